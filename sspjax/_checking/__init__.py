@@ -1,0 +1,1 @@
+"""The independent check of a roster. It imports nothing from the solver."""

@@ -1,0 +1,74 @@
+"""Periods as clock times and back. Periods are equal in elapsed time, so a night can have more or fewer of them."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta, tzinfo
+from zoneinfo import ZoneInfo, available_timezones
+
+from sspjax._errors import InputError, suggestion
+
+_DAY_ONE = datetime(2001, 1, 1)  # stands in where an instance has no start
+
+
+def _zone(name: str) -> ZoneInfo:
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        hint = suggestion(name, sorted(available_timezones())) or "; use a name such as 'Europe/Berlin'"
+        raise InputError(f"unknown timezone {name!r}{hint}") from None
+
+
+@dataclass(frozen=True)
+class Clock:
+    origin: datetime  # period 0, in UTC
+    minutes: int
+    zone: tzinfo
+    dated: bool
+
+    @classmethod
+    def of(cls, start: datetime | None, minutes: int, timezone: str | None) -> "Clock":
+        zone = _zone(timezone) if timezone else (start and start.tzinfo) or UTC
+        return cls(_instant(start or _DAY_ONE, zone), minutes, zone, start is not None)
+
+    def time(self, period: int) -> datetime:
+        return (self.origin + timedelta(minutes=int(period) * self.minutes)).astimezone(self.zone)
+
+    def day(self, period: int) -> str:
+        date = self.time(period).date()
+        return date.isoformat() if self.dated else f"day {(date - _DAY_ONE.date()).days + 1}"
+
+    def hour(self, period: int) -> str:
+        """HH:MM, with the offset from UTC only where that time occurs twice."""
+        time = self.time(period)
+        twice = time.replace(fold=0).utcoffset() != time.replace(fold=1).utcoffset()
+        return time.isoformat(timespec="minutes")[11:] if twice else f"{time:%H:%M}"
+
+    def label(self, period: int) -> str:
+        return f"{self.day(period)} {self.hour(period)}"
+
+    def stretch(self, start: int, end: int) -> str:
+        return f"{self.label(start)} to {self.hour(end) if self.day(start) == self.day(end) else self.label(end)}"
+
+    def period(self, time: datetime) -> int:
+        period, rest = divmod(_instant(time, self.zone) - self.origin, timedelta(minutes=self.minutes))
+        if rest:
+            shown = f"{time:%H:%M:%S}" if time.second else f"{time:%H:%M}"
+            nearest = f"{self.hour(period)} or {self.hour(period + 1)}"
+            raise InputError(f"{shown} is off the grid of {self.minutes}-minute periods; use {nearest}")
+        return period
+
+
+def _instant(time: datetime, zone: tzinfo) -> datetime:
+    if not 1900 <= time.year <= 9000:
+        raise InputError(f"the year {time.year} is outside 1900 to 9000")
+    if time.tzinfo is not None:
+        return time.astimezone(UTC)
+    first, second = (time.replace(tzinfo=zone, fold=fold) for fold in (0, 1))
+    if first.utcoffset() == second.utcoffset():
+        return first.astimezone(UTC)
+    if first.astimezone(UTC) > second.astimezone(UTC):
+        raise InputError(f"{time:%Y-%m-%d %H:%M} does not exist in {zone}: the clocks go forward over it")
+    early, late = (moment.isoformat(timespec="minutes")[11:] for moment in (first, second))
+    raise InputError(
+        f"{time:%Y-%m-%d %H:%M} occurs twice in {zone}: the clocks go back; write {early} for the first or {late} for "
+        "the second"
+    )

@@ -1,0 +1,26 @@
+"""The largest input that sspjax accepts. `docs/limits.md` lists the same figures."""
+
+from sspjax._errors import InputError
+
+PERIODS = 110_000
+EMPLOYEES = 20_000
+ACTIVITIES = 500
+TASKS = 5_000
+SHIFT_PERIODS = 1_500
+DEMAND_CELLS = 20_000_000  # periods × (activities + ways to do a task)
+ROSTER_CELLS = 100_000_000  # periods × employees
+BLOCK_CELLS = 50_000_000  # in one block: pieces × longest piece × most skills
+RUNS_PER_SHIFT = 50_000_000  # start times × periods × run lengths × skills
+NUMBER = 1e12
+NAME_LENGTH = 200
+FILE_BYTES = 100_000_000
+UNPACKED_BYTES = 300_000_000
+TABLE_CELLS = 10_000_000
+NESTING = 20
+GRAMMAR_LENGTH = 100_000
+DAG_NODES = 20_000_000
+
+
+def require(size: float, limit: float, what: str) -> None:
+    if size > limit:
+        raise InputError(f"{what}: {size:,.0f} is above the limit of {limit:,.0f}")

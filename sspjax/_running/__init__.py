@@ -1,0 +1,1 @@
+"""Runs the methods on threads, devices and clusters, for one instance or many."""

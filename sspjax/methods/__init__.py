@@ -1,0 +1,1 @@
+"""Internal. The default method and the four published ones, composed from `dag`, `lagrange` and `cover`."""

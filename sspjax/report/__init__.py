@@ -1,0 +1,1 @@
+"""Internal. Pictures and tables of a roster."""
