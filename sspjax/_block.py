@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from math import gcd, lcm
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,20 @@ from sspjax.dag._shifts import Shifts
 from sspjax.dag._unfold import GrammarDag
 
 Roster = Annotated[Words, "shift layer"]
+
+
+class Columns(NamedTuple):
+    """Words, each with the shift that it fills."""
+
+    shift: Annotated[Ints, "column"]
+    words: Annotated[Words, "column layer"]
+
+    @classmethod
+    def of(cls, roster: Roster) -> "Columns":
+        return cls(np.arange(len(roster)), roster)
+
+    def where(self, chosen: np.ndarray) -> "Columns":
+        return Columns(self.shift[chosen], self.words[chosen])
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +113,11 @@ class Block:
         rules = [form.cost for form in self.shifts.forms if isinstance(form, GrammarDag)]
         change = [self.shifts.change] * (not self.shifts.is_grammar.all())
         return np.unique(np.concatenate([change, self.shifts.cost[np.isfinite(self.shifts.cost)], *rules]))
+
+    @cached_property
+    def own_step(self) -> float:
+        """The words' own costs are multiples of this; 0 where there is no such number."""
+        return _common_divisor(np.unique(np.abs(self._own_costs)))
 
     @cached_property
     def cost_step(self) -> float:

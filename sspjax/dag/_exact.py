@@ -70,6 +70,6 @@ def word_costs(shifts: Shifts, words: Words, weights: Weights | None = None) -> 
     for dag, members in shifts.by_grammar():
         if dag.cost.any():
             spelt = words[members]
-            only = np.where(spelt[:, :, None] == np.arange(weights.shape[2]), 0.0, np.inf)
+            only = np.where(shifts.slots_of(spelt), 0.0, np.inf)
             costs[members] += least_values(shifts[members].working(spelt != REST), only)
     return costs

@@ -6,6 +6,8 @@ from functools import wraps
 from typing import Any
 
 import jax
+import jax.numpy as jnp
+from jax import Array, lax
 from jax.experimental.xla_metadata import set_xla_metadata
 
 HINTS = ContextVar("hints", default=False)  # read while tracing
@@ -21,11 +23,21 @@ def native(function: Callable[..., Any]) -> Callable[..., Any]:
 
     By default each operation of a scan is dispatched on its own, which costs more than a layer's arithmetic.
     """
-    call = jax.jit(function)
 
     @wraps(function)
     def run(*args: Any) -> Any:
-        result = call(*args)
-        return set_xla_metadata(result, inlineable="false", xla_cpu_small_call="true") if HINTS.get() else result
+        if not HINTS.get():
+            return function(*args)
+        leaves, tree = jax.tree.flatten(args)
+
+        def routine(*filled: Array) -> tuple[Any, Array]:
+            # XLA aborts the process on a routine that never reads one of its arguments, so this one reads them all.
+            read = jnp.stack([leaf[(0,) * leaf.ndim].astype(jnp.float32) for leaf in filled])
+            given = iter(filled)
+            whole = [next(given) if leaf.size else jnp.zeros(leaf.shape, leaf.dtype) for leaf in leaves]
+            return function(*jax.tree.unflatten(tree, whole)), read
+
+        results = jax.jit(routine)(*(leaf for leaf in leaves if leaf.size))
+        return lax.optimization_barrier(set_xla_metadata(results, inlineable="false", xla_cpu_small_call="true"))[0]
 
     return run

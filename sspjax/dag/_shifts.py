@@ -91,6 +91,16 @@ class Shifts:
     def working(self, periods: Annotated[Bools, "shift layer"]) -> "Shifts":
         return replace(self, must_work=periods)
 
+    def slots_of(self, words: Annotated[Words, "shift layer"]) -> Annotated[Bools, "shift layer slot"]:
+        return words[:, :, None] == np.arange(self.letter.shape[1])
+
+    def with_tasks(self, words: Annotated[Words, "shift layer"]) -> "Shifts":
+        """These shifts, bound to do exactly the tasks that the words hold."""
+        doing = self.slots_of(words) & self.is_task[:, None]
+        busy = doing.any(2)
+        allowed = np.where(self.is_task[:, None], doing & self.charged(words)[:, :, None], ~busy[:, :, None])
+        return replace(self, cost=np.where(allowed, self.cost, np.inf), must_work=self.must_work | busy)
+
     @property
     def layers(self) -> int:
         return self.cost.shape[1]
@@ -126,8 +136,11 @@ class Shifts:
                 yield form, members
 
     def weights(self, prices: Annotated[Floats, "period letter"]) -> Annotated[Floats, "shift layer slot"]:
+        return self.cost + self.priced(prices)
+
+    def priced(self, prices: Annotated[Floats, "period letter"]) -> Annotated[Floats, "shift layer slot"]:
         period = np.minimum(self.start[:, None] + np.arange(self.layers), len(prices) - 1)
-        return self.cost + prices[period[:, :, None], self.letter[:, None, :]]
+        return prices[period[:, :, None], self.letter[:, None, :]]
 
     def charged(self, words: Annotated[Words, "shift layer"]) -> Annotated[Bools, "shift layer"]:
         """Where a word pays: each period of an activity, and the first period of a task."""

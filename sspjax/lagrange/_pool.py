@@ -7,6 +7,7 @@ import numpy as np
 from jax import Array
 
 from sspjax.dag._families import Family
+from sspjax.dag._hints import native
 
 
 class Pool(NamedTuple):
@@ -16,20 +17,26 @@ class Pool(NamedTuple):
 
     @classmethod
     def empty(cls, family: Family, places: int) -> "Pool":
-        words: Any = np.zeros((family.shifts, places, family.layers), np.int8 if family.slots < 128 else np.int16)
-        keys: Any = np.zeros((places, family.shifts), np.uint32)
-        return cls(words, keys, np.zeros(family.shifts, np.int32))  # type: ignore[arg-type]
+        arrays: tuple[Any, ...] = (
+            np.zeros((family.shifts, places, family.layers), np.int8 if family.slots < 128 else np.int16),
+            np.zeros((places, family.shifts), np.uint32),
+            np.zeros(family.shifts, np.int32),
+        )
+        return cls(*arrays)
 
-    def admit(self, words: Annotated[Array, "layer shift"], wanted: Array) -> tuple["Pool", Annotated[Array, "shift"]]:
-        """Note the keys of new words, and say where each goes. Equal words have equal keys, so none is kept twice."""
-        places = len(self.keys)
-        salt = np.random.default_rng(0).integers(2**32, size=(len(words), 1), dtype=np.uint32)
-        key = (words.astype(jnp.uint32) * salt).sum(0, jnp.uint32) | 1
-        new = wanted & (self.keys != key).all(0)
-        place = jnp.where(new, self.added % places, places)
-        keys = jnp.where(jnp.arange(places)[:, None] == place, key, self.keys)
-        return Pool(self.words, keys, self.added + new), place
 
-    def store(self, words: Annotated[Array, "layer shift"], place: Annotated[Array, "shift"]) -> "Pool":
-        rows = words.T.astype(self.words.dtype)
-        return self._replace(words=self.words.at[jnp.arange(len(place)), place].set(rows, mode="drop", unique_indices=True))
+def collect(pool: Pool, words: Annotated[Array, "layer shift"], wanted: Array) -> Pool:
+    """Equal words have equal keys, so none is kept twice. A full pool forgets its oldest word."""
+    keys, added, place = _admit(pool.keys, pool.added, words, wanted)
+    rows = words.T.astype(pool.words.dtype)
+    return Pool(pool.words.at[jnp.arange(len(place)), place].set(rows, mode="drop", unique_indices=True), keys, added)
+
+
+@native
+def _admit(keys: Array, added: Array, words: Array, wanted: Array) -> tuple[Array, Array, Annotated[Array, "shift"]]:
+    places = len(keys)
+    salt = np.random.default_rng(0).integers(2**32, size=(len(words), 1), dtype=np.uint32)
+    key = (words.astype(jnp.uint32) * salt).sum(0, jnp.uint32) | 1
+    new = wanted & (keys != key).all(0)
+    place = jnp.where(new, added % places, places)
+    return jnp.where(jnp.arange(places)[:, None] == place, key, keys), added + new, place

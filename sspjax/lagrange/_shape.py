@@ -58,6 +58,14 @@ def quantum(block: Block, shape: Shape) -> float:
     return block.grain / (per_grain // 2 * 2 if per_grain >= 2 else per_grain)  # even, so a change of 7.5 is whole
 
 
+def weight_capacity(block: Block, shape: Shape) -> float:
+    """The heaviest weight per period that cannot overflow, in quanta."""
+    unit, room = quantum(block, shape), 2.0 ** (63 if shape.wide else 31) / 1.01
+    fixed = [magnitude(family, 0, block.shifts.change) / unit for family in shape.families]
+    each = [(magnitude(family, unit, block.shifts.change) / unit - own) for family, own in zip(shape.families, fixed)]
+    return min(2.0**50, *((room - own) / max(per_weight, 1) for own, per_weight in zip(fixed, each)))
+
+
 def shape_for(blocks: Sequence[Block]) -> Shape:
     periods, activities, *rules = np.max([_sizes(block) for block in blocks], 0).tolist()
     tasks, modes, precedences = (rounded_up(count, 4) if rules[0] else 0 for count in rules)

@@ -1,0 +1,19 @@
+"""What a check finds."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Every violation, and the cost by kind: under, over, transition, activity, grammar and skip."""
+
+    violations: list[str] = field(default_factory=list)
+    costs: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def cost(self) -> float:
+        return sum(self.costs.values())
+
+    @property
+    def ok(self) -> bool:
+        return not self.violations

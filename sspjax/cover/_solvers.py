@@ -1,0 +1,30 @@
+"""Choose a MIP solver, and run a block's model on it."""
+
+from functools import partial
+from math import inf
+
+import numpy as np
+
+from sspjax._block import Block
+from sspjax._stop import Stop
+from sspjax._typing import Floats
+from sspjax.cover._cvxpy import installed_name, solve_with_cvxpy
+from sspjax.cover._model import Effort, Model, Outcome, Request, Solver
+from sspjax.cover._scip import solve_with_scip
+
+
+def solver_named(name: str) -> Solver:
+    return solve_with_scip if name.lower() == "scip" else partial(solve_with_cvxpy, installed_name(name))
+
+
+def minimise(
+    model: Model, block: Block, solver: Solver, effort: Effort, stop: Stop, cutoff: float = inf, start: Floats | None = None
+) -> Outcome:
+    """The cutoff and the bound are in the block's costs."""
+    unit = block.cost_step or block.grain
+    matrices = model.matrices(unit)
+    if block.cost_step:
+        matrices = matrices._replace(cost=np.round(matrices.cost))
+    outcome = solver(Request(matrices, effort, (cutoff - model.offset) / unit, block.cost_step > 0, start), stop)
+    values = None if outcome.values is None else np.round(outcome.values).astype(int)
+    return Outcome(values, outcome.bound * unit + model.offset)  # type: ignore[arg-type]

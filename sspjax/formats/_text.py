@@ -1,0 +1,42 @@
+"""Bytes from a file, and text from bytes however they were saved."""
+
+import codecs
+from pathlib import Path
+
+from sspjax import _limits
+from sspjax._errors import InputError
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+]
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        _limits.require(path.stat().st_size, _limits.FILE_BYTES, "the file's size in bytes")
+        with open(path, "rb") as file:
+            content = file.read(_limits.FILE_BYTES + 1)  # a pipe has no size
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
+    _limits.require(len(content), _limits.FILE_BYTES, "the file's size in bytes")
+    return content
+
+
+def decode(content: bytes) -> str:
+    """By its byte-order mark; without one UTF-16 if it looks so, else UTF-8, else Windows-1252."""
+    head = content[:2000]
+    encodings = [encoding for mark, encoding in _MARKS if content.startswith(mark)][:1]
+    if not encodings and head.count(0) > len(head) / 4:
+        encodings = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
+    for encoding in encodings or ["utf-8", "cp1252"]:
+        try:
+            text = content.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return text.lstrip("\ufeff").removesuffix("\x1a")
+    raise InputError("is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")

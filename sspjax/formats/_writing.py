@@ -1,0 +1,97 @@
+"""Write an instance or a solution, in the format that the path's extension asks for."""
+
+import os
+import shutil
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from importlib import import_module
+from pathlib import Path
+
+from sspjax._errors import InputError, suggestion
+from sspjax._files import temporary_beside, write_whole
+from sspjax._instance import Instance
+from sspjax._solution import Solution
+from sspjax.formats._json import instance_json, solution_json
+
+INSTANCE_FORMATS = (".json", ".xlsx", "")
+_RENDERERS = {".csv": "_list", ".xlsx": "_workbook", ".html": "_page", ".png": "_picture", ".svg": "_picture"}
+SOLUTION_FORMATS = (".json", *_RENDERERS)
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
+
+
+def check_writable(path: Path, formats: Sequence[str], inputs: Sequence[Path] = ()) -> None:
+    """Raise now whatever writing would raise later, as far as that can be known."""
+    suffix = path.suffix.lower()
+    if suffix not in formats:
+        known = ", ".join(extension or "none for a folder of tables" for extension in formats)
+        raise InputError(f"{path}: the extension must be one of {known}{suggestion(suffix, formats)}")
+    with writing(path):
+        for source in filter(os.path.exists, inputs):
+            if path.exists() and path.samefile(source):
+                raise InputError(f"{path}: is an input, and would be overwritten")
+            if suffix == ".csv" and _is_table_of(path, source):
+                raise InputError(f"{path}: is a table of the input, and would be overwritten")
+        if path.exists() and path.is_dir() == bool(suffix):
+            raise InputError(f"{path}: cannot be written: it is {'a folder' if suffix else 'a file, not a folder'}")
+        probe = temporary_beside(path / "table" if path.is_dir() else Path(os.path.realpath(path)))
+        probe.touch(exist_ok=False)
+        probe.unlink()
+
+
+def _is_table_of(path: Path, source: Path) -> bool:
+    from sspjax.formats._table import COLUMNS
+
+    return source.is_dir() and path.resolve().parent == source.resolve() and path.stem.lower() in COLUMNS
+
+
+def write(instance: Instance, path: str | os.PathLike[str]) -> None:
+    """Write an instance as .json, as an .xlsx workbook, or, without an extension, as a folder of CSV tables."""
+    check_writable(path := Path(path), INSTANCE_FORMATS)
+    with writing(path):
+        if path.suffix.lower() == ".json":
+            return write_whole(path, instance_json(instance).encode())
+        from sspjax.formats import _sheets
+        from sspjax.formats._tables_out import tables_of
+
+        tables = tables_of(instance)
+        if not path.suffix:
+            return _write_folder(path, {f"{name}.csv": _sheets.csv_bytes(rows) for name, rows in tables.items()})
+        book = _sheets.new_workbook()
+        for name, rows in tables.items():
+            _sheets.add_table(book, name, rows)
+        write_whole(path, _sheets.workbook_bytes(book))
+
+
+def _write_folder(folder: Path, files: dict[str, bytes]) -> None:
+    """All tables are on the disk before the first replaces an older one."""
+    staging = temporary_beside(folder / "tables" if folder.is_dir() else folder)
+    try:
+        staging.mkdir()
+        for name, content in files.items():
+            write_whole(staging / name, content)
+        if not folder.is_dir():
+            staging.rename(folder)
+            return
+        for name in files:
+            os.replace(staging / name, folder / name)
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
+
+
+def write_solution(instance: Instance, solution: Solution, path: str | os.PathLike[str]) -> None:
+    """Write a solution as .json, or its roster as .csv, .xlsx, .html, .png or .svg."""
+    check_writable(path := Path(path), SOLUTION_FORMATS)
+    suffix = path.suffix.lower()
+    with writing(path):
+        if suffix == ".json":
+            return write_whole(path, solution_json(solution).encode())
+        from sspjax.report._view import View
+
+        write_whole(path, import_module(f"sspjax.report.{_RENDERERS[suffix]}").render(View(instance, solution), suffix))

@@ -1,0 +1,72 @@
+"""Run batches of jobs on the devices, chunk by chunk."""
+
+import time
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import jax
+import numpy as np
+
+from sspjax.lagrange._jobs import Found, Job
+from sspjax.lagrange._programs import PROGRAMS, settings, sharding_over
+from sspjax.lagrange._shape import Shape
+
+_CHUNK_WORK = 100_000_000  # about 40 ms of one CPU core
+_CHUNK_LENGTHS = (250, 125, 50, 25, 10, 5, 1)
+_CPU_BATCH_WORK, _CPU_ROWS = 1_000_000, 4
+_ACCELERATOR_BATCH_WORK, _ACCELERATOR_ROWS = 200_000_000, 64
+
+
+class Runner:
+    def __init__(self, devices: Sequence[Any]) -> None:
+        self.devices = tuple(devices)
+        self.on_cpu = self.devices[0].platform == "cpu"
+        self._halvings: dict[Shape, int] = {}
+        self.seconds_per_step: dict[tuple, float] = {}  # as last measured, by job key
+
+    def rows(self, shape: Shape) -> int:
+        """How many jobs of this shape one batch takes."""
+        work, most = (_CPU_BATCH_WORK, _CPU_ROWS) if self.on_cpu else (_ACCELERATOR_BATCH_WORK, _ACCELERATOR_ROWS)
+        each = min(most, work // shape.work) >> self._halvings.get(shape, 0)
+        return len(self.devices) * max(1, each)
+
+    def run(self, jobs: list[Job], wanted: Callable[[], bool], ready: Callable[[], None]) -> list[Found | None]:
+        """Gives up, with None, once the results are no longer `wanted`. Calls `ready` when the program is built."""
+        shape = jobs[0].packed.shape
+        rows = self.rows(shape)
+        if len(jobs) > rows:
+            return self.run(jobs[:rows], wanted, ready) + self.run(jobs[rows:], wanted, ready)
+        try:
+            with settings(shape.wide):
+                return self._run(jobs, rows, wanted, ready)
+        except jax.errors.JaxRuntimeError as error:
+            if "RESOURCE_EXHAUSTED" not in str(error) or rows == len(self.devices):
+                raise
+        self._halvings[shape] = self._halvings.get(shape, 0) + 1
+        return self.run(jobs, wanted, ready)
+
+    def _run(self, jobs: list[Job], rows: int, wanted: Callable[[], bool], ready: Callable[[], None]) -> list[Found | None]:
+        first = jobs[0]
+        idle = first.given._replace(schedule=first.given.schedule._replace(steps=first.packed.real(0))), first.state
+        # Dealt like cards, so that a few jobs spread over all devices.
+        places = np.arange(rows).reshape(len(self.devices), -1).T.ravel()[: len(jobs)].tolist()
+        pairs = {place: (job.given, job.state) for place, job in zip(places, jobs)}
+        given, state = jax.tree.map(lambda *parts: np.stack(parts), *(pairs.get(row, idle) for row in range(rows)))
+        length = next(n for n in _CHUNK_LENGTHS if n == 1 or n * first.packed.shape.work <= _CHUNK_WORK)
+        program = PROGRAMS.get(first.loop, length, self.devices, given, state)
+        ready()
+
+        began, chunks = time.monotonic(), 0
+        tree = jax.tree.structure(state)
+        given, state = jax.device_put((jax.tree.leaves(given), jax.tree.leaves(state)), sharding_over(self.devices))
+        finished = np.zeros(1, bool)
+        while not finished.all():
+            if not wanted():
+                return [None] * len(jobs)
+            state, flags = program(given, state)
+            finished, chunks = jax.device_get(flags), chunks + 1
+        steps = sum(min(job.steps, chunks * length) for job in jobs)
+        self.seconds_per_step[first.key[:2]] = (time.monotonic() - began) / max(steps, 1)
+        state = jax.tree.unflatten(tree, state)
+        results = jax.device_get((state.best, state.pools))
+        return [job.found(*jax.tree.map(lambda x, at=at: x[at], results)) for at, job in zip(places, jobs)]

@@ -1,0 +1,65 @@
+"""The default method's steps in the MIP solver."""
+
+from math import inf
+
+import numpy as np
+
+from sspjax._block import Columns
+from sspjax._bound import relax
+from sspjax.cover._model import Effort
+from sspjax.cover._proof import reduced, search_below
+from sspjax.cover._set_cover import merged, promising, set_cover
+from sspjax.methods._part import part_of
+from sspjax.methods._search import Search
+
+_SUB_MIP_SHIFTS, _SUB_MIP_ARCS = 10, 2_500
+_COLUMNS_PER_SHIFT = 8
+
+
+def _effort(search: Search, seconds: float, nodes: int) -> Effort:
+    return Effort(seconds=min(seconds, search.setting.share())) if search.setting.timed else Effort(nodes=nodes)
+
+
+def prove(search: Search, most_arcs: int, seconds: float) -> bool:
+    """Look for a better roster among the arcs that one could use. Where there is none, that is the proof.
+
+    With too many such arcs it looks below a lower ceiling, if that would still raise the bound. Returns whether it ran.
+    """
+    block, setting, relaxation = search.block, search.setting, search.relaxation
+    assert relaxation
+    ceiling = search.ladder.ceiling_below(search.cost)
+    left = reduced(block, relaxation, ceiling, most_arcs)
+    if left.ceiling < ceiling and (not block.cost_step or left.ceiling <= search.bound + 0.05 * block.cost_step):
+        return False
+    effort = _effort(search, seconds, most_arcs // 10)
+    if outcome := search.guarded(lambda: search_below(block, relaxation, left, setting.solver, effort, setting.stop)):
+        search.offer(outcome[0])
+        search.raise_bound(outcome[1])
+    return True
+
+
+def cover(search: Search, found: list[Columns], seconds: float) -> bool:
+    block, setting, roster = search.block, search.setting, search.roster
+    if roster is None or search.relaxation is None or not found:
+        return False
+    most = max(400, _COLUMNS_PER_SHIFT * len(roster))
+    columns = promising(block, search.relaxation, merged(block, found)[0], search.cost - search.relaxation.value, most)
+    effort = _effort(search, seconds, 50)
+    return search.offer(search.guarded(lambda: set_cover(block, columns, roster, setting.solver, effort, setting.stop)))
+
+
+def sub_mip(search: Search, random: np.random.Generator, seconds: float) -> bool:
+    """Solve a few shifts that overlap in time exactly, with all others held at the best roster."""
+    block, setting, roster = search.block, search.setting, search.roster
+    if roster is None or search.relaxation is None:
+        return False
+    start = block.shifts.start
+    distance = np.abs(start - random.choice(start)) + random.random(len(start)) * block.shifts.layers
+    part = part_of(block, roster, np.isin(np.arange(len(start)), np.argsort(distance)[:_SUB_MIP_SHIFTS]))
+    relaxation = relax(part.block, part.multipliers(search.relaxation.multipliers))
+    ceiling = part.block.cost(roster[part.members]) - part.block.cost_step / 2
+    left = reduced(part.block, relaxation, ceiling, _SUB_MIP_ARCS)._replace(ceiling=ceiling)  # no bound is taken from it
+    effort = _effort(search, seconds, 20)
+    outcome = ceiling < inf and search.guarded(lambda: search_below(part.block, relaxation, left, setting.solver, effort, setting.stop))
+    assert search.roster is not None
+    return bool(outcome and outcome[0] is not None and search.offer(part.within(search.roster, outcome[0])))

@@ -1,0 +1,79 @@
+"""Step sizes and lures for ascent and rounding. All are in grains, so the unit of cost changes nothing."""
+
+from typing import Annotated
+
+import numpy as np
+
+from sspjax._block import Block, Roster
+from sspjax._typing import Floats
+from sspjax.lagrange._anneal import Schedule
+
+_CHUNK = 250  # every length of a chunk divides this
+_SMALL_CREW = 60  # people at work at once
+
+Lure = Annotated[Floats, "shift layer slot"]
+
+
+def _whole_chunks(steps: float) -> int:
+    return _CHUNK * max(1, round(steps / _CHUNK))
+
+
+def has_fixed_head_count(block: Block) -> bool:
+    return not np.isnan(block.head_count).any()
+
+
+def crowding(block: Block) -> float:
+    """1 for a small crew. A large one herds, since all react to the same prices, and needs gentler steps."""
+    shifts = block.shifts
+    return max(1.0, float(shifts.span.sum()) / len(block.periods) / _SMALL_CREW * 1.5)
+
+
+def ascent(block: Block, steps: float) -> Schedule:
+    """From nothing."""
+    if has_fixed_head_count(block):
+        return Schedule(_whole_chunks(steps), 3, 0.003, inertia=0.95, normalised=1)
+    return Schedule(_whole_chunks(steps), 10, 0.01, inertia=0.95, normalised=1, slide_rate=2, task_rate=1.5)
+
+
+def refinement(block: Block, steps: float) -> Schedule:
+    """From good multipliers."""
+    first, last = (0.3, 0.0005) if has_fixed_head_count(block) else (1, 0.002)
+    return Schedule(_whole_chunks(steps), first, last, inertia=0.95, normalised=1, slide_rate=2)
+
+
+def tilt(steps: float) -> Schedule:
+    """From good multipliers, for an under cost that has moved."""
+    return Schedule(_whole_chunks(steps), 1.5, 0.005, inertia=0.9, normalised=1)
+
+
+def rounding(block: Block, steps: float, heat: float = 1.0) -> Schedule:
+    """Keep ascending while each shift is drawn ever harder toward its own recent words."""
+    crowd = crowding(block)
+    pull = (1.5 if has_fixed_head_count(block) else 2.0) * heat
+    rate = 0.1 * heat / crowd
+    return Schedule(_whole_chunks(steps), rate, rate, inertia=0.85, normalised=0, pull=pull, forgetting=0.02, slide_rate=0)
+
+
+def noise(block: Block, random: np.random.Generator, heat: float = 1.0) -> Lure:
+    """Sets identical shifts apart."""
+    size = (0.02 if has_fixed_head_count(block) else 0.08) * heat * crowding(block)
+    return size * random.random(block.shifts.cost.shape)
+
+
+def guide(block: Block, roster: Roster, random: np.random.Generator) -> Lure:
+    """A discount on the roster's own words everywhere but in a random neighbourhood, which is then rounded afresh."""
+    shifts, kind = block.shifts, random.random()
+    if kind < 0.55:
+        period, width = shifts.start[:, None] + np.arange(shifts.layers), random.uniform(0.3, 0.5) * len(block.periods)
+        first = random.uniform(-0.1 * width, len(block.periods) - 0.9 * width)
+        held, strength = (period < first) | (period > first + width), random.choice([0.25, 0.5])
+    elif kind < 0.8:
+        held, strength = random.random((len(shifts), 1)) < 0.35, random.choice([0.2, 1.0])
+    else:
+        held, strength = (random.random(block.cells[1] + 1) < 0.35)[block.letters(roster)], 1.0
+    return -strength * (shifts.slots_of(roster) & (shifts.charged(roster) & held)[:, :, None])
+
+
+def part_ascent(part: Block) -> Schedule:
+    """From the multipliers of the whole block."""
+    return Schedule(500, 3 if len(part.tasks) else 1, 0.01, inertia=0.9, normalised=1, slide_rate=2, task_rate=2)
