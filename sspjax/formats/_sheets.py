@@ -115,7 +115,7 @@ def csv_bytes(rows: Iterable[Sequence[Any]]) -> bytes:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows([shown(cell) for cell in row] for row in rows)
     content = text.getvalue()
-    return content.encode("utf-8" if content.isascii() else "utf-8-sig")  # Excel needs the mark to see UTF-8
+    return content.encode("utf-8" if content.isascii() else "utf-8-sig", "backslashreplace")  # Excel needs the mark to see UTF-8
 
 
 def put(sheet: Any, row: int, column: int, value: Any) -> Any:

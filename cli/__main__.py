@@ -1,0 +1,3 @@
+from sspjax_cli import main
+
+main()

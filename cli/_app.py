@@ -1,0 +1,179 @@
+"""The commands and their flags. Each imports its work when it runs, so that `--help` is quick."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+import sspjax
+from sspjax_cli import _flags as flag
+from sspjax_cli._console import guarded
+
+app = typer.Typer(
+    help="Decide who does what and when, and prove how close that roster is to the cheapest.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print(f"sspjax {sspjax.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _top(version: Annotated[bool, Option("--version", callback=_version, is_eager=True, help="Show the version.")] = False) -> None:
+    pass
+
+
+@app.command()
+@guarded
+def solve(
+    source: flag.Input,
+    outputs: Annotated[
+        list[Path] | None, Option("-o", "--output", metavar="FILE", help=".json, .csv, .xlsx, .html, .png or .svg; repeatable.")
+    ] = None,
+    device: flag.Device = flag.DeviceName.auto,
+    require_device: flag.RequireDevice = False,
+    time_limit: flag.TimeLimit = None,
+    gap: flag.Gap = 0.0,
+    rounds: flag.Rounds = None,
+    seed: flag.Seed = 0,
+    method: flag.Method = flag.MethodName.hybrid,
+    mip_solver: flag.MipSolver = "scip",
+    ignore_tasks: flag.IgnoreTasks = False,
+    transition_cost: flag.TransitionCost = None,
+    previous: flag.Previous = None,
+    freeze_before: flag.FreezeBefore = None,
+    change_cost: flag.ChangeCost = 0.0,
+    json: flag.Json = False,
+    quiet: flag.Quiet = False,
+) -> None:
+    """Find a roster and a lower bound."""
+    given = dict(locals())
+    from sspjax_cli._request import Request
+    from sspjax_cli._solve import run
+
+    raise typer.Exit(run(source, outputs or [], Request.of(given)))
+
+
+@app.command()
+@guarded
+def batch(
+    sources: Annotated[list[str], Argument(metavar="INPUT...", help="Files, patterns, or folders of instances.")],
+    folder: Annotated[Path, Option("-o", "--output", metavar="FOLDER", help="Gets one solution each and summary.csv.")],
+    device: flag.Device = flag.DeviceName.auto,
+    require_device: flag.RequireDevice = False,
+    time_limit: flag.TimeLimit = None,
+    gap: flag.Gap = 0.0,
+    rounds: flag.Rounds = None,
+    seed: flag.Seed = 0,
+    method: flag.Method = flag.MethodName.hybrid,
+    mip_solver: flag.MipSolver = "scip",
+    ignore_tasks: flag.IgnoreTasks = False,
+    transition_cost: flag.TransitionCost = None,
+    previous: flag.Previous = None,
+    freeze_before: flag.FreezeBefore = None,
+    change_cost: flag.ChangeCost = 0.0,
+    json: flag.Json = False,
+    quiet: flag.Quiet = False,
+    resume: Annotated[bool, Option("--resume", help="Skip results whose input and options are unchanged.")] = False,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Send the work to this Dask scheduler.")] = None,
+) -> None:
+    """Solve many instances together. The time limit is per instance."""
+    given = dict(locals())
+    from sspjax_cli._batch import run
+    from sspjax_cli._request import Request
+
+    raise typer.Exit(run(sources, folder, Request.of(given), resume, scheduler))
+
+
+@app.command()
+@guarded
+def check(
+    source: flag.Input,
+    solution: flag.SolutionFile,
+    ignore_tasks: flag.IgnoreTasks = False,
+    transition_cost: flag.TransitionCost = None,
+    json: flag.Json = False,
+) -> None:
+    """List every violation in a solution, and its cost by kind."""
+    from sspjax_cli._review import run_check
+
+    raise typer.Exit(run_check(source, solution, ignore_tasks, transition_cost, json))
+
+
+@app.command()
+@guarded
+def report(
+    source: flag.Input,
+    solution: flag.SolutionFile,
+    outputs: Annotated[list[Path], Option("-o", "--output", metavar="FILE", help=".html, .xlsx, .csv, .png or .svg.")],
+    ignore_tasks: flag.IgnoreTasks = False,
+) -> None:
+    """Draw or list a stored solution."""
+    from sspjax_cli._review import run_report
+
+    run_report(source, solution, outputs, ignore_tasks)
+
+
+_INSTANCE_OUTPUT = ".json, .xlsx, or no extension for a folder of CSV tables."
+
+
+@app.command()
+@guarded
+def convert(
+    source: flag.Input,
+    output: Annotated[Path, Argument(help=_INSTANCE_OUTPUT)],
+    ignore_tasks: flag.IgnoreTasks = False,
+    transition_cost: flag.TransitionCost = None,
+) -> None:
+    """Write an instance in another format."""
+    from sspjax.formats._writing import INSTANCE_FORMATS, check_writable
+
+    check_writable(output, INSTANCE_FORMATS, [source])
+    sspjax.write(sspjax.read(source, ignore_tasks=ignore_tasks, transition_cost=transition_cost), output)
+
+
+@app.command()
+@guarded
+def generate(
+    days: Annotated[int, Option(metavar="D", help="Days of 96 periods.")],
+    employees: Annotated[int, Option(metavar="E", help="Each works five days in seven.")],
+    activities: Annotated[int, Option(metavar="A", help="Each employee is skilled in about 40 % of them.")],
+    output: Annotated[Path, Option("-o", "--output", metavar="FILE", help=_INSTANCE_OUTPUT)],
+    seed: flag.Seed = 0,
+    tasks: Annotated[int, Option(metavar="N", help="Tasks for one person.")] = 0,
+    team_tasks: Annotated[int, Option(metavar="N", help="Tasks for one or two people.")] = 0,
+    flexible: Annotated[float, Option(metavar="FRACTION", help="The share of shifts whose start and break may move.")] = 0.0,
+) -> None:
+    """Write a seeded random instance."""
+    sspjax.write(sspjax.generate(days, employees, activities, seed, tasks=tasks, team_tasks=team_tasks, flexible=flexible), output)
+
+
+@app.command()
+@guarded
+def template(output: Annotated[Path, Argument(help=_INSTANCE_OUTPUT)]) -> None:
+    """Write a small filled example to edit."""
+    from sspjax.formats._template import template
+
+    if output.is_file() or (output.is_dir() and any(output.glob("*.csv"))):
+        raise sspjax.InputError(f"{output}: exists already; a template never replaces your work")
+    sspjax.write(template(), output)
+
+
+@app.command()
+@guarded
+def devices() -> None:
+    """List the devices that JAX can use."""
+    from sspjax.lagrange._devices import ADVICE, local_devices
+
+    for kind in ("cpu", "gpu", "tpu"):
+        found = [f"{device.device_kind} ({device.id})" for device in local_devices(kind)]
+        print(f"{kind}: {', '.join(found) or 'none; ' + ADVICE.get(kind, 'check JAX_PLATFORMS')}")
+    if chosen := local_devices("auto"):
+        print(f"auto: {chosen[0].platform}")

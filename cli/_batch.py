@@ -1,0 +1,118 @@
+"""The `batch` command."""
+
+import hashlib
+import json
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from sspjax._errors import InputError
+from sspjax._files import write_whole
+from sspjax._instance import Instance
+from sspjax._running._many import results_of
+from sspjax._solution import Solution
+from sspjax.formats._json import solution_json
+from sspjax.formats._reading import read_solution
+from sspjax.formats._sheets import csv_bytes
+from sspjax.formats._writing import check_writable, writing
+from sspjax.report._words import amount
+from sspjax_cli._console import batch_progress, tell, warnings_shown
+from sspjax_cli._inputs import find_inputs
+from sspjax_cli._process import CANCEL, INTERRUPTED
+from sspjax_cli._request import Request
+
+_COLUMNS = ("input", "output", "status", "cost", "lower_bound", "gap", "seconds", "stopped_by", "error")
+_SUMMARY_SECONDS = 1.0
+
+
+def run(arguments: list[str], folder: Path, request: Request, resume: bool, scheduler: str | None) -> int:
+    inputs, options = find_inputs(arguments, folder), request.options_for(None)
+    if not inputs:
+        raise InputError(f"no instance found in {', '.join(arguments)}")
+    with writing(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+    check_writable(folder / "summary.csv", [".csv"])
+    sources = {path.resolve() for path in inputs.values()}
+    for target in (folder / f"{name}.json" for name in inputs):
+        if target.resolve() in sources:
+            raise InputError(f"{target}: is an input, and would be overwritten; choose another folder")
+    with batch_progress(len(inputs), request.quiet) as advance:
+        batch = _Batch(inputs, folder, request, advance)
+        try:
+            for key, result in results_of(batch.instances(resume), options, request.previous, scheduler, CANCEL):
+                batch.finish(*key, result)
+        finally:
+            batch.write_summary()
+    counts = Counter(row["status"] for row in batch.rows.values())
+    if request.json:
+        print(json.dumps(list(batch.rows.values()), indent=2))
+    else:
+        print(f"{', '.join(f'{count} {status}' for status, count in counts.items())}. See {folder / 'summary.csv'}")
+    return INTERRUPTED if CANCEL.is_set() else 1 if counts["error"] else 0
+
+
+class _Batch:
+    def __init__(self, inputs: dict[str, Path], folder: Path, request: Request, advance: Callable[[str], Any]) -> None:
+        self.inputs, self.folder, self.request, self.advance = inputs, folder, request, advance
+        self.rows: dict[str, dict[str, Any]] = {name: {"input": str(path), "status": "pending"} for name, path in inputs.items()}
+        self._summarised = 0.0
+
+    def instances(self, resume: bool) -> Iterator[tuple[tuple[str, str], Instance]]:
+        for name, path in self.inputs.items():
+            if CANCEL.is_set():
+                return
+            try:
+                with warnings_shown(f"{path}: "):
+                    instance = self.request.read(path)
+            except InputError as error:
+                self._fail(name, error)
+                continue
+            fingerprint = self._fingerprint(instance)
+            if resume and (stored := self._stored(name, fingerprint)):
+                self._record(name, stored, "kept")
+            else:
+                yield (name, fingerprint), instance
+
+    def _fingerprint(self, instance: Instance) -> str:
+        parts = instance, self.request.options_for(None), self.request.previous
+        return hashlib.sha256("\n".join(part.model_dump_json() for part in parts if part).encode()).hexdigest()[:32]
+
+    def _stored(self, name: str, fingerprint: str) -> Solution | None:
+        with suppress(InputError):
+            stored = read_solution(self.folder / f"{name}.json")
+            if stored.run.fingerprint == fingerprint and stored.run.stopped_by not in ("interrupt", "error"):
+                return stored
+        return None
+
+    def finish(self, name: str, fingerprint: str, result: Solution | Exception) -> None:
+        if isinstance(result, Exception):
+            return self._fail(name, InputError(f"{self.inputs[name]}: {result}"))
+        try:
+            with writing(target := self.folder / f"{name}.json"):
+                write_whole(target, solution_json(self.request.stamped(result, fingerprint)).encode())
+        except InputError as error:
+            return self._fail(name, error)
+        self._record(name, result, f"{result.run.seconds:.1f} s")
+
+    def _fail(self, name: str, error: Exception) -> None:
+        tell("error", error)
+        self._update(name, "error", status="error", error=" | ".join(str(error).splitlines()))
+
+    def _record(self, name: str, solution: Solution, note: str) -> None:
+        figures = solution.model_dump(include={"status", "cost", "lower_bound", "gap"}) | solution.run.model_dump(include={"seconds", "stopped_by"})
+        self._update(name, f"{solution.status}, cost {amount(solution.cost)} ({note})", output=f"{name}.json", **figures)
+
+    def _update(self, name: str, line: str, **fields: Any) -> None:
+        self.rows[name].update(fields)
+        self.advance(f"{name}: {line}")
+        if time.monotonic() - self._summarised > _SUMMARY_SECONDS:
+            with suppress(InputError):  # the last write reports it
+                self.write_summary()
+
+    def write_summary(self) -> None:
+        self._summarised = time.monotonic()
+        with writing(path := self.folder / "summary.csv"):
+            write_whole(path, csv_bytes([_COLUMNS, *([row.get(column) for column in _COLUMNS] for row in self.rows.values())]))

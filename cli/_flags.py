@@ -1,0 +1,45 @@
+"""The arguments and flags that several commands share."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+
+class DeviceName(StrEnum):
+    auto = "auto"
+    cpu = "cpu"
+    gpu = "gpu"
+    tpu = "tpu"
+
+
+class MethodName(StrEnum):
+    hybrid = "hybrid"
+    mrl = "mrl"
+    maee = "maee"
+    mate = "mate"
+    mh = "mh"
+
+
+Input = Annotated[
+    Path, Argument(metavar="INPUT", help="Instance JSON, a Boyer file, an .xlsx workbook or a folder of CSV tables.")
+]
+SolutionFile = Annotated[Path, Argument(metavar="SOLUTION", help="Solution JSON.")]
+Device = Annotated[DeviceName, Option(help="Where the kernel runs. Falls back to the CPU with a warning.")]
+RequireDevice = Annotated[bool, Option("--require-device", help="Fail instead of falling back.")]
+TimeLimit = Annotated[float | None, Option(metavar="SECONDS", min=0, help="Default 60, or none with --rounds.")]
+Gap = Annotated[float, Option(metavar="FRACTION", min=0, max=1, help="Stop at this gap, such as 0.01.")]
+Rounds = Annotated[int | None, Option(metavar="N", min=1, help="Stop after so many rounds. The run is then repeatable.")]
+Seed = Annotated[int, Option(metavar="N", min=0, help="Seed of all random choices.")]
+Method = Annotated[MethodName, Option(help="The default, or one of the four published methods.")]
+MipSolver = Annotated[str, Option(metavar="NAME", help="scip, or any MIP solver that cvxpy finds, such as highs.")]
+IgnoreTasks = Annotated[bool, Option("--ignore-tasks", help="Leave the instance's tasks out.")]
+TransitionCost = Annotated[float | None, Option(metavar="COST", min=0, help="Replace the instance's transition cost.")]
+Previous = Annotated[Path | None, Option("--from", metavar="SOLUTION", help="Start from an earlier solution.")]
+FreezeBefore = Annotated[
+    str | None, Option(metavar="PERIOD_OR_TIME", help="Keep its past, such as '2027-01-06 12:00' or a period.")
+]
+ChangeCost = Annotated[float, Option(metavar="COST", min=0, help="Charge for each period that differs from it.")]
+Json = Annotated[bool, Option("--json", help="Print JSON alone on standard output.")]
+Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]

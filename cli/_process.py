@@ -1,0 +1,35 @@
+"""What belongs to the process: when it began, its signals, and its environment."""
+
+import io
+import os
+import signal
+import sys
+import threading
+import time
+
+BEGAN = time.monotonic()
+CANCEL = threading.Event()
+INTERRUPTED = 130
+
+_GRACE_SECONDS = 3
+_first_signal: float | None = None
+
+
+def _on_signal(*_: object) -> None:
+    """Asks for the best roster so far. A signal that comes after the grace period ends the process outright."""
+    global _first_signal
+    if _first_signal is None:
+        _first_signal = time.monotonic()
+        threading.Thread(target=CANCEL.set).start()  # the interrupted code may hold the event's lock
+    elif time.monotonic() - _first_signal > _GRACE_SECONDS:
+        os._exit(INTERRUPTED)
+
+
+def prepare(catch_signals: bool) -> None:
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, _on_signal if catch_signals else signal.default_int_handler)
+    os.environ.setdefault("XLA_PYTHON_CLIENT_PREALLOCATE", "false")  # or one process takes 75 % of a GPU
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin on cores that we need
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")

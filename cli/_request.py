@@ -1,0 +1,75 @@
+"""The flags of `solve` and `batch`, checked."""
+
+import re
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from enum import Enum
+from pathlib import Path
+from typing import Any
+
+from sspjax._consistency import clock_of
+from sspjax._errors import InputError
+from sspjax._instance import Instance
+from sspjax._options import Options
+from sspjax._solution import Solution
+from sspjax.formats._reading import read, read_solution
+
+
+@dataclass(frozen=True)
+class Request:
+    options: Options  # without the freeze, which needs an instance's clock
+    ignore_tasks: bool
+    transition_cost: float | None
+    previous: Solution | None
+    freeze_before: str | None
+    json: bool
+    quiet: bool
+
+    @classmethod
+    def of(cls, flags: dict[str, Any]) -> "Request":
+        if flags["previous"] is None and (flags["freeze_before"] is not None or flags["change_cost"]):
+            raise InputError("--freeze-before and --change-cost need --from SOLUTION")
+        plain = {name: value.value if isinstance(value, Enum) else value for name, value in flags.items()}
+        options = Options(**{name: plain[name] for name in Options.model_fields if name != "freeze_before"})
+        previous = flags["previous"] and read_solution(flags["previous"])
+        return cls(options, flags["ignore_tasks"], flags["transition_cost"], previous, *(flags[n] for n in ("freeze_before", "json", "quiet")))
+
+    def read(self, path: Path) -> Instance:
+        return read(path, ignore_tasks=self.ignore_tasks, transition_cost=self.transition_cost)
+
+    def options_for(self, instance: Instance | None) -> Options:
+        """Without an instance, a freeze time is read on the earlier solution's clock."""
+        if self.freeze_before is None or self.previous is None:
+            return self.options
+        times = {"start": self.previous.start, "period_minutes": self.previous.period_minutes or 15}
+        instance = instance or Instance(periods=1, activities=(), employees=(), **times)  # type: ignore[arg-type]
+        try:
+            return self.options.model_copy(update={"freeze_before": _period(instance, self.freeze_before.strip())})
+        except InputError as error:
+            raise InputError(f"--freeze-before: {error}") from None
+
+    def stamped(self, solution: Solution, fingerprint: str | None = None) -> Solution:
+        """With what a later command must know to read the instance in the same way."""
+        facts = {"ignored_tasks": self.ignore_tasks, "transition_cost": self.transition_cost, "fingerprint": fingerprint}
+        return solution.model_copy(update={"run": solution.run.model_copy(update=facts)})
+
+
+def _period(instance: Instance, text: str) -> int:
+    clock = clock_of(instance)
+    if text.isdecimal() and len(text) < 8:
+        return int(text)
+    if match := re.fullmatch(r"(?i)(?:day ?(\d{1,4}),? ?)?(?:(\d\d?):([0-5]\d))?", text):
+        since = timedelta(int(match[1] or 1) - 1, hours=int(match[2] or 0), minutes=int(match[3] or 0))
+        if not match[1] and clock.day(0) != clock.day(instance.periods - 1):
+            raise InputError(f"{text!r} needs a day, such as '{clock.label(0)}'")
+        time = datetime.combine(clock.time(0), datetime.min.time()) + since
+    else:
+        try:
+            time = datetime.fromisoformat(text)
+        except ValueError:
+            raise InputError(f"expected a period or a time such as '{clock.label(0)}', got {text!r}") from None
+        if not clock.dated:
+            raise InputError("the instance has no dates; give a period, or a time such as 'day 2 08:00'")
+    if (period := clock.period(time)) < 0:
+        raise InputError(f"{text} is before the first period, {clock.label(0)}")
+    return period
