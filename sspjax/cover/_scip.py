@@ -29,7 +29,7 @@ def solve_with_scip(request: Request, stop: Stop) -> Outcome:
     scip.setSeparating(pyscipopt.SCIP_PARAMSETTING.OFF)
     scip.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
     scip.setParams({**_SETTINGS, "limits/nodes": effort.nodes or -1, "limits/gap": effort.gap})
-    variables = _load(scip, request.matrices, stop)
+    variables = load_into(scip, request.matrices, stop)
     if request.whole_objective:
         scip.setObjIntegral()
     if request.cutoff < inf:
@@ -54,7 +54,7 @@ def solve_with_scip(request: Request, stop: Stop) -> Outcome:
     return Outcome(values, min(bound, request.cutoff))
 
 
-def _load(scip: Any, matrices: Matrices, stop: Stop) -> list[Any]:
+def load_into(scip: Any, matrices: Matrices, stop: Stop) -> list[Any]:
     from pyscipopt.scip import Expr, ExprCons, Term
 
     variables = [

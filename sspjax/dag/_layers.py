@@ -35,7 +35,7 @@ def magnitude(family: Family, weight: float, change: float) -> float:
     return (family.layers + 1) * (weight + change) * 2 ** (tag + 2)
 
 
-def layers_of(family: Family, shifts: Shifts, quantum: float, integer: type) -> Layers:
+def layers_of(family: Family, shifts: Shifts, quantum: float, integer: type, tasks: bool) -> Layers:
     """`quantum` is the cost of one integer unit."""
     if family.dag:
         return _grammar_layers(family, shifts, quantum, integer)
@@ -44,7 +44,7 @@ def layers_of(family: Family, shifts: Shifts, quantum: float, integer: type) -> 
     rules = RunRules(
         ring=np.arange(ring, 0, -1, dtype=np.int32),  # type: ignore[arg-type]
         shortest=fitted(shifts.shortest.T, slots, 1, np.int32),
-        is_task=fitted(shifts.is_task.T, slots),
+        is_task=fitted(shifts.is_task.T, slots) if tasks else None,
         change=integer(round(shifts.change / quantum)),
     )
     longest = fitted(_longest(shifts).transpose(1, 2, 0), (family.layers, *slots), 0, np.int32)

@@ -21,7 +21,8 @@ class Schedule(NamedTuple):
     first_rate: Any  # the step size moves geometrically between these two
     last_rate: Any
     inertia: Any  # of the averaged subgradient
-    normalised: Any  # 1 divides each step by the recent size of its subgradient, as Adam does
+    leaping: Any = 0.0  # 1 lets a cell with a far wider box than most start with longer steps, so that it can cross it
+    calm: Any = 0.3  # added to the size that each step is divided by
     pull: Any = 0.0  # the discount on a shift's own recent words grows to this
     forgetting: Any = 0.0  # how fast "recent" fades
     slide_rate: Any = 1.0  # a factor on the common step of a period's multipliers
@@ -105,9 +106,8 @@ def _ascend(given: Given, state: State, excess: Multipliers) -> Ascent:
     tensors, schedule, ascent = given.tensors, given.schedule, state.ascent
     progress = state.step / schedule.steps
     rate = tensors.grain * schedule.first_rate * (schedule.last_rate / schedule.first_rate) ** progress
-    # A cell with a far wider box than most starts with longer steps, so that it can cross it.
     boxes = jnp.maximum((tensors.under + tensors.over) / (55 * tensors.grain), 1)
-    far = jnp.minimum(boxes, boxes.max() ** (schedule.normalised * jnp.maximum(1 - 2 * progress, 0)))
+    far = jnp.minimum(boxes, boxes.max() ** (schedule.leaping * jnp.maximum(1 - 2 * progress, 0)))
     rules = (tensors.tasks.effort, tensors.tasks.order_step) if tensors.tasks else (0, 0)
     scales = far, *(schedule.task_rate * scale for scale in rules)
 
@@ -116,8 +116,8 @@ def _ascend(given: Given, state: State, excess: Multipliers) -> Ascent:
     period_square = ascent.period_square + 0.01 * (excess.cover.sum(1) ** 2 - ascent.period_square)
 
     def move(direction: Array, square: Array) -> Array:
-        size = jnp.sqrt(square / (1 - 0.99 ** (state.step + 1))) + 0.3
-        return rate * direction / jnp.where(schedule.normalised > 0, size, 1)
+        """Divided by the subgradient's recent size, as in Adam. That also keeps a large crew from herding."""
+        return rate * direction / (jnp.sqrt(square / (1 - 0.99 ** (state.step + 1))) + schedule.calm)
 
     cover, once, order = (old + scale * move(*moments) for old, scale, *moments in zip(ascent.multipliers, scales, mean, square))
     cover = _project(tensors, cover, schedule.slide_rate * move(mean.cover.sum(1), period_square))

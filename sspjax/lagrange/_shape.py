@@ -14,6 +14,7 @@ _FINEST = 4096  # integer units per grain; float32 prices resolve no more
 _COARSEST = 24  # below this many, int32 would blur the prices and int64 takes over
 _MOST_PADDING = 4  # a block joins a shape that is up to this many times its own work
 _TRIVIAL_WORK = 150_000
+_TINY_CREW, _TINY_WORK = 16, 500_000
 
 
 class Shape(NamedTuple):
@@ -66,11 +67,28 @@ def weight_capacity(block: Block, shape: Shape) -> float:
     return min(2.0**50, *((room - own) / max(per_weight, 1) for own, per_weight in zip(fixed, each)))
 
 
+def _roomy(shape: Shape) -> Shape:
+    """In powers of two. A tiny block's time goes on compiling, so it gains more from sharing than it loses to padding."""
+
+    def power(size: int, least: int) -> int:
+        return max(least, 1 << (size - 1).bit_length()) if size else 0
+
+    def family(own: Family) -> Family:
+        layers = power(own.layers, 16)
+        flexible = (power(own.starts, 4), max(own.stages, 3), layers) if own.stages else ()
+        return own if own.dag else Family(own.shifts, layers, power(own.slots, 8 if shape.tasks else 4), layers, *flexible)
+
+    rules = (power(count, 8) for count in (shape.tasks, shape.modes, shape.precedences))
+    return Shape(tuple(map(family, shape.families)), power(shape.periods, 32), power(shape.activities, 4), *rules, shape.wide)  # type: ignore[call-arg]
+
+
 def shape_for(blocks: Sequence[Block]) -> Shape:
     periods, activities, *rules = np.max([_sizes(block) for block in blocks], 0).tolist()
     tasks, modes, precedences = (rounded_up(count, 4) if rules[0] else 0 for count in rules)
     families = families_for([block.shifts for block in blocks])
     narrow = Shape(families, rounded_up(periods, 16), max(activities, 1), tasks, modes, precedences, False)
+    if all(family.shifts <= _TINY_CREW for family in families) and _roomy(narrow).work <= _TINY_WORK:
+        narrow = _roomy(narrow)
     return narrow if all(map(narrow.holds, blocks)) else narrow._replace(wide=True)
 
 

@@ -93,9 +93,7 @@ class Packed:
 
     def _family(self, family: Family, shifts: Shifts) -> FamilyTensors:
         shape, slots = self.shape, (family.slots, family.shifts)
-        layers = layers_of(family, shifts, self.quantum, self.integer)
-        if not shape.tasks and not family.dag:
-            layers = layers._replace(rules=layers.rules._replace(is_task=None))  # type: ignore[call-arg, union-attr]
+        layers = layers_of(family, shifts, self.quantum, self.integer, tasks=shape.tasks > 0)
         letter = np.maximum(shifts.letter, 0) + shifts.is_task * (shape.activities - self.block.activities)
         cell = letter * shape.periods + shifts.start[:, None]
         cost = np.nan_to_num(shifts.cost, posinf=0.0).transpose(1, 2, 0)

@@ -16,6 +16,7 @@ from sspjax.methods._repair import repair
 from sspjax.methods._search import Search, Steps
 
 _KEPT_ROUNDS = 6  # whose columns go into the set cover
+_MOST_DAYS = 4  # that are taken over from one roster into another at once
 _GROUP = 64  # shifts of a large crew that are rounded again together
 
 
@@ -26,7 +27,7 @@ class DeviceMoves:
         self.packed = Packed(self.block, search.shape)
         self.columns: list[list[Columns]] = []
         self._stretches = stretches(self.block)
-        self._part_shape: Shape | None = None
+        self._part_shapes: dict[int, Shape] = {}
         self._turn = int(random.integers(len(self._stretches)))
 
     @property
@@ -35,7 +36,15 @@ class DeviceMoves:
 
     @property
     def has_parts(self) -> bool:
-        return len(self._stretches) > 1 or len(self.block.shifts) > 3 * _GROUP
+        return self.days > 1 or self.is_large_crew
+
+    @property
+    def days(self) -> int:
+        return len(self._stretches)
+
+    @property
+    def is_large_crew(self) -> bool:
+        return any(day.sum() > 3 * _GROUP for day in self._stretches)
 
     def affordable(self, steps: float, share: float) -> float:
         """Fewer steps, where so many would take more than a share of the block's remaining time."""
@@ -64,17 +73,16 @@ class DeviceMoves:
             lure += _schedules.guide(self.block, self.search.roster, self.random)
         found: Found = yield self._job(_schedules.rounding(self.block, steps, heat), lure)
         self.columns = [*self.columns[1 - _KEPT_ROUNDS :], found.columns]
-        return self.search.offer(self._finished(self.block, found.roster))
+        return self._offer(self._finished(self.block, found.roster))
 
-    def round_part(self, steps: float, heat: float, guided: bool) -> Steps[bool]:
-        """Round one day of a block that tasks link, or one group of a large crew, against everyone else's cover."""
-        roster = self.search.roster
+    def round_part(self, steps: float, heat: float, guided: bool, days: int) -> Steps[bool]:
+        """Round some days of a block that tasks link, or a group of a large crew, against everyone else's cover."""
+        roster, choices = self.search.roster, self._neighbours(days)
         assert roster is not None
         self._turn += 1
-        part = part_of(self.block, roster, self._group(self._stretches[self._turn % len(self._stretches)]))
-        if self._part_shape is None:
-            self._part_shape = self._shape_for_parts()
-        packed = Packed(part.block, self._part_shape if self._part_shape.holds(part.block) else self.packed.shape)
+        part = part_of(self.block, roster, self._group(choices[self._turn % len(choices)]))
+        shape = self._part_shapes.get(days) or self._part_shapes.setdefault(days, self._shape_for_parts(days))
+        packed = Packed(part.block, shape if shape.holds(part.block) else self.packed.shape)
         found: Found = yield anneal(packed, part.multipliers(self.multipliers), _schedules.part_ascent(part.block))
         lure = _schedules.noise(part.block, self.random, heat)
         if guided:
@@ -82,12 +90,27 @@ class DeviceMoves:
         found = yield anneal(packed, found.multipliers, _schedules.rounding(part.block, steps, heat), lure)
         own = self._finished(part.block, found.roster)
         assert self.search.roster is not None
-        return own is not None and self.search.offer(part.within(self.search.roster, own))
+        return own is not None and self._offer(part.within(self.search.roster, own))
 
-    def _shape_for_parts(self) -> Shape:
+    def _offer(self, roster: Roster | None) -> bool:
+        """Where the block has several days, each stretch of the roster's days is also tried within the best roster."""
+        better, best = self.search.offer(roster), self.search.roster
+        if roster is not None and best is not None and len(self._stretches) > 1:
+            changed = [day for day in self._stretches if (roster[day] != best[day]).any()]
+            for width in range(1, min(len(changed), _MOST_DAYS + 1)):
+                for first in range(len(changed) - width + 1):
+                    taken = np.any(changed[first : first + width], 0)
+                    better |= self.search.offer(np.where(taken[:, None], roster, self.search.roster))  # type: ignore[arg-type]
+        return better
+
+    def _neighbours(self, days: int) -> list[Bools]:
+        count = len(self._stretches)
+        return [np.any(self._stretches[first : first + days], 0) for first in range(max(1, count - days + 1))]
+
+    def _shape_for_parts(self, days: int) -> Shape:
         """One shape for the parts of all blocks like this one, so that they need one more program."""
-        if all(free.sum() <= 3 * _GROUP for free in self._stretches):
-            return shape_for([part_of(self.block, None, free).block for free in self._stretches])
+        if not self.is_large_crew:
+            return shape_for([part_of(self.block, None, free).block for free in self._neighbours(days)])
         whole = self.packed.shape
         fixed = [family for family in whole.families if not family.dag and not family.stages][-1:]  # the roomiest
         families = fixed + [family for family in whole.families if family.dag or family.stages]
@@ -95,7 +118,7 @@ class DeviceMoves:
 
     def _group(self, free: Bools) -> Bools:
         members = np.flatnonzero(free)
-        if len(members) <= 3 * _GROUP:
+        if not self.is_large_crew:
             return free
         # Neighbours in time can trade work with one another.
         start = self.block.shifts.start[members]

@@ -20,22 +20,21 @@ def _effort(search: Search, seconds: float, nodes: int) -> Effort:
     return Effort(seconds=min(seconds, search.setting.share())) if search.setting.timed else Effort(nodes=nodes)
 
 
-def prove(search: Search, most_arcs: int, seconds: float) -> bool:
+def prove(search: Search, most_arcs: int, seconds: float) -> None:
     """Look for a better roster among the arcs that one could use. Where there is none, that is the proof.
 
-    With too many such arcs it looks below a lower ceiling, if that would still raise the bound. Returns whether it ran.
+    With too many such arcs it looks below a lower ceiling, if that would still raise the bound.
     """
     block, setting, relaxation = search.block, search.setting, search.relaxation
     assert relaxation
     ceiling = search.ladder.ceiling_below(search.cost)
     left = reduced(block, relaxation, ceiling, most_arcs)
     if left.ceiling < ceiling and (not block.cost_step or left.ceiling <= search.bound + 0.05 * block.cost_step):
-        return False
+        return
     effort = _effort(search, seconds, most_arcs // 10)
     if outcome := search.guarded(lambda: search_below(block, relaxation, left, setting.solver, effort, setting.stop)):
         search.offer(outcome[0])
         search.raise_bound(outcome[1])
-    return True
 
 
 def cover(search: Search, found: list[Columns], seconds: float) -> bool:

@@ -2,20 +2,21 @@
 
 import time
 from collections.abc import Callable
+from functools import partial
 from itertools import count
 
 from sspjax.methods import _host_moves, _schedules
 from sspjax.methods._device_moves import DeviceMoves
 from sspjax.methods._search import Search, Steps
 
-_HOST_SHARE = 0.12  # of a block's time, for MIPs that bring nothing
-_FIRST_ARCS = 1_500
+_HOST_SHARE = 0.05  # of a block's time, for MIPs that bring nothing
+_FIRST_ARCS, _MORE_ARCS = 2_000, 400  # that a proof may use: at once, and more per second or per round
 
 
 def bound(search: Search) -> Steps[None]:
     moves = DeviceMoves(search, search.random(0))
     yield from moves.ascend(_schedules.ascent(search.block, 1000))
-    yield from moves.ascend(_schedules.refinement(search.block, 1000))
+    yield from moves.ascend(_schedules.refinement(search.block, 1000, first_time=True))
 
 
 def run(search: Search) -> Steps[None]:
@@ -25,23 +26,23 @@ def run(search: Search) -> Steps[None]:
     yield from moves.ascend(_schedules.ascent(block, 500 if fixed else 1000))
     if not fixed:
         search.wants_help = True
-        yield from moves.ascend(_schedules.refinement(block, moves.affordable(1500, 0.15)))
-    yield from moves.round(moves.affordable(1000 * _schedules.crowding(block), 0.5))
+        yield from moves.ascend(_schedules.refinement(block, moves.affordable(1500, 0.15), first_time=True))
+    yield from moves.round(moves.affordable(1000 * _schedules.crowding(block) ** 0.5, 0.5))
     if search.cost - search.bound < 40 * block.grain:
         yield from moves.tilt(250)
     search.wants_help = True
 
-    host, arcs = _HostTime(search), _FIRST_ARCS
+    host = _HostTime(search)
     rounds = search.setting.options.rounds
     for number in count(1) if rounds is None else range(1, rounds + 1):
         yield from _round(moves, number)
-        if number in (2, 12, 48):
-            yield from moves.ascend(_schedules.refinement(block, moves.affordable(500 * number**0.75, 0.1)))
+        if number in (2, 16, 128):
+            yield from moves.ascend(_schedules.refinement(block, moves.affordable(500 * number**0.6, 0.06), first_time=False))
             yield from moves.tilt(moves.affordable(500, 0.04))
-        if number == rounds or number & (number - 1) == 0 or number % 16 == 0:
+        if number == rounds or number % 4 in (0, 1) or number == 2:
             yield None
-            if host.run(lambda seconds: _host_moves.prove(search, arcs, seconds)) is False:  # noqa: B023
-                arcs = min(arcs * 3 // 2, 200_000)
+            effort = search.seconds if search.setting.timed else number
+            host.run(partial(_host_moves.prove, search, int(_FIRST_ARCS + _MORE_ARCS * effort)))
         if number == rounds or number % 4 == 3:
             yield None
             host.run(lambda seconds: _host_moves.cover(search, [c for found in moves.columns for c in found], seconds))
@@ -60,9 +61,10 @@ def assist(search: Search, strand: int) -> Steps[None]:
 def _round(moves: DeviceMoves, number: int) -> Steps[bool]:
     search, block = moves.search, moves.block
     heat = float(moves.random.choice([0.7, 1, 1, 1.4]))
-    crowd = _schedules.crowding(block)
+    crowd = _schedules.crowding(block) ** 0.5
     if moves.has_parts and search.roster is not None and number % 16 != 1:
-        return moves.round_part(1000, heat, guided=number > 16 and moves.random.random() < 0.5)
+        days = 3 if moves.days > 3 and not moves.is_large_crew and number > 8 and number % 2 else 1
+        return moves.round_part(1500 if days > 1 else 1000, heat, number > 8 and moves.random.random() < 0.4, days)
     far = search.cost - search.bound > 0.1 * search.cost
     if far or number % 8 == 1:
         return moves.round(moves.affordable(min(1500 + 150 * number, 6000) * crowd, 0.4), heat if number > 1 else 1)
@@ -75,13 +77,11 @@ class _HostTime:
     def __init__(self, search: Search) -> None:
         self._search, self._wasted = search, 0.0
 
-    def run(self, move: Callable[[float], bool]) -> bool | None:
-        """None where the move was put off."""
+    def run(self, move: Callable[[float], object]) -> None:
         search = self._search
         allowed = _HOST_SHARE * search.seconds + 0.3 - self._wasted
         if search.setting.timed and allowed <= 0:
-            return None
+            return
         began, gap = time.monotonic(), search.cost - search.bound
-        result = move(max(1.0, 2 * allowed))
+        move(max(1.0, 2 * allowed))
         self._wasted += (time.monotonic() - began) * (search.cost - search.bound >= gap)
-        return result

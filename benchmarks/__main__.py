@@ -1,0 +1,66 @@
+"""Run suites, and put their tables into docs/benchmarks.md between the markers of the same name."""
+
+import argparse
+import json
+import re
+import subprocess
+import sys
+
+from benchmarks import suites
+from benchmarks.measure import OUT, ROOT, Skip, reference
+
+KERNEL_SUITES = ("runs", "grammar", "growth")
+SUITES = ("proof", "generated", "fresh", "large", "retail", "tasks", "published", "sizes", "batch", "many", *KERNEL_SUITES)
+PAGE = ROOT / "docs" / "benchmarks.md"
+
+
+def measure(suite: str) -> str:
+    if suite not in KERNEL_SUITES:
+        return getattr(suites, suite)()
+    if suite != "growth":
+        reference("*")
+    subprocess.run([sys.executable, "-m", "benchmarks.kernels", suite], check=True)  # it pins its process to one core
+    return (OUT / f"{suite}.md").read_text()
+
+
+def plot(traces: dict[str, dict[str, list]]) -> None:
+    from matplotlib.figure import Figure
+
+    shown = dict(list(traces.items())[:6])
+    figure = Figure((3.6 * len(shown), 3), layout="constrained")
+    for axes, (instance, solvers) in zip(figure.subplots(1, len(shown), sharey=True, squeeze=False)[0], shown.items()):
+        for (solver, trace), marker in zip(solvers.items(), ".os^"):
+            seconds, gaps = zip(*trace)
+            axes.step(seconds, [max(100 * gap, 0.01) for gap in gaps], where="post", marker=marker, fillstyle="none", label=solver)
+        axes.set(title=instance, xlabel="seconds", yscale="log", xlim=(0, None), ylabel="gap, % (100: no roster)")
+        axes.legend()
+    figure.savefig(ROOT / "docs" / "gap-against-time.png", dpi=90)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"of {', '.join(SUITES)}; by default all")
+    parser.add_argument("--every-peer", action="store_true", help="run all three peers on every file; takes hours")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.suites) - set(SUITES):
+        parser.error(f"unknown suites: {', '.join(unknown)}")
+    suites.every_peer = arguments.every_peer
+    OUT.mkdir(parents=True, exist_ok=True)
+    for suite in arguments.suites or SUITES:
+        print(f"## {suite}", flush=True)
+        try:
+            text = measure(suite)
+        except Skip as reason:
+            print(f"skipped: {reason}")
+            continue
+        print(text.splitlines()[-1], flush=True)
+        (OUT / f"{suite}.md").write_text(text)
+        section = rf"(?s)(<!-- {suite} -->\n).*?(<!-- end -->)"
+        PAGE.write_text(re.sub(section, lambda match: f"{match[1]}{text}\n{match[2]}", PAGE.read_text()))  # noqa: B023
+        if suites.traces:
+            kept = OUT / "traces.json"
+            kept.write_text(json.dumps((json.loads(kept.read_text()) if kept.exists() else {}) | suites.traces))
+            plot(json.loads(kept.read_text()))
+
+
+main()

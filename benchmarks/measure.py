@@ -1,0 +1,89 @@
+"""Run a command as a whole process, and measure its time and the peak memory of it and its children."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from dataclasses import dataclass, field
+from math import inf
+from pathlib import Path
+
+import psutil
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT.parent / "shared" / "data"
+OUT = ROOT / "out" / "benchmarks"
+CACHE = OUT / "cache"
+
+
+class Skip(Exception):
+    pass
+
+
+@dataclass
+class Result:
+    seconds: float
+    megabytes: float
+    exit_status: int
+    output: str
+    cost: float = inf
+    bound: float = 0.0
+    status: str = "none"
+    trace: list[tuple[float, float]] = field(default_factory=list)  # seconds and gap
+
+    @property
+    def gap(self) -> float:
+        return 1 - self.bound / self.cost if 0 < self.cost < inf else float(self.cost > 0)
+
+
+def reference(pattern: str) -> list[Path]:
+    if not (paths := sorted(DATA.glob(pattern))):
+        raise Skip(f"the reference data ({pattern}) are not beside the project")
+    return paths
+
+
+def process(*command: object, cache: Path = CACHE, kill_after: float = inf) -> Result:
+    environment = {**os.environ, "SSPJAX_CACHE_DIR": str(cache)}
+    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as log:
+        began, peak = time.monotonic(), 0
+        child = psutil.Popen([sys.executable, *map(str, command)], stdout=output, stderr=log, env=environment, cwd=ROOT)
+        while child.returncode is None:
+            with suppress(psutil.Error):
+                family = [child, *child.children(recursive=True)]
+                peak = max(peak, sum(member.memory_info().rss for member in family))
+                for member in family if time.monotonic() - began > kill_after else ():
+                    member.kill()
+            with suppress(psutil.TimeoutExpired, subprocess.TimeoutExpired):
+                child.wait(0.25)
+        seconds = time.monotonic() - began
+        output.seek(0)
+        log.seek(0)
+        trace = [(float(s), float(gap) / 100) for s, gap in re.findall(r"([\d.]+) s .* gap ([\d.]+)%", log.read())]
+        return Result(seconds, peak / 1e6, child.returncode, output.read(), trace=trace)
+
+
+def _with_figures(result: Result) -> Result:
+    if result.output.strip():
+        figures = json.loads(result.output)
+        result.cost, result.bound, result.status = figures["cost"], figures["lower_bound"], figures["status"]
+    result.trace.append((result.seconds, result.gap))
+    return result
+
+
+def ours(path: Path, seconds: float, *flags: str, cache: Path = CACHE) -> Result:
+    """The roster is checked by `sspjax check`, outside the measured time."""
+    result = _with_figures(process("-m", "sspjax_cli", "solve", path, "--json", "--time-limit", seconds, *flags, cache=cache))
+    (saved := OUT / "last.json").write_text(result.output)
+    checked = process("-m", "sspjax_cli", "check", path, saved, *{"--ignore-tasks"}.intersection(flags))
+    if checked.exit_status:
+        raise RuntimeError(f"{path.name}: {checked.output or 'no solution'}")
+    return result
+
+
+def peer(name: str, path: Path, seconds: float, *flags: str) -> Result:
+    """A peer may overrun its limit by a fifth before it is killed."""
+    return _with_figures(process("-m", "benchmarks.peers", name, path, seconds, *flags, kill_after=1.2 * seconds + 2))

@@ -1,0 +1,158 @@
+"""The whole-process benchmarks. Each returns Markdown, and states its targets beside what it measured."""
+
+import shutil
+import tempfile
+from collections.abc import Iterable, Sequence
+from math import inf
+from pathlib import Path
+from statistics import fmean, geometric_mean
+
+import sspjax
+from benchmarks.measure import OUT, ROOT, Result, ours, peer, process, reference
+from benchmarks.peers import PEERS
+
+NAMES = {"highs": "HiGHS", "scip": "SCIP", "cpsat": "CP-SAT"}
+METHODS = ("mrl", "maee", "mate", "mh")
+PEER_CAP = 8  # in the race to a proof, a peer is stopped at this multiple of our time
+traces: dict[str, dict[str, list]] = {}  # by instance and solver, for the plot
+every_peer = False
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = ["| " + " | ".join(header) + " |", "|" + "---|" * len(header)]
+    for row in rows:
+        lines.append("| " + " | ".join(map(str, row)) + " |")
+        print(lines[-1], flush=True)
+    return "\n".join(lines)
+
+
+def outcome(result: Result) -> str:
+    return "no roster" if result.cost == inf else f"{result.cost:.10g} ({result.gap:.1%})"
+
+
+def figures(result: Result) -> list[str]:
+    return [f"{result.cost:.10g}", f"{result.bound:.7g}", f"{result.gap:.2%}", f"{result.seconds:.1f}", f"{result.megabytes:.0f}"]
+
+
+FIGURES = ["Cost", "Bound", "Gap", "Seconds", "MB"]
+
+
+def proof() -> str:
+    """A peer that is slower than the fastest peer so far is stopped too, since only the fastest counts."""
+    ratios: list[tuple[float, float]] = []
+
+    def row(path: Path) -> list[str]:
+        with tempfile.TemporaryDirectory() as cache:
+            cold, warm = (ours(path, 60, "--ignore-tasks", cache=Path(cache)) for _ in range(2))
+        fastest, cells = PEER_CAP * warm.seconds, []
+        for name in PEERS:
+            result = peer(name, path, fastest, "--ignore-tasks", "--to-proof")
+            if result.status == "optimal" and abs(result.cost - warm.cost) > 1e-6:
+                raise RuntimeError(f"{path.name}: {name} proves {result.cost}, we prove {warm.cost}")
+            cells.append(f"{result.seconds:.1f}" if result.status == "optimal" else f"> {fastest:.1f}")
+            cells[-1] += f" ({result.megabytes:.0f} MB)"
+            fastest = min(fastest, result.seconds) if result.status == "optimal" else fastest
+        ratios.append((fastest / warm.seconds, fastest / cold.seconds))
+        own = f"{warm.seconds:.1f} ({warm.megabytes:.0f} MB)", f"{cold.seconds:.1f} ({cold.megabytes:.0f} MB)"
+        return [path.name, f"{warm.cost:g} {warm.status}", *own, *cells]
+
+    text = table(["File", "Result", "Warm", "Cold", *NAMES.values()], map(row, reference("boyer/PF*")))
+    warm, cold = map(geometric_mean, zip(*ratios))
+    return f"{text}\n\nFastest peer's time over ours, geometric mean: at least **{warm:.1f}** warm (target 5), at least {cold:.1f} cold."
+
+
+def _beside_peers(paths: list[Path], target: str, peers_on: dict[str, Sequence[str]], seconds: float = 60) -> str:
+    gaps = []
+    shown = PEERS if every_peer else [name for name in PEERS if any(name in names for names in peers_on.values())]
+
+    def row(path: Path) -> list[str]:
+        result = ours(path, seconds)
+        gaps.append(result.gap)
+        others = {name: peer(name, path, seconds) for name in (PEERS if every_peer else peers_on.get(path.stem, ()))}
+        if others:
+            traces[path.stem] = {"sspjax": result.trace, **{NAMES[name]: other.trace for name, other in others.items()}}
+        return [path.stem, *figures(result), *(outcome(others[name]) if name in others else "not run" for name in shown)]
+
+    text = table(["File", *FIGURES, *(NAMES[name] for name in shown)], map(row, paths))
+    return f"{text}\n\nMean gap: **{fmean(gaps):.2%}** ({target})."
+
+
+def generated() -> str:
+    return _beside_peers(reference("generated/*.json"), "target 0.75%", {"1_50_10_1": PEERS})
+
+
+def _generated(days: int, employees: int, activities: int, seed: int) -> Path:
+    instance = sspjax.generate(days, employees, activities, seed)
+    sspjax.write(instance, path := OUT / f"{instance.name}.json")
+    return path
+
+
+def fresh() -> str:
+    sizes = [(1, 50, 10), (2, 75, 12), (7, 100, 15), (7, 20, 5), (7, 50, 10), (7, 50, 7)]
+    return _beside_peers([_generated(*size, seed) for seed, size in enumerate(sizes, 101)], "target 0.75%", {})
+
+
+def large() -> str:
+    return _beside_peers([_generated(7, 1000, 15, 1)], "target 3% within 3,000 MB", {}, seconds=120)
+
+
+def retail() -> str:
+    return _beside_peers(reference("retail/*.json"), "no target", {})
+
+
+def tasks() -> str:
+    peers_on = {"PV_20_5_5_96_0_2": ["highs"], "PF_20_5_50_672_0_2": ["highs"]}
+    return _beside_peers(reference("boyer/P?_?0_*_[012]_2"), "target 2.5%", peers_on)
+
+
+def published() -> str:
+    """Against the optimum, which the default method proves."""
+
+    def row(path: Path) -> list[str]:
+        best = ours(path, 60, "--ignore-tasks")
+        results = [ours(path, 15, "--ignore-tasks", "--method", method) for method in METHODS]
+        return [path.name, f"{best.cost:g} {best.status}", *(f"{r.cost / best.cost - 1:.1%} / {r.seconds:.1f}" for r in results)]
+
+    return table(["File", "hybrid", *METHODS], map(row, reference("boyer/PF_20*")))
+
+
+def sizes() -> str:
+    def row(path: Path) -> list[str]:
+        results = [ours(path, 8, "--method", method) for method in (*METHODS, "hybrid")]
+        bound = max(result.bound for result in results)
+        return [path.stem, *(f"{result.cost / bound - 1:.1%} / {result.seconds:.1f}" for result in results)]
+
+    return table(["Instance", *METHODS, "hybrid"], map(row, sorted((ROOT / "instances").glob("[0-9]*.json"))))
+
+
+def _batch(inputs: Sequence[object], *flags: object, **where: Path) -> tuple[Result, list[sspjax.Solution]]:
+    shutil.rmtree(folder := OUT / "batch", ignore_errors=True)
+    result = process("-m", "sspjax_cli", "batch", *inputs, "-o", folder, "--quiet", *flags, **where)
+    return result, [sspjax.read_solution(path) for path in folder.glob("*.json")]
+
+
+def batch() -> str:
+    paths = reference("boyer/PF*")
+    (broken := OUT / "broken.json").write_text("{")
+    for _ in ("cold", "warm"):
+        together, solutions = _batch([*paths, broken], "--ignore-tasks")
+    singly = sum(min(ours(path, 60, "--ignore-tasks").seconds for _ in range(2)) for path in paths)
+    return (
+        f"The ten `PF` files and a broken one: {sum(s.status == 'optimal' for s in solutions)} optimal, exit status "
+        f"{together.exit_status}, {together.seconds:.1f} s. Ten `solve` commands: {singly:.1f} s. "
+        f"Ratio **{singly / together.seconds:.1f}** (target 2)."
+    )
+
+
+def many() -> str:
+    paths = [_generated(1, 6 + 7 * seed % 19, 3 + seed % 4, seed) for seed in range(200)]
+    rows = []
+    for count in (20, 200):
+        with tempfile.TemporaryDirectory() as cache:
+            result, solutions = _batch(paths[:count], "--time-limit", 1, cache=Path(cache))
+            programs = len(list(Path(cache).iterdir()))
+        optimal = sum(solution.status == "optimal" for solution in solutions)
+        rows.append([f"sspjax, {count}", optimal, f"{60 * count / result.seconds:.0f}", programs, f"{result.megabytes:.0f}"])
+    result = process("-m", "benchmarks.peers_many", 2, *paths[:20])
+    rows.append(["HiGHS, 20", result.output.strip(), f"{60 * 20 / result.seconds:.0f}", "", f"{result.megabytes:.0f}"])
+    return table(["Solver, instances", "Proven optimal", "Instances per minute", "Compilations", "MB"], rows)

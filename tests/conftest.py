@@ -1,0 +1,21 @@
+import os
+import tempfile
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+# Set before pytest-xdist starts its workers, so that they and all subprocesses share compiled programs.
+if "SSPJAX_TEST_CACHE" not in os.environ:
+    _cache = tempfile.TemporaryDirectory(prefix="sspjax-tests-")
+    os.environ["SSPJAX_TEST_CACHE"] = _cache.name
+os.environ["SSPJAX_CACHE_DIR"] = os.environ["SSPJAX_TEST_CACHE"]
+os.environ.setdefault("XLA_PYTHON_CLIENT_PREALLOCATE", "false")
+
+settings.register_profile("ci", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck))
+settings.load_profile("ci")
+
+
+@pytest.fixture
+def in_tmp(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return tmp_path

@@ -1,0 +1,56 @@
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from typer.testing import CliRunner
+
+import sspjax
+from sspjax_cli._app import app
+
+ROOT = Path(__file__).parent.parent
+SHOP = ROOT / "instances" / "corner-shop.json"
+WEEK = ROOT / "instances" / "7_20_5_1.json"
+FIXTURES = ROOT / "tests" / "fixtures"
+COMMAND = [sys.executable, "-m", "sspjax_cli"]
+# More examples for a longer hunt: SSPJAX_EXAMPLES=10 make test
+EXAMPLES = int(os.environ.get("SSPJAX_EXAMPLES", 1))
+
+
+def reference(name):
+    path = ROOT.parent / "shared" / "data" / name
+    if not path.exists():
+        pytest.skip("the reference data are not beside the project")
+    return path
+
+
+def shop_data():
+    return json.loads(SHOP.read_text())
+
+
+def shop(**changes):
+    return sspjax.Instance(**{**shop_data(), **changes})
+
+
+def cli(*arguments):
+    """In this process, which is quick."""
+    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+
+
+def process(*arguments, **options):
+    return subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=200, **options)
+
+
+def python(script, **environment):
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, env={**os.environ, **environment})
+    assert done.returncode == 0, done.stderr
+    return done
+
+
+def assert_solved(instance, solution, optimum):
+    assert sspjax.check(instance, solution).violations == []
+    assert solution.lower_bound <= optimum + 1e-7 * max(optimum, 1e-3)
+    assert solution.cost == pytest.approx(optimum, rel=1e-7, abs=1e-9)
+    assert solution.status == "optimal"

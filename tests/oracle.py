@@ -1,0 +1,155 @@
+"""The problem solved by enumeration, and by a MIP over the enumerated fillings. Nothing here comes from the solver."""
+
+from collections import Counter, defaultdict
+from functools import cache
+from itertools import pairwise, product
+from math import inf
+
+import numpy as np
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+
+def choices(value):
+    return range(value[0], value[1] + 1) if isinstance(value, tuple) else [value]
+
+
+def patterns(shift):
+    """Each way to place the shift and its breaks, as its working periods."""
+    for start, length, *offsets in product(choices(shift.start), choices(shift.length), *(choices(b.offset) for b in shift.breaks)):
+        off = [offset + k for offset, pause in zip(offsets, shift.breaks) for k in range(pause.length)]
+        if len(set(off)) == len(off) and all(0 < k < length - 1 for k in off):
+            yield tuple(start + k for k in range(length) if k not in off)
+
+
+def pieces_of(periods):
+    pieces = []
+    for period in sorted(periods):
+        if pieces and pieces[-1][1] == period:
+            pieces[-1][1] += 1
+        else:
+            pieces.append([period, period + 1])
+    return pieces
+
+
+def fillings(instance, employee, start, end, last=None):
+    """Runs are (name, start, length, team size); the size of an activity is 0."""
+    if start == end:
+        yield ()
+        return
+    skills = [a for a in instance.activities if employee.skills is None or a.name in employee.skills]
+    runs = [(a.name, n, 0) for a in skills for n in range(a.min_run, 1 + (end if a.max_run is None else a.max_run))]
+    for task in instance.tasks:
+        if task.employees is None or employee.name in task.employees:
+            teams = task.length if isinstance(task.length, dict) else {1: task.length}
+            runs += [(task.name, n, size) for size, n in teams.items() if task.window[0] <= start <= task.window[1] - n]
+    for name, length, size in runs:
+        if name != last and start + length <= end:
+            yield from (((name, start, length, size), *rest) for rest in fillings(instance, employee, start + length, end, name))
+
+
+def options(instance, employee):
+    """For each part of the week that is chosen on its own: every (own cost, runs)."""
+    ways = [list(dict.fromkeys(patterns(shift))) for shift in employee.shifts]
+    fixed = [period for own in ways if len(own) == 1 for period in own[0]]
+    parts = [[tuple(range(*piece))] for piece in pieces_of(fixed)] + [own for own in ways if len(own) > 1]
+    pinned = {pin.start + k: pin.activity for pin in employee.pins for k in range(pin.length)}
+    for part in parts:
+        due = {period: name for period, name in pinned.items() if min(map(min, part)) <= period <= max(map(max, part))}
+        found = []
+        for periods in part:
+            for filled in product(*(fillings(instance, employee, *piece) for piece in pieces_of(periods))):
+                runs = sum(filled, ())
+                worked = {start + k: name for name, start, length, _ in runs for k in range(length)}
+                pay = sum(employee.activity_costs.get(name, 0) * length for name, _, length, size in runs if not size)
+                if due.items() <= worked.items():
+                    found.append((pay + instance.transition_cost * (len(runs) - len(filled)), runs))
+        yield found
+
+
+def all_options(instance):
+    return [part for employee in instance.employees for part in options(instance, employee)]
+
+
+def rate(value, period):
+    return value[period] if isinstance(value, tuple) else value
+
+
+def shared_cost(instance, runs):
+    teams = Counter(run for run in runs if run[3])
+    times = {name: (start, start + length) for name, start, length, _ in teams}
+    if len(times) < len(teams) or any(count != run[3] for run, count in teams.items()):
+        return inf
+    if any(t.name in times and times.get(before, (inf, inf))[1] > times[t.name][0] for t in instance.tasks for before in t.after):
+        return inf
+    cover = Counter((name, start + k) for name, start, length, size in runs if not size for k in range(length))
+    cost = sum(task.skip_cost for task in instance.tasks if task.name not in times)
+    for a, period in product(instance.activities, range(instance.periods)):
+        excess = cover[a.name, period] - a.demand[period]
+        cost += max(excess * rate(a.over_cost, period), -excess * rate(a.under_cost, period))
+    return cost
+
+
+def roster_count(instance):
+    return np.prod([float(len(part)) for part in all_options(instance)])
+
+
+def brute_force(instance):
+    """Infinite where there is no legal roster."""
+    rosters = product(*all_options(instance))
+    return min((sum(c for c, _ in roster) + shared_cost(instance, sum((r for _, r in roster), ())) for roster in rosters), default=inf)
+
+
+def mip(instance, relaxed=False):
+    """Precedences are pairwise conflicts here, unlike in the solver's model."""
+    costs, whole, rows, sides = [], [], defaultdict(Counter), {}
+
+    def variable(cost, integer=True):
+        costs.append(cost)
+        whole.append(integer and not relaxed)
+        return len(costs) - 1
+
+    parts = all_options(instance)
+    if not all(parts):
+        return inf
+    for index, part in enumerate(parts):
+        sides[index] = (1, 1)
+        for cost, runs in part:
+            rows[index][x := variable(cost)] = 1
+            for run in runs:
+                for key in [run] if run[3] else [(run[0], run[1] + k) for k in range(run[2])]:
+                    rows[key][x] += 1
+    skip = {task.name: task.skip_cost for task in instance.tasks}
+    done = {run: variable(-skip[run[0]]) for run in list(rows) if isinstance(run, tuple) and len(run) == 4}
+    for run, y in done.items():
+        rows[run][y], sides[run] = -run[3], (0, 0)
+        rows[run[0]][y], sides[run[0]] = 1, (0, 1)
+        for before in next(task.after for task in instance.tasks if task.name == run[0]):
+            rows[run, before].update({z: 1 for other, z in done.items() if other[0] == before and other[1] + other[2] <= run[1]})
+            rows[run, before][y], sides[run, before] = -1, (0, inf)
+    for a, period in product(instance.activities, range(instance.periods)):
+        rows[a.name, period].update({variable(rate(a.under_cost, period), False): 1, variable(rate(a.over_cost, period), False): -1})
+        sides[a.name, period] = (a.demand[period],) * 2
+    matrix = np.zeros((len(sides), len(costs)))
+    for row, key in enumerate(sides):
+        matrix[row, list(rows[key])] = list(rows[key].values())
+    result = milp(costs, integrality=whole, bounds=Bounds(0), constraints=LinearConstraint(matrix, *zip(*sides.values())), options={"mip_rel_gap": 0})
+    return inf if result.status == 2 else result.fun + sum(skip.values())
+
+
+def derivation_cost(rules, word):
+    """Rules are (symbol, parts, shortest, longest, cost); a part that is not a string is a letter."""
+
+    @cache
+    def cost(part, start, end):
+        if not isinstance(part, str):
+            return 0 if end == start + 1 and word[start] == part else inf
+        ways = (
+            price + sum(cost(p, *ends) for p, ends in zip(parts, pairwise((start, *cuts, end))))
+            for symbol, parts, shortest, longest, price in rules
+            if symbol == part and shortest <= end - start <= longest
+            for cuts in product(range(start + 1, end), repeat=len(parts) - 1)
+            if all(a < b for a, b in pairwise(cuts))
+        )
+        return min(ways, default=inf)
+
+    return cost(rules[0][0], 0, len(word))

@@ -1,0 +1,78 @@
+"""Small random instances. Hypothesis draws the seed, which gives fuller instances than drawing each field would."""
+
+import random
+
+from hypothesis import strategies as st
+
+import sspjax
+
+seeds = st.integers(0, 2**32)
+
+
+def _shift(rng, start, length, flexible):
+    shift = {"start": start, "length": length, "breaks": []}
+    if length >= 4 and rng.random() < 0.5:
+        offset = rng.randint(1, length - 3)
+        shift["breaks"].append({"offset": [offset, offset + rng.randint(0, 2)] if flexible else offset, "length": 1})
+        if length >= 5 and offset < length - 2 and rng.random() < 0.4:
+            shift["breaks"].append({"offset": [offset + 1, length] if flexible else offset + 1, "length": 1})
+    if flexible:
+        shift.update(start=[start, start + rng.randint(0, 2)], length=[length - rng.randint(0, 1), length])
+    return shift
+
+
+def small_instance(seed, employees=(0, 3), longest=5, tasks=0, flexible=0.0, whole=False, pins=False):
+    rng, periods = random.Random(seed), longest + 5
+    whole = whole or rng.random() < 0.5
+
+    def row(values):
+        return [rng.choice(values) for _ in range(periods)]
+
+    def rate(usual):
+        return usual if whole else rng.choice([usual, 0, usual * 0.37, row([0, 0.2, usual, 7.5])])
+
+    activities = []
+    for index in range(rng.randint(2 if whole else 1, 3)):
+        shortest = rng.choice([1, 1, 2])
+        limits = {"min_run": shortest, "max_run": rng.choice([None, shortest + 1, shortest + 2])}
+        demand = row([0, 1, 1, 2] if whole else rng.choice([[0], [0, 1, 2], [0, 0.5, 1, 1.25]]))
+        activities.append({"name": f"A{index}", **limits, "under_cost": rate(100), "over_cost": rate(10), "demand": demand})
+    names, people = [a["name"] for a in activities], []
+    for index in range(rng.randint(*employees)):
+        length, moves = rng.randint(2, longest), rng.random() < flexible
+        person = {"name": f"E{index}", "shifts": [_shift(rng, start := rng.randint(0, 3), length, moves)]}
+        if not moves and rng.random() < 0.2:
+            person["shifts"].append({"start": start + length, "length": 1 + (length < longest)})
+        if rng.random() < 0.4:
+            person["skills"] = rng.sample(names, rng.randint(1, len(names)))
+        if not whole and rng.random() < 0.4:
+            person["activity_costs"] = {rng.choice(names): rng.choice([1, 2.5])}
+        if pins and rng.random() < 0.5:
+            person["pins"] = [{"activity": rng.choice(person.get("skills", names)), "start": start, "length": 1}]
+        people.append({**people[-1], "name": f"E{index}"} if people and rng.random() < 0.25 else person)
+    jobs = [
+        {
+            "name": f"T{index}",
+            "length": rng.choice([1, 2, {1: 3, 2: 2}, {2: 1}, {1: 3, 2: 2, 3: 1}, {3: 1}]),
+            "window": [rng.randint(0, 3), rng.randint(6, periods)],
+            "skip_cost": rng.choice([0, 50, 300, 800]),
+            "after": [f"T{k}" for k in range(index) if rng.random() < (0.6 if k == index - 1 else 0.2)],
+            "employees": rng.choice([None, None, [p["name"] for p in people if rng.random() < 0.7]]),
+        }
+        for index in range(rng.randint(1, tasks) if tasks else 0)
+    ]
+    change = 15 if whole else rng.choice([0, 15, 0.3])
+    return sspjax.Instance(periods=periods, transition_cost=change, activities=activities, employees=people, tasks=jobs)
+
+
+def small_grammar(seed):
+    """As rules for the oracle, and as text. The letters are 0, 1 and -1 for rest."""
+    rng, symbols, rules = random.Random(seed), ["S", "X", "Y"], []
+    for rank, symbol in enumerate(symbols):
+        for count in [1, 2, *(rng.randint(1, 3) for _ in range(rng.randint(0, 3)))]:
+            pool = [0, 1, -1, *(symbols if count > 1 else symbols[rank + 1 :]) * 2]
+            limits = (rng.randint(1, 2), rng.randint(2, 5)) if rng.random() < 0.25 else (0, 99)
+            rules.append((symbol, tuple(rng.choice(pool) for _ in range(count)), *limits, rng.choice([0, 0, 1, 4])))
+    spelling = {0: '"A0"', 1: '"A1"', -1: "rest"}
+    lines = [f"{s} ->[{lo},{hi}] {' '.join(spelling.get(p, p) for p in parts)} @{cost}" for s, parts, lo, hi, cost in rules]
+    return rules, "\n".join(lines)

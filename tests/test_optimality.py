@@ -1,0 +1,136 @@
+"""Bounds, costs and statuses against brute force and an independent MIP."""
+
+from math import inf
+
+import numpy as np
+import oracle
+import pytest
+from helpers import EXAMPLES, assert_solved
+from hypothesis import assume, given, settings
+from strategies import seeds, small_instance
+
+import sspjax
+from sspjax._bound import Multipliers, relax
+from sspjax._ladder import Ladder
+from sspjax._split import split
+from sspjax._stop import Stop
+from sspjax.cover._model import Effort
+from sspjax.cover._proof import reduced, search_below
+from sspjax.cover._solvers import solver_named
+
+pytestmark = [pytest.mark.filterwarnings("error::sspjax.SolverWarning"), pytest.mark.filterwarnings("ignore:task")]
+FEATURES = {
+    "plain": {},
+    "pins": {"pins": True},
+    "tasks": {"tasks": 3},
+    "flexible": {"flexible": 0.7},
+    "mixed": {"tasks": 3, "flexible": 0.5, "pins": True},
+}
+each_feature = pytest.mark.parametrize("features", FEATURES.values(), ids=FEATURES)
+
+
+def assert_optimum(instance, optimum, **options):
+    if optimum == inf:
+        with pytest.raises(sspjax.InputError, match="no legal"):
+            sspjax.solve(instance, rounds=8, **options)
+    else:
+        assert_solved(instance, sspjax.solve(instance, rounds=8, **options), optimum)
+
+
+@each_feature
+@settings(max_examples=30 * EXAMPLES)
+@given(seeds)
+def test_against_brute_force(features, seed):
+    instance = small_instance(seed, longest=4, **features)
+    assume(oracle.roster_count(instance) < 5_000)
+    assert_optimum(instance, oracle.brute_force(instance))
+
+
+@each_feature
+@settings(max_examples=12 * EXAMPLES)
+@given(seeds)
+def test_against_an_independent_mip(features, seed):
+    instance = small_instance(seed, (3, 6), **features)
+    assert_optimum(instance, oracle.mip(instance))
+
+
+@pytest.mark.parametrize("mip_solver", ["scip", "highs"])
+def test_the_proof_closes_gaps_that_the_lp_leaves(mip_solver):
+    found = 0
+    for seed in range(400):
+        instance = small_instance(seed, (4, 7), longest=7, whole=True)
+        if oracle.mip(instance, relaxed=True) + 5 <= (optimum := oracle.mip(instance)) < inf:
+            assert_optimum(instance, optimum, mip_solver=mip_solver)
+            if (found := found + 1) == 3:
+                return
+    pytest.fail("too few instances with an integrality gap")
+
+
+@each_feature
+@settings(max_examples=25 * EXAMPLES)
+@given(seeds)
+def test_bounds_and_proofs_hold_for_any_multipliers(features, seed):
+    """No device here: random multipliers and ceilings go straight into the bound, the ladder and the flow model."""
+    instance, random = small_instance(seed, (2, 4), **features), np.random.default_rng(seed)
+    optimum = oracle.mip(instance)
+    assume(optimum < inf)
+    problem = split(instance)
+    total = problem.constant
+    for block in problem.blocks:
+        multipliers = Multipliers(*(part + random.normal(0, 20, part.shape) for part in Multipliers.neutral(block)))
+        relaxation = relax(block, multipliers)
+
+        def below(ceiling, most=10**6, block=block, relaxation=relaxation):
+            return search_below(block, relaxation, reduced(block, relaxation, ceiling, most), solver_named("scip"), Effort(), Stop())
+
+        best = block.cost(below(inf)[0])
+        total += best
+        assert block.cost(below(best + 0.01)[0]) == pytest.approx(best)
+        assert below(best - 0.01)[0] is None
+        assert below(best + 50, most=int(random.integers(5, 60)))[1] <= best + 1e-6
+        ladder = Ladder(block)
+        for tilt in (0, *ladder.tilts):
+            ladder.add(relax(ladder.tilted(tilt), multipliers).value, tilt)
+        assert ladder.bound <= best + 1e-6
+        assert ladder.ceiling_below(best + (block.cost_step or 1)) > best
+    assert total == pytest.approx(optimum)
+
+
+@settings(max_examples=25 * EXAMPLES)
+@given(seeds)
+def test_a_search_cut_short_is_still_honest(seed):
+    instance = small_instance(seed, (2, 5), flexible=0.3)
+    assume((optimum := oracle.mip(instance)) < inf)
+    solution = sspjax.solve(instance, time_limit=0)
+    assert sspjax.check(instance, solution).ok
+    assert solution.lower_bound - 1e-6 <= optimum <= solution.cost + 1e-6
+    assert solution.status == "feasible" or solution.cost == pytest.approx(optimum)
+
+
+@settings(max_examples=25 * EXAMPLES)
+@given(seeds)
+def test_a_replan_is_the_best_that_keeps_the_past(seed):
+    instance = small_instance(seed, (1, 2), longest=4, tasks=seed % 2 * 2, flexible=0.3)
+    assume(oracle.roster_count(instance) < 3_000 and oracle.brute_force(instance) < inf)
+    earlier = sspjax.solve(instance, rounds=8)
+    data = instance.model_dump()
+    for activity in data["activities"]:
+        activity["demand"] = activity["demand"][::-1]
+    changed, frozen, price = sspjax.Instance(**data), seed % 6, 7
+    solution = sspjax.solve(changed, rounds=8, previous=earlier, freeze_before=frozen, change_cost=price)
+
+    def grid(runs):
+        return {(who, start + k): name for who, name, start, length in runs for k in range(length)}
+
+    before, best = grid((r.employee, r.activity or r.task, r.start, r.length) for r in earlier.assignments), inf
+    parts = [[(e.name, *option) for option in part] for e in changed.employees for part in oracle.options(changed, e)]
+    for roster in oracle.product(*parts):
+        after = grid((who, *run[:3]) for who, _, runs in roster for run in runs)
+        differing = [period for who, period in before.keys() | after.keys() if before.get((who, period)) != after.get((who, period))]
+        under_way = {(r.employee, r.task, r.start, r.length) for r in earlier.assignments if r.task and r.start < frozen}
+        if min(differing, default=inf) >= frozen and under_way <= {(who, *run[:3]) for who, _, runs in roster for run in runs}:
+            cost = sum(own for _, own, _ in roster) + oracle.shared_cost(changed, [run for *_, runs in roster for run in runs])
+            best = min(best, cost + price * len(differing))
+    assert sspjax.check(changed, solution).ok
+    assert (solution.replan.objective, solution.replan.status) == (pytest.approx(best), "optimal")
+    assert solution.lower_bound <= oracle.brute_force(changed) + 1e-6
