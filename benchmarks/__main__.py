@@ -10,7 +10,19 @@ from benchmarks import suites
 from benchmarks.measure import OUT, ROOT, Skip, reference
 
 KERNEL_SUITES = ("runs", "grammar", "growth")
-SUITES = ("proof", "generated", "fresh", "large", "retail", "tasks", "published", "sizes", "batch", "many", *KERNEL_SUITES)
+SUITES = (
+    "proof",
+    "generated",
+    "fresh",
+    "large",
+    "retail",
+    "tasks",
+    "published",
+    "sizes",
+    "batch",
+    "many",
+    *KERNEL_SUITES,
+)
 PAGE = ROOT / "docs" / "benchmarks.md"
 
 
@@ -31,7 +43,14 @@ def plot(traces: dict[str, dict[str, list]]) -> None:
     for axes, (instance, solvers) in zip(figure.subplots(1, len(shown), sharey=True, squeeze=False)[0], shown.items()):
         for (solver, trace), marker in zip(solvers.items(), ".os^"):
             seconds, gaps = zip(*trace)
-            axes.step(seconds, [max(100 * gap, 0.01) for gap in gaps], where="post", marker=marker, fillstyle="none", label=solver)
+            axes.step(
+                seconds,
+                [max(100 * gap, 0.01) for gap in gaps],
+                where="post",
+                marker=marker,
+                fillstyle="none",
+                label=solver,
+            )
         axes.set(title=instance, xlabel="seconds", yscale="log", xlim=(0, None), ylabel="gap, % (100: no roster)")
         axes.legend()
     figure.savefig(ROOT / "docs" / "gap-against-time.png", dpi=90)

@@ -55,9 +55,17 @@ def in_jax(price: Callable, fixed: Any, weights: Any, options: dict | None = Non
     def loop(fixed: Any, weights: Any) -> Any:
         def step(carry: tuple, _: None) -> tuple:
             results = price(fixed, carry[0])
-            return ([w.at[0, 0, 0].add((v[0] > 1e8).astype(w.dtype)) for w, (v, _) in zip(carry[0], results)], results), None
+            return (
+                [w.at[0, 0, 0].add((v[0] > 1e8).astype(w.dtype)) for w, (v, _) in zip(carry[0], results)],
+                results,
+            ), None
 
-        return lax.scan(step, (weights, jax.tree.map(lambda x: jax.numpy.zeros(x.shape, x.dtype), jax.eval_shape(price, fixed, weights))), None, REPEATS)[0][1]
+        return lax.scan(
+            step,
+            (weights, jax.tree.map(lambda x: jax.numpy.zeros(x.shape, x.dtype), jax.eval_shape(price, fixed, weights))),
+            None,
+            REPEATS,
+        )[0][1]
 
     program, arguments = jax.jit(loop, compiler_options=options), jax.device_put((fixed, weights))
     return microseconds(lambda: program(*arguments)), program(*arguments)
@@ -81,7 +89,9 @@ def our_kernel(shifts: Shifts, weights: np.ndarray) -> tuple[float, np.ndarray]:
 
 def in_c(name: str, *arguments: Any) -> float:
     library = OUT / "kernels.so"
-    subprocess.run(["cc", "-O3", "-march=native", "-shared", "-fPIC", Path(__file__).with_suffix(".c"), "-o", library], check=True)
+    subprocess.run(
+        ["cc", "-O3", "-march=native", "-shared", "-fPIC", Path(__file__).with_suffix(".c"), "-o", library], check=True
+    )
     arrays = [np.ascontiguousarray(a, np.int32) if isinstance(a, np.ndarray) else int(a) for a in arguments]
     pointers = [a.ctypes.data_as(ctypes.c_void_p) if isinstance(a, np.ndarray) else a for a in arrays]
     function = getattr(ctypes.CDLL(str(library)), name)
@@ -110,10 +120,16 @@ def runs_row(path: Path) -> list[str]:
     limits = (np.array([getattr(a, name) for a in instance.activities]) for name in ("min_run", "max_run"))
     skills, found = fitted(shifts.letter, weights[:, 0].shape), np.zeros(len(shifts), np.int32)
     words = np.zeros(weights.shape[:2], np.int32)
-    plain = in_c("price_runs", *weights.shape, weights, shifts.span, skills, shifts.slots, *limits, shifts.change, found, words)
+    plain = in_c(
+        "price_runs", *weights.shape, weights, shifts.span, skills, shifts.slots, *limits, shifts.change, found, words
+    )
     if not (np.array_equal(values, found) and np.array_equal(values, results[0][0])):
         raise RuntimeError(f"{path.name}: the kernels disagree")
-    return [f"{len(shifts)}, {weights.shape[2]}", *(f"{t:.0f}" for t in (took, sketched, plain)), f"{min(sketched, plain) / took:.2f}"]
+    return [
+        f"{len(shifts)}, {weights.shape[2]}",
+        *(f"{t:.0f}" for t in (took, sketched, plain)),
+        f"{min(sketched, plain) / took:.2f}",
+    ]
 
 
 def runs() -> str:
@@ -129,21 +145,37 @@ def grammar_row(path: Path) -> list[str]:
     leaves = np.pad(np.pad(weights, ((0, 0), (0, 0), (0, 1))).reshape(len(shifts), -1), ((0, 0), (2, 0)))
     found, scratch = np.zeros(len(shifts), np.int32), np.zeros((2, dag.nodes), np.int32)
     sizes = len(shifts), dag.nodes, leaves.shape[1], weights.shape[2] + 1, dag.roots[dag.length]
-    plain = in_c("price_dag", *sizes, leaves, dag.first_child, dag.left, dag.right, dag.cost, *scratch, found, weights[:, :, 0].copy())
+    plain = in_c(
+        "price_dag",
+        *sizes,
+        leaves,
+        dag.first_child,
+        dag.left,
+        dag.right,
+        dag.cost,
+        *scratch,
+        found,
+        weights[:, :, 0].copy(),
+    )
     if not np.array_equal(values, found):
         raise RuntimeError(f"{path.name}: the kernels disagree")
     return [path.stem, f"{len(dag.parent):,}", f"{took:.0f}", f"{plain:.0f}", f"{plain / took:.2f}"]
 
 
 def grammar() -> str:
-    return table(["File", "And-nodes", "sspjax", "C", "C over ours"], [grammar_row(path) for path in reference("retail/*.json")])
+    return table(
+        ["File", "And-nodes", "sspjax", "C", "C over ours"], [grammar_row(path) for path in reference("retail/*.json")]
+    )
 
 
 def growth() -> str:
     runner, rows = Runner(jax.local_devices()[:1]), []
     for employees in (100, 300, 1000):
         blocks = split(sspjax.generate(7, employees, 15, 1)).blocks
-        jobs = [anneal(Packed(b, shape), Multipliers.neutral(b), ascent(b, 250)) for b, shape in zip(blocks, Shapes().assign(blocks))]
+        jobs = [
+            anneal(Packed(b, shape), Multipliers.neutral(b), ascent(b, 250))
+            for b, shape in zip(blocks, Shapes().assign(blocks))
+        ]
         for _ in ("cold", "warm"):
             began = time.perf_counter()
             for job in jobs:
@@ -151,7 +183,9 @@ def growth() -> str:
         took = (time.perf_counter() - began) / 250
         arrays = sum(leaf.nbytes for job in jobs for leaf in jax.tree.leaves((job.given, job.state)))
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
-        rows.append([employees, f"{took * 1e3:.1f}", f"{took * 1e6 / employees:.1f}", f"{arrays / 1e6:.1f}", f"{peak:.0f}"])
+        rows.append(
+            [employees, f"{took * 1e3:.1f}", f"{took * 1e6 / employees:.1f}", f"{arrays / 1e6:.1f}", f"{peak:.0f}"]
+        )
     return table(["Employees", "ms per iteration", "µs per employee", "Device arrays, MB", "Process, MB"], rows)
 
 

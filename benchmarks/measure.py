@@ -76,7 +76,9 @@ def _with_figures(result: Result) -> Result:
 
 def ours(path: Path, seconds: float, *flags: str, cache: Path = CACHE) -> Result:
     """The roster is checked by `sspjax check`, outside the measured time."""
-    result = _with_figures(process("-m", "sspjax_cli", "solve", path, "--json", "--time-limit", seconds, *flags, cache=cache))
+    result = _with_figures(
+        process("-m", "sspjax_cli", "solve", path, "--json", "--time-limit", seconds, *flags, cache=cache)
+    )
     (saved := OUT / "last.json").write_text(result.output)
     checked = process("-m", "sspjax_cli", "check", path, saved, *{"--ignore-tasks"}.intersection(flags))
     if checked.exit_status:

@@ -34,7 +34,12 @@ def highs(request: Request, stop: Stop) -> Outcome:
     import highspy
 
     model, solver = request.matrices, highspy.Highs()
-    options = {"output_flag": False, "threads": threads, "mip_rel_gap": 0.0, "mip_abs_gap": 0.999 * request.whole_objective}
+    options = {
+        "output_flag": False,
+        "threads": threads,
+        "mip_rel_gap": 0.0,
+        "mip_abs_gap": 0.999 * request.whole_objective,
+    }
     for name, value in {**options, "time_limit": stop.seconds_left}.items():
         solver.setOptionValue(name, value)
     columns = np.arange(len(model.cost), dtype=np.int32)
@@ -72,14 +77,18 @@ def cpsat(request: Request, stop: Stop) -> Outcome:
     ends = np.searchsorted(matrices.row, np.arange(len(matrices.side) + 1))
     for row, (side, equal) in enumerate(zip(matrices.side.astype(int).tolist(), matrices.equal)):
         terms = slice(ends[row], ends[row + 1])
-        total = cp_model.LinearExpr.weighted_sum([x[c] for c in matrices.column[terms]], matrices.value[terms].astype(int).tolist())
+        total = cp_model.LinearExpr.weighted_sum(
+            [x[c] for c in matrices.column[terms]], matrices.value[terms].astype(int).tolist()
+        )
         model.add(total == side if equal else total <= side)
     costs = matrices.cost.astype(int) if request.whole_objective else matrices.cost
     model.minimize(cp_model.LinearExpr.weighted_sum(x, costs.tolist()))
     solver.parameters.num_workers, solver.parameters.max_time_in_seconds = threads, stop.seconds_left
     solver.parameters.linearization_level = 2  # with few workers it would otherwise go without the full LP
     found = solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
-    return Outcome(np.array([solver.value(v) for v in x]) if found else None, solver.best_objective_bound if found else -inf)
+    return Outcome(
+        np.array([solver.value(v) for v in x]) if found else None, solver.best_objective_bound if found else -inf
+    )
 
 
 def solve_block(peer: str, number: int, deadline: float, to_proof: bool) -> tuple[float, float]:
@@ -90,7 +99,9 @@ def solve_block(peer: str, number: int, deadline: float, to_proof: bool) -> tupl
     waves = 1 if to_proof else -(-(len(blocks) - number) // CORES)
     relaxation = relax(block, Multipliers.neutral(block))
     everything = reduced(block, relaxation, inf, 10**9)
-    roster, bound = search_below(block, relaxation, everything, globals()[peer], Effort(), Stop(now + (deadline - now) / waves))
+    roster, bound = search_below(
+        block, relaxation, everything, globals()[peer], Effort(), Stop(now + (deadline - now) / waves)
+    )
     cost = inf if roster is None else block.cost(roster)
     return cost, cost if cost - bound < max(0.9999 * block.cost_step, 1e-6) else max(bound, 0.0)
 

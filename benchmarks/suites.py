@@ -31,7 +31,13 @@ def outcome(result: Result) -> str:
 
 
 def figures(result: Result) -> list[str]:
-    return [f"{result.cost:.10g}", f"{result.bound:.7g}", f"{result.gap:.2%}", f"{result.seconds:.1f}", f"{result.megabytes:.0f}"]
+    return [
+        f"{result.cost:.10g}",
+        f"{result.bound:.7g}",
+        f"{result.gap:.2%}",
+        f"{result.seconds:.1f}",
+        f"{result.megabytes:.0f}",
+    ]
 
 
 FIGURES = ["Cost", "Bound", "Gap", "Seconds", "MB"]
@@ -71,7 +77,11 @@ def _beside_peers(paths: list[Path], target: str, peers_on: dict[str, Sequence[s
         others = {name: peer(name, path, seconds) for name in (PEERS if every_peer else peers_on.get(path.stem, ()))}
         if others:
             traces[path.stem] = {"sspjax": result.trace, **{NAMES[name]: other.trace for name, other in others.items()}}
-        return [path.stem, *figures(result), *(outcome(others[name]) if name in others else "not run" for name in shown)]
+        return [
+            path.stem,
+            *figures(result),
+            *(outcome(others[name]) if name in others else "not run" for name in shown),
+        ]
 
     text = table(["File", *FIGURES, *(NAMES[name] for name in shown)], map(row, paths))
     return f"{text}\n\nMean gap: **{fmean(gaps):.2%}** ({target})."
@@ -111,7 +121,11 @@ def published() -> str:
     def row(path: Path) -> list[str]:
         best = ours(path, 60, "--ignore-tasks")
         results = [ours(path, 15, "--ignore-tasks", "--method", method) for method in METHODS]
-        return [path.name, f"{best.cost:g} {best.status}", *(f"{r.cost / best.cost - 1:.1%} / {r.seconds:.1f}" for r in results)]
+        return [
+            path.name,
+            f"{best.cost:g} {best.status}",
+            *(f"{r.cost / best.cost - 1:.1%} / {r.seconds:.1f}" for r in results),
+        ]
 
     return table(["File", "hybrid", *METHODS], map(row, reference("boyer/PF_20*")))
 
@@ -152,7 +166,9 @@ def many() -> str:
             result, solutions = _batch(paths[:count], "--time-limit", 1, cache=Path(cache))
             programs = len(list(Path(cache).iterdir()))
         optimal = sum(solution.status == "optimal" for solution in solutions)
-        rows.append([f"sspjax, {count}", optimal, f"{60 * count / result.seconds:.0f}", programs, f"{result.megabytes:.0f}"])
+        rows.append(
+            [f"sspjax, {count}", optimal, f"{60 * count / result.seconds:.0f}", programs, f"{result.megabytes:.0f}"]
+        )
     result = process("-m", "benchmarks.peers_many", 2, *paths[:20])
     rows.append(["HiGHS, 20", result.output.strip(), f"{60 * 20 / result.seconds:.0f}", "", f"{result.megabytes:.0f}"])
     return table(["Solver, instances", "Proven optimal", "Instances per minute", "Compilations", "MB"], rows)

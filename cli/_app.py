@@ -4,11 +4,11 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
+from sspjax_cli import _flags as flag
+from sspjax_cli._console import guarded
 from typer import Argument, Option
 
 import sspjax
-from sspjax_cli import _flags as flag
-from sspjax_cli._console import guarded
 
 app = typer.Typer(
     help="Decide who does what and when, and prove how close that roster is to the cheapest.",
@@ -26,7 +26,9 @@ def _version(wanted: bool) -> None:
 
 
 @app.callback()
-def _top(version: Annotated[bool, Option("--version", callback=_version, is_eager=True, help="Show the version.")] = False) -> None:
+def _top(
+    version: Annotated[bool, Option("--version", callback=_version, is_eager=True, help="Show the version.")] = False,
+) -> None:
     pass
 
 
@@ -35,7 +37,8 @@ def _top(version: Annotated[bool, Option("--version", callback=_version, is_eage
 def solve(
     source: flag.Input,
     outputs: Annotated[
-        list[Path] | None, Option("-o", "--output", metavar="FILE", help=".json, .csv, .xlsx, .html, .png or .svg; repeatable.")
+        list[Path] | None,
+        Option("-o", "--output", metavar="FILE", help=".json, .csv, .xlsx, .html, .png or .svg; repeatable."),
     ] = None,
     device: flag.Device = flag.DeviceName.auto,
     require_device: flag.RequireDevice = False,
@@ -149,10 +152,15 @@ def generate(
     seed: flag.Seed = 0,
     tasks: Annotated[int, Option(metavar="N", help="Tasks for one person.")] = 0,
     team_tasks: Annotated[int, Option(metavar="N", help="Tasks for one or two people.")] = 0,
-    flexible: Annotated[float, Option(metavar="FRACTION", help="The share of shifts whose start and break may move.")] = 0.0,
+    flexible: Annotated[
+        float, Option(metavar="FRACTION", help="The share of shifts whose start and break may move.")
+    ] = 0.0,
 ) -> None:
     """Write a seeded random instance."""
-    sspjax.write(sspjax.generate(days, employees, activities, seed, tasks=tasks, team_tasks=team_tasks, flexible=flexible), output)
+    sspjax.write(
+        sspjax.generate(days, employees, activities, seed, tasks=tasks, team_tasks=team_tasks, flexible=flexible),
+        output,
+    )
 
 
 @app.command()

@@ -9,6 +9,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from sspjax_cli._console import batch_progress, tell, warnings_shown
+from sspjax_cli._inputs import find_inputs
+from sspjax_cli._process import CANCEL, INTERRUPTED
+from sspjax_cli._request import Request
+
 from sspjax._errors import InputError
 from sspjax._files import write_whole
 from sspjax._instance import Instance
@@ -19,10 +24,6 @@ from sspjax.formats._reading import read_solution
 from sspjax.formats._sheets import csv_bytes
 from sspjax.formats._writing import check_writable, writing
 from sspjax.report._words import amount
-from sspjax_cli._console import batch_progress, tell, warnings_shown
-from sspjax_cli._inputs import find_inputs
-from sspjax_cli._process import CANCEL, INTERRUPTED
-from sspjax_cli._request import Request
 
 _COLUMNS = ("input", "output", "status", "cost", "lower_bound", "gap", "seconds", "stopped_by", "error")
 _SUMMARY_SECONDS = 1.0
@@ -57,7 +58,9 @@ def run(arguments: list[str], folder: Path, request: Request, resume: bool, sche
 class _Batch:
     def __init__(self, inputs: dict[str, Path], folder: Path, request: Request, advance: Callable[[str], Any]) -> None:
         self.inputs, self.folder, self.request, self.advance = inputs, folder, request, advance
-        self.rows: dict[str, dict[str, Any]] = {name: {"input": str(path), "status": "pending"} for name, path in inputs.items()}
+        self.rows: dict[str, dict[str, Any]] = {
+            name: {"input": str(path), "status": "pending"} for name, path in inputs.items()
+        }
         self._summarised = 0.0
 
     def instances(self, resume: bool) -> Iterator[tuple[tuple[str, str], Instance]]:
@@ -102,8 +105,12 @@ class _Batch:
         self._update(name, "error", status="error", error=" | ".join(str(error).splitlines()))
 
     def _record(self, name: str, solution: Solution, note: str) -> None:
-        figures = solution.model_dump(include={"status", "cost", "lower_bound", "gap"}) | solution.run.model_dump(include={"seconds", "stopped_by"})
-        self._update(name, f"{solution.status}, cost {amount(solution.cost)} ({note})", output=f"{name}.json", **figures)
+        figures = solution.model_dump(include={"status", "cost", "lower_bound", "gap"}) | solution.run.model_dump(
+            include={"seconds", "stopped_by"}
+        )
+        self._update(
+            name, f"{solution.status}, cost {amount(solution.cost)} ({note})", output=f"{name}.json", **figures
+        )
 
     def _update(self, name: str, line: str, **fields: Any) -> None:
         self.rows[name].update(fields)
@@ -115,4 +122,6 @@ class _Batch:
     def write_summary(self) -> None:
         self._summarised = time.monotonic()
         with writing(path := self.folder / "summary.csv"):
-            write_whole(path, csv_bytes([_COLUMNS, *([row.get(column) for column in _COLUMNS] for row in self.rows.values())]))
+            write_whole(
+                path, csv_bytes([_COLUMNS, *([row.get(column) for column in _COLUMNS] for row in self.rows.values())])
+            )

@@ -30,7 +30,9 @@ Device = Annotated[DeviceName, Option(help="Where the kernel runs. Falls back to
 RequireDevice = Annotated[bool, Option("--require-device", help="Fail instead of falling back.")]
 TimeLimit = Annotated[float | None, Option(metavar="SECONDS", min=0, help="Default 60, or none with --rounds.")]
 Gap = Annotated[float, Option(metavar="FRACTION", min=0, max=1, help="Stop at this gap, such as 0.01.")]
-Rounds = Annotated[int | None, Option(metavar="N", min=1, help="Stop after so many rounds. The run is then repeatable.")]
+Rounds = Annotated[
+    int | None, Option(metavar="N", min=1, help="Stop after so many rounds. The run is then repeatable.")
+]
 Seed = Annotated[int, Option(metavar="N", min=0, help="Seed of all random choices.")]
 Method = Annotated[MethodName, Option(help="The default, or one of the four published methods.")]
 MipSolver = Annotated[str, Option(metavar="NAME", help="scip, or any MIP solver that cvxpy finds, such as highs.")]

@@ -14,7 +14,10 @@ _NOT_INSTANCES = {".md", ".csv", ".html", ".png", ".svg", ".part"}
 
 
 def _is_tables(folder: Path) -> bool:
-    return any(path.stem.strip().lower() in _TABLES and path.suffix.lower() in (".csv", ".tsv", ".txt") for path in folder.iterdir())
+    return any(
+        path.stem.strip().lower() in _TABLES and path.suffix.lower() in (".csv", ".tsv", ".txt")
+        for path in folder.iterdir()
+    )
 
 
 def _within(path: Path, results: Path) -> Iterator[Path]:

@@ -32,7 +32,13 @@ class Request:
         plain = {name: value.value if isinstance(value, Enum) else value for name, value in flags.items()}
         options = Options(**{name: plain[name] for name in Options.model_fields if name != "freeze_before"})
         previous = flags["previous"] and read_solution(flags["previous"])
-        return cls(options, flags["ignore_tasks"], flags["transition_cost"], previous, *(flags[n] for n in ("freeze_before", "json", "quiet")))
+        return cls(
+            options,
+            flags["ignore_tasks"],
+            flags["transition_cost"],
+            previous,
+            *(flags[n] for n in ("freeze_before", "json", "quiet")),
+        )
 
     def read(self, path: Path) -> Instance:
         return read(path, ignore_tasks=self.ignore_tasks, transition_cost=self.transition_cost)
@@ -50,7 +56,11 @@ class Request:
 
     def stamped(self, solution: Solution, fingerprint: str | None = None) -> Solution:
         """With what a later command must know to read the instance in the same way."""
-        facts = {"ignored_tasks": self.ignore_tasks, "transition_cost": self.transition_cost, "fingerprint": fingerprint}
+        facts = {
+            "ignored_tasks": self.ignore_tasks,
+            "transition_cost": self.transition_cost,
+            "fingerprint": fingerprint,
+        }
         return solution.model_copy(update={"run": solution.run.model_copy(update=facts)})
 
 

@@ -3,6 +3,9 @@
 import json
 from pathlib import Path
 
+from sspjax_cli._console import tell
+from sspjax_cli._summary import costs_by_kind
+
 from sspjax._checking._check import check
 from sspjax._checking._verdict import Verdict
 from sspjax._errors import InputError
@@ -11,8 +14,6 @@ from sspjax._solution import Solution
 from sspjax.formats._reading import naming, read, read_solution
 from sspjax.formats._writing import SOLUTION_FORMATS, check_writable, write_solution
 from sspjax.report._words import amount
-from sspjax_cli._console import tell
-from sspjax_cli._summary import costs_by_kind
 
 
 def _verdict(instance: Instance, solution: Solution, path: Path) -> Verdict:
@@ -35,7 +36,12 @@ def run_check(source: Path, path: Path, ignore_tasks: bool, transition_cost: flo
         tell("warning", "the solution was made with --ignore-tasks; give that flag here too")
     verdict = _verdict(instance, solution, path)
     if as_json:
-        print(json.dumps({"ok": verdict.ok, "violations": verdict.violations, "cost": verdict.cost, "costs": verdict.costs}, indent=2))
+        print(
+            json.dumps(
+                {"ok": verdict.ok, "violations": verdict.violations, "cost": verdict.cost, "costs": verdict.costs},
+                indent=2,
+            )
+        )
     else:
         outcome = "The roster is legal" if verdict.ok else f"Violations: {len(verdict.violations)}"
         print(*verdict.violations, f"{outcome}. Cost {amount(verdict.cost)}", *costs_by_kind(verdict.costs), sep="\n")
@@ -46,7 +52,9 @@ def run_report(source: Path, path: Path, outputs: list[Path], ignore_tasks: bool
     for output in outputs:
         check_writable(output, SOLUTION_FORMATS[1:], [source, path])
     solution = read_solution(path)
-    instance = read(source, ignore_tasks=ignore_tasks or solution.run.ignored_tasks, transition_cost=solution.run.transition_cost)
+    instance = read(
+        source, ignore_tasks=ignore_tasks or solution.run.ignored_tasks, transition_cost=solution.run.transition_cost
+    )
     _verdict(instance, solution, path)
     for output in outputs:
         with naming(path):

@@ -4,7 +4,13 @@ import os
 import sys
 import tempfile
 from contextlib import suppress
+from math import inf
 from pathlib import Path
+
+from sspjax_cli._console import solve_progress, tell
+from sspjax_cli._process import BEGAN, CANCEL, INTERRUPTED
+from sspjax_cli._request import Request
+from sspjax_cli._summary import summary
 
 from sspjax._errors import InputError
 from sspjax._instance import Instance
@@ -13,10 +19,16 @@ from sspjax._solution import Solution
 from sspjax.formats._json import solution_json
 from sspjax.formats._reading import naming
 from sspjax.formats._writing import SOLUTION_FORMATS, check_writable, write_solution
-from sspjax_cli._console import solve_progress, tell
-from sspjax_cli._process import BEGAN, CANCEL, INTERRUPTED
-from sspjax_cli._request import Request
-from sspjax_cli._summary import summary
+
+# Roughly what an output takes: seconds to start, and seconds per thousand shifts.
+_WRITING = {".html": (0.1, 0.2), ".xlsx": (0.4, 1.2), ".svg": (1.2, 2.0), ".png": (1.5, 3.0)}
+
+
+def _writing_seconds(instance: Instance, outputs: list[Path]) -> float:
+    """The search ends this much early. The first second fits into the time limit's tolerance."""
+    thousands = sum(len(employee.shifts) for employee in instance.employees) / 1000
+    rates = [(0, 0.2), *(_WRITING.get(path.suffix.lower(), (0, 0.05)) for path in outputs)]
+    return max(0, sum(fixed + each * thousands for fixed, each in rates) - 1)
 
 
 def run(source: Path, outputs: list[Path], request: Request) -> int:
@@ -24,6 +36,10 @@ def run(source: Path, outputs: list[Path], request: Request) -> int:
         check_writable(output, SOLUTION_FORMATS, [source])
     instance = request.read(source)
     options = request.options_for(instance)
+    if options.seconds < inf:
+        options = options.model_copy(
+            update={"time_limit": max(0, options.seconds - _writing_seconds(instance, outputs))}
+        )
     with solve_progress(request.quiet) as progress, naming(source):
         solution = request.stamped(solve_since(BEGAN, instance, options, request.previous, progress, CANCEL))
     written = _write_all(instance, solution, outputs)
@@ -31,7 +47,11 @@ def run(source: Path, outputs: list[Path], request: Request) -> int:
         sys.stdout.buffer.write(solution_json(solution).encode())
     else:
         print(summary(instance, solution, request.previous))
-        print(f"Wrote {', '.join(map(str, written))}" if written else "No file written; -o roster.html or -o roster.json keeps the roster.")
+        print(
+            f"Wrote {', '.join(map(str, written))}"
+            if written
+            else "No file written; -o roster.html or -o roster.json keeps the roster."
+        )
     return 2 if len(written) < len(outputs) else INTERRUPTED if CANCEL.is_set() else 0
 
 

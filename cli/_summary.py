@@ -23,8 +23,15 @@ def summary(instance: Instance, solution: Solution, previous: Solution | None) -
         *costs_by_kind(view.verdict.costs),
     ]
     if shortages := sorted(view.shortages, key=lambda shortage: -shortage.cost):
-        lines.append(f"Uncovered demand, the dearest {_SHOWN} of {len(shortages)}:" if len(shortages) > _SHOWN else "Uncovered demand:")
-        lines += [f"  {s.activity}, {view.clock.stretch(s.start, s.end)}: {s.people:g} short, {s.cause}" for s in shortages[:_SHOWN]]
+        lines.append(
+            f"Uncovered demand, the dearest {_SHOWN} of {len(shortages)}:"
+            if len(shortages) > _SHOWN
+            else "Uncovered demand:"
+        )
+        lines += [
+            f"  {s.activity}, {view.clock.stretch(s.start, s.end)}: {s.people:g} short, {s.cause}"
+            for s in shortages[:_SHOWN]
+        ]
     else:
         lines.append("All demand is covered.")
     if skipped := view.skipped_tasks:
@@ -36,7 +43,14 @@ def summary(instance: Instance, solution: Solution, previous: Solution | None) -
 
 def _changed_days(view: View, previous: Solution) -> list[str]:
     """Days that were taken out of the instance count too."""
-    before, after = ({(r.employee, r.start + k, r.activity, r.task) for r in own.assignments for k in range(min(r.length, view.instance.periods))} for own in (previous, view.solution))
+    before, after = (
+        {
+            (r.employee, r.start + k, r.activity, r.task)
+            for r in own.assignments
+            for k in range(min(r.length, view.instance.periods))
+        }
+        for own in (previous, view.solution)
+    )
     days: dict[str, dict[str, None]] = defaultdict(dict)
     for employee, period in sorted({change[:2] for change in before ^ after if change[1] < view.instance.periods}):
         days[employee][view.clock.day(period)] = None

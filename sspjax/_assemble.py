@@ -28,7 +28,9 @@ def assignments_of(instance: Instance, rosters: list[tuple[Block, Roster]]) -> t
         start = block.periods[shifts.start[runs.word] + runs.offset]
         rows += zip(*(column.tolist() for column in (shifts.employee[runs.word], start, runs.length, letter)))
     return tuple(
-        Assignment.model_validate({"employee": instance.employees[employee].name, "start": start, "length": length, **work[letter]})
+        Assignment.model_validate(
+            {"employee": instance.employees[employee].name, "start": start, "length": length, **work[letter]}
+        )
         for employee, start, length, letter in sorted(rows)
     )
 

@@ -56,7 +56,9 @@ class Tasks:
         mode = np.nonzero(starters)[1]
         start, end = self.times(starters)
         whole_teams = (starters[starters > 0] == self.size[mode]).all()
-        return bool(whole_teams and len(set(self.task[mode])) == len(mode) and (end[self.before] <= start[self.after]).all())
+        return bool(
+            whole_teams and len(set(self.task[mode])) == len(mode) and (end[self.before] <= start[self.after]).all()
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +91,9 @@ class Block:
     @cached_property
     def kink(self) -> Annotated[Floats, "period activity"]:
         """The cost of the first person above `whole_demand`. People come whole, which tightens fractional demand."""
-        return np.clip(self.miss_cost(self.whole_demand + 1) - self.miss_cost(self.whole_demand), -self.under, self.over)
+        return np.clip(
+            self.miss_cost(self.whole_demand + 1) - self.miss_cost(self.whole_demand), -self.under, self.over
+        )
 
     def cost(self, roster: Roster) -> float:
         """Infinite where the roster breaks a task rule."""

@@ -26,13 +26,28 @@ class _Size(Record):
 
 
 def generate(
-    days: int, employees: int, activities: int, seed: int = 0, *, tasks: int = 0, team_tasks: int = 0, flexible: float = 0.0
+    days: int,
+    employees: int,
+    activities: int,
+    seed: int = 0,
+    *,
+    tasks: int = 0,
+    team_tasks: int = 0,
+    flexible: float = 0.0,
 ) -> Instance:
     """An instance whose demand is the cover of a random legal roster, disturbed by one person here and there.
 
     `tasks` and `team_tasks` add so many of each. `flexible` is the share of shifts whose start and break may move.
     """
-    _Size(days=days, employees=employees, activities=activities, seed=seed, tasks=tasks, team_tasks=team_tasks, flexible=flexible)
+    _Size(
+        days=days,
+        employees=employees,
+        activities=activities,
+        seed=seed,
+        tasks=tasks,
+        team_tasks=team_tasks,
+        flexible=flexible,
+    )
     _limits.require(tasks + team_tasks, _limits.TASKS, "tasks")
     _limits.require(days * _DAY * activities, _limits.DEMAND_CELLS, "periods × activities")
     _limits.require(days * _DAY * employees, _limits.ROSTER_CELLS, "periods × employees")
@@ -57,7 +72,11 @@ def generate(
 
     jobs = _tasks(random, runs, demand, employees, tasks, team_tasks)
     staffed = demand.sum(0) > 0
-    spans = random.choice([-1, 0, 1], demand[:, ::_DISTURBED_PERIODS].shape, p=[_DISTURBED_SHARE / 2, 1 - _DISTURBED_SHARE, _DISTURBED_SHARE / 2])
+    spans = random.choice(
+        [-1, 0, 1],
+        demand[:, ::_DISTURBED_PERIODS].shape,
+        p=[_DISTURBED_SHARE / 2, 1 - _DISTURBED_SHARE, _DISTURBED_SHARE / 2],
+    )
     demand = np.maximum(demand + spans.repeat(_DISTURBED_PERIODS, 1) * staffed, 0)
     costs = {"under_cost": 100, "over_cost": 10}
     return Instance._from_data(
@@ -81,11 +100,17 @@ def _shift(random: np.random.Generator, midnight: int, flexible: float) -> tuple
     if not flexible or random.random() >= flexible:
         return {"start": start, "length": length}, [(start, length)]
     half = length // 2
-    shift = {"start": [start - 2, start + 2], "length": length, "breaks": [{"offset": [half - 2, half + 2], "length": 2}]}
+    shift = {
+        "start": [start - 2, start + 2],
+        "length": length,
+        "breaks": [{"offset": [half - 2, half + 2], "length": 2}],
+    }
     return shift, [(start, half), (start + half + 2, length - half - 2)]
 
 
-def _filling(random: np.random.Generator, length: int, skills: np.ndarray, shortest: np.ndarray, longest: np.ndarray) -> list[tuple[int, int]]:
+def _filling(
+    random: np.random.Generator, length: int, skills: np.ndarray, shortest: np.ndarray, longest: np.ndarray
+) -> list[tuple[int, int]]:
     """Random runs, drawn again until the last one fits."""
     while True:
         runs: list[tuple[int, int]] = []
@@ -101,7 +126,9 @@ def _filling(random: np.random.Generator, length: int, skills: np.ndarray, short
             return runs
 
 
-def _tasks(random: np.random.Generator, runs: list[tuple], demand: np.ndarray, employees: int, singles: int, teams: int) -> list[dict]:
+def _tasks(
+    random: np.random.Generator, runs: list[tuple], demand: np.ndarray, employees: int, singles: int, teams: int
+) -> list[dict]:
     """Some runs of the hidden roster become tasks, so that there is room for them."""
     chosen = sorted(random.permutation(len(runs))[: singles + teams].tolist(), key=lambda run: runs[run][2])
     in_teams = set(random.permutation(len(chosen))[:teams].tolist())

@@ -34,12 +34,16 @@ class Earlier:
         self._plain = np.array([*range(activities), *firsts, REST])
         row = {employee.name: index for index, employee in enumerate(instance.employees)}
         if solution.assignments and not any(run.employee in row for run in solution.assignments):
-            raise InputError(f"the earlier solution is for another instance ({solution.instance!r}): no employee is in both")
+            raise InputError(
+                f"the earlier solution is for another instance ({solution.instance!r}): no employee is in both"
+            )
         self.grid = np.full((len(row), instance.periods), REST, np.int16)
         self._under_way: dict[tuple[int, int], int] = {}  # (employee, period) -> the exact letter of a frozen task
         teams = Counter(run.task for run in solution.assignments)
         for run in (run for run in solution.assignments if run.employee in row):
-            self.grid[row[run.employee], run.start : run.start + run.length] = letter.get((run.activity, run.task), _GONE)  # type: ignore[arg-type]
+            self.grid[row[run.employee], run.start : run.start + run.length] = letter.get(
+                (run.activity, run.task), _GONE
+            )  # type: ignore[arg-type]
             for index, mode in enumerate(modes, activities) if run.task and run.start < self.frozen_before else ():
                 if (instance.tasks[mode.task].name, mode.size) == (run.task, teams[run.task]):
                     self._under_way.update({(row[run.employee], run.start + k): index for k in range(run.length)})
@@ -102,13 +106,17 @@ class Earlier:
         shifts, changed = block.shifts, Counter[str]()
         for shift, word in enumerate(self._plain[letters[block.letters(roster)]]):
             start, span, employee = block.periods[shifts.start[shift]], shifts.span[shift], shifts.employee[shift]
-            changed[self.instance.employees[employee].name] += int((word[:span] != self.grid[employee, start : start + span]).sum())
+            changed[self.instance.employees[employee].name] += int(
+                (word[:span] != self.grid[employee, start : start + span]).sum()
+            )
         return +changed
 
 
 def _check_same_times(instance: Instance, solution: Solution) -> None:
     if solution.period_minutes not in (None, instance.period_minutes):
-        raise InputError(f"the earlier solution has periods of {solution.period_minutes} minutes, not {instance.period_minutes}")
+        raise InputError(
+            f"the earlier solution has periods of {solution.period_minutes} minutes, not {instance.period_minutes}"
+        )
     if solution.start and instance.start and solution.start != instance.start:
         raise InputError(
             f"the earlier solution starts at {solution.start:%Y-%m-%d %H:%M} and the instance at "

@@ -5,10 +5,10 @@ import sys
 from pathlib import Path
 
 import pytest
+from sspjax_cli._app import app
 from typer.testing import CliRunner
 
 import sspjax
-from sspjax_cli._app import app
 
 ROOT = Path(__file__).parent.parent
 SHOP = ROOT / "instances" / "corner-shop.json"
@@ -44,7 +44,9 @@ def process(*arguments, **options):
 
 
 def python(script, **environment):
-    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, env={**os.environ, **environment})
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, env={**os.environ, **environment}
+    )
     assert done.returncode == 0, done.stderr
     return done
 

@@ -15,7 +15,9 @@ def choices(value):
 
 def patterns(shift):
     """Each way to place the shift and its breaks, as its working periods."""
-    for start, length, *offsets in product(choices(shift.start), choices(shift.length), *(choices(b.offset) for b in shift.breaks)):
+    for start, length, *offsets in product(
+        choices(shift.start), choices(shift.length), *(choices(b.offset) for b in shift.breaks)
+    ):
         off = [offset + k for offset, pause in zip(offsets, shift.breaks) for k in range(pause.length)]
         if len(set(off)) == len(off) and all(0 < k < length - 1 for k in off):
             yield tuple(start + k for k in range(length) if k not in off)
@@ -44,7 +46,9 @@ def fillings(instance, employee, start, end, last=None):
             runs += [(task.name, n, size) for size, n in teams.items() if task.window[0] <= start <= task.window[1] - n]
     for name, length, size in runs:
         if name != last and start + length <= end:
-            yield from (((name, start, length, size), *rest) for rest in fillings(instance, employee, start + length, end, name))
+            yield from (
+                ((name, start, length, size), *rest) for rest in fillings(instance, employee, start + length, end, name)
+            )
 
 
 def options(instance, employee):
@@ -79,7 +83,11 @@ def shared_cost(instance, runs):
     times = {name: (start, start + length) for name, start, length, _ in teams}
     if len(times) < len(teams) or any(count != run[3] for run, count in teams.items()):
         return inf
-    if any(t.name in times and times.get(before, (inf, inf))[1] > times[t.name][0] for t in instance.tasks for before in t.after):
+    if any(
+        t.name in times and times.get(before, (inf, inf))[1] > times[t.name][0]
+        for t in instance.tasks
+        for before in t.after
+    ):
         return inf
     cover = Counter((name, start + k) for name, start, length, size in runs if not size for k in range(length))
     cost = sum(task.skip_cost for task in instance.tasks if task.name not in times)
@@ -96,7 +104,10 @@ def roster_count(instance):
 def brute_force(instance):
     """Infinite where there is no legal roster."""
     rosters = product(*all_options(instance))
-    return min((sum(c for c, _ in roster) + shared_cost(instance, sum((r for _, r in roster), ())) for roster in rosters), default=inf)
+    return min(
+        (sum(c for c, _ in roster) + shared_cost(instance, sum((r for _, r in roster), ())) for roster in rosters),
+        default=inf,
+    )
 
 
 def mip(instance, relaxed=False):
@@ -124,15 +135,25 @@ def mip(instance, relaxed=False):
         rows[run][y], sides[run] = -run[3], (0, 0)
         rows[run[0]][y], sides[run[0]] = 1, (0, 1)
         for before in next(task.after for task in instance.tasks if task.name == run[0]):
-            rows[run, before].update({z: 1 for other, z in done.items() if other[0] == before and other[1] + other[2] <= run[1]})
+            rows[run, before].update(
+                {z: 1 for other, z in done.items() if other[0] == before and other[1] + other[2] <= run[1]}
+            )
             rows[run, before][y], sides[run, before] = -1, (0, inf)
     for a, period in product(instance.activities, range(instance.periods)):
-        rows[a.name, period].update({variable(rate(a.under_cost, period), False): 1, variable(rate(a.over_cost, period), False): -1})
+        rows[a.name, period].update(
+            {variable(rate(a.under_cost, period), False): 1, variable(rate(a.over_cost, period), False): -1}
+        )
         sides[a.name, period] = (a.demand[period],) * 2
     matrix = np.zeros((len(sides), len(costs)))
     for row, key in enumerate(sides):
         matrix[row, list(rows[key])] = list(rows[key].values())
-    result = milp(costs, integrality=whole, bounds=Bounds(0), constraints=LinearConstraint(matrix, *zip(*sides.values())), options={"mip_rel_gap": 0})
+    result = milp(
+        costs,
+        integrality=whole,
+        bounds=Bounds(0),
+        constraints=LinearConstraint(matrix, *zip(*sides.values())),
+        options={"mip_rel_gap": 0},
+    )
     return inf if result.status == 2 else result.fun + sum(skip.values())
 
 

@@ -36,7 +36,9 @@ def small_instance(seed, employees=(0, 3), longest=5, tasks=0, flexible=0.0, who
         shortest = rng.choice([1, 1, 2])
         limits = {"min_run": shortest, "max_run": rng.choice([None, shortest + 1, shortest + 2])}
         demand = row([0, 1, 1, 2] if whole else rng.choice([[0], [0, 1, 2], [0, 0.5, 1, 1.25]]))
-        activities.append({"name": f"A{index}", **limits, "under_cost": rate(100), "over_cost": rate(10), "demand": demand})
+        activities.append(
+            {"name": f"A{index}", **limits, "under_cost": rate(100), "over_cost": rate(10), "demand": demand}
+        )
     names, people = [a["name"] for a in activities], []
     for index in range(rng.randint(*employees)):
         length, moves = rng.randint(2, longest), rng.random() < flexible
@@ -74,5 +76,33 @@ def small_grammar(seed):
             limits = (rng.randint(1, 2), rng.randint(2, 5)) if rng.random() < 0.25 else (0, 99)
             rules.append((symbol, tuple(rng.choice(pool) for _ in range(count)), *limits, rng.choice([0, 0, 1, 4])))
     spelling = {0: '"A0"', 1: '"A1"', -1: "rest"}
-    lines = [f"{s} ->[{lo},{hi}] {' '.join(spelling.get(p, p) for p in parts)} @{cost}" for s, parts, lo, hi, cost in rules]
+    lines = [
+        f"{s} ->[{lo},{hi}] {' '.join(spelling.get(p, p) for p in parts)} @{cost}" for s, parts, lo, hi, cost in rules
+    ]
     return rules, "\n".join(lines)
+
+
+def crowded_instance(seed):
+    """Long minimum runs against jagged demand, where the LP bound is often below the optimum."""
+    rng = random.Random(seed)
+    activities = [
+        {
+            "name": f"A{a}",
+            "min_run": rng.randint(2, 3),
+            "max_run": rng.randint(5, 6),
+            "under_cost": 100,
+            "over_cost": 10,
+        }
+        for a in range(4)
+    ]
+    for activity in activities:
+        activity["demand"] = [rng.randint(0, 2) for _ in range(12)]
+    people = [
+        {
+            "name": f"E{e}",
+            "skills": rng.sample(["A0", "A1", "A2", "A3"], rng.randint(2, 3)),
+            "shifts": [{"start": rng.randint(0, 3), "length": rng.randint(7, 9)}],
+        }
+        for e in range(6)
+    ]
+    return sspjax.Instance(periods=12, transition_cost=15, activities=activities, employees=people)

@@ -33,7 +33,12 @@ def on_device(block, weights, wide=False):
     shifts, families, integer = block.shifts, shape_for([block]).families, np.int64 if wide else np.int32
     values, words = np.empty(len(shifts)), np.empty((len(shifts), shifts.layers), np.int16)
     for family, own in zip(families, members_of(families, shifts)):
-        table = fitted(np.nan_to_num(weights[own], posinf=0).transpose(1, 2, 0), (family.layers, family.slots, family.shifts), 0, integer)
+        table = fitted(
+            np.nan_to_num(weights[own], posinf=0).transpose(1, 2, 0),
+            (family.layers, family.slots, family.shifts),
+            0,
+            integer,
+        )
         with jax.enable_x64(wide):
             found, spelt = jax.device_get(compiled()(layers_of(family, shifts[own], 1.0, integer, tasks=True), table))
         values[own], words[own] = found[: len(own)], fitted(spelt.T, (len(own), shifts.layers), -1)
@@ -74,7 +79,9 @@ def test_run_kernels_equal_enumeration(features, seed):
         from sspjax._assemble import assignments_of
         from sspjax._checking._check import check_roster
 
-        assert check_roster(instance, sspjax.Solution(cost=0, assignments=assignments_of(instance, runs))).violations == []
+        assert (
+            check_roster(instance, sspjax.Solution(cost=0, assignments=assignments_of(instance, runs))).violations == []
+        )
 
 
 @settings(max_examples=30 * EXAMPLES)
@@ -99,8 +106,13 @@ def grammar_block(text, lengths, activities=2, **more):
     instance = sspjax.Instance(
         periods=periods,
         grammars={"g": text},
-        activities=[{"name": f"A{a}", "under_cost": 1, "over_cost": 1, "demand": [0] * periods} for a in range(activities)],
-        employees=[{"name": f"E{k}", "shifts": [{"start": 0, "length": n, "grammar": "g"}], **more} for k, n in enumerate(lengths)],
+        activities=[
+            {"name": f"A{a}", "under_cost": 1, "over_cost": 1, "demand": [0] * periods} for a in range(activities)
+        ],
+        employees=[
+            {"name": f"E{k}", "shifts": [{"start": 0, "length": n, "grammar": "g"}], **more}
+            for k, n in enumerate(lengths)
+        ],
     )
     return split(instance).blocks[0]
 
@@ -134,7 +146,8 @@ def test_standard_grammar_prices_as_the_run_kernel():
         others = " | ".join(f"A{k} N{k} @15 | A{k} @15" for k in range(3) if k != j)
         text += f'\nA{j} ->[{shortest},{longest}] R{j}\nN{j} -> {others}\nR{j} -> R{j} "A{j}" | "A{j}"'
     activities = [
-        {"name": f"A{j}", "min_run": lo, "max_run": hi, "under_cost": 1, "over_cost": 1, "demand": [0] * 24} for j, (lo, hi) in enumerate(limits)
+        {"name": f"A{j}", "min_run": lo, "max_run": hi, "under_cost": 1, "over_cost": 1, "demand": [0] * 24}
+        for j, (lo, hi) in enumerate(limits)
     ]
     people = [{"name": str(n), "shifts": [{"start": 0, "length": n}]} for n in lengths]
     plain = split(sspjax.Instance(periods=24, transition_cost=15, activities=activities, employees=people)).blocks[0]
@@ -145,7 +158,9 @@ def test_standard_grammar_prices_as_the_run_kernel():
 
 
 def test_forty_activities_and_long_pieces_on_the_wide_path():
-    activities = [{"name": f"A{a}", "min_run": 1 + a % 5, "under_cost": 1, "over_cost": 1, "demand": [0] * 96} for a in range(40)]
+    activities = [
+        {"name": f"A{a}", "min_run": 1 + a % 5, "under_cost": 1, "over_cost": 1, "demand": [0] * 96} for a in range(40)
+    ]
     people = [{"name": "E", "shifts": [{"start": 0, "length": 96}]}]
     block = split(sspjax.Instance(periods=96, transition_cost=10**9, activities=activities, employees=people)).blocks[0]
     weights = block.shifts.weights(np.random.default_rng(0).integers(-(10**10), 10**10, (96, 40)) * 1.0)

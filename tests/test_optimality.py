@@ -7,7 +7,7 @@ import oracle
 import pytest
 from helpers import EXAMPLES, assert_solved
 from hypothesis import assume, given, settings
-from strategies import seeds, small_instance
+from strategies import crowded_instance, seeds, small_instance
 
 import sspjax
 from sspjax._bound import Multipliers, relax
@@ -55,15 +55,17 @@ def test_against_an_independent_mip(features, seed):
 
 
 @pytest.mark.parametrize("mip_solver", ["scip", "highs"])
-def test_the_proof_closes_gaps_that_the_lp_leaves(mip_solver):
-    found = 0
-    for seed in range(400):
-        instance = small_instance(seed, (4, 7), longest=7, whole=True)
-        if oracle.mip(instance, relaxed=True) + 5 <= (optimum := oracle.mip(instance)) < inf:
-            assert_optimum(instance, optimum, mip_solver=mip_solver)
-            if (found := found + 1) == 3:
-                return
-    pytest.fail("too few instances with an integrality gap")
+@pytest.mark.parametrize("seed", [13, 38, 45, 50, 68, 92])
+def test_the_proof_closes_gaps_that_the_lp_leaves(mip_solver, seed):
+    instance = crowded_instance(seed)
+    assert oracle.mip(instance, relaxed=True) + 5 < (optimum := oracle.mip(instance))
+    assert_optimum(instance, optimum, mip_solver=mip_solver)
+
+
+@settings(max_examples=40 * EXAMPLES)
+@given(seeds)
+def test_tilted_bounds_against_the_mip(seed):
+    assert_optimum(instance := crowded_instance(seed), oracle.mip(instance))
 
 
 @each_feature
@@ -81,12 +83,14 @@ def test_bounds_and_proofs_hold_for_any_multipliers(features, seed):
         relaxation = relax(block, multipliers)
 
         def below(ceiling, most=10**6, block=block, relaxation=relaxation):
-            return search_below(block, relaxation, reduced(block, relaxation, ceiling, most), solver_named("scip"), Effort(), Stop())
+            return search_below(
+                block, relaxation, reduced(block, relaxation, ceiling, most), solver_named("scip"), Effort(), Stop()
+            )
 
         best = block.cost(below(inf)[0])
         total += best
         assert block.cost(below(best + 0.01)[0]) == pytest.approx(best)
-        assert below(best - 0.01)[0] is None
+        assert below(best - 0.01)[1] == pytest.approx(best - 0.01)
         assert below(best + 50, most=int(random.integers(5, 60)))[1] <= best + 1e-6
         ladder = Ladder(block)
         for tilt in (0, *ladder.tilts):
@@ -126,10 +130,20 @@ def test_a_replan_is_the_best_that_keeps_the_past(seed):
     parts = [[(e.name, *option) for option in part] for e in changed.employees for part in oracle.options(changed, e)]
     for roster in oracle.product(*parts):
         after = grid((who, *run[:3]) for who, _, runs in roster for run in runs)
-        differing = [period for who, period in before.keys() | after.keys() if before.get((who, period)) != after.get((who, period))]
-        under_way = {(r.employee, r.task, r.start, r.length) for r in earlier.assignments if r.task and r.start < frozen}
-        if min(differing, default=inf) >= frozen and under_way <= {(who, *run[:3]) for who, _, runs in roster for run in runs}:
-            cost = sum(own for _, own, _ in roster) + oracle.shared_cost(changed, [run for *_, runs in roster for run in runs])
+        differing = [
+            period
+            for who, period in before.keys() | after.keys()
+            if before.get((who, period)) != after.get((who, period))
+        ]
+        under_way = {
+            (r.employee, r.task, r.start, r.length) for r in earlier.assignments if r.task and r.start < frozen
+        }
+        if min(differing, default=inf) >= frozen and under_way <= {
+            (who, *run[:3]) for who, _, runs in roster for run in runs
+        }:
+            cost = sum(own for _, own, _ in roster) + oracle.shared_cost(
+                changed, [run for *_, runs in roster for run in runs]
+            )
             best = min(best, cost + price * len(differing))
     assert sspjax.check(changed, solution).ok
     assert (solution.replan.objective, solution.replan.status) == (pytest.approx(best), "optimal")

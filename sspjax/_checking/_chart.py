@@ -20,7 +20,11 @@ def derivation_costs(rules: tuple[Rule, ...], words: Annotated[Ints, "word perio
         if len(parts) == 1:
             return chart.get(parts[0], {}).get(span)
         tails, starts = chart.get(parts[1] if len(parts) == 2 else parts[1:], {}), length - span + 1
-        ways = [head[:, :starts] + tails[span - cut][:, cut:] for cut, head in chart.get(parts[0], {}).items() if span - cut in tails]
+        ways = [
+            head[:, :starts] + tails[span - cut][:, cut:]
+            for cut, head in chart.get(parts[0], {}).items()
+            if span - cut in tails
+        ]
         return np.min(ways, 0) if ways else None
 
     def enter(key: object, span: int, costs: Floats | None) -> None:

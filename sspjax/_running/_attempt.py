@@ -53,7 +53,10 @@ class Attempt:
         problems = []
         for search in self.searches:
             roster, unfillable = first_roster(search.block)
-            problems += [why_unfillable(self.instance, search.block, shift, self.options.freeze_before) for shift in unfillable[:60]]
+            problems += [
+                why_unfillable(self.instance, search.block, shift, self.options.freeze_before)
+                for shift in unfillable[:60]
+            ]
             search.offer(roster)
             if self.earlier and not len(unfillable):
                 search.offer(self._nearest_to_earlier(self.earlier, search.block))
@@ -75,7 +78,9 @@ class Attempt:
         for problem in dict.fromkeys(self.setting.problems):
             warnings.warn(problem, SolverWarning, stacklevel=3)
         if any(search.bound == inf for search in self.searches):
-            raise InputError("no legal roster exists: some shifts can only be filled with tasks, and the task rules forbid that")
+            raise InputError(
+                "no legal roster exists: some shifts can only be filled with tasks, and the task rules forbid that"
+            )
         objective = self.progress(seconds)
         proven = all(search.proven for search in self.searches)
         rosters = [(search.block, search.roster) for search in self.searches if search.roster is not None]
@@ -106,10 +111,18 @@ class Attempt:
             assignments=assignments,
             shifts=shifts,
             replan=replan,
-            run=Run(method=self.options.method, device=device, seed=self.options.seed, seconds=round(seconds, 3), stopped_by=stopped_by),
+            run=Run(
+                method=self.options.method,
+                device=device,
+                seed=self.options.seed,
+                seconds=round(seconds, 3),
+                stopped_by=stopped_by,
+            ),
         )
 
-    def _replan(self, earlier: Earlier, rosters: list[tuple[Block, Roster]], cost: float, bound: float, proven: bool) -> Replan:
+    def _replan(
+        self, earlier: Earlier, rosters: list[tuple[Block, Roster]], cost: float, bound: float, proven: bool
+    ) -> Replan:
         changed = Counter[str]()
         for block, roster in rosters:
             changed += earlier.changes(block, instance_letters(self.instance, block), roster)

@@ -21,7 +21,11 @@ def _on_worker(solve_group: Callable[..., list], instances: list, *arguments: An
 
 
 def cluster_results(
-    waiting: Iterator[tuple[Any, Any]], solve_group: Callable[..., list], arguments: tuple, address: str, cancel: threading.Event
+    waiting: Iterator[tuple[Any, Any]],
+    solve_group: Callable[..., list],
+    arguments: tuple,
+    address: str,
+    cancel: threading.Event,
 ) -> Iterator[tuple[Any, Any]]:
     """Dask runs a lost worker's groups again elsewhere. Groups start small, so that a few instances spread out."""
     try:
@@ -39,8 +43,12 @@ def cluster_results(
         sent = 0
         while not cancel.is_set():
             workers = max(1, len(client.nthreads()))
-            while len(running) < 2 * workers and (group := list(islice(waiting, min(_LARGEST_GROUP, 1 + sent // (2 * workers))))):
-                running[client.submit(_on_worker, solve_group, [pair[1] for pair in group], *arguments, pure=False)] = group
+            while len(running) < 2 * workers and (
+                group := list(islice(waiting, min(_LARGEST_GROUP, 1 + sent // (2 * workers))))
+            ):
+                running[client.submit(_on_worker, solve_group, [pair[1] for pair in group], *arguments, pure=False)] = (
+                    group
+                )
                 sent += len(group)
             if not running:
                 return
@@ -55,7 +63,9 @@ def _outcome(future: Any, count: int) -> list:
     try:
         results, told = future.result()
     except Exception as error:
-        return [error if isinstance(error, InputError) else NoRosterError(f"the cluster failed on this group: {error!r}")] * count
+        return [
+            error if isinstance(error, InputError) else NoRosterError(f"the cluster failed on this group: {error!r}")
+        ] * count
     for message in told:
         warnings.warn(message, SolverWarning, stacklevel=2)
     return results

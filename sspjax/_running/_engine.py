@@ -7,6 +7,7 @@ release the GIL. A strand's results never depend on its batch or its turn, which
 import os
 import threading
 import time
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib import import_module
@@ -76,7 +77,9 @@ class Engine:
             self._attempts += attempts
             for attempt, search in searches:
                 method = import_module(f"sspjax.methods._{attempt.options.method}")
-                self._strands.append(_Strand(attempt, search, _hybrid.bound(search) if search.bound_only else method.run(search)))
+                self._strands.append(
+                    _Strand(attempt, search, _hybrid.bound(search) if search.bound_only else method.run(search))
+                )
             self._changed.notify_all()
 
     def finished(self, timeout: float) -> list[Attempt]:
@@ -115,7 +118,9 @@ class Engine:
                     self._advance(batch[0])
             except Exception as error:
                 for strand in batch:
-                    strand.attempt.setting.problems.append(f"the search failed ({error!r:.500}); keeping the best roster so far")
+                    strand.attempt.setting.problems.append(
+                        f"the search failed ({error!r:.500}); keeping the best roster so far"
+                    )
                     strand.attempt.stopped_by = strand.attempt.stopped_by or "error"
             with self._changed:
                 for strand in batch:
@@ -168,7 +173,9 @@ class Engine:
     def _turn(self, strand: _Strand) -> tuple:
         """Results first, so that jobs queue up; then the oldest instance; then the most gap for the time spent."""
         search = strand.search
-        gap = min(search.cost - search.bound, 200 * search.block.grain) if search.wants_help else 200 * search.block.grain
+        gap = (
+            min(search.cost - search.bound, 200 * search.block.grain) if search.wants_help else 200 * search.block.grain
+        )
         return strand.result is None and search.seconds > 0, self._attempts.index(strand.attempt), search.seconds / gap
 
     def _batch(self, ready: list[_Strand]) -> list[_Strand]:
@@ -184,12 +191,13 @@ class Engine:
     def _hire(self) -> None:
         """Where cores or an accelerator's rows would idle, give the neediest block one more seed."""
         alive = [strand for strand in self._strands if strand.needed]
-        open_to_help = [s for s in alive if s.search.wants_help and s.search.shape and s.attempt.setting.timed]
-        if open_to_help:
-            seeds = [sum(other.search is strand.search for other in alive) for strand in open_to_help]
-            strand = open_to_help[seeds.index(min(seeds))]
-            assert strand.search.shape
-            if len(alive) < (self.cores if self._runner.on_cpu else max(self.cores, self._runner.rows(strand.search.shape))):
-                self._helpers += 1
-                self._strands.append(_Strand(strand.attempt, strand.search, _hybrid.assist(strand.search, self._helpers)))
-                self._changed.notify_all()
+        open_to_help = [s for s in alive if s.search.wants_help and s.attempt.setting.timed]
+        seats = self.cores
+        if open_to_help and not self._runner.on_cpu:
+            seats = max(seats, *(self._runner.rows(s.search.shape) for s in open_to_help if s.search.shape))
+        if open_to_help and len(alive) < seats:
+            seeds = Counter(strand.search for strand in alive)
+            strand = min(open_to_help, key=lambda strand: seeds[strand.search])
+            self._helpers += 1
+            self._strands.append(_Strand(strand.attempt, strand.search, _hybrid.assist(strand.search, self._helpers)))
+            self._changed.notify_all()

@@ -20,7 +20,9 @@ _OPEN_PER_CORE, _OPEN_PER_ACCELERATOR = 8, 128
 
 
 @overload
-def solve_many(instances: Iterable[Instance], *args: object, return_errors: Literal[True], **options: object) -> list[Solution | Failure]: ...
+def solve_many(
+    instances: Iterable[Instance], *args: object, return_errors: Literal[True], **options: object
+) -> list[Solution | Failure]: ...
 @overload
 def solve_many(instances: Iterable[Instance], *args: object, **options: object) -> list[Solution]: ...
 def solve_many(  # type: ignore[misc]

@@ -21,7 +21,9 @@ def installed_name(name: str) -> str:
         raise InputError(f"the MIP solver {name!r} needs cvxpy: install sspjax with its `cvxpy` extra") from None
     known = sorted({solver.lower() for solver in INSTALLED_MI_SOLVERS} | {"scip"})
     if name.lower() not in known:
-        raise InputError(f"the MIP solver {name!r} is not installed (found: {', '.join(known)}){suggestion(name, known)}")
+        raise InputError(
+            f"the MIP solver {name!r} is not installed (found: {', '.join(known)}){suggestion(name, known)}"
+        )
     return name.upper()
 
 

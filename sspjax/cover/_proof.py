@@ -41,7 +41,12 @@ def search_below(
     flow = model.variables(arcs.cost, copies[arcs.shift])
     _conserve(model, arcs, flow, copies)
     runs = arcs.where(arcs.slot != REST)
-    work = Work(flow[arcs.slot != REST], shifts.letter[runs.shift, runs.slot], shifts.start[runs.shift] + runs.offset, runs.length)
+    work = Work(
+        flow[arcs.slot != REST],
+        shifts.letter[runs.shift, runs.slot],
+        shifts.start[runs.shift] + runs.offset,
+        runs.length,
+    )
     slack = max(left.ceiling - relaxation.value, 0) + 2 * relaxation.error
     Rules(model, block, work, relaxation.multipliers.cover, slack)
 

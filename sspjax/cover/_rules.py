@@ -22,7 +22,9 @@ class Work(NamedTuple):
 class Rules:
     """With `prices` and `slack`, a miss whose regret alone would exceed the slack is ruled out."""
 
-    def __init__(self, model: Model, block: Block, work: Work, prices: Floats | None = None, slack: float = inf) -> None:
+    def __init__(
+        self, model: Model, block: Block, work: Work, prices: Floats | None = None, slack: float = inf
+    ) -> None:
         self.model, self.block = model, block
         is_task = work.letter >= block.activities
         self._demand(Work(*(column[~is_task] for column in work)), prices, slack)
@@ -43,7 +45,11 @@ class Rules:
         add(work.variable, work.letter, work.start, work.start + work.length, 1)
         self.misses = []
         # People short, the one who tips a fractional demand over, and people beyond that.
-        for cost, sign, most in ((block.under, 1, inf), (block.kink, -1, 1.0 * (block.demand > whole)), (block.over, -1, inf)):
+        for cost, sign, most in (
+            (block.under, 1, inf),
+            (block.kink, -1, 1.0 * (block.demand > whole)),
+            (block.over, -1, inf),
+        ):
             if prices is not None and slack < inf:
                 regret = cost + sign * prices
                 most = np.minimum(most, np.floor(np.divide(slack, regret, np.full(whole.shape, inf), where=regret > 0)))
@@ -53,7 +59,9 @@ class Rules:
 
     def _tasks(self, work: Work) -> None:
         model, tasks = self.model, self.block.tasks
-        keys, place = np.unique((work.letter - self.block.activities) * len(self.block.periods) + work.start, return_inverse=True)
+        keys, place = np.unique(
+            (work.letter - self.block.activities) * len(self.block.periods) + work.start, return_inverse=True
+        )
         mode, start = self.offers = np.divmod(keys, len(self.block.periods))
         task, end = tasks.task[mode], start + tasks.length[mode]
         self.done = done = model.variables(-tasks.skip_cost[task], 1)
@@ -66,7 +74,10 @@ class Rules:
         self.tokens = []
         for before, after in zip(tasks.before, tasks.after):
             times = np.unique(start[task == after])
-            rows, waiting = model.rows(np.zeros(len(times)), equal=True), model.variables(np.zeros(len(times)), 1, False)
+            rows, waiting = (
+                model.rows(np.zeros(len(times)), equal=True),
+                model.variables(np.zeros(len(times)), 1, False),
+            )
             model.add(rows, waiting, 1)
             model.add(rows[1:], waiting[:-1], -1)
             model.add(rows[np.searchsorted(times, start[task == after])], done[task == after], 1)

@@ -66,5 +66,7 @@ def load_into(scip: Any, matrices: Matrices, stop: Stop) -> list[Any]:
     bounds = pairwise(np.searchsorted(matrices.row, np.arange(len(matrices.side) + 1)).tolist())
     for (first, last), side, equal in zip(bounds, matrices.side.tolist(), matrices.equal.tolist()):
         stop.check()
-        scip.addCons(ExprCons(Expr(dict(zip(keys[first:last], values[first:last]))), side if equal else None, side), "r")
+        scip.addCons(
+            ExprCons(Expr(dict(zip(keys[first:last], values[first:last]))), side if equal else None, side), "r"
+        )
     return variables

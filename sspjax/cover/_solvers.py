@@ -18,7 +18,13 @@ def solver_named(name: str) -> Solver:
 
 
 def minimise(
-    model: Model, block: Block, solver: Solver, effort: Effort, stop: Stop, cutoff: float = inf, start: Floats | None = None
+    model: Model,
+    block: Block,
+    solver: Solver,
+    effort: Effort,
+    stop: Stop,
+    cutoff: float = inf,
+    start: Floats | None = None,
 ) -> Outcome:
     """The cutoff and the bound are in the block's costs."""
     unit = block.cost_step or block.grain

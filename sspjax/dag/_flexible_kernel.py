@@ -56,7 +56,9 @@ class FlexibleLayers(NamedTuple):
         if self.starts.size > 1:
             values = lax.map(lambda starts: self._values(stretch, starts), self.starts).reshape(self.may_start.shape)
             start = jnp.where(self.may_start, values, far).argmin(0).astype(jnp.int32)
-            stretch = jax.tree.map(lambda x: jax.vmap(_rows, (0, None))(x, start + jnp.arange(size + 1)[:, None]), stretch)
+            stretch = jax.tree.map(
+                lambda x: jax.vmap(_rows, (0, None))(x, start + jnp.arange(size + 1)[:, None]), stretch
+            )
         leave, traces = _chain(self.rules, self.stages, stretch)
 
         def spell(carry: tuple[Array, Array], inputs: tuple[Stages, _Trace]) -> tuple[tuple[Array, Array], None]:

@@ -75,7 +75,9 @@ def _dags(instance: Instance) -> dict[str, GrammarDag]:
         try:
             dags[name] = unfold(rules, tuple(sorted(used)))
         except InputError as error:
-            raise InputError(f"grammar {name!r} at length {max(used)}: {error}; limit its spans with [min,max]") from None
+            raise InputError(
+                f"grammar {name!r} at length {max(used)}: {error}; limit its spans with [min,max]"
+            ) from None
     return dags
 
 
@@ -134,4 +136,6 @@ def padded(drafts: list[Draft], change: float) -> Shifts:
             cost[row, : draft.span, column] = permitted_cost(draft, slot) if constrained else slot.cost
     form, employee, start, span = np.array([(forms[d.form], d.employee, d.start, d.span) for d in drafts]).T
     letter, shortest, longest, is_task = fields.transpose(2, 0, 1)
-    return Shifts(change, tuple(forms), form, employee, start, span, letter, shortest, longest, is_task > 0, cost, must_work)
+    return Shifts(
+        change, tuple(forms), form, employee, start, span, letter, shortest, longest, is_task > 0, cost, must_work
+    )

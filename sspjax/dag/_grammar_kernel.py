@@ -41,7 +41,9 @@ class GrammarLayers(NamedTuple):
             return lax.dynamic_slice(table, (row * shifts,), (WIDTH * shifts,), allow_negative_indices=False) & -FAN_IN
 
         # A slice is written one step after it is computed. Reading and writing in one operation would not vectorise.
-        def fill(carry: tuple[Array, Array, Array], inputs: tuple[Array, ...]) -> tuple[tuple[Array, Array, Array], None]:
+        def fill(
+            carry: tuple[Array, Array, Array], inputs: tuple[Array, ...]
+        ) -> tuple[tuple[Array, Array, Array], None]:
             table, (target, left, right, cost) = write(*carry), inputs
             sums = (stretch(table, left[k]) + stretch(table, right[k]) + cost[k] for k in range(FAN_IN))
             return (table, jnp.minimum(reduce(jnp.minimum, sums), far), target), None

@@ -56,7 +56,9 @@ def words_of_flow(arcs: Arcs, flow: Annotated[Ints, "arc"], count: int, layers: 
             node, came_by = pending.pop()
             # Leaving by the busiest other label keeps the remaining flow splittable.
             options = [(arc, arcs.tail_label[arc]) for arc in leaving[node]]
-            _, arc, label = max((0 if k == NONE else load[node, k], a, k) for a, k in options if k == NONE or k != came_by)
+            _, arc, label = max(
+                (0 if k == NONE else load[node, k], a, k) for a, k in options if k == NONE or k != came_by
+            )
             leaving[node].remove(arc)
             load.subtract([(node, came_by), (node, label)])
             word[arcs.offset[arc] : arcs.offset[arc] + arcs.length[arc]] = arcs.slot[arc]

@@ -66,7 +66,9 @@ def forward(
     # `opened` is a ring of the last layers' costs to open a run, less the prefix sum there: closing is one addition.
     def layer(carry: tuple[Array, Array, Table], inputs: tuple) -> tuple[tuple[Array, Array, Table], Table]:
         (opened, prefix, last), (index, weight, limit, entered) = carry, inputs
-        before = tag.cleared(jnp.where(tag.slot(last.best) == slot, last.second, last.best)) + (rules.change << tag.bits)
+        before = tag.cleared(jnp.where(tag.slot(last.best) == slot, last.second, last.best)) + (
+            rules.change << tag.bits
+        )
         before = before if entered is None else jnp.minimum(before, entered)
         running = weight = weight << tag.bits
         if rules.is_task is not None:
@@ -75,7 +77,9 @@ def forward(
         opened = lax.dynamic_update_index_in_dim(opened, opening, place, 0, allow_negative_indices=False)
         prefix += running
         length = lax.rem(place + rules.ring, np.int32(reach))[:, None, None] + 1
-        closed = jnp.minimum(jnp.where((length >= rules.shortest) & (length <= limit), opened, far).min(0) + prefix, far)
+        closed = jnp.minimum(
+            jnp.where((length >= rules.shortest) & (length <= limit), opened, far).min(0) + prefix, far
+        )
         best = closed.min(0)
         row = Table(best, jnp.where(tag.slot(best) == slot, far, closed).min(0))
         return (opened, prefix, row), row

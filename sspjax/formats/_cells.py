@@ -18,7 +18,10 @@ _TIME = re.compile(
     r"(?:(?P<date>\d{4}-\d\d-\d\d)[ t])?(?P<hour>\d{1,2})(?:[:.h]?(?P<minute>\d\d)(?::(?P<second>\d\d)(?:\.0+)?)?|h)?"
     r" ?(?:(?P<half>[ap])\.? ?m?\.?)? ?(?P<offset>z|[+-]\d\d:\d\d)?"
 )
-_GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{re.escape(other)} ']\d{{3}})+({re.escape(mark)}\d*)?") for mark, other in (".,", ",.")}
+_GROUPED = {
+    mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{re.escape(other)} ']\d{{3}})+({re.escape(mark)}\d*)?")
+    for mark, other in (".,", ",.")
+}
 _PLAIN = {mark: re.compile(rf"[+-]?(\d+{re.escape(mark)}?\d*|{re.escape(mark)}\d+)([eE][+-]?\d+)?") for mark in ".,"}
 
 
@@ -102,7 +105,9 @@ def _date_parts(text: str, order: str | None) -> tuple[int, int, int]:
             return first, second, last
         order = order or ("dmy" if match[2] == "." or first == second or first > 12 else "mdy" if second > 12 else None)
         if order is None:
-            raise InputError(f"{text!r} could have the day or the month first; add the setting `date_order` with the value `dmy` or `mdy`")
+            raise InputError(
+                f"{text!r} could have the day or the month first; add the setting `date_order` with the value `dmy` or `mdy`"
+            )
         return (last, second, first) if order == "dmy" else (last, first, second)
     (word,) = re.findall(r"[a-z]{3,}", text)
     (month,) = (number for number, name in enumerate(_MONTHS, 1) if name.startswith(word))
@@ -145,7 +150,9 @@ def _typed_time(text: str) -> TimeOfDay | None:
         return None
     hour = hour % 12 + 12 * (match["half"] == "p") if match["half"] else hour
     try:
-        offset = match["offset"] and timezone(datetime.strptime(match["offset"].upper(), "%z").utcoffset() or timedelta())
+        offset = match["offset"] and timezone(
+            datetime.strptime(match["offset"].upper(), "%z").utcoffset() or timedelta()
+        )
         day = match["date"] and date.fromisoformat(match["date"])
     except ValueError:
         return None

@@ -62,7 +62,9 @@ def _layout(data: dict[str, Any]) -> str:
         return json.dumps(_whole(value), ensure_ascii=False, allow_nan=False)
 
     def entry(value: Any) -> str:
-        return "[\n    " + ",\n    ".join(map(line, value)) + "\n  ]" if isinstance(value, list) and value else line(value)
+        return (
+            "[\n    " + ",\n    ".join(map(line, value)) + "\n  ]" if isinstance(value, list) and value else line(value)
+        )
 
     return "{\n" + ",\n".join(f'  "{key}": {entry(value)}' for key, value in data.items()) + "\n}\n"
 

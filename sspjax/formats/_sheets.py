@@ -48,7 +48,10 @@ def _csv_grid(path: Path, score: Callable[[Sequence[Any]], int]) -> Grid:
 
     def header_score(delimiter: str) -> int:
         try:
-            return max(map(score, islice(csv.reader(io.StringIO(text[:200_000], None), delimiter=delimiter), HEADER_ROWS)), default=0)
+            return max(
+                map(score, islice(csv.reader(io.StringIO(text[:200_000], None), delimiter=delimiter), HEADER_ROWS)),
+                default=0,
+            )
         except csv.Error:
             return 0
 
@@ -56,7 +59,10 @@ def _csv_grid(path: Path, score: Callable[[Sequence[Any]], int]) -> Grid:
     _limits.require(text.count(delimiter) + max(text.count("\n"), text.count("\r")), _limits.TABLE_CELLS, "cells")
     reader = csv.reader(io.StringIO(text, None), delimiter=delimiter, skipinitialspace=True)
     try:
-        return Grid([[cell[1:] if cell[:1] == "'" and _FORMULA.match(cell) else cell for cell in row] for row in reader], delimiter)
+        return Grid(
+            [[cell[1:] if cell[:1] == "'" and _FORMULA.match(cell) else cell for cell in row] for row in reader],
+            delimiter,
+        )
     except csv.Error as error:
         raise InputError(f"line {reader.line_num}: {error}") from None
 
@@ -98,7 +104,12 @@ def _worksheet_rows(values: Any, formulas: Any) -> list[Sequence[Any]]:
         for row, written in zip(values.iter_rows(), formulas.iter_rows(values_only=True)):
             cells += len(row) + 1
             _limits.require(cells, _limits.TABLE_CELLS, "cells")
-            rows.append([text if cell.value is None and cell.data_type == "n" else cell.value for cell, text in zip(row, written)])
+            rows.append(
+                [
+                    text if cell.value is None and cell.data_type == "n" else cell.value
+                    for cell, text in zip(row, written)
+                ]
+            )
     return rows
 
 
@@ -115,7 +126,9 @@ def csv_bytes(rows: Iterable[Sequence[Any]]) -> bytes:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows([shown(cell) for cell in row] for row in rows)
     content = text.getvalue()
-    return content.encode("utf-8" if content.isascii() else "utf-8-sig", "backslashreplace")  # Excel needs the mark to see UTF-8
+    return content.encode(
+        "utf-8" if content.isascii() else "utf-8-sig", "backslashreplace"
+    )  # Excel needs the mark to see UTF-8
 
 
 def put(sheet: Any, row: int, column: int, value: Any) -> Any:

@@ -153,13 +153,23 @@ def _table(name: str, sheet: Sheet, problems: list[str]) -> Table:
     body = [(number, row) for number, row in filled[top + 1 :] if list(row) != list(filled[top][1])]
     table, place = Table(sheet.label, problems, header, body, delimiter), f"{sheet.label}, row {filled[top][0]}"
     strangers = [title for title in header if title and key_of(title) not in known]
-    problems += [f"{place}: the column {c!r} is missing{suggestion(c, strangers).replace('did you mean', 'is it')}" for c in required if table.index(c) is None]
+    problems += [
+        f"{place}: the column {c!r} is missing{suggestion(c, strangers).replace('did you mean', 'is it')}"
+        for c in required
+        if table.index(c) is None
+    ]
     for title in strangers:
         if near := [c for c in optional if table.index(c) is None and _resembles(key_of(title), key_of(c))]:
             problems.append(f"{place}: unknown column {title!r}{suggestion(title, near)}")
     titles = Counter(key_of(title) if key_of(title) in known else title for title in header if title)
-    problems += [f"{place}: the column {title!r} appears {count} times" for title, count in titles.items() if count > 1 and (title in known or name == "demand")]
+    problems += [
+        f"{place}: the column {title!r} appears {count} times"
+        for title, count in titles.items()
+        if count > 1 and (title in known or name == "demand")
+    ]
     for number, row in body if delimiter else ():
         if any(map(text_of, row[len(header) :])):
-            problems.append(f"{sheet.label}, row {number}: more cells than the header has; put quotes around a cell that holds {delimiter!r}")
+            problems.append(
+                f"{sheet.label}, row {number}: more cells than the header has; put quotes around a cell that holds {delimiter!r}"
+            )
     return table

@@ -72,7 +72,10 @@ class Context:
         for row in tables["settings"]:
             name = next((name for name in _SETTINGS if key_of(name) == key_of(row["setting"])), None)
             if name is None:
-                row.fault("setting", f"unknown setting {text_of(row['setting'])!r:.60}{suggestion(text_of(row['setting']), _SETTINGS)}")
+                row.fault(
+                    "setting",
+                    f"unknown setting {text_of(row['setting'])!r:.60}{suggestion(text_of(row['setting']), _SETTINGS)}",
+                )
             elif self._settings.setdefault(name, row) is not row:
                 row.fault("setting", f"{name!r} is set twice")
         numeric = [*tables["activities"].cells("under_cost", "over_cost"), *tables["preferences"].cells("cost")]

@@ -84,7 +84,9 @@ def _demand_columns(table: Table, activities: Names) -> list[str]:
         table.problems.append(f"{table.label}: the activity {name!r} has no column{hint}")
     for title in () if missing else strangers:
         if any(re.fullmatch(r"[\d.,]+", text_of(cell)) for cell in table.cells(title)):
-            warnings.warn(f"{table.label}: the column {title!r} is no activity, and is ignored", SolverWarning, stacklevel=2)
+            warnings.warn(
+                f"{table.label}: the column {title!r} is no activity, and is ignored", SolverWarning, stacklevel=2
+            )
     return [name for name in activities.rows if name not in missing]
 
 
@@ -105,14 +107,19 @@ def _shift(row: Row, context: Context) -> tuple[dict[str, Any], int, int]:
     def choice(low: int, high: int) -> int | list[int]:
         return low if low == high else [low, high]
 
-    last_start, last_end = row.optional("latest_start", since(start)) or start, row.optional("latest_end", since(end)) or end
+    last_start, last_end = (
+        row.optional("latest_start", since(start)) or start,
+        row.optional("latest_end", since(end)) or end,
+    )
     breaks = []
     for first, last, latest in map(break_columns, range(1, MOST_BREAKS + 1)):
         if row[first] is not None or row[last] is not None:
             begins = row.read(first, since(start))
             ends = row.read(last, since(begins + 1))
             if begins == start or ends >= last_end:
-                raise row.fault(first if not start < begins < last_end else last, "the break must lie strictly inside its shift")
+                raise row.fault(
+                    first if not start < begins < last_end else last, "the break must lie strictly inside its shift"
+                )
             offsets = begins - start, (row.optional(latest, since(begins)) or begins) - start
             breaks.append({"offset": choice(*offsets), "length": ends - begins})
     shift = {"start": choice(start, last_start), "length": choice(end - start, last_end - start), "breaks": breaks}
@@ -121,7 +128,9 @@ def _shift(row: Row, context: Context) -> tuple[dict[str, Any], int, int]:
 
 def _employees(tables: dict[str, Table], staff: Names, activities: Names, context: Context) -> tuple[list[dict], int]:
     """With the period at which the last shift ends."""
-    employees: dict[str, Any] = {name: {"name": name, "activity_costs": {}, "shifts": [], "pins": []} for name in staff.rows}
+    employees: dict[str, Any] = {
+        name: {"name": name, "activity_costs": {}, "shifts": [], "pins": []} for name in staff.rows
+    }
     for name, row in staff.rows.items():
         with row:
             employees[name]["skills"] = row.optional("skills", activities.many)
@@ -156,7 +165,11 @@ def _tasks(table: Table, staff: Names, context: Context) -> list[dict[str, Any]]
     def length(cell: Any) -> int | dict[int, int]:
         if "=" not in text_of(cell):
             return context.periods(cell)
-        pairs = [re.fullmatch(r"(\d{1,6}) ?= ?(.+)", part.strip()) for part in re.split("[;,]", text_of(cell)) if part.strip()]
+        pairs = [
+            re.fullmatch(r"(\d{1,6}) ?= ?(.+)", part.strip())
+            for part in re.split("[;,]", text_of(cell))
+            if part.strip()
+        ]
         lengths = {int(pair[1]): context.periods(pair[2]) for pair in pairs if pair}
         if len(lengths) < len(pairs):
             raise InputError(f"expected minutes by team size, such as 1=120; 2=60, got {text_of(cell)!r:.40}")
@@ -167,5 +180,11 @@ def _tasks(table: Table, staff: Names, context: Context) -> list[dict[str, Any]]
         with row:
             periods, skip_cost = row.read_all(minutes=length, skip_cost=context.number)
             task = {"name": name, "length": periods, "window": _stretch(row, context)[1:], "skip_cost": skip_cost}
-            tasks.append({**task, "after": row.optional("after", names.many) or [], "employees": row.optional("employees", staff.many)})
+            tasks.append(
+                {
+                    **task,
+                    "after": row.optional("after", names.many) or [],
+                    "employees": row.optional("employees", staff.many),
+                }
+            )
     return tasks

@@ -20,7 +20,12 @@ def tables_of(instance: Instance) -> dict[str, Rows]:
     """Every table, with its header row. An instance without a start gets dates from 2001-01-01."""
     clock, minutes = clock_of(instance), instance.period_minutes
     refuse([f"tables cannot hold {what}" for what in _unfit(instance, clock)])
-    settings = {"name": instance.name, "period_minutes": minutes, "transition_cost": instance.transition_cost, "timezone": instance.timezone}
+    settings = {
+        "name": instance.name,
+        "period_minutes": minutes,
+        "transition_cost": instance.transition_cost,
+        "timezone": instance.timezone,
+    }
     people = instance.employees
     shifts = [{"employee": e.name, **_shift(clock, shift)} for e in people for shift in e.shifts]
     used = {"break_start", "break_end"}.union(*shifts)
@@ -29,20 +34,43 @@ def tables_of(instance: Instance) -> dict[str, Rows]:
         "settings": [COLUMNS["settings"][0], *settings.items()],
         "activities": [
             ["activity", "min_minutes", "max_minutes", "under_cost", "over_cost"],
-            *([a.name, a.min_run * minutes, a.max_run and a.max_run * minutes, _flat(a.under_cost), _flat(a.over_cost)] for a in instance.activities),
+            *(
+                [
+                    a.name,
+                    a.min_run * minutes,
+                    a.max_run and a.max_run * minutes,
+                    _flat(a.under_cost),
+                    _flat(a.over_cost),
+                ]
+                for a in instance.activities
+            ),
         ],
         "demand": _demand(instance, clock),
         "staff": [["employee", "skills"], *([e.name, _listed(e.skills)] for e in people)],
         "shifts": [columns, *([shift.get(column) for column in columns] for shift in shifts)],
-        "preferences": [COLUMNS["preferences"][0], *([e.name, *pair] for e in people for pair in e.activity_costs.items())],
+        "preferences": [
+            COLUMNS["preferences"][0],
+            *([e.name, *pair] for e in people for pair in e.activity_costs.items()),
+        ],
         "pins": [
             COLUMNS["pins"][0],
-            *([e.name, pin.activity, *_stretch(clock, pin.start, pin.start + pin.length)] for e in people for pin in e.pins),
+            *(
+                [e.name, pin.activity, *_stretch(clock, pin.start, pin.start + pin.length)]
+                for e in people
+                for pin in e.pins
+            ),
         ],
         "tasks": [
             [*COLUMNS["tasks"][0], *COLUMNS["tasks"][1]],
             *(
-                [t.name, _lengths(t.length, minutes), *_stretch(clock, *t.window), t.skip_cost, _listed(t.after or None), _listed(t.employees)]
+                [
+                    t.name,
+                    _lengths(t.length, minutes),
+                    *_stretch(clock, *t.window),
+                    t.skip_cost,
+                    _listed(t.after or None),
+                    _listed(t.employees),
+                ]
                 for t in instance.tasks
             ),
         ],
@@ -66,7 +94,9 @@ def _unfit(instance: Instance, clock: Clock) -> Iterator[str]:
     for employee in instance.employees:
         if any(len(shift.breaks) > MOST_BREAKS for shift in employee.shifts):
             yield f"a shift of {employee.name!r} with more than {MOST_BREAKS} breaks"
-    yield from (f"the window of {task.name!r}, which ends years away" for task in instance.tasks if task.window[1] > 10**5)
+    yield from (
+        f"the window of {task.name!r}, which ends years away" for task in instance.tasks if task.window[1] > 10**5
+    )
 
 
 def _flat(cost: float | tuple[float, ...]) -> float:
@@ -78,7 +108,11 @@ def _listed(names: Sequence[str] | None) -> str | None:
 
 
 def _lengths(length: int | dict[int, int], minutes: int) -> int | str:
-    return "; ".join(f"{size}={periods * minutes}" for size, periods in length.items()) if isinstance(length, dict) else length * minutes
+    return (
+        "; ".join(f"{size}={periods * minutes}" for size, periods in length.items())
+        if isinstance(length, dict)
+        else length * minutes
+    )
 
 
 def _time(clock: Clock, period: int, after: int | None = None) -> time | str:
@@ -108,6 +142,9 @@ def _demand(instance: Instance, clock: Clock) -> Rows:
     names = [activity.name for activity in instance.activities]
     keys = [*map(key_of, names), "date", "time", "activity", "demand", "break1"]
     if len(set(keys)) == len(keys):
-        return [["date", "time", *names], *([*when, *(a.demand[p] for a in instance.activities)] for p, when in enumerate(times))]
+        return [
+            ["date", "time", *names],
+            *([*when, *(a.demand[p] for a in instance.activities)] for p, when in enumerate(times)),
+        ]
     rows = ([*when, a.name, a.demand[p]] for p, when in enumerate(times) for a in instance.activities)
     return [["date", "time", "activity", "demand"], *rows]

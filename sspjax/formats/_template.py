@@ -29,18 +29,42 @@ def template() -> Instance:
             "transition_cost": 15,
             "activities": [
                 {"name": "Till", "min_run": 2, "max_run": 16, **rates, "demand": _demand(1, 1, 1, 2, 2, 2, 1, 1, 1, 1)},
-                {"name": "Floor", "min_run": 2, **rates, "under_cost": 60, "demand": _demand(0, 1, 1, 1, 1, 1, 2, 2, 1, 1)},
-                {"name": "Stock", "min_run": 4, **rates, "under_cost": 40, "demand": _demand(1, 0, 1, 0, 0, 0, 1, 1, 0, 0)},
+                {
+                    "name": "Floor",
+                    "min_run": 2,
+                    **rates,
+                    "under_cost": 60,
+                    "demand": _demand(0, 1, 1, 1, 1, 1, 2, 2, 1, 1),
+                },
+                {
+                    "name": "Stock",
+                    "min_run": 4,
+                    **rates,
+                    "under_cost": 40,
+                    "demand": _demand(1, 0, 1, 0, 0, 0, 1, 1, 0, 0),
+                },
             ],
             "employees": [
                 {"name": "Ana", "shifts": _shifts(8, 8, 16), "pins": [{"activity": "Till", "start": 32, "length": 4}]},
                 {"name": "Ben", "skills": ["Floor", "Stock"], "shifts": _shifts(8, 8, [14, 18])},
-                {"name": "Chloe", "skills": ["Till", "Floor"], "activity_costs": {"Till": 1}, "shifts": _shifts(10, 8, 14)},
+                {
+                    "name": "Chloe",
+                    "skills": ["Till", "Floor"],
+                    "activity_costs": {"Till": 1},
+                    "shifts": _shifts(10, 8, 14),
+                },
                 {"name": "Dev", "shifts": _shifts(11, 6, leeway=4)},
             ],
             "tasks": [
                 {"name": "Unload lorry", "length": {1: 4, 2: 2}, "window": [32, 48], "skip_cost": 800},
-                {"name": "Fill shelves", "length": 4, "window": [32, 72], "skip_cost": 400, "after": ["Unload lorry"], "employees": ["Ben", "Dev"]},
+                {
+                    "name": "Fill shelves",
+                    "length": 4,
+                    "window": [32, 72],
+                    "skip_cost": 400,
+                    "after": ["Unload lorry"],
+                    "employees": ["Ben", "Dev"],
+                },
             ],
         }
     )

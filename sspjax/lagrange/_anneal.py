@@ -67,7 +67,9 @@ def step(given: Given, state: State) -> State:
     pools = tuple(collect(pool, part.words, progress >= 0.3) for pool, part in zip(state.pools, priced))
     cover, starters = jnp.hsplit(usage([part.cells for part in priced], prices), [tensors.demand.shape[1]])
     broken = tensors.tasks.excess(starters) if tensors.tasks else used[1:]
-    ascent, best = _learn(given._replace(noise=()), state._replace(habit=(), pools=()), used, priced, cover, starters, broken)
+    ascent, best = _learn(
+        given._replace(noise=()), state._replace(habit=(), pools=()), used, priced, cover, starters, broken
+    )
     return State(state.step + 1, ascent, habit, pools, best)
 
 
@@ -93,7 +95,10 @@ def _learn(
     tensors = given.tensors
     target = jnp.floor(tensors.demand)
     target += (tensors.demand > target) & (used.cover > tensors.kink)
-    bound = sum(part.value.sum() for part in priced) + (miss_cost(tensors, target, tensors.demand) - used.cover * target).sum()
+    bound = (
+        sum(part.value.sum() for part in priced)
+        + (miss_cost(tensors, target, tensors.demand) - used.cover * target).sum()
+    )
     cost = sum(part.own_cost.sum() for part in priced) + miss_cost(tensors, cover, tensors.demand).sum()
     if tensors.tasks:
         bound += (tensors.tasks.skip_cost - used.once).sum()
@@ -119,7 +124,9 @@ def _ascend(given: Given, state: State, excess: Multipliers) -> Ascent:
         """Divided by the subgradient's recent size, as in Adam. That also keeps a large crew from herding."""
         return rate * direction / (jnp.sqrt(square / (1 - 0.99 ** (state.step + 1))) + schedule.calm)
 
-    cover, once, order = (old + scale * move(*moments) for old, scale, *moments in zip(ascent.multipliers, scales, mean, square))
+    cover, once, order = (
+        old + scale * move(*moments) for old, scale, *moments in zip(ascent.multipliers, scales, mean, square)
+    )
     cover = _project(tensors, cover, schedule.slide_rate * move(mean.cover.sum(1), period_square))
     return Ascent(Multipliers(cover, jnp.maximum(once, 0), jnp.maximum(order, 0)), mean, square, period_square)  # type: ignore[arg-type]
 

@@ -51,7 +51,9 @@ class Job:
         packed, columns = self.packed, []
         for members, pool in zip(packed.members, pools):
             shift, place = np.nonzero(pool.keys.T[: len(members)])
-            words = fitted(np.asarray(pool.words[shift, place]), (len(shift), packed.block.shifts.layers), REST, np.int16)
+            words = fitted(
+                np.asarray(pool.words[shift, place]), (len(shift), packed.block.shifts.layers), REST, np.int16
+            )
             columns.append(Columns(members[shift], words))
         roster = packed.roster(best.words)
         return Found(packed.to_host(best.multipliers), roster, packed.to_host(best.roster_multipliers), columns)

@@ -100,7 +100,9 @@ def _compiled(path: Any, loop: Loop, length: int, devices: tuple[Any, ...], give
         jitted = jax.jit(function, in_shardings=sharding, out_shardings=sharding, donate_argnums=1)
         token = HINTS.set(hints)
         try:
-            return jitted.lower(jax.tree.leaves(given), jax.tree.leaves(state)).compile(COMPILER_OPTIONS if hints else None)  # type: ignore[arg-type]
+            return jitted.lower(jax.tree.leaves(given), jax.tree.leaves(state)).compile(
+                COMPILER_OPTIONS if hints else None
+            )  # type: ignore[arg-type]
         finally:
             HINTS.reset(token)
 

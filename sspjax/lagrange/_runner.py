@@ -45,7 +45,9 @@ class Runner:
         self._halvings[shape] = self._halvings.get(shape, 0) + 1
         return self.run(jobs, wanted, ready)
 
-    def _run(self, jobs: list[Job], rows: int, wanted: Callable[[], bool], ready: Callable[[], None]) -> list[Found | None]:
+    def _run(
+        self, jobs: list[Job], rows: int, wanted: Callable[[], bool], ready: Callable[[], None]
+    ) -> list[Found | None]:
         first = jobs[0]
         idle = first.given._replace(schedule=first.given.schedule._replace(steps=first.packed.real(0))), first.state
         # Dealt like cards, so that a few jobs spread over all devices.

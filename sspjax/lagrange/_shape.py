@@ -76,10 +76,14 @@ def _roomy(shape: Shape) -> Shape:
     def family(own: Family) -> Family:
         layers = power(own.layers, 16)
         flexible = (power(own.starts, 4), max(own.stages, 3), layers) if own.stages else ()
-        return own if own.dag else Family(own.shifts, layers, power(own.slots, 8 if shape.tasks else 4), layers, *flexible)
+        return (
+            own if own.dag else Family(own.shifts, layers, power(own.slots, 8 if shape.tasks else 4), layers, *flexible)
+        )
 
     rules = (power(count, 8) for count in (shape.tasks, shape.modes, shape.precedences))
-    return Shape(tuple(map(family, shape.families)), power(shape.periods, 32), power(shape.activities, 4), *rules, shape.wide)  # type: ignore[call-arg]
+    return Shape(
+        tuple(map(family, shape.families)), power(shape.periods, 32), power(shape.activities, 4), *rules, shape.wide
+    )  # type: ignore[call-arg]
 
 
 def shape_for(blocks: Sequence[Block]) -> Shape:

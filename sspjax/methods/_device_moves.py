@@ -10,7 +10,8 @@ from sspjax.lagrange._jobs import Found, Job, anneal
 from sspjax.lagrange._shape import Shape, shape_for
 from sspjax.lagrange._tensors import Packed
 from sspjax.methods import _schedules
-from sspjax.methods._part import part_of, stretches
+from sspjax.methods._narrowed import Narrowed, narrowed
+from sspjax.methods._part import Part, part_of, stretches
 from sspjax.methods._polish import polish
 from sspjax.methods._repair import repair
 from sspjax.methods._search import Search, Steps
@@ -81,12 +82,24 @@ class DeviceMoves:
         assert roster is not None
         self._turn += 1
         part = part_of(self.block, roster, self._group(choices[self._turn % len(choices)]))
-        shape = self._part_shapes.get(days) or self._part_shapes.setdefault(days, self._shape_for_parts(days))
+        if days not in self._part_shapes:
+            self._part_shapes[days] = self._shape_for_parts(days)
+        return self._round_within(part, self._part_shapes[days], roster, steps, heat, guided)
+
+    def round_narrowed(self, steps: float, heat: float, guided: bool) -> Steps[bool]:
+        roster = self.search.roster
+        assert roster is not None
+        part = narrowed(self.block, roster, self.random)
+        return self._round_within(part, shape_for([part.block]), roster, steps, heat, guided)
+
+    def _round_within(
+        self, part: Part | Narrowed, shape: Shape, roster: Roster, steps: float, heat: float, guided: bool
+    ) -> Steps[bool]:
         packed = Packed(part.block, shape if shape.holds(part.block) else self.packed.shape)
         found: Found = yield anneal(packed, part.multipliers(self.multipliers), _schedules.part_ascent(part.block))
         lure = _schedules.noise(part.block, self.random, heat)
         if guided:
-            lure += _schedules.guide(part.block, roster[part.members], self.random)
+            lure += _schedules.guide(part.block, part.own(roster), self.random)
         found = yield anneal(packed, found.multipliers, _schedules.rounding(part.block, steps, heat), lure)
         own = self._finished(part.block, found.roster)
         assert self.search.roster is not None
@@ -122,7 +135,9 @@ class DeviceMoves:
             return free
         # Neighbours in time can trade work with one another.
         start = self.block.shifts.start[members]
-        distance = np.abs(start - self.random.choice(start)) + self.random.random(len(members)) * self.block.shifts.layers / 2
+        distance = (
+            np.abs(start - self.random.choice(start)) + self.random.random(len(members)) * self.block.shifts.layers / 2
+        )
         return np.isin(np.arange(len(free)), members[np.argsort(distance)[:_GROUP]])
 
     def _finished(self, block: Block, roster: Roster) -> Roster | None:

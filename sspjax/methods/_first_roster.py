@@ -41,7 +41,9 @@ def why_unfillable(instance: Instance, block: Block, shift: int, frozen_before: 
     if block.shifts.is_grammar[shift]:
         name = next(str(own.grammar) for own in employee.shifts if own._reach[0] == start)
         return f"{place}: {_no_word(instance, name, end - start)}{keeping} for the skills {[a.name for a in skills]}"
-    limits = ", ".join(f"{a.name!r} has min_run {a.min_run} and max_run {'none' if a.max_run is None else a.max_run}" for a in skills)
+    limits = ", ".join(
+        f"{a.name!r} has min_run {a.min_run} and max_run {'none' if a.max_run is None else a.max_run}" for a in skills
+    )
     what = f"piece of {end - start} periods" if block.shifts.is_fixed[shift] else "flexible shift"
     return f"{place}: this {what} has no legal filling{keeping}; {limits or 'the employee has no skill'}"
 

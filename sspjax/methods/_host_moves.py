@@ -23,13 +23,18 @@ def _effort(search: Search, seconds: float, nodes: int) -> Effort:
 def prove(search: Search, most_arcs: int, seconds: float) -> None:
     """Look for a better roster among the arcs that one could use. Where there is none, that is the proof.
 
-    With too many such arcs it looks below a lower ceiling, if that would still raise the bound.
+    With too many such arcs it only tries to raise the bound by one step.
     """
     block, setting, relaxation = search.block, search.setting, search.relaxation
     assert relaxation
     ceiling = search.ladder.ceiling_below(search.cost)
-    left = reduced(block, relaxation, ceiling, most_arcs)
-    if left.ceiling < ceiling and (not block.cost_step or left.ceiling <= search.bound + 0.05 * block.cost_step):
+    one_step = min(ceiling, search.bound + 0.1 * block.cost_step) if block.cost_step else ceiling
+    left = reduced(block, relaxation, one_step, most_arcs)
+    if left.ceiling < one_step:
+        return
+    if one_step < ceiling and (whole := reduced(block, relaxation, ceiling, most_arcs)).ceiling == ceiling:
+        left = whole
+    elif one_step < ceiling and 2 * len(left.arcs.slot) > most_arcs:
         return
     effort = _effort(search, seconds, most_arcs // 10)
     if outcome := search.guarded(lambda: search_below(block, relaxation, left, setting.solver, effort, setting.stop)):
@@ -57,8 +62,12 @@ def sub_mip(search: Search, random: np.random.Generator, seconds: float) -> bool
     part = part_of(block, roster, np.isin(np.arange(len(start)), np.argsort(distance)[:_SUB_MIP_SHIFTS]))
     relaxation = relax(part.block, part.multipliers(search.relaxation.multipliers))
     ceiling = part.block.cost(roster[part.members]) - part.block.cost_step / 2
-    left = reduced(part.block, relaxation, ceiling, _SUB_MIP_ARCS)._replace(ceiling=ceiling)  # no bound is taken from it
+    left = reduced(part.block, relaxation, ceiling, _SUB_MIP_ARCS)._replace(
+        ceiling=ceiling
+    )  # no bound is taken from it
     effort = _effort(search, seconds, 20)
-    outcome = ceiling < inf and search.guarded(lambda: search_below(part.block, relaxation, left, setting.solver, effort, setting.stop))
+    outcome = ceiling < inf and search.guarded(
+        lambda: search_below(part.block, relaxation, left, setting.solver, effort, setting.stop)
+    )
     assert search.roster is not None
     return bool(outcome and outcome[0] is not None and search.offer(part.within(search.roster, outcome[0])))

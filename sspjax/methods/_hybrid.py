@@ -7,6 +7,7 @@ from itertools import count
 
 from sspjax.methods import _host_moves, _schedules
 from sspjax.methods._device_moves import DeviceMoves
+from sspjax.methods._narrowed import is_worth_narrowing
 from sspjax.methods._search import Search, Steps
 
 _HOST_SHARE = 0.05  # of a block's time, for MIPs that bring nothing
@@ -37,7 +38,9 @@ def run(search: Search) -> Steps[None]:
     for number in count(1) if rounds is None else range(1, rounds + 1):
         yield from _round(moves, number)
         if number in (2, 16, 128):
-            yield from moves.ascend(_schedules.refinement(block, moves.affordable(500 * number**0.6, 0.06), first_time=False))
+            yield from moves.ascend(
+                _schedules.refinement(block, moves.affordable(500 * number**0.6, 0.06), first_time=False)
+            )
             yield from moves.tilt(moves.affordable(500, 0.04))
         if number == rounds or number % 4 in (0, 1) or number == 2:
             yield None
@@ -65,6 +68,8 @@ def _round(moves: DeviceMoves, number: int) -> Steps[bool]:
     if moves.has_parts and search.roster is not None and number % 16 != 1:
         days = 3 if moves.days > 3 and not moves.is_large_crew and number > 8 and number % 2 else 1
         return moves.round_part(1500 if days > 1 else 1000, heat, number > 8 and moves.random.random() < 0.4, days)
+    if is_worth_narrowing(block) and search.roster is not None and number > 2 and number % 8 not in (1, 5):
+        return moves.round_narrowed(1500, heat, guided=moves.random.random() < 0.5)
     far = search.cost - search.bound > 0.1 * search.cost
     if far or number % 8 == 1:
         return moves.round(moves.affordable(min(1500 + 150 * number, 6000) * crowd, 0.4), heat if number > 1 else 1)

@@ -16,12 +16,12 @@ class Part(NamedTuple):
     block: Block
     members: Annotated[Ints, "shift"]
     periods: Annotated[Ints, "period"]
-    tasks: Annotated[Ints, "task"]
-    precedences: Annotated[Bools, "whole_precedence"]
 
     def multipliers(self, whole: Multipliers) -> Multipliers:
-        order = whole.order[self.periods][:, self.precedences]
-        return Multipliers(whole.cover[self.periods], self.block.tasks.skip_cost, 0 * order)
+        return Multipliers.neutral(self.block)._replace(cover=whole.cover[self.periods])
+
+    def own(self, whole: Roster) -> Roster:
+        return whole[self.members]
 
     def within(self, whole: Roster, own: Roster) -> Roster:
         roster = whole.copy()
@@ -83,7 +83,7 @@ def part_of(block: Block, roster: Roster | None, free: Annotated[Bools, "shift"]
     )
     demand = (block.demand - usage[:, :letters])[periods]
     part = Block(block.periods[periods], demand, block.under[periods], block.over[periods], shifts, own)
-    return Part(part, np.flatnonzero(free), periods, np.flatnonzero(kept), edges)
+    return Part(part, np.flatnonzero(free), periods)
 
 
 def _windows(block: Block, held_starters: Annotated[Ints, "period mode"]) -> tuple[Floats, Floats]:

@@ -30,14 +30,20 @@ def _charts(view: View, day: Day) -> list[Chart]:
     for name, index in view.activities.items():
         cover, demand = (table[index, day.start : day.end] * 1.0 for table in (view.cover, view.demand))
         if peak := max(cover.max(), demand.max()):
-            short = "".join(f"M{x} {peak - demand[x]:g}h1V{peak - cover[x]:g}h-1z" for x in np.flatnonzero(demand > cover))
+            short = "".join(
+                f"M{x} {peak - demand[x]:g}h1V{peak - cover[x]:g}h-1z" for x in np.flatnonzero(demand > cover)
+            )
             charts.append(Chart(name, peak, _steps(cover, peak), _steps(demand, peak), short))
     return charts
 
 
 def render(view: View, suffix: str) -> bytes:
     templates = Environment(
-        loader=PackageLoader("sspjax.report"), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        loader=PackageLoader("sspjax.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
     templates.filters["amount"] = amount
     page = templates.get_template("report.html").render(

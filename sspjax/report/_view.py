@@ -18,7 +18,20 @@ from sspjax._typing import REST, Bools, Ints
 NOBODY, BUSY, NEITHER = "nobody skilled on shift", "all skilled people busy", "neither: a skilled person could be moved"
 
 # Light enough for black text. Every bar also carries its activity's number, so colour is never the only cue.
-_COLOURS = ["9ecae9", "ffc685", "a1d99b", "f4a6a6", "c7b3e0", "f3e58a", "8fd9d2", "e8b4d4", "d2b99a", "c5d98a", "b3c0f2", "ffd9c0"]
+_COLOURS = [
+    "9ecae9",
+    "ffc685",
+    "a1d99b",
+    "f4a6a6",
+    "c7b3e0",
+    "f3e58a",
+    "8fd9d2",
+    "e8b4d4",
+    "d2b99a",
+    "c5d98a",
+    "b3c0f2",
+    "ffd9c0",
+]
 TASK_COLOUR = "dddddd"
 
 
@@ -65,7 +78,10 @@ class View:
         # The activity's index; one more than the last for a task.
         self.work: Annotated[Ints, "employee period"] = np.full((len(self.employees), instance.periods), REST, np.int16)
         for run in self.runs:
-            index, periods = self.activities.get(run.activity or "", len(self.activities)), slice(run.start, run.start + run.length)
+            index, periods = (
+                self.activities.get(run.activity or "", len(self.activities)),
+                slice(run.start, run.start + run.length),
+            )
             self.work[self.employees[run.employee], periods] = index
             self.cover[index : index + 1, periods] += 1
 
@@ -119,10 +135,15 @@ class View:
 
     @cached_property
     def shortages(self) -> list[Shortage]:
-        spare = np.vstack([self.cover - 1 >= self.demand, np.zeros(self.instance.periods, bool), np.ones(self.instance.periods, bool)])
+        spare = np.vstack(
+            [self.cover - 1 >= self.demand, np.zeros(self.instance.periods, bool), np.ones(self.instance.periods, bool)]
+        )
         movable = np.take_along_axis(spare, self.work, 0) & self._callable
         skills = [set(self.instance._skills_of(employee)) for employee in self.instance.employees]
-        found = (self._shortages_of(name, np.array([name in own for own in skills], bool), movable) for name in self.activities)
+        found = (
+            self._shortages_of(name, np.array([name in own for own in skills], bool), movable)
+            for name in self.activities
+        )
         return sorted((shortage for own in found for shortage in own), key=lambda shortage: shortage.start)
 
     def _shortages_of(self, name: str, skilled: Annotated[Bools, "employee"], movable: Bools) -> Iterator[Shortage]:
@@ -131,7 +152,9 @@ class View:
         skilled = skilled & (activity.max_run != 0)
         cause = np.where(movable[skilled].any(0), NEITHER, np.where(self._callable[skilled].any(0), BUSY, NOBODY))
         cost, periods = short * activity.under_cost, np.flatnonzero(short > 0).tolist()
-        keys = [(period - place, short[period], cause[period], self._day_of[period]) for place, period in enumerate(periods)]
+        keys = [
+            (period - place, short[period], cause[period], self._day_of[period]) for place, period in enumerate(periods)
+        ]
         for (_, people, why, _), pairs in groupby(zip(keys, periods), lambda pair: pair[0]):
             own = [period for _, period in pairs]
             yield Shortage(name, own[0], own[-1] + 1, float(people), float(cost[own].sum()), str(why))

@@ -28,5 +28,9 @@ def replan_in_words(solution: Solution) -> str:
     if not (replan := solution.replan):
         return ""
     changed = sum(replan.changed_periods.values())
-    best = "the best possible re-plan" if replan.status == "optimal" else f"no re-plan is below {amount(replan.lower_bound)}"
+    best = (
+        "the best possible re-plan"
+        if replan.status == "optimal"
+        else f"no re-plan is below {amount(replan.lower_bound)}"
+    )
     return f"Re-plan: {changed} periods changed; cost plus change costs {amount(replan.objective)} ({best})."

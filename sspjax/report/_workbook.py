@@ -16,14 +16,26 @@ _BOLD, _UPRIGHT, _CENTRED = Font(bold=True), Alignment(text_rotation=90), Alignm
 
 def render(view: View, suffix: str) -> bytes:
     book, solution, clock = new_workbook(), view.solution, view.clock
-    summary: list[Any] = [("instance", view.instance.name), ("cost", solution.cost), ("lower bound", solution.lower_bound)]
-    summary += [(solution.status, gap_in_words(solution)), *((COST_KINDS[kind], cost) for kind, cost in view.verdict.costs.items())]
+    summary: list[Any] = [
+        ("instance", view.instance.name),
+        ("cost", solution.cost),
+        ("lower bound", solution.lower_bound),
+    ]
+    summary += [
+        (solution.status, gap_in_words(solution)),
+        *((COST_KINDS[kind], cost) for kind, cost in view.verdict.costs.items()),
+    ]
     add_table(book, "summary", summary + [("task left undone", name) for name in view.skipped_tasks])
     for day in view.days:
         _grid(book.create_sheet(day.label), view, day)
     add_table(book, "people", roster_rows(view))
-    rows = [[s.activity, clock.day(s.start), clock.hour(s.start), clock.hour(s.end), s.people, s.cost, s.cause] for s in view.shortages]
-    add_table(book, "shortages", [["activity", "date", "start", "end", "people short", "cost", "what the data show"], *rows])
+    rows = [
+        [s.activity, clock.day(s.start), clock.hour(s.start), clock.hour(s.end), s.people, s.cost, s.cause]
+        for s in view.shortages
+    ]
+    add_table(
+        book, "shortages", [["activity", "date", "start", "end", "people short", "cost", "what the data show"], *rows]
+    )
     return workbook_bytes(book)
 
 
