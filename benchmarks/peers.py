@@ -62,7 +62,7 @@ def scip(request: Request, stop: Stop) -> Outcome:
     solver.hideOutput()
     variables = load_into(solver, request.matrices, Stop())
     if request.whole_objective:
-        solver.setObjIntegral()
+        solver.setParam("limits/absgap", 0.999)
     solver.setParam("limits/time", stop.seconds_left)
     solver.optimize()
     values = np.array([solver.getVal(variable) for variable in variables]) if solver.getNSols() else None

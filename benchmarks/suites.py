@@ -64,7 +64,8 @@ def proof() -> str:
 
     text = table(["File", "Result", "Warm", "Cold", *NAMES.values()], map(row, reference("boyer/PF*")))
     warm, cold = map(geometric_mean, zip(*ratios))
-    return f"{text}\n\nFastest peer's time over ours, geometric mean: at least **{warm:.1f}** warm (target 5), at least {cold:.1f} cold."
+    ratio = f"at least **{warm:.1f}** warm (target 5), and at least {cold:.1f} cold"
+    return f"{text}\n\nFastest peer's time over ours, geometric mean: {ratio}."
 
 
 def _beside_peers(paths: list[Path], target: str, peers_on: dict[str, Sequence[str]], seconds: float = 60) -> str:

@@ -45,7 +45,8 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _line(progress: Progress) -> str:
-    return f"{progress.seconds:6.1f} s  cost {progress.cost:.10g}  bound {progress.lower_bound:.10g}  gap {progress.gap:.2%}"
+    figures = f"cost {progress.cost:.10g}  bound {progress.lower_bound:.10g}  gap {progress.gap:.2%}"
+    return f"{progress.seconds:6.1f} s  {figures}"
 
 
 @contextmanager

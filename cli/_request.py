@@ -48,7 +48,7 @@ class Request:
         if self.freeze_before is None or self.previous is None:
             return self.options
         times = {"start": self.previous.start, "period_minutes": self.previous.period_minutes or 15}
-        instance = instance or Instance(periods=1, activities=(), employees=(), **times)  # type: ignore[arg-type]
+        instance = instance or Instance(periods=1, activities=(), employees=(), **times)
         try:
             return self.options.model_copy(update={"freeze_before": _period(instance, self.freeze_before.strip())})
         except InputError as error:

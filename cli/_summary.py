@@ -18,7 +18,8 @@ def costs_by_kind(costs: dict[str, float]) -> list[str]:
 def summary(instance: Instance, solution: Solution, previous: Solution | None) -> str:
     view, run = View(instance, solution), solution.run
     lines = [
-        f"{instance.name}: {solution.status}, cost {amount(solution.cost)}, lower bound {amount(solution.lower_bound)}, "
+        f"{instance.name}: {solution.status}, cost {amount(solution.cost)}, "
+        f"lower bound {amount(solution.lower_bound)}, "
         f"gap {solution.gap:.2%} ({run.seconds:.1f} s on {run.device}, stopped by {run.stopped_by.replace('_', ' ')})",
         *costs_by_kind(view.verdict.costs),
     ]

@@ -1,7 +1,7 @@
 """The Lagrangian bound, recomputed on the host in float64. It is true for any multipliers that the device returns."""
 
 from dataclasses import dataclass
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
@@ -11,9 +11,11 @@ from sspjax.dag._exact import least_values
 
 
 class Multipliers(NamedTuple):
-    cover: Annotated[Floats, "period activity"]
-    once: Annotated[Floats, "task"]  # on "done at most once"
-    order: Annotated[Floats, "period precedence"]  # on "started by then only if the predecessor has ended by then"
+    """NumPy arrays in costs on the host; JAX arrays in quanta on the device."""
+
+    cover: Annotated[Any, "period activity"]
+    once: Annotated[Any, "task"]  # on "done at most once"
+    order: Annotated[Any, "period precedence"]  # on "started by then only if the predecessor has ended by then"
 
     @classmethod
     def neutral(cls, block: Block) -> "Multipliers":

@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from graphlib import CycleError, TopologicalSorter
+from typing import Any
 
-from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedInput
+from lark import Lark, Token, UnexpectedCharacters, UnexpectedInput
 
 from sspjax import _limits
 from sspjax._errors import InputError, refuse, suggestion
@@ -59,7 +60,7 @@ def _parser() -> Lark:
 def parse_grammar(text: str, activities: tuple[str, ...]) -> tuple[Rule, ...]:
     """The rules in the order written, so the first holds the start symbol."""
     try:
-        lines = _parser().parse(text + "\n").children
+        lines: list[Any] = _parser().parse(text + "\n").children
     except UnexpectedInput as error:
         raise InputError(_syntax_problem(error)) from None
     if not lines:
@@ -93,13 +94,13 @@ def _syntax_problem(error: UnexpectedInput) -> str:
     if isinstance(error, UnexpectedCharacters):
         found, allowed = error.char, error.allowed
     else:
-        found, allowed = str(getattr(error, "token", "")), getattr(error, "expected", ())
+        found, allowed = str(getattr(error, "token", "")), getattr(error, "expected", set())
     expected = " or ".join(sorted({_TOKEN_NAMES[name] for name in allowed if name in _TOKEN_NAMES}))
     shown = repr(found[:40]) if found.strip() else "the end of the line"
     return f"line {error.line}, column {error.column}: expected {expected}, found {shown}"
 
 
-def _rules_of(line: Tree, defined: set[str], activities: tuple[str, ...], problems: list[str]) -> list[Rule]:
+def _rules_of(line: Any, defined: set[str], activities: tuple[str, ...], problems: list[str]) -> list[Rule]:
     def part(token: Token) -> str | int:
         if token.type == "ACTIVITY":
             name = token[1:-1].replace("\\\\", "\0").replace('\\"', '"').replace("\0", "\\")

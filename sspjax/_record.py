@@ -1,7 +1,7 @@
 """The base of the public data classes: immutable, closed to unknown keys, and raising InputError."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
@@ -38,7 +38,13 @@ Amount = Annotated[float, Field(ge=0, le=_limits.NUMBER, allow_inf_nan=False), N
 Name = Annotated[str, Field(min_length=1, max_length=_limits.NAME_LENGTH), AfterValidator(_printable)]
 
 
-class _RaisesInputError(type(BaseModel)):  # type: ignore[misc]
+if TYPE_CHECKING:
+    from pydantic._internal._model_construction import ModelMetaclass
+else:
+    ModelMetaclass = type(BaseModel)
+
+
+class _RaisesInputError(ModelMetaclass):
     # A metaclass, because pydantic would call an overridden __init__ for nested records too and lose their place.
     def __call__(cls, *args: Any, **fields: Any) -> Any:
         try:

@@ -27,10 +27,10 @@ class Earlier:
         self.frozen_before = min(frozen_before, instance.periods)
         _check_same_times(instance, solution)
         activities, modes = len(instance.activities), modes_of(instance)
-        letter = {(activity.name, None): index for index, activity in enumerate(instance.activities)}
+        letter: dict[tuple, int] = {(activity.name, None): index for index, activity in enumerate(instance.activities)}
         for index, mode in reversed(list(enumerate(modes, activities))):
-            letter[None, instance.tasks[mode.task].name] = index  # type: ignore[index, assignment]
-        firsts = [letter[None, instance.tasks[mode.task].name] for mode in modes]  # type: ignore[index]
+            letter[None, instance.tasks[mode.task].name] = index
+        firsts = [letter[None, instance.tasks[mode.task].name] for mode in modes]
         self._plain = np.array([*range(activities), *firsts, REST])
         row = {employee.name: index for index, employee in enumerate(instance.employees)}
         if solution.assignments and not any(run.employee in row for run in solution.assignments):
@@ -43,7 +43,7 @@ class Earlier:
         for run in (run for run in solution.assignments if run.employee in row):
             self.grid[row[run.employee], run.start : run.start + run.length] = letter.get(
                 (run.activity, run.task), _GONE
-            )  # type: ignore[arg-type]
+            )
             for index, mode in enumerate(modes, activities) if run.task and run.start < self.frozen_before else ():
                 if (instance.tasks[mode.task].name, mode.size) == (run.task, teams[run.task]):
                     self._under_way.update({(row[run.employee], run.start + k): index for k in range(run.length)})

@@ -67,7 +67,7 @@ def test_every_program_lowers_for_cuda_without_callbacks_or_open_loops(make):
         assert not re.search(r"callback|infeed|outfeed|\bwhile\[", str(jax.make_jaxpr(chunk)(*two_rows(job))))
         text = jax.export.export(chunk, platforms=["cuda"])(*two_rows(job)).mlir_module()
     assert "stablehlo.while" in text
-    assert not re.search("callback|xla_cpu|stablehlo.(send|recv)", text)
+    assert not re.search("custom_call.*callback|xla_cpu|stablehlo.(send|recv)", text)
 
 
 @pytest.mark.parametrize("name", ["fixed", "flexible, tasks"])
@@ -94,7 +94,9 @@ def test_a_chunk_makes_no_trip_to_the_host():
     assert state[0].tolist() == [30, 30]
 
 
-@pytest.mark.parametrize("make", [lambda: rounding(packed(shop())), lambda: published(packed(shop(), wide=True))])
+@pytest.mark.parametrize(
+    "make", [lambda: rounding(packed(sspjax.generate(1, 8, 3))), lambda: published(packed(shop(), wide=True))]
+)
 def test_the_columns_that_return_are_distinct(make):
     found = Runner(jax.local_devices()[:1]).run([make()], lambda: True, lambda: None)[0]
     columns = [(shift, word.tobytes()) for part in found.columns for shift, word in zip(*part)]

@@ -78,7 +78,8 @@ def test_a_full_disk_leaves_the_earlier_file_whole(in_tmp, monkeypatch):
 
 def test_a_kill_while_writing_leaves_the_earlier_file_whole(in_tmp):
     (in_tmp / "out.json").write_text("earlier")
-    script = "import os, sspjax; os.fsync = lambda _: os.kill(os.getpid(), 9); sspjax.write(sspjax.generate(1, 2, 2), 'out.json')"
+    script = "import os, sspjax; os.fsync = lambda _: os.kill(os.getpid(), 9)"
+    script += "; sspjax.write(sspjax.generate(1, 2, 2), 'out.json')"
     assert subprocess.run([sys.executable, "-c", script]).returncode == -9
     assert (in_tmp / "out.json").read_text() == "earlier"
 

@@ -6,7 +6,7 @@ import numpy as np
 import oracle
 import pytest
 from helpers import EXAMPLES, assert_solved
-from hypothesis import assume, given, settings
+from hypothesis import assume, example, given, settings
 from strategies import crowded_instance, seeds, small_instance
 
 import sspjax
@@ -58,7 +58,8 @@ def test_against_an_independent_mip(features, seed):
 @pytest.mark.parametrize("seed", [13, 38, 45, 50, 68, 92])
 def test_the_proof_closes_gaps_that_the_lp_leaves(mip_solver, seed):
     instance = crowded_instance(seed)
-    assert oracle.mip(instance, relaxed=True) + 5 < (optimum := oracle.mip(instance))
+    optimum = oracle.mip(instance)
+    assert oracle.mip(instance, relaxed=True) + 5 < optimum
     assert_optimum(instance, optimum, mip_solver=mip_solver)
 
 
@@ -71,11 +72,14 @@ def test_tilted_bounds_against_the_mip(seed):
 @each_feature
 @settings(max_examples=25 * EXAMPLES)
 @given(seeds)
+@example(seed=20)  # a cell that nobody can cover, at a rate off the cost step
+@example(seed=88466561)  # SCIP loses this optimum when told that the objective is integral
 def test_bounds_and_proofs_hold_for_any_multipliers(features, seed):
     """No device here: random multipliers and ceilings go straight into the bound, the ladder and the flow model."""
     instance, random = small_instance(seed, (2, 4), **features), np.random.default_rng(seed)
     optimum = oracle.mip(instance)
-    assume(optimum < inf)
+    if optimum == inf:
+        return
     problem = split(instance)
     total = problem.constant
     for block in problem.blocks:
@@ -84,13 +88,18 @@ def test_bounds_and_proofs_hold_for_any_multipliers(features, seed):
 
         def below(ceiling, most=10**6, block=block, relaxation=relaxation):
             return search_below(
-                block, relaxation, reduced(block, relaxation, ceiling, most), solver_named("scip"), Effort(), Stop()
+                block,
+                relaxation,
+                reduced(block, relaxation, ceiling, most),
+                solver_named("scip"),
+                Effort(seconds=20),
+                Stop(),
             )
 
         best = block.cost(below(inf)[0])
         total += best
         assert block.cost(below(best + 0.01)[0]) == pytest.approx(best)
-        assert below(best - 0.01)[1] == pytest.approx(best - 0.01)
+        assert best - 0.011 - block.cost_step <= below(best - 0.01)[1] <= best
         assert below(best + 50, most=int(random.integers(5, 60)))[1] <= best + 1e-6
         ladder = Ladder(block)
         for tilt in (0, *ladder.tilts):

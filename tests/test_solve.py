@@ -1,5 +1,6 @@
 """Whole solves: known optima, scales of cost, methods, and what is refused."""
 
+import oracle
 import pytest
 from helpers import WEEK, assert_solved, reference, shop, shop_data
 
@@ -50,7 +51,7 @@ def test_tiny_and_huge_costs_in_one_file():
     data["activities"][0].update(under_cost=1e6, over_cost=0.2)
     data["activities"][1]["demand"][0] = 1
     instance = sspjax.Instance(**data)
-    assert_solved(instance, sspjax.solve(instance), 60.6)
+    assert_solved(instance, sspjax.solve(instance), oracle.mip(instance))
 
 
 def test_no_employees_and_no_activities():
@@ -82,10 +83,8 @@ def test_published_methods_give_legal_rosters_and_true_bounds(method):
 
 
 def test_gap_and_progress():
-    seen, solution = (
-        [],
-        sspjax.solve(sspjax.generate(1, 50, 10), gap=0.05, progress=lambda progress: seen.append(progress)),
-    )
+    seen = []
+    solution = sspjax.solve(sspjax.generate(1, 50, 10), gap=0.05, progress=seen.append)
     assert solution.gap <= 0.05
     assert solution.run.stopped_by in ("gap", "proof")
     assert seen[0].cost >= seen[-1].cost >= solution.cost

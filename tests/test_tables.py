@@ -200,7 +200,8 @@ def test_what_tables_cannot_hold_is_refused_by_name(in_tmp):
 def test_boyer_readings(tmp_path):
     row = " ".join(["1"] * 60)
     (path := tmp_path / "any-name").write_text(
-        f"60 1 EMPL 1 1 4 52 2 0 3 ACT 2 2 16 {row} {row} {row} 0 0 {row} {row} {row} TASK 2 3 30 300 5 9 0 2 20 200 5 20 1 2"
+        f"60 1 EMPL 1 1 4 52 2 0 3 ACT 2 2 16 {row} {row} {row} 0 0 {row} {row} {row} "
+        "TASK 2 3 30 300 5 9 0 2 20 200 5 20 1 2"
     )
     instance = sspjax.read(path)
     assert instance.employees[0].shifts == (

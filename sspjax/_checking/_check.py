@@ -65,7 +65,7 @@ def _misstatements(solution: Solution, cost: float) -> Iterator[str]:
     elif solution.status == "optimal" and not same(bound, stated):
         yield f"status: it is 'optimal', but the lower bound {bound:.12g} is below the cost {stated:.12g}"
     if solution.gap is not None and abs(solution.gap - relative_gap(stated, bound)) > 1e-4:
-        yield f"gap: the solution states {solution.gap:.6g}, but its cost and bound give {relative_gap(stated, bound):.6g}"
+        yield f"gap: the solution states {solution.gap:.6g}, but cost and bound give {relative_gap(stated, bound):.6g}"
 
 
 class _Audit:

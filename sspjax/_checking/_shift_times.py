@@ -27,7 +27,7 @@ def choice_problem(shift: Shift, worked: Sequence[int], recorded: Shift | None) 
     for pause in shift._breaks_in_order:
         offset, last, idle = idle[0], idle[pause.length - 1], idle[pause.length :]
         if last - offset + 1 != pause.length or not pause._offsets[0] <= offset <= pause._offsets[1]:
-            return f"the time off at offset {offset} is not a break of {pause.length} at an offset in {list(pause._offsets)}"
+            return f"the time off at offset {offset} is not a break of {pause.length} at {list(pause._offsets)}"
     if recorded and (recorded._flexible or recorded.length != length or working_periods(recorded) != list(worked)):
         return "the times recorded under `shifts` are not those of the assignments"
     return None

@@ -29,7 +29,7 @@ class Attempt:
         _check_supported(instance, options, previous)
         self.instance, self.options, self.stop = instance, options, stop
         self.setting = Setting(options, stop, solver_named(options.mip_solver))
-        self.earlier = previous and Earlier(instance, previous, options.freeze_before, options.change_cost)
+        self.earlier = Earlier(instance, previous, options.freeze_before, options.change_cost) if previous else None
         self.stopped_by: str | None = None
         problem = split(instance, self.earlier)
         self.constant = problem.constant

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Literal, TypeVar, overload
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from sspjax._errors import InputError, NoRosterError
 from sspjax._instance import Instance
@@ -19,13 +19,7 @@ _CELLS_IN_MEMORY = 4_000_000  # shifts × layers × slots over all open instance
 _OPEN_PER_CORE, _OPEN_PER_ACCELERATOR = 8, 128
 
 
-@overload
 def solve_many(
-    instances: Iterable[Instance], *args: object, return_errors: Literal[True], **options: object
-) -> list[Solution | Failure]: ...
-@overload
-def solve_many(instances: Iterable[Instance], *args: object, **options: object) -> list[Solution]: ...
-def solve_many(  # type: ignore[misc]
     instances: Iterable[Instance],
     device: Device = "auto",
     time_limit: float | None = None,
@@ -38,7 +32,7 @@ def solve_many(  # type: ignore[misc]
     mip_solver: str = "scip",
     scheduler: str | None = None,
     return_errors: bool = False,
-) -> list:
+) -> list[Any]:
     """Solve the instances together, and return their solutions in input order.
 
     `time_limit` is per instance. `scheduler` is the address of a Dask cluster. With `return_errors`, an instance that

@@ -57,7 +57,7 @@ class Model:
         self._rows: list[Any] = [(np.zeros(0), np.zeros(0, bool))]
         self._terms: list[Any] = [(np.zeros(0, int), np.zeros(0, int), np.zeros(0))]
 
-    def variables(self, cost: Floats, upper: Floats | Ints | float, integer: bool = True) -> Ints:
+    def variables(self, cost: Floats, upper: np.ndarray | float, integer: bool = True) -> Ints:
         self._variables.append(np.broadcast_arrays(cost, upper, integer))
         self.size += len(cost)
         return np.arange(self.size - len(cost), self.size)

@@ -43,6 +43,7 @@ def search_below(
     runs = arcs.where(arcs.slot != REST)
     work = Work(
         flow[arcs.slot != REST],
+        runs.shift,
         shifts.letter[runs.shift, runs.slot],
         shifts.start[runs.shift] + runs.offset,
         runs.length,
@@ -80,7 +81,7 @@ def _conserve(model: Model, arcs: Arcs, flow: Ints, copies: Ints) -> None:
     entering = ~leaves & np.isin(key, clashes)
     model.add(rows[np.searchsorted(clashes, key[entering])], flow[arc[entering]], 1)
     by_node = np.flatnonzero(leaves)[np.argsort(node[leaves], kind="stable")]
-    first, last = (np.searchsorted(node[by_node], clashes // labels, end) for end in ("left", "right"))  # type: ignore[call-overload]
+    first, last = (np.searchsorted(node[by_node], clashes // labels, end) for end in ("left", "right"))
     clash = np.arange(len(clashes)).repeat(last - first)
     leaving = by_node[first[clash] + np.arange(len(clash)) - np.searchsorted(clash, clash)]
     other = key[leaving] != clashes[clash]

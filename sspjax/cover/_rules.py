@@ -14,6 +14,7 @@ class Work(NamedTuple):
     """The runs that each variable stands for."""
 
     variable: Annotated[Ints, "run"]
+    shift: Annotated[Ints, "run"]  # the first of its identical shifts
     letter: Annotated[Ints, "run"]
     start: Annotated[Ints, "run"]
     length: Annotated[Ints, "run"]
@@ -26,15 +27,18 @@ class Rules:
         self, model: Model, block: Block, work: Work, prices: Floats | None = None, slack: float = inf
     ) -> None:
         self.model, self.block = model, block
+        # A cell that nobody can cover is a constant. Its rate need not be a multiple of the block's cost step.
+        self.usable = block.usable[:, : block.activities]
+        self.whole = block.whole_demand * self.usable
         is_task = work.letter >= block.activities
         self._demand(Work(*(column[~is_task] for column in work)), prices, slack)
         self._tasks(Work(*(column[is_task] for column in work)))
-        model.offset += block.constant + block.miss_cost(block.whole_demand).sum() + block.tasks.skip_cost.sum()
+        model.offset += block.constant + block.miss_cost(self.whole).sum() + block.tasks.skip_cost.sum()
 
     def _demand(self, work: Work, prices: Floats | None, slack: float) -> None:
         """A row says how cover changes from one period to the next, so a run has two terms whatever its length."""
         model, block = self.model, self.block
-        whole = block.whole_demand
+        whole = self.whole
         rows = model.rows(np.diff(whole, axis=0, prepend=0).ravel(), equal=True).reshape(whole.shape)
 
         def add(variable: Ints, activity: Ints, start: Ints, end: Ints, sign: int) -> None:
@@ -53,12 +57,12 @@ class Rules:
             if prices is not None and slack < inf:
                 regret = cost + sign * prices
                 most = np.minimum(most, np.floor(np.divide(slack, regret, np.full(whole.shape, inf), where=regret > 0)))
-            period, activity = cells = np.nonzero(most := np.broadcast_to(most, whole.shape))
+            period, activity = cells = np.nonzero(most := np.where(self.usable, most, 0))
             self.misses.append((model.variables(cost[cells], most[cells], integer=False), cells))
             add(self.misses[-1][0], activity, period, period + 1, sign)
 
     def _tasks(self, work: Work) -> None:
-        model, tasks = self.model, self.block.tasks
+        model, tasks, copies = self.model, self.block.tasks, np.bincount(self.block.shifts.twin)
         keys, place = np.unique(
             (work.letter - self.block.activities) * len(self.block.periods) + work.start, return_inverse=True
         )
@@ -68,6 +72,13 @@ class Rules:
         teams = model.rows(np.zeros(len(done)), equal=True)
         model.add(teams[place], work.variable, 1)
         model.add(teams, done, -tasks.size[mode])
+        # Implied, but without it the LP lets one person be a whole team at a fraction.
+        in_team = tasks.size[mode][place] > 1
+        keys, pair = np.unique(place[in_team] * len(copies) + work.shift[in_team], return_inverse=True)
+        offer, shift = np.divmod(keys, len(copies))
+        members = model.rows(np.zeros(len(keys)), equal=False)
+        model.add(members[pair], work.variable[in_team], 1)
+        model.add(members, done[offer], -copies[shift])
         model.add(model.rows(np.ones(len(tasks)), equal=False)[task], done, 1)
 
         # A token appears when the predecessor ends, may wait, and is used up when the successor starts.

@@ -11,13 +11,12 @@ from sspjax._stop import Stop
 from sspjax.cover._model import Matrices, Outcome, Request
 
 _SETTINGS: dict[str, Any] = {
-    "branching/pscost/priority": 100_000,  # strong branching costs more than it saves on these degenerate LPs
     "lp/pricing": "q",  # quick-start steepest edge: about three times as fast at the root
     "misc/catchctrlc": False,  # SCIP would swallow the signal
     "misc/usesymmetry": 0,  # identical shifts are merged already
-    "presolving/maxrestarts": 0,
     "timing/statistictiming": False,
 }
+_LARGE = 600  # variables; above this, cuts and strong branching cost more than they save on these degenerate LPs
 
 
 def solve_with_scip(request: Request, stop: Stop) -> Outcome:
@@ -25,13 +24,16 @@ def solve_with_scip(request: Request, stop: Stop) -> Outcome:
 
     scip, effort = pyscipopt.Model(), request.effort
     scip.hideOutput()
-    scip.setPresolve(pyscipopt.SCIP_PARAMSETTING.FAST)
-    scip.setSeparating(pyscipopt.SCIP_PARAMSETTING.OFF)
-    scip.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
+    if len(request.matrices.cost) > _LARGE:
+        scip.setPresolve(pyscipopt.SCIP_PARAMSETTING.FAST)
+        scip.setSeparating(pyscipopt.SCIP_PARAMSETTING.OFF)
+        scip.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
+        scip.setParams({"branching/pscost/priority": 100_000, "presolving/maxrestarts": 0})
     scip.setParams({**_SETTINGS, "limits/nodes": effort.nodes or -1, "limits/gap": effort.gap})
     variables = load_into(scip, request.matrices, stop)
     if request.whole_objective:
-        scip.setObjIntegral()
+        # Not setObjIntegral: presolving can make the objective fractional, and SCIP then prunes the optimum.
+        scip.setParam("limits/absgap", 0.99)
     if request.cutoff < inf:
         scip.setObjlimit(request.cutoff)
     if request.start is not None:

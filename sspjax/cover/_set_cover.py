@@ -54,7 +54,9 @@ def set_cover(
     model.add(model.rows(copies, equal=True)[group], chosen, 1)
     runs = runs_of(columns.words)
     shift = columns.shift[runs.word]
-    work = Work(chosen[runs.word], shifts.letter[shift, runs.slot], shifts.start[shift] + runs.offset, runs.length)
+    work = Work(
+        chosen[runs.word], shift, shifts.letter[shift, runs.slot], shifts.start[shift] + runs.offset, runs.length
+    )
     rules = Rules(model, block, work)
 
     known = np.bincount(chosen[place[: len(start)]], minlength=model.size).astype(float)

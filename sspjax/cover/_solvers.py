@@ -29,8 +29,11 @@ def minimise(
     """The cutoff and the bound are in the block's costs."""
     unit = block.cost_step or block.grain
     matrices = model.matrices(unit)
+    limit = (cutoff - model.offset) / unit
     if block.cost_step:
         matrices = matrices._replace(cost=np.round(matrices.cost))
-    outcome = solver(Request(matrices, effort, (cutoff - model.offset) / unit, block.cost_step > 0, start), stop)
+        limit = float(np.floor(limit + 1e-3)) + 0.5  # midway between two costs, clear of any tolerance
+    outcome = solver(Request(matrices, effort, limit, block.cost_step > 0, start), stop)
     values = None if outcome.values is None else np.round(outcome.values).astype(int)
-    return Outcome(values, outcome.bound * unit + model.offset)  # type: ignore[arg-type]
+    # A search that finds nothing under the limit has ruled out everything under the cutoff, and no more.
+    return Outcome(values, cutoff if outcome.bound >= limit else min(cutoff, outcome.bound * unit + model.offset))

@@ -80,7 +80,8 @@ def _fixed_families(groups: Sequence[Shifts]) -> list[Family]:
 
 def members_of(families: Sequence[Family], shifts: Shifts) -> list[Annotated[Ints, "member"]] | None:
     """The shifts in each family, or None where they do not fit."""
-    waiting, members = np.ones(len(shifts), bool), []
+    waiting = np.ones(len(shifts), bool)
+    members: list[Ints] = []
     for family in families:
         of_form = [
             form is family.dag

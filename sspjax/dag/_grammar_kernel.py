@@ -61,7 +61,7 @@ class GrammarLayers(NamedTuple):
         shift, layer = jnp.arange(shifts), jnp.arange(layers + 1)[:, None]
 
         # Children are placed one step after they are looked up, or XLA would repeat each lookup for every layer.
-        def step(carry: tuple[Array, ...], _: Array) -> tuple[tuple[Array, ...], None]:
+        def step(carry: tuple, _: Array) -> tuple[tuple, None]:
             waiting, at, left, left_at, right, right_at = carry
             waiting = jnp.where(layer == left_at, left, jnp.where(layer == right_at, right, waiting))
             node = waiting[at, shift]

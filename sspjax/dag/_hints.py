@@ -11,7 +11,7 @@ from jax import Array, lax
 from jax.experimental.xla_metadata import set_xla_metadata
 
 HINTS = ContextVar("hints", default=False)  # read while tracing
-COMPILER_OPTIONS = {
+COMPILER_OPTIONS: dict[str, Any] = {
     "xla_cpu_prefer_vector_width": 512,
     "xla_disable_hlo_passes": "cpu-parallel-task-assigner",  # one core per program: sspjax runs several at once
     "xla_cpu_experimental_ynn_fusion_type": "",  # library calls cannot be part of a native routine

@@ -97,7 +97,7 @@ class Shifts:
     def with_tasks(self, words: Annotated[Words, "shift layer"]) -> "Shifts":
         """These shifts, bound to do exactly the tasks that the words hold."""
         doing = self.slots_of(words) & self.is_task[:, None]
-        busy = doing.any(2)
+        busy = np.asarray(doing.any(2))
         allowed = np.where(self.is_task[:, None], doing & self.charged(words)[:, :, None], ~busy[:, :, None])
         return replace(self, cost=np.where(allowed, self.cost, np.inf), must_work=self.must_work | busy)
 

@@ -70,7 +70,8 @@ def slices_of(dag: GrammarDag) -> Slices:
     table, spare = np.array(slices, int).reshape(-1, 1 + 2 * FAN_IN), np.zeros(WIDTH, int)
     return Slices(
         table[:, 0],
-        *np.hsplit(table[:, 1:], 2),
+        table[:, 1 : 1 + FAN_IN],
+        table[:, 1 + FAN_IN :],
         cost=np.array(costs).reshape(-1, FAN_IN),
         owner=np.concatenate([*owners, spare]),
         position=np.concatenate([*positions, spare]),

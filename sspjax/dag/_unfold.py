@@ -160,8 +160,8 @@ def _numbered(
         position.append(at)
         bands[item] = Band(int(at[0]), int(at[-1]), splits[item])
         ends[depth[item]] = count = count + len(at)
-        ways = [(node[item][at], node[left][at], node[right][at + left[1]]) for left, right, _ in splits[item]]
-        parts.append(np.array(ways, np.int32).transpose(1, 2, 0).reshape(3, -1))
+        triples = [(node[item][at], node[left][at], node[right][at + left[1]]) for left, right, _ in splits[item]]
+        parts.append(np.array(triples, np.int32).transpose(1, 2, 0).reshape(3, -1))
         costs.append(np.tile([way.cost for way in splits[item]], len(at)))
     parent, left, right = np.concatenate(parts, 1)
     return GrammarDag(

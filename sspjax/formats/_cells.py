@@ -106,7 +106,7 @@ def _date_parts(text: str, order: str | None) -> tuple[int, int, int]:
         order = order or ("dmy" if match[2] == "." or first == second or first > 12 else "mdy" if second > 12 else None)
         if order is None:
             raise InputError(
-                f"{text!r} could have the day or the month first; add the setting `date_order` with the value `dmy` or `mdy`"
+                f"{text!r} could have the day or the month first; add the setting `date_order`: `dmy` or `mdy`"
             )
         return (last, second, first) if order == "dmy" else (last, first, second)
     (word,) = re.findall(r"[a-z]{3,}", text)

@@ -170,6 +170,6 @@ def _table(name: str, sheet: Sheet, problems: list[str]) -> Table:
     for number, row in body if delimiter else ():
         if any(map(text_of, row[len(header) :])):
             problems.append(
-                f"{sheet.label}, row {number}: more cells than the header has; put quotes around a cell that holds {delimiter!r}"
+                f"{sheet.label}, row {number}: more cells than the header; quote any cell that holds {delimiter!r}"
             )
     return table

@@ -93,7 +93,7 @@ class Context:
         self.timezone = self._setting("timezone", _timezone)
         for cell in set(dates):
             with suppress(InputError):  # told when its row is read
-                self.date(cell)
+                self.day(cell)
         self.first_day = min(self._dates.values(), default=date(2001, 1, 1))
         self.start = self._midnight(self.first_day)
         self.clock = Clock.of(self.start, self.minutes, self.timezone)
@@ -130,7 +130,7 @@ class Context:
             raise InputError(f"{minutes:g} minutes is not a whole number of {self.minutes}-minute periods")
         return int(periods)
 
-    def date(self, cell: Any) -> date:
+    def day(self, cell: Any) -> date:
         if cell not in self._dates:
             if not 1900 < (day := date_of(cell, self._order)).year < 9000:
                 raise InputError(f"the year of {text_of(cell)!r:.40} is outside 1901 to 8999")

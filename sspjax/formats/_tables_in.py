@@ -64,7 +64,7 @@ def _demand(table: Table, activities: Names, context: Context) -> dict[tuple[str
     seen: dict[tuple[str | None, int], int] = {}
     for row in table:
         with row:
-            day, _ = row.read_all(date=context.date, time=time_of)
+            day, _ = row.read_all(date=context.day, time=time_of)
             period = row.read("time", partial(context.period, day=day))
             named = row.read("activity", activities.one) if is_long else None
             if (first := seen.setdefault((named, period), row.number)) != row.number:
@@ -92,7 +92,7 @@ def _demand_columns(table: Table, activities: Names) -> list[str]:
 
 def _stretch(row: Row, context: Context) -> tuple[Any, int, int]:
     """The row's date, and its start and end as periods. An end at or before the start is on the next day."""
-    day, *_ = row.read_all(date=context.date, start=time_of, end=time_of)
+    day, *_ = row.read_all(date=context.day, start=time_of, end=time_of)
     start = row.read("start", partial(context.period, day=day))
     return day, start, row.read("end", partial(context.period, day=day, not_before=start + 1))
 

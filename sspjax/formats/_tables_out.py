@@ -90,7 +90,7 @@ def _unfit(instance: Instance, clock: Clock) -> Iterator[str]:
         spellings = Counter(record.name.casefold() for record in group)
         for name in (record.name for record in group):
             if ";" in name or name != text_of(name) or name == NOBODY or spellings[name.casefold()] > 1:
-                yield f"the name {name!r}: it has a semicolon or stray spaces, or differs from another in letter case only"
+                yield f"the name {name!r}: it has a semicolon or stray spaces, or a twin in another letter case"
     for employee in instance.employees:
         if any(len(shift.breaks) > MOST_BREAKS for shift in employee.shifts):
             yield f"a shift of {employee.name!r} with more than {MOST_BREAKS} breaks"

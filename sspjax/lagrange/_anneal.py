@@ -1,4 +1,4 @@
-"""The default loop. One step serves ascent and rounding, so that there is one program; a `Schedule` tells them apart."""
+"""The default loop. One step serves ascent and rounding, so they share a program; a `Schedule` tells them apart."""
 
 from typing import Annotated, Any, NamedTuple
 
@@ -65,7 +65,7 @@ def step(given: Given, state: State) -> State:
     ]
     priced, habit = _price_all(tensors, weights, state.habit, given.schedule.forgetting)
     pools = tuple(collect(pool, part.words, progress >= 0.3) for pool, part in zip(state.pools, priced))
-    cover, starters = jnp.hsplit(usage([part.cells for part in priced], prices), [tensors.demand.shape[1]])
+    cover, starters = jnp.split(usage([part.cells for part in priced], prices), [tensors.demand.shape[1]], 1)
     broken = tensors.tasks.excess(starters) if tensors.tasks else used[1:]
     ascent, best = _learn(
         given._replace(noise=()), state._replace(habit=(), pools=()), used, priced, cover, starters, broken
@@ -103,7 +103,7 @@ def _learn(
     if tensors.tasks:
         bound += (tensors.tasks.skip_cost - used.once).sum()
         cost += tensors.tasks.penalty(starters, *broken)
-    ascent = _ascend(given, state, Multipliers(cover - target, *broken))  # type: ignore[arg-type]
+    ascent = _ascend(given, state, Multipliers(cover - target, *broken))
     return ascent, state.best.updated(bound, cost, used, priced)
 
 
@@ -128,7 +128,7 @@ def _ascend(given: Given, state: State, excess: Multipliers) -> Ascent:
         old + scale * move(*moments) for old, scale, *moments in zip(ascent.multipliers, scales, mean, square)
     )
     cover = _project(tensors, cover, schedule.slide_rate * move(mean.cover.sum(1), period_square))
-    return Ascent(Multipliers(cover, jnp.maximum(once, 0), jnp.maximum(order, 0)), mean, square, period_square)  # type: ignore[arg-type]
+    return Ascent(Multipliers(cover, jnp.maximum(once, 0), jnp.maximum(order, 0)), mean, square, period_square)
 
 
 def _project(

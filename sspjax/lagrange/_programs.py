@@ -102,7 +102,7 @@ def _compiled(path: Any, loop: Loop, length: int, devices: tuple[Any, ...], give
         try:
             return jitted.lower(jax.tree.leaves(given), jax.tree.leaves(state)).compile(
                 COMPILER_OPTIONS if hints else None
-            )  # type: ignore[arg-type]
+            )
         finally:
             HINTS.reset(token)
 

@@ -68,7 +68,7 @@ def weight_capacity(block: Block, shape: Shape) -> float:
 
 
 def _roomy(shape: Shape) -> Shape:
-    """In powers of two. A tiny block's time goes on compiling, so it gains more from sharing than it loses to padding."""
+    """In powers of two. A tiny block's time goes on compiling, so sharing gains more than padding loses."""
 
     def power(size: int, least: int) -> int:
         return max(least, 1 << (size - 1).bit_length()) if size else 0
@@ -80,10 +80,16 @@ def _roomy(shape: Shape) -> Shape:
             own if own.dag else Family(own.shifts, layers, power(own.slots, 8 if shape.tasks else 4), layers, *flexible)
         )
 
-    rules = (power(count, 8) for count in (shape.tasks, shape.modes, shape.precedences))
+    tasks, modes, precedences = (power(count, 8) for count in (shape.tasks, shape.modes, shape.precedences))
     return Shape(
-        tuple(map(family, shape.families)), power(shape.periods, 32), power(shape.activities, 4), *rules, shape.wide
-    )  # type: ignore[call-arg]
+        tuple(map(family, shape.families)),
+        power(shape.periods, 32),
+        power(shape.activities, 4),
+        tasks,
+        modes,
+        precedences,
+        shape.wide,
+    )
 
 
 def shape_for(blocks: Sequence[Block]) -> Shape:

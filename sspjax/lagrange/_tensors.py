@@ -50,7 +50,8 @@ class Packed:
     def __post_init__(self) -> None:
         block, shape = self.block, self.shape
         self.quantum = quantum(block, shape)
-        self.integer, self.real = (np.int64, np.float64) if shape.wide else (np.int32, np.float32)
+        self.integer: Any = np.int64 if shape.wide else np.int32
+        self.real: Any = np.float64 if shape.wide else np.float32
         self.members = members_of(shape.families, block.shifts) or []
         usable = block.usable[:, : block.activities]
         cells = [block.demand, *(rate / self.quantum for rate in (block.under, block.over, block.kink))]
@@ -85,7 +86,7 @@ class Packed:
         sizes = (part.shape for part in Multipliers.neutral(self.block))
         return Multipliers(*(fitted(part, size, 0, float) * self.quantum for part, size in zip(multipliers, sizes)))
 
-    def roster(self, words: tuple[Annotated[np.ndarray, "layer shift"], ...]) -> Roster:
+    def roster(self, words: tuple[Annotated[Any, "layer shift"], ...]) -> Roster:
         roster = np.empty((len(self.block.shifts), self.block.shifts.layers), np.int16)
         for own, part in zip(self.members, words):
             roster[own] = fitted(part.T, (len(own), roster.shape[1]), REST)

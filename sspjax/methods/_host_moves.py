@@ -1,7 +1,5 @@
 """The default method's steps in the MIP solver."""
 
-from math import inf
-
 import numpy as np
 
 from sspjax._block import Columns
@@ -61,13 +59,12 @@ def sub_mip(search: Search, random: np.random.Generator, seconds: float) -> bool
     distance = np.abs(start - random.choice(start)) + random.random(len(start)) * block.shifts.layers
     part = part_of(block, roster, np.isin(np.arange(len(start)), np.argsort(distance)[:_SUB_MIP_SHIFTS]))
     relaxation = relax(part.block, part.multipliers(search.relaxation.multipliers))
-    ceiling = part.block.cost(roster[part.members]) - part.block.cost_step / 2
+    ceiling = part.block.cost(part.own(roster)) - part.block.cost_step / 2
     left = reduced(part.block, relaxation, ceiling, _SUB_MIP_ARCS)._replace(
         ceiling=ceiling
     )  # no bound is taken from it
     effort = _effort(search, seconds, 20)
-    outcome = ceiling < inf and search.guarded(
-        lambda: search_below(part.block, relaxation, left, setting.solver, effort, setting.stop)
-    )
-    assert search.roster is not None
-    return bool(outcome and outcome[0] is not None and search.offer(part.within(search.roster, outcome[0])))
+    outcome = search.guarded(lambda: search_below(part.block, relaxation, left, setting.solver, effort, setting.stop))
+    if outcome is None or outcome[0] is None or search.roster is None:
+        return False
+    return search.offer(part.within(search.roster, outcome[0]))

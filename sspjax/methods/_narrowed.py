@@ -1,4 +1,4 @@
-"""A block whose flexible shifts may start only near a roster's starts, which makes it several times quicker to price."""
+"""A block whose flexible shifts may start only near a roster's starts, which makes it quicker to price."""
 
 from dataclasses import replace
 from typing import Annotated, NamedTuple

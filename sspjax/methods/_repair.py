@@ -24,7 +24,7 @@ def repair(block: Block, roster: Roster, stop: Stop) -> Roster | None:
     for task in np.flatnonzero(np.isinf(start)):
         ready = end[tasks.before[tasks.after == task]].max(initial=0)
         if np.isfinite(ready) and stop.seconds_left:
-            tried = [_with_mode(block, legal, mode, int(ready)) for mode in np.flatnonzero(tasks.task == task)]
+            tried = [_with_mode(block, legal, int(mode), int(ready)) for mode in np.flatnonzero(tasks.task == task)]
             for candidate in (candidate for candidate in tried if candidate is not None):
                 if (new := block.cost(candidate)) < cost:
                     cost, legal = new, candidate

@@ -104,7 +104,8 @@ class View:
     def days(self) -> list[Day]:
         active, days = (self.work != REST).any(0) | (self.demand > 0).any(0), {}
         for label, periods in groupby(np.flatnonzero(active).tolist(), self._day_of.__getitem__):
-            start, *_, end = [first := next(periods), first, *periods]
+            own = list(periods)
+            start, end = own[0], own[-1]
             title = f"{self.clock.time(start):%A} {label}" if self.clock.dated else label.capitalize()
             days[label] = Day(label, title, start, end + 1, {})
         for run in self.runs:
@@ -130,7 +131,7 @@ class View:
         on_call = self.work != REST
         for row, employee in zip(on_call, self.instance.employees):
             for shift in employee.shifts:
-                row[slice(*shift._reach) if shift._flexible or shift.grammar else working_periods(shift)] = True  # type: ignore[index]
+                row[slice(*shift._reach) if shift._flexible or shift.grammar else working_periods(shift)] = True
         return on_call
 
     @cached_property
