@@ -8,7 +8,7 @@ demo: .venv/.base
 	$(BIN)/sspjax solve instances/7_20_5_1.json -o out/roster.json -o out/roster.html
 
 test: .venv/.dev
-	$(BIN)/python -m pytest -n 2 --dist loadfile
+	$(BIN)/python -m pytest -n 2 --dist worksteal
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

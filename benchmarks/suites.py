@@ -8,12 +8,12 @@ from pathlib import Path
 from statistics import fmean, geometric_mean
 
 import sspjax
-from benchmarks.measure import OUT, ROOT, Result, ours, peer, process, reference
+from benchmarks.measure import CACHE, OUT, ROOT, Result, ours, peer, process, reference
 from benchmarks.peers import PEERS
 
 NAMES = {"highs": "HiGHS", "scip": "SCIP", "cpsat": "CP-SAT"}
 METHODS = ("mrl", "maee", "mate", "mh")
-PEER_CAP = 8  # in the race to a proof, a peer is stopped at this multiple of our time
+PEER_CAP = 7  # in the race to a proof, a peer is stopped at this multiple of our time
 traces: dict[str, dict[str, list]] = {}  # by instance and solver, for the plot
 every_peer = False
 
@@ -89,7 +89,7 @@ def _beside_peers(paths: list[Path], target: str, peers_on: dict[str, Sequence[s
 
 
 def generated() -> str:
-    return _beside_peers(reference("generated/*.json"), "target 0.75%", {"1_50_10_1": PEERS})
+    return _beside_peers(reference("generated/*.json"), "target 0.75%", {"1_50_10_1": ["highs"]})
 
 
 def _generated(days: int, employees: int, activities: int, seed: int) -> Path:
@@ -112,7 +112,7 @@ def retail() -> str:
 
 
 def tasks() -> str:
-    peers_on = {"PV_20_5_5_96_0_2": ["highs"], "PF_20_5_50_672_0_2": ["highs"]}
+    peers_on = {"PF_20_5_50_672_0_2": ["highs"]}
     return _beside_peers(reference("boyer/P?_?0_*_[012]_2"), "target 2.5%", peers_on)
 
 
@@ -146,12 +146,21 @@ def _batch(inputs: Sequence[object], *flags: object, **where: Path) -> tuple[Res
     return result, [sspjax.read_solution(path) for path in folder.glob("*.json")]
 
 
+def _warm_solve(path: Path) -> float:
+    """Repeated until it has compiled nothing."""
+    while True:
+        programs = len(list(CACHE.iterdir()))
+        result = process("-m", "sspjax_cli", "solve", path, "--ignore-tasks", "-o", OUT / "last.json")
+        if len(list(CACHE.iterdir())) == programs:
+            return result.seconds
+
+
 def batch() -> str:
     paths = reference("boyer/PF*")
     (broken := OUT / "broken.json").write_text("{")
     for _ in ("cold", "warm"):
         together, solutions = _batch([*paths, broken], "--ignore-tasks")
-    singly = sum(min(ours(path, 60, "--ignore-tasks").seconds for _ in range(2)) for path in paths)
+    singly = sum(_warm_solve(path) for path in paths)
     return (
         f"The ten `PF` files and a broken one: {sum(s.status == 'optimal' for s in solutions)} optimal, exit status "
         f"{together.exit_status}, {together.seconds:.1f} s. Ten `solve` commands: {singly:.1f} s. "

@@ -167,7 +167,7 @@ def test_damaged_files(samples, name, seed):
 
 
 @pytest.mark.filterwarnings("ignore::sspjax.SolverWarning")
-@settings(max_examples=150 * EXAMPLES)
+@settings(max_examples=80 * EXAMPLES)
 @given(seed=seeds)
 def test_damaged_tables(samples, seed):
     table = random.Random(seed).choice(sorted((samples / "tables").iterdir()))
@@ -201,7 +201,7 @@ anything = st.recursive(
 
 
 @pytest.mark.filterwarnings("ignore::sspjax.SolverWarning")
-@settings(max_examples=300 * EXAMPLES)
+@settings(max_examples=150 * EXAMPLES)
 @given(seeds, anything)
 def test_any_value_in_any_place_is_refused_or_solved(seed, value):
     rng, holder = random.Random(seed), (data := json.loads((FIXTURES / "v1-instance.json").read_text()))

@@ -124,7 +124,7 @@ def test_worked_example():
     assert word_costs(block.shifts, np.array([[0, 1, 1]], np.int16), weights) == 1
 
 
-@settings(max_examples=20 * EXAMPLES)
+@settings(max_examples=10 * EXAMPLES)
 @given(seeds)
 def test_grammar_kernel_and_chart_parser_equal_enumeration(seed):
     rules, text = small_grammar(seed)

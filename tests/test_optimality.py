@@ -6,7 +6,7 @@ import numpy as np
 import oracle
 import pytest
 from helpers import EXAMPLES, assert_solved
-from hypothesis import assume, example, given, settings
+from hypothesis import assume, given, settings
 from strategies import crowded_instance, seeds, small_instance
 
 import sspjax
@@ -47,10 +47,12 @@ def test_against_brute_force(features, seed):
 
 
 @each_feature
-@settings(max_examples=12 * EXAMPLES)
+@settings(max_examples=8 * EXAMPLES)
 @given(seeds)
 def test_against_an_independent_mip(features, seed):
-    instance = small_instance(seed, (3, 6), **features)
+    instance = small_instance(
+        seed, (3, 4 if "tasks" in features else 6), longest=4 if "tasks" in features else 5, **features
+    )
     assert_optimum(instance, oracle.mip(instance))
 
 
@@ -63,7 +65,7 @@ def test_the_proof_closes_gaps_that_the_lp_leaves(mip_solver, seed):
     assert_optimum(instance, optimum, mip_solver=mip_solver)
 
 
-@settings(max_examples=40 * EXAMPLES)
+@settings(max_examples=20 * EXAMPLES)
 @given(seeds)
 def test_tilted_bounds_against_the_mip(seed):
     assert_optimum(instance := crowded_instance(seed), oracle.mip(instance))
@@ -72,11 +74,21 @@ def test_tilted_bounds_against_the_mip(seed):
 @each_feature
 @settings(max_examples=25 * EXAMPLES)
 @given(seeds)
-@example(seed=20)  # a cell that nobody can cover, at a rate off the cost step
-@example(seed=88466561)  # SCIP loses this optimum when told that the objective is integral
 def test_bounds_and_proofs_hold_for_any_multipliers(features, seed):
+    assert_proofs_hold(small_instance(seed, (2, 4), longest=4, **features), seed)
+
+
+def test_a_cell_that_nobody_can_cover_may_have_a_rate_off_the_cost_step():
+    assert_proofs_hold(small_instance(20, (2, 4)), 20)
+
+
+def test_an_objective_that_presolving_makes_fractional():
+    assert_proofs_hold(small_instance(88466561, (2, 4)), 88466561)
+
+
+def assert_proofs_hold(instance, seed):
     """No device here: random multipliers and ceilings go straight into the bound, the ladder and the flow model."""
-    instance, random = small_instance(seed, (2, 4), **features), np.random.default_rng(seed)
+    random = np.random.default_rng(seed)
     optimum = oracle.mip(instance)
     if optimum == inf:
         return

@@ -108,6 +108,10 @@ class Engine:
         blocks = len({strand.search for strand in list(self._strands) if strand.attempt is attempt and strand.needed})
         return attempt.stop.seconds_left * min(1, self.cores / max(blocks, 1))
 
+    def _one_worker(self) -> float:
+        """A worker's share of the time that passes, which is all of it when only one has anything to do."""
+        return 1 / max(1, min(self.cores, len(self._strands)))
+
     def _work(self) -> None:
         while batch := self._take():
             began = time.monotonic()
@@ -136,7 +140,7 @@ class Engine:
             nonlocal began
             began = time.monotonic()
             for strand in batch:
-                strand.attempt.stop.charge(strand, 1 / len(batch) / self.cores)
+                strand.attempt.stop.charge(strand, self._one_worker() / len(batch))
 
         try:
             jobs = [strand.job for strand in batch if strand.job]
@@ -149,7 +153,7 @@ class Engine:
         return began
 
     def _advance(self, strand: _Strand) -> None:
-        strand.attempt.stop.charge(strand, 1 / self.cores)
+        strand.attempt.stop.charge(strand, self._one_worker())
         try:
             strand.job, strand.result = strand.steps.send(strand.result), None
         except (StopIteration, Stopped):

@@ -13,7 +13,8 @@ from sspjax.dag._layers import magnitude
 _FINEST = 4096  # integer units per grain; float32 prices resolve no more
 _COARSEST = 24  # below this many, int32 would blur the prices and int64 takes over
 _MOST_PADDING = 4  # a block joins a shape that is up to this many times its own work
-_TRIVIAL_WORK = 150_000
+_MANY_BLOCKS, _MOST_PADDING_OF_MANY = 40, 1.6  # many blocks repay one more compilation
+_TRIVIAL_WORK = 100_000
 _TINY_CREW, _TINY_WORK = 16, 500_000
 
 
@@ -111,7 +112,8 @@ class Shapes:
     def assign(self, blocks: Sequence[Block]) -> list[Shape]:
         own = [shape_for([block]) for block in blocks]
         kinds = [(s.wide, s.tasks > 0, *{(f.stages > 0, f.dag): 0 for f in s.families}) for s in own]
-        budget = [_MOST_PADDING * max(shape.work, _TRIVIAL_WORK) for shape in own]
+        padding = _MOST_PADDING if len(blocks) < _MANY_BLOCKS else _MOST_PADDING_OF_MANY
+        budget = [padding * max(shape.work, _TRIVIAL_WORK) for shape in own]
         found: dict[int, Shape] = {}
 
         def fitting(index: int) -> Shape | None:

@@ -18,6 +18,7 @@ from sspjax.methods._search import Search, Steps
 
 _KEPT_ROUNDS = 6  # whose columns go into the set cover
 _MOST_DAYS = 4  # that are taken over from one roster into another at once
+_NEAR = 10  # grains above the bound, where polishing finds nothing more
 _GROUP = 64  # shifts of a large crew that are rounded again together
 
 
@@ -143,6 +144,6 @@ class DeviceMoves:
     def _finished(self, block: Block, roster: Roster) -> Roster | None:
         stop = self.search.setting.stop
         legal = repair(block, roster, stop) if len(block.tasks) else roster
-        if legal is None or (block is self.block and block.cost(legal) <= self.search.bound):
+        if legal is None or (block is self.block and block.cost(legal) <= self.search.bound + _NEAR * block.grain):
             return legal
         return polish(block, legal, stop)

@@ -28,7 +28,9 @@ def run(search: Search) -> Steps[None]:
     if not fixed:
         search.wants_help = True
         yield from moves.ascend(_schedules.refinement(block, moves.affordable(1500, 0.15), first_time=True))
-    yield from moves.round(moves.affordable(1000 * _schedules.crowding(block) ** 0.5, 0.5))
+    yield from moves.round(
+        moves.affordable((500 if block.shifts.layers <= 20 and fixed else 1000) * _schedules.crowding(block), 0.5)
+    )
     if search.cost - search.bound < 40 * block.grain:
         yield from moves.tilt(250)
     search.wants_help = True
@@ -37,12 +39,12 @@ def run(search: Search) -> Steps[None]:
     rounds = search.setting.options.rounds
     for number in count(1) if rounds is None else range(1, rounds + 1):
         yield from _round(moves, number)
-        if number in (2, 16, 128):
+        if number in (1, 16, 128):
             yield from moves.ascend(
                 _schedules.refinement(block, moves.affordable(500 * number**0.6, 0.06), first_time=False)
             )
             yield from moves.tilt(moves.affordable(500, 0.04))
-        if number == rounds or number % 4 in (0, 1) or number == 2:
+        if number == rounds or number % 2 == 0:
             yield None
             effort = search.seconds if search.setting.timed else number
             host.run(partial(_host_moves.prove, search, int(_FIRST_ARCS + _MORE_ARCS * effort)))
@@ -72,7 +74,7 @@ def _round(moves: DeviceMoves, number: int) -> Steps[bool]:
         return moves.round_narrowed(1500, heat, guided=moves.random.random() < 0.5)
     far = search.cost - search.bound > 0.1 * search.cost
     if far or number % 8 == 1:
-        return moves.round(moves.affordable(min(1500 + 150 * number, 6000) * crowd, 0.4), heat if number > 1 else 1)
+        return moves.round(moves.affordable(min(750 + 250 * number, 6000) * crowd, 0.4), heat if number > 1 else 1)
     return moves.round(moves.affordable(1000, 0.5), heat, guided=True)
 
 
