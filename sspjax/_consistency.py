@@ -24,6 +24,13 @@ def check_consistency(instance: Instance) -> None:
     letters = len(instance.activities) + sum(len(task._length_by_size) for task in instance.tasks)
     _limits.require(instance.periods * letters, _limits.DEMAND_CELLS, "periods × (activities + tasks)")
     _limits.require(instance.periods * len(instance.employees), _limits.ROSTER_CELLS, "periods × employees")
+    on_shift = (
+        (end - start) * len(e.skills or instance.activities)
+        for e in instance.employees
+        for start, end in (s._reach for s in e.shifts)
+        if end <= instance.periods
+    )
+    _limits.require(sum(on_shift), _limits.SKILL_CELLS, "periods on shift × skills")
     if instance.timezone and instance.start is None:
         raise InputError("timezone: needs a `start`")
     try:

@@ -9,6 +9,7 @@ TASKS = 5_000
 SHIFT_PERIODS = 1_500
 DEMAND_CELLS = 20_000_000  # periods × (activities + ways to do a task)
 ROSTER_CELLS = 100_000_000  # periods × employees
+SKILL_CELLS = 100_000_000  # periods on shift × skills, over all employees
 BLOCK_CELLS = 50_000_000  # in one block: pieces × longest piece × most skills
 RUNS_PER_SHIFT = 50_000_000  # start times × periods × run lengths × skills
 NUMBER = 1e12

@@ -79,6 +79,10 @@ def _explained(error: ValidationError, data: Any) -> InputError:
     for problem in error.errors(include_url=False):
         if problem["type"] == "value_error":
             cause = str(problem["ctx"]["error"])
+        elif problem["type"] == "too_long":
+            cause = (
+                f"has {problem['ctx']['actual_length']} entries, but may have at most {problem['ctx']['max_length']}"
+            )
         elif problem["type"] == "missing":
             cause = "is missing"
         else:
@@ -104,6 +108,11 @@ def _place(path: tuple[int | str, ...], data: Any) -> str:
             data = data[step]
         except (LookupError, TypeError):
             data = None
-        if isinstance(step, int) and isinstance(data, Mapping) and isinstance(data.get("name"), str):
-            place += f" ({data['name']:.40})"
+        if (
+            isinstance(step, int)
+            and isinstance(data, Mapping)
+            and isinstance(name := data.get("name"), str)
+            and name.isprintable()
+        ):
+            place += f" ({name:.40})"
     return place.removeprefix(".")

@@ -48,6 +48,7 @@ CASES = [
     (edited("activities.0.max_run", 1), "max_run 1 is below min_run 2"),
     (edited("activities", shop_data()["activities"] * 251), "at most 500"),
     (edited("employees", [{"name": "x"}] * 20_001), "at most 20000"),
+    (edited("tasks", [TASK] * 5_001), "at most 5000"),
     (edited("employees.1.name", "E1"), "'E1' appears 2 times"),
     (edited("employees.1.name", "a\x00"), "control character"),
     (edited("employees.0.skills", ["tll"]), "unknown activity 'tll'; did you mean 'till'?"),

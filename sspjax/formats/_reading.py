@@ -54,7 +54,7 @@ def _instance_data(path: Path) -> dict[str, Any]:
         raise InputError("is not an .xlsx workbook; save it as .xlsx, without a password")
     if path.suffix.lower() in (".csv", ".tsv"):
         raise InputError("is a single table; give the folder that holds all the tables")
-    text = decode(content)
+    text = decode(content, expect_unicode=True)
     if is_boyer(text):
         return parse_boyer(text)
     data = parse_json(text)
@@ -66,7 +66,7 @@ def _instance_data(path: Path) -> dict[str, Any]:
 def read_solution(path: str | os.PathLike[str]) -> Solution:
     """Read solution JSON."""
     with naming(path := Path(path)):
-        data = parse_json(decode(read_bytes(path)))
+        data = parse_json(decode(read_bytes(path), expect_unicode=True))
         if "periods" in data and "assignments" not in data:
             raise InputError("is an instance, where a solution is expected")
         return Solution._from_data(data)

@@ -1,10 +1,11 @@
 """Bytes from a file, and text from bytes however they were saved."""
 
 import codecs
+import warnings
 from pathlib import Path
 
 from sspjax import _limits
-from sspjax._errors import InputError
+from sspjax._errors import InputError, SolverWarning
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -26,7 +27,7 @@ def read_bytes(path: Path) -> bytes:
     return content
 
 
-def decode(content: bytes) -> str:
+def decode(content: bytes, expect_unicode: bool = False) -> str:
     """By its byte-order mark; without one UTF-16 if it looks so, else UTF-8, else Windows-1252."""
     head = content[:2000]
     encodings = [encoding for mark, encoding in _MARKS if content.startswith(mark)][:1]
@@ -38,5 +39,7 @@ def decode(content: bytes) -> str:
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
+            if expect_unicode and encoding == "cp1252":
+                warnings.warn("the file is not UTF-8, so it is read as Windows-1252", SolverWarning, stacklevel=2)
             return text.lstrip("\ufeff").removesuffix("\x1a")
     raise InputError("is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
