@@ -79,7 +79,7 @@ def ours(path: Path, seconds: float, *flags: str, cache: Path = CACHE) -> Result
     result = _with_figures(
         process("-m", "sspjax_cli", "solve", path, "--json", "--time-limit", seconds, *flags, cache=cache)
     )
-    (saved := OUT / "last.json").write_text(result.output)
+    (saved := OUT / f"solution-{os.getpid()}.json").write_text(result.output)
     checked = process("-m", "sspjax_cli", "check", path, saved, *{"--ignore-tasks"}.intersection(flags))
     if checked.exit_status:
         raise RuntimeError(f"{path.name}: {checked.output or 'no solution'}")

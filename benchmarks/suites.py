@@ -13,7 +13,7 @@ from benchmarks.peers import PEERS
 
 NAMES = {"highs": "HiGHS", "scip": "SCIP", "cpsat": "CP-SAT"}
 METHODS = ("mrl", "maee", "mate", "mh")
-PEER_CAP = 7  # in the race to a proof, a peer is stopped at this multiple of our time
+PEER_CAP = 6.5  # in the race to a proof, a peer is stopped at this multiple of our time
 traces: dict[str, dict[str, list]] = {}  # by instance and solver, for the plot
 every_peer = False
 
@@ -133,7 +133,7 @@ def published() -> str:
 
 def sizes() -> str:
     def row(path: Path) -> list[str]:
-        results = [ours(path, 8, "--method", method) for method in (*METHODS, "hybrid")]
+        results = [ours(path, 6, "--method", method) for method in (*METHODS, "hybrid")]
         bound = max(result.bound for result in results)
         return [path.stem, *(f"{result.cost / bound - 1:.1%} / {result.seconds:.1f}" for result in results)]
 

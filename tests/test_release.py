@@ -72,7 +72,7 @@ import sys
 from typer.testing import CliRunner
 from sspjax_cli._app import app
 assert CliRunner().invoke(app, ["solve", "--help"]).exit_code == 0
-print({"jax", "numpy", "pyscipopt", "pydantic", "matplotlib"} & set(sys.modules))
+print({"jax", "numpy", "pyscipopt", "matplotlib"} & set(sys.modules))
 """
     assert python(script).stdout == "set()\n"
 

@@ -57,9 +57,13 @@ class DeviceMoves:
     def _job(self, schedule: Schedule, lure: _schedules.Lure | None = None) -> Job:
         return anneal(self.packed, self.multipliers, schedule, lure)
 
+    def _keep(self, found: Found) -> None:
+        self.columns = [*self.columns[1 - _KEPT_ROUNDS :], found.columns]
+
     def ascend(self, schedule: Schedule) -> Steps[None]:
         found: Found = yield self._job(schedule)
         self.search.certify(found.multipliers)
+        self._keep(found)
         self.search.offer(found.roster)
 
     def tilt(self, steps: float) -> Steps[None]:
@@ -74,7 +78,7 @@ class DeviceMoves:
         if guided and self.search.roster is not None:
             lure += _schedules.guide(self.block, self.search.roster, self.random)
         found: Found = yield self._job(_schedules.rounding(self.block, steps, heat), lure)
-        self.columns = [*self.columns[1 - _KEPT_ROUNDS :], found.columns]
+        self._keep(found)
         return self._offer(self._finished(self.block, found.roster))
 
     def round_part(self, steps: float, heat: float, guided: bool, days: int) -> Steps[bool]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sspjax._block import Columns
+from sspjax._block import Block, Columns
 from sspjax._bound import relax
 from sspjax.cover._model import Effort
 from sspjax.cover._proof import reduced, search_below
@@ -48,6 +48,25 @@ def cover(search: Search, found: list[Columns], seconds: float) -> bool:
     columns = promising(block, search.relaxation, merged(block, found)[0], search.cost - search.relaxation.value, most)
     effort = _effort(search, seconds, 50)
     return search.offer(search.guarded(lambda: set_cover(block, columns, roster, setting.solver, effort, setting.stop)))
+
+
+def suits_the_mip(block: Block) -> bool:
+    """Few distinct shifts make a small model, where rounding has the harder job of setting twins apart."""
+    return len(np.unique(block.shifts.twin)) <= _SUB_MIP_SHIFTS
+
+
+def dive(search: Search, most_arcs: int, seconds: float) -> None:
+    """Solve the flow model on the arcs of least regret, however many more a proof would need."""
+    block, setting, relaxation = search.block, search.setting, search.relaxation
+    assert relaxation
+    ceiling = search.ladder.ceiling_below(search.cost)
+    left, effort = reduced(block, relaxation, ceiling, most_arcs), _effort(search, seconds, most_arcs // 10)
+    widened = left._replace(ceiling=ceiling)
+    if outcome := search.guarded(
+        lambda: search_below(block, relaxation, widened, setting.solver, effort, setting.stop)
+    ):
+        search.offer(outcome[0])
+        search.raise_bound(min(outcome[1], left.ceiling))  # a roster under that ceiling has all its arcs here
 
 
 def sub_mip(search: Search, random: np.random.Generator, seconds: float) -> bool:

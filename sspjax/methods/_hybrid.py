@@ -1,16 +1,17 @@
 """The default method: ascend, round, and then improve roster and bound in turn until they meet."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import count
+from math import inf
 
 from sspjax.methods import _host_moves, _schedules
 from sspjax.methods._device_moves import DeviceMoves
 from sspjax.methods._narrowed import is_worth_narrowing
 from sspjax.methods._search import Search, Steps
 
-_HOST_SHARE = 0.05  # of a block's time, for MIPs that bring nothing
+_HOST_SHARE, _FAVOURED_SHARE = 0.05, 0.4  # of a block's time, for MIPs that bring nothing
 _FIRST_ARCS, _MORE_ARCS = 2_000, 400  # that a proof may use: at once, and more per second or per round
 
 
@@ -23,37 +24,47 @@ def bound(search: Search) -> Steps[None]:
 def run(search: Search) -> Steps[None]:
     """The engine stops asking for steps as soon as the block is proven."""
     block, moves = search.block, DeviceMoves(search, search.random(0))
-    fixed = _schedules.has_fixed_head_count(block)
+    fixed, host = _schedules.has_fixed_head_count(block), _HostTime(search)
     yield from moves.ascend(_schedules.ascent(block, 500 if fixed else 1000))
     if not fixed:
         search.wants_help = True
         yield from moves.ascend(_schedules.refinement(block, moves.affordable(1500, 0.15), first_time=True))
-    yield from moves.round(
-        moves.affordable((500 if block.shifts.layers <= 20 and fixed else 1000) * _schedules.crowding(block), 0.5)
-    )
+    if host.is_favoured and not fixed:
+        yield None
+        host.run(partial(_host_moves.dive, search, _arcs(search, 0)))
+    first_steps = 500 if fixed and block.shifts.layers <= 20 else 1000
+    yield from moves.round(moves.affordable(first_steps * _schedules.crowding(block), 0.5))
     if search.cost - search.bound < 40 * block.grain:
         yield from moves.tilt(250)
     search.wants_help = True
 
-    host = _HostTime(search)
     rounds = search.setting.options.rounds
     for number in count(1) if rounds is None else range(1, rounds + 1):
         yield from _round(moves, number)
         if number in (1, 16, 128):
-            yield from moves.ascend(
-                _schedules.refinement(block, moves.affordable(500 * number**0.6, 0.06), first_time=False)
-            )
+            steps = moves.affordable(500 * number**0.6, 0.06)
+            yield from moves.ascend(_schedules.refinement(block, steps, first_time=False))
             yield from moves.tilt(moves.affordable(500, 0.04))
-        if number == rounds or number % 2 == 0:
+        for move in _host_turns(moves, number, last=number == rounds):
             yield None
-            effort = search.seconds if search.setting.timed else number
-            host.run(partial(_host_moves.prove, search, int(_FIRST_ARCS + _MORE_ARCS * effort)))
-        if number == rounds or number % 4 == 3:
-            yield None
-            host.run(lambda seconds: _host_moves.cover(search, [c for found in moves.columns for c in found], seconds))
-        if number % 8 == 6:
-            yield None
-            host.run(lambda seconds: _host_moves.sub_mip(search, moves.random, seconds))
+            host.run(move)
+
+
+def _arcs(search: Search, number: int) -> int:
+    return int(_FIRST_ARCS + _MORE_ARCS * (search.seconds if search.setting.timed else number))
+
+
+def _host_turns(moves: DeviceMoves, number: int, last: bool) -> Iterator[Callable[[float], object]]:
+    """The MIPs that follow a round. Each takes the seconds that it may use."""
+    search, favoured = moves.search, _host_moves.suits_the_mip(moves.block)
+    if favoured or last or number % 4 == 3:
+        yield partial(_host_moves.cover, search, [part for found in moves.columns for part in found])
+    if favoured:
+        yield partial(_host_moves.dive, search, _arcs(search, number))
+    elif last or number % 2 == 0:
+        yield partial(_host_moves.prove, search, _arcs(search, number))
+    if number % 8 == 6 and not favoured:
+        yield partial(_host_moves.sub_mip, search, moves.random)
 
 
 def assist(search: Search, strand: int) -> Steps[None]:
@@ -73,6 +84,8 @@ def _round(moves: DeviceMoves, number: int) -> Steps[bool]:
     if is_worth_narrowing(block) and search.roster is not None and number > 2 and number % 8 not in (1, 5):
         return moves.round_narrowed(1500, heat, guided=moves.random.random() < 0.5)
     far = search.cost - search.bound > 0.1 * search.cost
+    if far and search.cost < inf:  # the misses that are left may be of a far dearer kind than the grain
+        heat *= max(1, (search.cost - search.bound) / (2000 * block.grain)) ** moves.random.random()
     if far or number % 8 == 1:
         return moves.round(moves.affordable(min(750 + 250 * number, 6000) * crowd, 0.4), heat if number > 1 else 1)
     return moves.round(moves.affordable(1000, 0.5), heat, guided=True)
@@ -83,10 +96,11 @@ class _HostTime:
 
     def __init__(self, search: Search) -> None:
         self._search, self._wasted = search, 0.0
+        self.is_favoured = _host_moves.suits_the_mip(search.block)
 
     def run(self, move: Callable[[float], object]) -> None:
         search = self._search
-        allowed = _HOST_SHARE * search.seconds + 0.3 - self._wasted
+        allowed = (_FAVOURED_SHARE if self.is_favoured else _HOST_SHARE) * search.seconds + 0.3 - self._wasted
         if search.setting.timed and allowed <= 0:
             return
         began, gap = time.monotonic(), search.cost - search.bound
