@@ -121,7 +121,7 @@ def published() -> str:
 
     def row(path: Path) -> list[str]:
         best = ours(path, 60, "--ignore-tasks")
-        results = [ours(path, 15, "--ignore-tasks", "--method", method) for method in METHODS]
+        results = [ours(path, 60 if method == "mh" else 12, "--ignore-tasks", "--method", method) for method in METHODS]
         return [
             path.name,
             f"{best.cost:g} {best.status}",

@@ -47,7 +47,7 @@ class Request:
         """Without an instance, a freeze time is read on the earlier solution's clock."""
         if self.freeze_before is None or self.previous is None:
             return self.options
-        times = {"start": self.previous.start, "period_minutes": self.previous.period_minutes or 15}
+        times = self.previous.model_dump(include={"start", "period_minutes", "timezone"}, exclude_none=True)
         instance = instance or Instance(periods=1, activities=(), employees=(), **times)
         try:
             return self.options.model_copy(update={"freeze_before": _period(instance, self.freeze_before.strip())})

@@ -63,6 +63,7 @@ class Solution(Record):
     instance: str = ""
     start: ClockTime = None
     period_minutes: Length | None = None
+    timezone: Name | None = None
     status: Status = "feasible"
     cost: Finite
     lower_bound: Finite = 0.0

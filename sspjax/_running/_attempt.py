@@ -104,6 +104,7 @@ class Attempt:
             instance=instance.name,
             start=instance.start,
             period_minutes=instance.period_minutes,
+            timezone=instance.timezone,
             status="optimal" if proven else "feasible",
             cost=cost,
             lower_bound=bound,

@@ -107,6 +107,8 @@ def _local_results(
                         opened[wave[-1]] = key, budget
                     except InputError as error:
                         yield key, error
+                    except MemoryError:
+                        yield key, InputError("this machine has too little memory for the instance")
                     if len(opened) >= room or _cells(opened) > _CELLS_IN_MEMORY or cancel.is_set():
                         break
                 engine.add(wave)

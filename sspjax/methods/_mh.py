@@ -21,8 +21,11 @@ def run(search: Search) -> Steps[None]:
         yield None
         if search.roster is None or search.cost - search.bound <= _GAP * search.cost:
             return
-        effort = Effort(seconds=min(_PATIENCE_SECONDS, 0.9 * setting.share()), gap=_GAP)
-        effort = Effort(nodes=_NODES_PER_ROUND * setting.options.rounds, gap=_GAP) if setting.options.rounds else effort
+        # A gap within a part of the columns says little of the whole, so only the last step stops at the published one.
+        gap = _GAP if most >= len(columns.shift) else _GAP / 4
+        effort = Effort(seconds=min(_PATIENCE_SECONDS, 0.6 * setting.share()), gap=gap)
+        if setting.options.rounds:
+            effort = Effort(nodes=_NODES_PER_ROUND * setting.options.rounds, gap=gap)
         model = block, promising(block, search.relaxation, columns, inf, most), search.roster
         search.offer(search.guarded(lambda: set_cover(*model, setting.solver, effort, setting.stop)))  # noqa: B023
         if most >= len(columns.shift):
