@@ -8,7 +8,7 @@ from pathlib import Path
 from statistics import fmean, geometric_mean
 
 import sspjax
-from benchmarks.measure import CACHE, OUT, ROOT, Result, ours, peer, process, reference
+from benchmarks.measure import CACHE, OUT, Result, ours, peer, process, reference
 from benchmarks.peers import PEERS
 
 NAMES = {"highs": "HiGHS", "scip": "SCIP", "cpsat": "CP-SAT"}
@@ -132,12 +132,9 @@ def published() -> str:
 
 
 def sizes() -> str:
-    def row(path: Path) -> list[str]:
-        results = [ours(path, 6, "--method", method) for method in (*METHODS, "hybrid")]
-        bound = max(result.bound for result in results)
-        return [path.stem, *(f"{result.cost / bound - 1:.1%} / {result.seconds:.1f}" for result in results)]
-
-    return table(["Instance", *METHODS, "hybrid"], map(row, sorted((ROOT / "instances").glob("[0-9]*.json"))))
+    if (result := process("-m", "benchmarks.sizes")).exit_status:
+        raise RuntimeError(f"benchmarks.sizes failed after:\n{result.output}")
+    return (OUT / "sizes.md").read_text()
 
 
 def _batch(inputs: Sequence[object], *flags: object, **where: Path) -> tuple[Result, list[sspjax.Solution]]:

@@ -1,5 +1,6 @@
 """One instance on its way to a solution."""
 
+import time
 import warnings
 from collections import Counter
 from math import inf
@@ -20,8 +21,11 @@ from sspjax._stop import Stop
 from sspjax.cover._solvers import solver_named
 from sspjax.dag._exact import best_words
 from sspjax.methods._first_roster import first_roster, why_unfillable
+from sspjax.methods._polish import polish
 from sspjax.methods._repair import repair
 from sspjax.methods._search import Search, Setting
+
+_LAST_POLISH_SECONDS = 0.4
 
 
 class Attempt:
@@ -81,6 +85,7 @@ class Attempt:
             raise InputError(
                 "no legal roster exists: some shifts can only be filled with tasks, and the task rules forbid that"
             )
+        self._polish_unreached()
         objective = self.progress(seconds)
         proven = all(search.proven for search in self.searches)
         rosters = [(search.block, search.roster) for search in self.searches if search.roster is not None]
@@ -120,6 +125,13 @@ class Attempt:
                 stopped_by=stopped_by,
             ),
         )
+
+    def _polish_unreached(self) -> None:
+        """A block that ran out of time before its first round, as under a cold cache, still gets a usable roster."""
+        stop = Stop(time.monotonic() + _LAST_POLISH_SECONDS)
+        for search in self.searches if self.options.method == "hybrid" else ():
+            if search.roster is not None and not search.wants_help and not search.settled:
+                search.offer(polish(search.block, search.roster, stop))
 
     def _replan(
         self, earlier: Earlier, rosters: list[tuple[Block, Roster]], cost: float, bound: float, proven: bool
