@@ -60,7 +60,9 @@ def dive(search: Search, most_arcs: int, seconds: float) -> None:
     block, setting, relaxation = search.block, search.setting, search.relaxation
     assert relaxation
     ceiling = search.ladder.ceiling_below(search.cost)
-    left, effort = reduced(block, relaxation, ceiling, most_arcs), _effort(search, seconds, most_arcs // 10)
+    left = reduced(block, relaxation, ceiling, most_arcs)
+    # Its rosters come only after a long root LP, so one long run is worth more than several short ones.
+    effort = _effort(search, max(seconds, setting.share() / 2), most_arcs // 10)
     widened = left._replace(ceiling=ceiling)
     if outcome := search.guarded(
         lambda: search_below(block, relaxation, widened, setting.solver, effort, setting.stop)
