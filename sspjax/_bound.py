@@ -11,7 +11,7 @@ from sspjax.dag._exact import least_values
 
 
 class Multipliers(NamedTuple):
-    """NumPy arrays in costs on the host; JAX arrays in quanta on the device."""
+    """NumPy arrays in costs on the host; JAX arrays in quanta on the device, where `cover` is transposed."""
 
     cover: Annotated[Any, "period activity"]
     once: Annotated[Any, "task"]  # on "done at most once"

@@ -9,7 +9,7 @@ import pytest
 from helpers import SHOP, WEEK, process, python, shop
 
 import sspjax
-from sspjax._bound import Multipliers
+from sspjax._bound import Multipliers, relax
 from sspjax._split import split
 from sspjax.dag._hints import HINTS
 from sspjax.formats._template import template
@@ -159,3 +159,12 @@ assert state() == before
 """
     done = python(script)
     assert done.stdout == done.stderr == ""
+
+
+def test_an_ascent_that_starts_outside_the_box_still_improves():
+    own = packed(sspjax.generate(1, 12, 3, 1))
+    block, neutral = own.block, Multipliers.neutral(own.block)
+    job = anneal(own, neutral._replace(cover=-10 * block.under), _schedules.ascent(block, 250))
+    (found,) = Runner(jax.devices()[:1]).run([job], lambda: True, lambda: None)
+    assert (found.multipliers.cover >= -block.under - own.quantum).all()
+    assert relax(block, found.multipliers).value > relax(block, neutral._replace(cover=-block.under)).value

@@ -12,7 +12,7 @@ from helpers import COMMAND, ROOT, SHOP, cli, process, python
 
 import sspjax
 
-HARD = ROOT / "instances" / "1_50_10_1.json"
+HARD = ROOT / "instances" / "2_75_12_1.json"
 # Sends the signal from inside the solve, at the stage named.
 SIGNAL_AT = """
 import os, sys, threading, sspjax_cli

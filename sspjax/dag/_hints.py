@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 from contextvars import ContextVar
-from functools import wraps
-from typing import Any
+from functools import reduce, wraps
+from typing import Any, Literal
 
 import jax
 import jax.numpy as jnp
@@ -11,6 +11,7 @@ from jax import Array, lax
 from jax.experimental.xla_metadata import set_xla_metadata
 
 HINTS = ContextVar("hints", default=False)  # read while tracing
+_MOST_UNROLLED = 32
 COMPILER_OPTIONS: dict[str, Any] = {
     "xla_cpu_prefer_vector_width": 512,
     "xla_disable_hlo_passes": "cpu-parallel-task-assigner",  # one core per program: sspjax runs several at once
@@ -41,3 +42,13 @@ def native(function: Callable[..., Any]) -> Callable[..., Any]:
         return lax.optimization_barrier(set_xla_metadata(results, inlineable="false", xla_cpu_small_call="true"))[0]
 
     return run
+
+
+def folded(kind: Literal["sum", "min"], array: Array, axis: int = 0) -> Array:
+    """A reduction along a short outer axis. XLA's own walks it innermost, which does not vectorise."""
+    if not HINTS.get() or array.shape[axis] > _MOST_UNROLLED:
+        return getattr(array, kind)(axis)
+    return reduce(
+        jnp.add if kind == "sum" else jnp.minimum,
+        (lax.index_in_dim(array, index, axis, keepdims=False) for index in range(array.shape[axis])),
+    )

@@ -7,31 +7,39 @@ import jax.numpy as jnp
 from jax import Array
 
 from sspjax._bound import Multipliers
-from sspjax.dag._hints import native
+from sspjax.dag._hints import folded, native
 from sspjax.lagrange._pool import Pool, collect
 from sspjax.lagrange._pricing import Priced, flattened, miss_cost, one_hot, price, usage, weights_of
 from sspjax.lagrange._record import Best
 from sspjax.lagrange._tensors import Tensors
+
+_DRIFT_INERTIA, _SIZE_INERTIA = 0.988, 0.99
 
 
 class Schedule(NamedTuple):
     """Rates and pulls are in grains."""
 
     steps: Any
-    first_rate: Any  # the step size moves geometrically between these two
+    first_rate: Any
     last_rate: Any
-    inertia: Any  # of the averaged subgradient
+    bend: Any = 2.0  # the rate moves between those two with this power of the share of steps that is left
+    inertia: Any = 0.9  # of the averaged subgradient
+    drift: Any = 0.0  # the weight of a far longer average, which finds the gentle slopes under the zigzag
+    optimism: Any = 0.0  # the weight of the latest subgradient, which damps the swings that the averages cause
     leaping: Any = 0.0  # 1 lets a cell with a far wider box than most start with longer steps, so that it can cross it
-    calm: Any = 0.3  # added to the size that each step is divided by
-    pull: Any = 0.0  # the discount on a shift's own recent words grows to this
-    forgetting: Any = 0.0  # how fast "recent" fades
+    calm: Any = 1.5  # added to the size that each step is divided by
+    pull: Any = 0.0  # the discount on a shift's own recent words grows to about this
+    forgetting: Any = 0.0  # how fast "recent" fades at first
     slide_rate: Any = 1.0  # a factor on the common step of a period's multipliers
     task_rate: Any = 1.0  # a factor on the steps of the task rules' multipliers
 
 
 class Ascent(NamedTuple):
+    """The multipliers, and moving averages of their subgradients."""
+
     multipliers: Multipliers
     mean: Multipliers
+    drift: Multipliers
     square: Multipliers
     period_square: Annotated[Array, "period"]  # of the excess summed over activities
 
@@ -55,17 +63,18 @@ def finished(given: Given, state: State) -> Array:
 
 
 def step(given: Given, state: State) -> State:
-    tensors, progress = given.tensors, state.step / given.schedule.steps
+    tensors, schedule, progress = given.tensors, given.schedule, state.step / given.schedule.steps
     used = state.ascent.multipliers._replace(cover=jnp.rint(state.ascent.multipliers.cover))
-    prices = jnp.hstack([used.cover, tensors.tasks.prices(used.once, used.order)]) if tensors.tasks else used.cover
-    flat, pull = flattened(tensors, prices), tensors.grain * given.schedule.pull * progress**2
+    prices = jnp.vstack([used.cover, tensors.tasks.prices(used.once, used.order).T]) if tensors.tasks else used.cover
+    flat, pull = flattened(tensors, prices), tensors.grain * schedule.pull * (0.03 + progress**1.4)
     weights = [
         weights_of(family, flat, (noise, pull, habit), tensors.heaviest)
         for family, noise, habit in zip(tensors.families, given.noise, state.habit)
     ]
-    priced, habit = _price_all(tensors, weights, state.habit, given.schedule.forgetting)
+    priced, habit = _price_all(tensors, weights, state.habit, schedule.forgetting * (1 - 0.4 * progress))
     pools = tuple(collect(pool, part.words, progress >= 0.3) for pool, part in zip(state.pools, priced))
-    cover, starters = jnp.split(usage([part.cells for part in priced], prices), [tensors.demand.shape[1]], 1)
+    cover, starters = jnp.split(usage([part.cells for part in priced], prices), [len(tensors.demand)])
+    starters = starters.T
     broken = tensors.tasks.excess(starters) if tensors.tasks else used[1:]
     ascent, best = _learn(
         given._replace(noise=()), state._replace(habit=(), pools=()), used, priced, cover, starters, broken
@@ -88,7 +97,7 @@ def _learn(
     state: State,
     used: Multipliers,
     priced: list[Priced],
-    cover: Annotated[Array, "period activity"],
+    cover: Annotated[Array, "activity period"],
     starters: Annotated[Array, "period mode"],
     broken: tuple[Array, Array],
 ) -> tuple[Ascent, Best]:
@@ -97,9 +106,9 @@ def _learn(
     target += (tensors.demand > target) & (used.cover > tensors.kink)
     bound = (
         sum(part.value.sum() for part in priced)
-        + (miss_cost(tensors, target, tensors.demand) - used.cover * target).sum()
+        + folded("sum", miss_cost(tensors, target, tensors.demand) - used.cover * target).sum()
     )
-    cost = sum(part.own_cost.sum() for part in priced) + miss_cost(tensors, cover, tensors.demand).sum()
+    cost = sum(part.own_cost.sum() for part in priced) + folded("sum", miss_cost(tensors, cover, tensors.demand)).sum()
     if tensors.tasks:
         bound += (tensors.tasks.skip_cost - used.once).sum()
         cost += tensors.tasks.penalty(starters, *broken)
@@ -110,30 +119,39 @@ def _learn(
 def _ascend(given: Given, state: State, excess: Multipliers) -> Ascent:
     tensors, schedule, ascent = given.tensors, given.schedule, state.ascent
     progress = state.step / schedule.steps
-    rate = tensors.grain * schedule.first_rate * (schedule.last_rate / schedule.first_rate) ** progress
+    left = jnp.maximum(1 - progress, 0) ** schedule.bend
+    rate = tensors.grain * (schedule.last_rate + left * (schedule.first_rate - schedule.last_rate))
     boxes = jnp.maximum((tensors.under + tensors.over) / (55 * tensors.grain), 1)
-    far = jnp.minimum(boxes, boxes.max() ** (schedule.leaping * jnp.maximum(1 - 2 * progress, 0)))
+    far = jnp.minimum(boxes, (-folded("min", -boxes).min()) ** (schedule.leaping * jnp.maximum(1 - 2 * progress, 0)))
     rules = (tensors.tasks.effort, tensors.tasks.order_step) if tensors.tasks else (0, 0)
     scales = far, *(schedule.task_rate * scale for scale in rules)
 
-    mean = jax.tree.map(lambda old, new: old + (1 - schedule.inertia) * (new - old), ascent.mean, excess)
-    square = jax.tree.map(lambda old, new: old + 0.01 * (new**2 - old), ascent.square, excess)
-    period_square = ascent.period_square + 0.01 * (excess.cover.sum(1) ** 2 - ascent.period_square)
+    mean = _averaged(ascent.mean, excess, schedule.inertia)
+    drift = _averaged(ascent.drift, excess, _DRIFT_INERTIA)
+    square = _averaged(ascent.square, jax.tree.map(jnp.square, excess), _SIZE_INERTIA)
+    period_square = _averaged(ascent.period_square, folded("sum", excess.cover) ** 2, _SIZE_INERTIA)
+    way = jax.tree.map(
+        lambda fast, slow, now: fast + schedule.drift * slow + schedule.optimism * now, mean, drift, excess
+    )
 
     def move(direction: Array, square: Array) -> Array:
         """Divided by the subgradient's recent size, as in Adam. That also keeps a large crew from herding."""
-        return rate * direction / (jnp.sqrt(square / (1 - 0.99 ** (state.step + 1))) + schedule.calm)
+        return rate * direction / (jnp.sqrt(square / (1 - _SIZE_INERTIA ** (state.step + 1))) + schedule.calm)
 
     cover, once, order = (
-        old + scale * move(*moments) for old, scale, *moments in zip(ascent.multipliers, scales, mean, square)
+        old + scale * move(*moments) for old, scale, *moments in zip(ascent.multipliers, scales, way, square)
     )
-    cover = _project(tensors, cover, schedule.slide_rate * move(mean.cover.sum(1), period_square))
-    return Ascent(Multipliers(cover, jnp.maximum(once, 0), jnp.maximum(order, 0)), mean, square, period_square)
+    cover = _project(tensors, cover, schedule.slide_rate * move(folded("sum", way.cover), period_square))
+    return Ascent(Multipliers(cover, jnp.maximum(once, 0), jnp.maximum(order, 0)), mean, drift, square, period_square)
+
+
+def _averaged(average: Any, latest: Any, inertia: Any) -> Any:
+    return jax.tree.map(lambda old, new: old + (1 - inertia) * (new - old), average, latest)
 
 
 def _project(
-    tensors: Tensors, cover: Annotated[Array, "period activity"], slide: Annotated[Array, "period"]
-) -> Annotated[Array, "period activity"]:
+    tensors: Tensors, cover: Annotated[Array, "activity period"], slide: Annotated[Array, "period"]
+) -> Annotated[Array, "activity period"]:
     """Clip to the box, then move each period's multipliers together as far as the box allows.
 
     Shifts that swap activities drown that direction in each single subgradient, so it gets a step of its own.
@@ -141,6 +159,6 @@ def _project(
     """
     inside = jnp.clip(cover, -tensors.under, tensors.over)
     slide = jnp.where(tensors.surplus == 0, slide, tensors.surplus * tensors.heaviest * 2)
-    room = jnp.where(slide[:, None] > 0, tensors.over - inside, inside + tensors.under)
-    slide = jnp.sign(slide) * jnp.minimum(jnp.abs(slide), jnp.where(tensors.usable, room, jnp.inf).min(1))
-    return jnp.where(tensors.usable, inside + slide[:, None], 0)
+    room = jnp.where(slide > 0, tensors.over - inside, inside + tensors.under)
+    slide = jnp.sign(slide) * jnp.minimum(jnp.abs(slide), folded("min", jnp.where(tensors.usable, room, jnp.inf)))
+    return jnp.where(tensors.usable, inside + slide, 0)

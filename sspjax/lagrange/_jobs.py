@@ -71,12 +71,13 @@ def anneal(
     lure: Annotated[Floats, "shift layer slot"] | None = None,
 ) -> Job:
     """`lure` is added to the weights throughout, in grains."""
-    multipliers = packed.to_device(start)
+    # Outside the box the loop would overrate its first bound, and never replace it.
+    multipliers = packed.to_device(start._replace(cover=np.clip(start.cover, -packed.block.under, packed.block.over)))
     zeros = jax.tree.map(np.zeros_like, multipliers)
     habit: Any = tuple(np.zeros_like(family.cost) for family in packed.tensors.families)
     noise = habit if lure is None else tuple(packed.by_family(lure * packed.block.grain / packed.quantum))
     pools = tuple(Pool.empty(family, _POOL_PLACES) for family in packed.shape.families)
-    ascent = _anneal.Ascent(multipliers, zeros, zeros, zeros.cover[:, 0])
+    ascent = _anneal.Ascent(multipliers, zeros, zeros, zeros, zeros.cover[0])
     state = _anneal.State(packed.real(0), ascent, habit, pools, _nothing_yet(packed, multipliers))
     return Job(_ANNEAL, packed, _anneal.Given(packed.tensors, jax.tree.map(packed.real, schedule), noise), state)
 

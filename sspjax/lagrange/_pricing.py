@@ -6,7 +6,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from sspjax._typing import REST
-from sspjax.dag._hints import native
+from sspjax.dag._hints import folded, native
 from sspjax.lagrange._tensors import FamilyTensors, Tensors
 
 
@@ -20,6 +20,12 @@ class Priced(NamedTuple):
 
 def one_hot(slots: Annotated[Array, "layer shift"], family: FamilyTensors) -> Annotated[Array, "layer slot shift"]:
     return slots[:, None] == jnp.arange(len(family.cell), dtype=slots.dtype)[:, None]
+
+
+def _picked(slots: Annotated[Array, "layer shift"], table: Annotated[Array, "layer slot shift"], rest: int) -> Array:
+    """Each slot's entry of the table, or `rest`."""
+    chosen = slots[:, None] == jnp.arange(table.shape[1], dtype=slots.dtype)[:, None]
+    return rest + folded("sum", jnp.where(chosen, table - rest, 0), 1)
 
 
 @native
@@ -38,9 +44,9 @@ def weights_of(
     return weights.astype(jnp.int64 if prices.dtype == jnp.float64 else jnp.int32)
 
 
-def flattened(tensors: Tensors, prices: Annotated[Array, "period letter"]) -> Annotated[Array, "letter*period"]:
-    """With time innermost a slot's prices are one slice. The padding lets the last slice run over."""
-    return jnp.pad(prices.T.ravel(), (0, max(len(family.cost) for family in tensors.families)))
+def flattened(tensors: Tensors, prices: Annotated[Array, "letter period"]) -> Annotated[Array, "letter*period"]:
+    """A slot's prices are one slice of this. The padding lets the last slice run over."""
+    return jnp.pad(prices.ravel(), (0, max(len(family.cost) for family in tensors.families)))
 
 
 def price(family: FamilyTensors, weights: Annotated[Array, "layer slot shift"], cell_count: int) -> Priced:
@@ -49,20 +55,19 @@ def price(family: FamilyTensors, weights: Annotated[Array, "layer slot shift"], 
     paid = words
     if family.task_length is not None:
         continues = words == jnp.pad(words[:-1], ((1, 0), (0, 0)), constant_values=REST)
-        paid = jnp.where(continues & (one_hot(words, family) & (family.task_length > 0)).any(1), REST, words)
-    chosen = one_hot(paid, family)
-    own_cost = values + jnp.where(chosen, family.cost - weights, 0).sum(1).sum(0)
-    cells = jnp.where(chosen, family.cell, cell_count).min(1) + jnp.arange(len(words), dtype=jnp.int32)[:, None]
+        paid = jnp.where(continues & (_picked(words, family.task_length[None], 0) > 0), REST, words)
+    own_cost = values + _picked(paid, family.cost - weights, 0).sum(0)
+    cells = _picked(paid, family.cell[None], cell_count) + jnp.arange(len(words), dtype=jnp.int32)[:, None]
     return Priced(values.astype(own_cost.dtype), own_cost, words, paid, jnp.minimum(cells, cell_count))
 
 
-def usage(cells: list[Array], like: Annotated[Array, "period letter"]) -> Annotated[Array, "period letter"]:
+def usage(cells: list[Array], like: Annotated[Array, "letter period"]) -> Annotated[Array, "letter period"]:
     """Counted in integers, so a GPU's order of scattering changes nothing."""
     counts = jnp.zeros(like.size + 1, jnp.int32)
     for part in cells:
         counts = counts.at[part.ravel()].add(1, mode="promise_in_bounds")
-    return counts[:-1].reshape(like.shape[::-1]).T.astype(like.dtype)
+    return counts[:-1].reshape(like.shape).astype(like.dtype)
 
 
-def miss_cost(tensors: Tensors, cover: Array, demand: Array) -> Annotated[Array, "period activity"]:
+def miss_cost(tensors: Tensors, cover: Array, demand: Array) -> Annotated[Array, "activity period"]:
     return jnp.maximum((cover - demand) * tensors.over, (demand - cover) * tensors.under)

@@ -24,7 +24,7 @@ class Given(NamedTuple):
     tensors: Tensors
     schedule: Schedule
     active: tuple[Annotated[Array, "shift"], ...]
-    employees: Annotated[Array, "period activity"]
+    employees: Annotated[Array, "activity period"]
 
 
 class State(NamedTuple):

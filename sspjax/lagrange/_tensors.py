@@ -25,11 +25,11 @@ class FamilyTensors(NamedTuple):
 
 class Tensors(NamedTuple):
     families: tuple[FamilyTensors, ...]
-    demand: Annotated[Array, "period activity"]
-    under: Annotated[Array, "period activity"]
-    over: Annotated[Array, "period activity"]
-    kink: Annotated[Array, "period activity"]
-    usable: Annotated[Array, "period activity"]
+    demand: Annotated[Array, "activity period"]
+    under: Annotated[Array, "activity period"]
+    over: Annotated[Array, "activity period"]
+    kink: Annotated[Array, "activity period"]
+    usable: Annotated[Array, "activity period"]
     surplus: Annotated[Array, "period"]  # the sign of head count less demand, or 0 where that is not fixed
     tasks: TaskRules | None
     grain: Annotated[Array, ""]
@@ -37,7 +37,7 @@ class Tensors(NamedTuple):
 
     @property
     def cell_count(self) -> int:
-        return self.demand.size + len(self.demand) * (len(self.tasks.size) if self.tasks else 0)
+        return self.demand.size + self.demand.shape[1] * (len(self.tasks.size) if self.tasks else 0)
 
 
 @dataclass(eq=False)
@@ -70,8 +70,9 @@ class Packed:
     def scaled(self, cost: Any) -> Any:
         return np.asarray(cost / self.quantum, self.real)
 
-    def cells(self, table: np.ndarray) -> Any:
-        return fitted(table, (self.shape.periods, self.shape.activities), 0, self.real)
+    def cells(self, table: Annotated[np.ndarray, "period activity"]) -> Annotated[Any, "activity period"]:
+        """On the device time is innermost, since that axis is long enough to vectorise."""
+        return fitted(table.T, (self.shape.activities, self.shape.periods), 0, self.real)
 
     def by_family(self, table: Annotated[np.ndarray, "shift layer slot"]) -> list[Any]:
         sizes = [(family.layers, family.slots, family.shifts) for family in self.shape.families]
@@ -79,12 +80,15 @@ class Packed:
 
     def to_device(self, multipliers: Multipliers) -> Multipliers:
         shape = self.shape
-        sizes = (shape.periods, shape.activities), (shape.tasks,), (shape.periods, shape.precedences)
-        return Multipliers(*(fitted(self.scaled(part), size) for part, size in zip(multipliers, sizes)))
+        cover, once, order = map(self.scaled, multipliers)
+        return Multipliers(
+            self.cells(cover), fitted(once, (shape.tasks,)), fitted(order, (shape.periods, shape.precedences))
+        )
 
     def to_host(self, multipliers: Multipliers) -> Multipliers:
         sizes = (part.shape for part in Multipliers.neutral(self.block))
-        return Multipliers(*(fitted(part, size, 0, float) * self.quantum for part, size in zip(multipliers, sizes)))
+        parts = multipliers._replace(cover=multipliers.cover.T)
+        return Multipliers(*(fitted(part, size, 0, float) * self.quantum for part, size in zip(parts, sizes)))
 
     def roster(self, words: tuple[Annotated[Any, "layer shift"], ...]) -> Roster:
         roster = np.empty((len(self.block.shifts), self.block.shifts.layers), np.int16)

@@ -31,32 +31,34 @@ def crowding(block: Block) -> float:
 def ascent(block: Block, steps: float) -> Schedule:
     """From nothing."""
     if has_fixed_head_count(block):
-        return Schedule(_whole_chunks(steps), 3, 0.003, inertia=0.95, leaping=1)
-    return Schedule(_whole_chunks(steps), 10, 0.01, inertia=0.95, leaping=1, slide_rate=2, task_rate=1.5)
+        return Schedule(_whole_chunks(steps), 1, 0.001, drift=7, optimism=0.13, leaping=1)
+    return Schedule(_whole_chunks(steps), 10, 0.01, 6, inertia=0.95, calm=0.3, leaping=1, slide_rate=2, task_rate=1.5)
 
 
 def refinement(block: Block, steps: float, first_time: bool) -> Schedule:
     """From good multipliers."""
-    first, last = (1, 0.003) if first_time and not has_fixed_head_count(block) else (0.2, 0.0005)
-    return Schedule(_whole_chunks(steps), first, last, inertia=0.95, slide_rate=2)
+    if has_fixed_head_count(block):
+        return Schedule(_whole_chunks(steps), 0.1, 0.0005, drift=7, optimism=0.13)
+    first, last = (1, 0.003) if first_time else (0.2, 0.0005)
+    return Schedule(_whole_chunks(steps), first, last, 5, inertia=0.95, calm=0.3, slide_rate=2)
 
 
 def tilt(steps: float) -> Schedule:
     """From good multipliers, for an under cost that has moved."""
-    return Schedule(_whole_chunks(steps), 1.5, 0.005, inertia=0.9)
+    return Schedule(_whole_chunks(steps), 0.5, 0.001, drift=7, optimism=0.13)
 
 
 def rounding(block: Block, steps: float, heat: float = 1.0) -> Schedule:
     """Keep ascending while each shift is drawn ever harder toward its own recent words."""
-    crowd = crowding(block)
-    pull = (1.5 if has_fixed_head_count(block) else 2.0) * heat
-    rate = 0.12 * heat / crowd**0.4
-    return Schedule(_whole_chunks(steps), rate, rate, inertia=0.85, calm=0.5, pull=pull, forgetting=0.02, slide_rate=0)
+    pull = (1.1 if has_fixed_head_count(block) else 1.5) * heat
+    rate = 0.17 * heat / crowding(block) ** 0.4
+    averages = {"inertia": 0.85, "drift": 2.2, "optimism": 0.21, "calm": 0.22}
+    return Schedule(_whole_chunks(steps), rate, 1.3 * rate, 1, pull=pull, forgetting=0.075, slide_rate=0, **averages)
 
 
 def noise(block: Block, random: np.random.Generator, heat: float = 1.0) -> Lure:
     """Sets identical shifts apart."""
-    size = (0.02 if has_fixed_head_count(block) else 0.08) * heat * crowding(block) ** 0.75
+    size = (0.045 if has_fixed_head_count(block) else 0.08) * heat * crowding(block) ** 0.75
     return size * random.random(block.shifts.cost.shape)
 
 
@@ -76,4 +78,4 @@ def guide(block: Block, roster: Roster, random: np.random.Generator) -> Lure:
 
 def part_ascent(part: Block) -> Schedule:
     """From the multipliers of the whole block."""
-    return Schedule(500, 3 if len(part.tasks) else 1, 0.01, inertia=0.9, slide_rate=2, task_rate=2)
+    return Schedule(500, 3 if len(part.tasks) else 1, 0.01, 4, calm=0.3, slide_rate=2, task_rate=2)
