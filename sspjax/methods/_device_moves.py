@@ -51,7 +51,7 @@ class DeviceMoves:
     def affordable(self, steps: float, share: float) -> float:
         """Fewer steps, where so many would take more than a share of the block's remaining time."""
         setting = self.search.setting
-        pace = setting.pace(self._job(_schedules.tilt(1))) if setting.timed else 0
+        pace = setting.pace(self._job(_schedules.tilt(self.block, 1))) if setting.timed else 0
         return min(steps, share * setting.share() / pace) if pace else steps
 
     def _job(self, schedule: Schedule, lure: _schedules.Lure | None = None) -> Job:
@@ -70,7 +70,7 @@ class DeviceMoves:
         """Bound the rosters with more shortage than the relaxation has, and those with less."""
         for tilt in self.search.ladder.tilts:
             packed = Packed(self.search.ladder.tilted(tilt), self.packed.shape)
-            found: Found = yield anneal(packed, self.multipliers, _schedules.tilt(steps))
+            found: Found = yield anneal(packed, self.multipliers, _schedules.tilt(self.block, steps))
             self.search.certify(found.multipliers, tilt)
 
     def round(self, steps: float, heat: float = 1.0, guided: bool = False) -> Steps[bool]:

@@ -18,7 +18,7 @@ _FIRST_ARCS, _MORE_ARCS = 2_000, 400  # that a proof may use: at once, and more 
 def bound(search: Search) -> Steps[None]:
     moves = DeviceMoves(search, search.random(0))
     yield from moves.ascend(_schedules.ascent(search.block, 1000))
-    yield from moves.ascend(_schedules.refinement(search.block, 1000, first_time=True))
+    yield from moves.ascend(_schedules.refinement(search.block, 1000))
 
 
 def run(search: Search) -> Steps[None]:
@@ -28,7 +28,7 @@ def run(search: Search) -> Steps[None]:
     yield from moves.ascend(_schedules.ascent(block, 500 if fixed else 1000))
     if not fixed:
         search.wants_help = True
-        yield from moves.ascend(_schedules.refinement(block, moves.affordable(1500, 0.15), first_time=True))
+        yield from moves.ascend(_schedules.refinement(block, moves.affordable(1500, 0.15)))
     if host.is_favoured and not fixed:
         yield None
         host.run(partial(_host_moves.dive, search, _arcs(search, 0)))
@@ -43,7 +43,7 @@ def run(search: Search) -> Steps[None]:
         yield from _round(moves, number)
         if number in (1, 16, 128):
             steps = moves.affordable(500 * number**0.6, 0.06)
-            yield from moves.ascend(_schedules.refinement(block, steps, first_time=False))
+            yield from moves.ascend(_schedules.refinement(block, steps))
             yield from moves.tilt(moves.affordable(500, 0.04))
         for move in _host_turns(moves, number, last=number == rounds):
             yield None

@@ -28,24 +28,27 @@ def crowding(block: Block) -> float:
     return max(1.0, float(shifts.span.sum()) / len(block.periods) / _SMALL_CREW * 1.5)
 
 
+def _climb(block: Block, steps: float, first_rate: float, last_rate: float, **rest: float) -> Schedule:
+    """A head count that can change makes the subgradient swing more, and the common step matter."""
+    manner = {"optimism": 0.13, "calm": 1.5} if has_fixed_head_count(block) else {"optimism": 0.3, "calm": 3}
+    return Schedule(_whole_chunks(steps), first_rate, last_rate, drift=7, slide_rate=1.5, **manner, **rest)
+
+
 def ascent(block: Block, steps: float) -> Schedule:
     """From nothing."""
     if has_fixed_head_count(block):
-        return Schedule(_whole_chunks(steps), 1, 0.001, drift=7, optimism=0.13, leaping=1)
-    return Schedule(_whole_chunks(steps), 10, 0.01, 6, inertia=0.95, calm=0.3, leaping=1, slide_rate=2, task_rate=1.5)
+        return _climb(block, steps, 1, 0.001, leaping=1)
+    return _climb(block, steps, 3, 0.002, bend=3, leaping=1.2, task_rate=1.5)
 
 
-def refinement(block: Block, steps: float, first_time: bool) -> Schedule:
+def refinement(block: Block, steps: float) -> Schedule:
     """From good multipliers."""
-    if has_fixed_head_count(block):
-        return Schedule(_whole_chunks(steps), 0.1, 0.0005, drift=7, optimism=0.13)
-    first, last = (1, 0.003) if first_time else (0.2, 0.0005)
-    return Schedule(_whole_chunks(steps), first, last, 5, inertia=0.95, calm=0.3, slide_rate=2)
+    return _climb(block, steps, 0.1, 0.0005)
 
 
-def tilt(steps: float) -> Schedule:
+def tilt(block: Block, steps: float) -> Schedule:
     """From good multipliers, for an under cost that has moved."""
-    return Schedule(_whole_chunks(steps), 0.5, 0.001, drift=7, optimism=0.13)
+    return _climb(block, steps, 0.5, 0.001)
 
 
 def rounding(block: Block, steps: float, heat: float = 1.0) -> Schedule:
@@ -78,4 +81,4 @@ def guide(block: Block, roster: Roster, random: np.random.Generator) -> Lure:
 
 def part_ascent(part: Block) -> Schedule:
     """From the multipliers of the whole block."""
-    return Schedule(500, 3 if len(part.tasks) else 1, 0.01, 4, calm=0.3, slide_rate=2, task_rate=2)
+    return _climb(part, 500, 1 if len(part.tasks) else 0.3, 0.002, task_rate=2)
