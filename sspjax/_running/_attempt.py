@@ -130,7 +130,7 @@ class Attempt:
         """A block that ran out of time before its first round, as under a cold cache, still gets a usable roster."""
         stop = Stop(time.monotonic() + _LAST_POLISH_SECONDS)
         for search in self.searches if self.options.method == "hybrid" else ():
-            if search.roster is not None and not search.wants_help and not search.settled:
+            if search.roster is not None and not search.under_way and not search.settled:
                 search.offer(polish(search.block, search.roster, stop))
 
     def _replan(

@@ -72,7 +72,7 @@ class Engine:
             search.shape = shape
         for attempt in attempts:
             attempt.setting.share = lambda attempt=attempt: self._share(attempt)  # type: ignore[misc]
-            attempt.setting.pace = lambda job: self._runner.seconds_per_step.get(job.key[:2], 0.0)
+            attempt.setting.pace = lambda shape: self._runner.seconds_per_step.get(shape, 0.0)
         with self._changed:
             self._attempts += attempts
             for attempt, search in searches:
@@ -178,7 +178,7 @@ class Engine:
         """Results first, so that jobs queue up; then the oldest instance; then the most gap for the time spent."""
         search = strand.search
         gap = (
-            min(search.cost - search.bound, 200 * search.block.grain) if search.wants_help else 200 * search.block.grain
+            min(search.cost - search.bound, 200 * search.block.grain) if search.under_way else 200 * search.block.grain
         )
         return strand.result is None and search.seconds > 0, self._attempts.index(strand.attempt), search.seconds / gap
 
@@ -195,7 +195,7 @@ class Engine:
     def _hire(self) -> None:
         """Where cores or an accelerator's rows would idle, give the neediest block one more seed."""
         alive = [strand for strand in self._strands if strand.needed]
-        open_to_help = [s for s in alive if s.search.wants_help and s.attempt.setting.timed]
+        open_to_help = [s for s in alive if s.search.under_way and s.attempt.setting.timed]
         seats = self.cores
         if open_to_help and not self._runner.on_cpu:
             seats = max(seats, *(self._runner.rows(s.search.shape) for s in open_to_help if s.search.shape))

@@ -22,7 +22,7 @@ class Runner:
         self.devices = tuple(devices)
         self.on_cpu = self.devices[0].platform == "cpu"
         self._halvings: dict[Shape, int] = {}
-        self.seconds_per_step: dict[tuple, float] = {}  # as last measured, by job key
+        self.seconds_per_step: dict[Shape, float] = {}  # as last measured
 
     def rows(self, shape: Shape) -> int:
         """How many jobs of this shape one batch takes."""
@@ -68,7 +68,7 @@ class Runner:
             state, flags = program(given, state)
             finished, chunks = jax.device_get(flags), chunks + 1
         steps = sum(min(job.steps, chunks * length) for job in jobs)
-        self.seconds_per_step[first.key[:2]] = (time.monotonic() - began) / max(steps, 1)
+        self.seconds_per_step[first.packed.shape] = (time.monotonic() - began) / max(steps, 1)
         state = jax.tree.unflatten(tree, state)
         results = jax.device_get((state.best, state.pools))
         return [job.found(*jax.tree.map(lambda x, at=at: x[at], results)) for at, job in zip(places, jobs)]

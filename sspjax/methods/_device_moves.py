@@ -11,7 +11,7 @@ from sspjax.lagrange._shape import Shape, shape_for
 from sspjax.lagrange._tensors import Packed
 from sspjax.methods import _schedules
 from sspjax.methods._narrowed import Narrowed, narrowed
-from sspjax.methods._part import Part, part_of, stretches
+from sspjax.methods._part import Part, near_in_time, part_of, stretches
 from sspjax.methods._polish import polish
 from sspjax.methods._repair import repair
 from sspjax.methods._search import Search, Steps
@@ -51,7 +51,7 @@ class DeviceMoves:
     def affordable(self, steps: float, share: float) -> float:
         """Fewer steps, where so many would take more than a share of the block's remaining time."""
         setting = self.search.setting
-        pace = setting.pace(self._job(_schedules.tilt(self.block, 1))) if setting.timed else 0
+        pace = setting.pace(self.packed.shape) if setting.timed else 0
         return min(steps, share * setting.share() / pace) if pace else steps
 
     def _job(self, schedule: Schedule, lure: _schedules.Lure | None = None) -> Job:
@@ -73,25 +73,28 @@ class DeviceMoves:
             found: Found = yield anneal(packed, self.multipliers, _schedules.tilt(self.block, steps))
             self.search.certify(found.multipliers, tilt)
 
-    def round(self, steps: float, heat: float = 1.0, guided: bool = False) -> Steps[bool]:
+    def round(self, steps: float, heat: float = 1.0, guided: bool = False) -> Steps[None]:
         lure = _schedules.noise(self.block, self.random, heat)
         if guided and self.search.roster is not None:
             lure += _schedules.guide(self.block, self.search.roster, self.random)
         found: Found = yield self._job(_schedules.rounding(self.block, steps, heat), lure)
         self._keep(found)
-        return self._offer(self._finished(self.block, found.roster))
+        self._offer(self._finished(self.block, found.roster))
 
-    def round_part(self, steps: float, heat: float, guided: bool, days: int) -> Steps[bool]:
+    def round_part(self, steps: float, heat: float, guided: bool, days: int) -> Steps[None]:
         """Round some days of a block that tasks link, or a group of a large crew, against everyone else's cover."""
         roster, choices = self.search.roster, self._neighbours(days)
         assert roster is not None
         self._turn += 1
-        part = part_of(self.block, roster, self._group(choices[self._turn % len(choices)]))
+        free = choices[self._turn % len(choices)]
+        if self.is_large_crew:
+            free = near_in_time(self.block, free, _GROUP, self.random)
+        part = part_of(self.block, roster, free)
         if days not in self._part_shapes:
             self._part_shapes[days] = self._shape_for_parts(days)
         return self._round_within(part, self._part_shapes[days], roster, steps, heat, guided)
 
-    def round_narrowed(self, steps: float, heat: float, guided: bool) -> Steps[bool]:
+    def round_narrowed(self, steps: float, heat: float, guided: bool) -> Steps[None]:
         roster = self.search.roster
         assert roster is not None
         part = narrowed(self.block, roster, self.random)
@@ -99,7 +102,7 @@ class DeviceMoves:
 
     def _round_within(
         self, part: Part | Narrowed, shape: Shape, roster: Roster, steps: float, heat: float, guided: bool
-    ) -> Steps[bool]:
+    ) -> Steps[None]:
         packed = Packed(part.block, shape if shape.holds(part.block) else self.packed.shape)
         found: Found = yield anneal(packed, part.multipliers(self.multipliers), _schedules.part_ascent(part.block))
         lure = _schedules.noise(part.block, self.random, heat)
@@ -108,18 +111,19 @@ class DeviceMoves:
         found = yield anneal(packed, found.multipliers, _schedules.rounding(part.block, steps, heat), lure)
         own = self._finished(part.block, found.roster)
         assert self.search.roster is not None
-        return own is not None and self._offer(part.within(self.search.roster, own))
+        if own is not None:
+            self._offer(part.within(self.search.roster, own))
 
-    def _offer(self, roster: Roster | None) -> bool:
+    def _offer(self, roster: Roster | None) -> None:
         """Where the block has several days, each stretch of the roster's days is also tried within the best roster."""
-        better, best = self.search.offer(roster), self.search.roster
+        self.search.offer(roster)
+        best = self.search.roster
         if roster is not None and best is not None and len(self._stretches) > 1:
             changed = [day for day in self._stretches if (roster[day] != best[day]).any()]
             for width in range(1, min(len(changed), _MOST_DAYS + 1)):
                 for first in range(len(changed) - width + 1):
                     taken = np.any(changed[first : first + width], 0)
-                    better |= self.search.offer(np.where(taken[:, None], roster, self.search.roster))  # type: ignore[arg-type]
-        return better
+                    self.search.offer(np.where(taken[:, None], roster, self.search.roster))  # type: ignore[arg-type]
 
     def _neighbours(self, days: int) -> list[Bools]:
         count = len(self._stretches)
@@ -133,17 +137,6 @@ class DeviceMoves:
         fixed = [family for family in whole.families if not family.dag and not family.stages][-1:]  # the roomiest
         families = fixed + [family for family in whole.families if family.dag or family.stages]
         return whole._replace(families=tuple(family._replace(shifts=_GROUP) for family in families))
-
-    def _group(self, free: Bools) -> Bools:
-        members = np.flatnonzero(free)
-        if not self.is_large_crew:
-            return free
-        # Neighbours in time can trade work with one another.
-        start = self.block.shifts.start[members]
-        distance = (
-            np.abs(start - self.random.choice(start)) + self.random.random(len(members)) * self.block.shifts.layers / 2
-        )
-        return np.isin(np.arange(len(free)), members[np.argsort(distance)[:_GROUP]])
 
     def _finished(self, block: Block, roster: Roster) -> Roster | None:
         stop = self.search.setting.stop

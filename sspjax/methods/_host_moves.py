@@ -3,11 +3,11 @@
 import numpy as np
 
 from sspjax._block import Block, Columns
-from sspjax._bound import relax
+from sspjax._bound import Relaxation, relax
 from sspjax.cover._model import Effort
-from sspjax.cover._proof import reduced, search_below
+from sspjax.cover._proof import Reduced, reduced, search_below
 from sspjax.cover._set_cover import merged, promising, set_cover
-from sspjax.methods._part import part_of
+from sspjax.methods._part import near_in_time, part_of
 from sspjax.methods._search import Search
 
 _SUB_MIP_SHIFTS, _SUB_MIP_ARCS = 10, 2_500
@@ -23,7 +23,7 @@ def prove(search: Search, most_arcs: int, seconds: float) -> None:
 
     With too many such arcs it only tries to raise the bound by one step.
     """
-    block, setting, relaxation = search.block, search.setting, search.relaxation
+    block, relaxation = search.block, search.relaxation
     assert relaxation
     ceiling = search.ladder.ceiling_below(search.cost)
     one_step = min(ceiling, search.bound + 0.1 * block.cost_step) if block.cost_step else ceiling
@@ -32,22 +32,35 @@ def prove(search: Search, most_arcs: int, seconds: float) -> None:
         return
     if one_step < ceiling and (whole := reduced(block, relaxation, ceiling, most_arcs)).ceiling == ceiling:
         left = whole
-    elif one_step < ceiling and 2 * len(left.arcs.slot) > most_arcs:
-        return
-    effort = _effort(search, seconds, most_arcs // 10)
-    if outcome := search.guarded(lambda: search_below(block, relaxation, left, setting.solver, effort, setting.stop)):
+    _solve_flow(search, relaxation, left, left.ceiling, most_arcs, seconds)
+
+
+def dive(search: Search, most_arcs: int, seconds: float) -> None:
+    """Solve the flow model on the arcs of least regret, however many more a proof would need."""
+    relaxation, ceiling = search.relaxation, search.ladder.ceiling_below(search.cost)
+    assert relaxation
+    _solve_flow(search, relaxation, reduced(search.block, relaxation, ceiling, most_arcs), ceiling, most_arcs, seconds)
+
+
+def _solve_flow(
+    search: Search, relaxation: Relaxation, left: Reduced, ceiling: float, most_arcs: int, seconds: float
+) -> None:
+    block, setting, sought = search.block, search.setting, left._replace(ceiling=ceiling)
+    # A search that is cut short leaves nothing, so one long run is worth more than several short ones.
+    effort = _effort(search, max(seconds, min(setting.share() / 2, 30 + 10 * search.seconds)), most_arcs // 10)
+    if outcome := search.guarded(lambda: search_below(block, relaxation, sought, setting.solver, effort, setting.stop)):
         search.offer(outcome[0])
-        search.raise_bound(outcome[1])
+        search.raise_bound(min(outcome[1], left.ceiling))  # a roster under that ceiling has all its arcs here
 
 
-def cover(search: Search, found: list[Columns], seconds: float) -> bool:
+def cover(search: Search, found: list[Columns], seconds: float) -> None:
     block, setting, roster = search.block, search.setting, search.roster
     if roster is None or search.relaxation is None or not found:
-        return False
+        return
     most = max(400, _COLUMNS_PER_SHIFT * len(roster))
     columns = promising(block, search.relaxation, merged(block, found)[0], search.cost - search.relaxation.value, most)
     effort = _effort(search, seconds, 50)
-    return search.offer(search.guarded(lambda: set_cover(block, columns, roster, setting.solver, effort, setting.stop)))
+    search.offer(search.guarded(lambda: set_cover(block, columns, roster, setting.solver, effort, setting.stop)))
 
 
 def suits_the_mip(block: Block) -> bool:
@@ -55,37 +68,17 @@ def suits_the_mip(block: Block) -> bool:
     return len(np.unique(block.shifts.twin)) <= _SUB_MIP_SHIFTS
 
 
-def dive(search: Search, most_arcs: int, seconds: float) -> None:
-    """Solve the flow model on the arcs of least regret, however many more a proof would need."""
-    block, setting, relaxation = search.block, search.setting, search.relaxation
-    assert relaxation
-    ceiling = search.ladder.ceiling_below(search.cost)
-    left = reduced(block, relaxation, ceiling, most_arcs)
-    # Its rosters come only after a long root LP, so one long run is worth more than several short ones.
-    effort = _effort(search, max(seconds, setting.share() / 2), most_arcs // 10)
-    widened = left._replace(ceiling=ceiling)
-    if outcome := search.guarded(
-        lambda: search_below(block, relaxation, widened, setting.solver, effort, setting.stop)
-    ):
-        search.offer(outcome[0])
-        search.raise_bound(min(outcome[1], left.ceiling))  # a roster under that ceiling has all its arcs here
-
-
-def sub_mip(search: Search, random: np.random.Generator, seconds: float) -> bool:
+def sub_mip(search: Search, random: np.random.Generator, seconds: float) -> None:
     """Solve a few shifts that overlap in time exactly, with all others held at the best roster."""
     block, setting, roster = search.block, search.setting, search.roster
     if roster is None or search.relaxation is None:
-        return False
-    start = block.shifts.start
-    distance = np.abs(start - random.choice(start)) + random.random(len(start)) * block.shifts.layers
-    part = part_of(block, roster, np.isin(np.arange(len(start)), np.argsort(distance)[:_SUB_MIP_SHIFTS]))
+        return
+    part = part_of(block, roster, near_in_time(block, np.ones(len(roster), bool), _SUB_MIP_SHIFTS, random))
     relaxation = relax(part.block, part.multipliers(search.relaxation.multipliers))
     ceiling = part.block.cost(part.own(roster)) - part.block.cost_step / 2
-    left = reduced(part.block, relaxation, ceiling, _SUB_MIP_ARCS)._replace(
-        ceiling=ceiling
-    )  # no bound is taken from it
+    # Arcs that the ceiling allows may be missing, so no bound is taken from this.
+    left = reduced(part.block, relaxation, ceiling, _SUB_MIP_ARCS)._replace(ceiling=ceiling)
     effort = _effort(search, seconds, 20)
     outcome = search.guarded(lambda: search_below(part.block, relaxation, left, setting.solver, effort, setting.stop))
-    if outcome is None or outcome[0] is None or search.roster is None:
-        return False
-    return search.offer(part.within(search.roster, outcome[0]))
+    if outcome and outcome[0] is not None and search.roster is not None:
+        search.offer(part.within(search.roster, outcome[0]))

@@ -1,7 +1,8 @@
 """The default method: ascend, round, and then improve roster and bound in turn until they meet."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections import defaultdict
+from collections.abc import Iterator
 from functools import partial
 from itertools import count
 from math import inf
@@ -11,8 +12,8 @@ from sspjax.methods._device_moves import DeviceMoves
 from sspjax.methods._narrowed import is_worth_narrowing
 from sspjax.methods._search import Search, Steps
 
-_HOST_SHARE, _FAVOURED_SHARE = 0.05, 0.4  # of a block's time, for MIPs that bring nothing
-_FIRST_ARCS, _MORE_ARCS = 2_000, 400  # that a proof may use: at once, and more per second or per round
+_HOST_SHARE, _FAVOURED_SHARE = 0.025, 0.3  # of a block's time, for each kind of MIP while it brings nothing
+_FIRST_ARCS, _MORE_ARCS = 3_000, 400  # that a proof may use: at once, and more per second or per round
 
 
 def bound(search: Search) -> Steps[None]:
@@ -27,7 +28,7 @@ def run(search: Search) -> Steps[None]:
     fixed, host = _schedules.has_fixed_head_count(block), _HostTime(search)
     yield from moves.ascend(_schedules.ascent(block, 500 if fixed else 1000))
     if not fixed:
-        search.wants_help = True
+        search.under_way = True
         yield from moves.ascend(_schedules.refinement(block, moves.affordable(1500, 0.15)))
     if host.is_favoured and not fixed:
         yield None
@@ -36,12 +37,12 @@ def run(search: Search) -> Steps[None]:
     yield from moves.round(moves.affordable(first_steps * _schedules.crowding(block), 0.5))
     if search.cost - search.bound < 40 * block.grain:
         yield from moves.tilt(250)
-    search.wants_help = True
+    search.under_way = True
 
     rounds = search.setting.options.rounds
     for number in count(1) if rounds is None else range(1, rounds + 1):
         yield from _round(moves, number)
-        if number in (1, 16, 128):
+        if number in (1, 4, 16, 128):
             steps = moves.affordable(500 * number**0.6, 0.06)
             yield from moves.ascend(_schedules.refinement(block, steps))
             yield from moves.tilt(moves.affordable(500, 0.04))
@@ -54,7 +55,7 @@ def _arcs(search: Search, number: int) -> int:
     return int(_FIRST_ARCS + _MORE_ARCS * (search.seconds if search.setting.timed else number))
 
 
-def _host_turns(moves: DeviceMoves, number: int, last: bool) -> Iterator[Callable[[float], object]]:
+def _host_turns(moves: DeviceMoves, number: int, last: bool) -> Iterator[partial[None]]:
     """The MIPs that follow a round. Each takes the seconds that it may use."""
     search, favoured = moves.search, _host_moves.suits_the_mip(moves.block)
     if favoured or last or number % 4 == 3:
@@ -74,7 +75,7 @@ def assist(search: Search, strand: int) -> Steps[None]:
         yield from _round(moves, number)
 
 
-def _round(moves: DeviceMoves, number: int) -> Steps[bool]:
+def _round(moves: DeviceMoves, number: int) -> Steps[None]:
     search, block = moves.search, moves.block
     heat = float(moves.random.choice([0.7, 1, 1, 1.4]))
     crowd = _schedules.crowding(block) ** 0.5
@@ -95,14 +96,16 @@ class _HostTime:
     """Keeps the MIP solver from crowding out the device, whose rounds usually find more per second."""
 
     def __init__(self, search: Search) -> None:
-        self._search, self._wasted = search, 0.0
+        self._search = search
+        self._wasted = defaultdict[object, float](float)  # seconds, by kind of move
         self.is_favoured = _host_moves.suits_the_mip(search.block)
 
-    def run(self, move: Callable[[float], object]) -> None:
+    def run(self, move: partial[None]) -> None:
         search = self._search
-        allowed = (_FAVOURED_SHARE if self.is_favoured else _HOST_SHARE) * search.seconds + 0.3 - self._wasted
+        share = _FAVOURED_SHARE if self.is_favoured else _HOST_SHARE
+        allowed = share * search.seconds + 0.15 - self._wasted[move.func]
         if search.setting.timed and allowed <= 0:
             return
         began, gap = time.monotonic(), search.cost - search.bound
         move(max(1.0, 2 * allowed))
-        self._wasted += (time.monotonic() - began) * (search.cost - search.bound >= gap)
+        self._wasted[move.func] += (time.monotonic() - began) * (search.cost - search.bound >= gap)

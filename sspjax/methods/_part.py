@@ -94,3 +94,11 @@ def _windows(block: Block, held_starters: Annotated[Ints, "period mode"]) -> tup
     np.maximum.at(first, tasks.after, np.nan_to_num(end, posinf=0)[tasks.before])
     np.minimum.at(last, tasks.before, start[tasks.after])
     return first, last
+
+
+def near_in_time(block: Block, among: Bools, count: int, random: np.random.Generator) -> Bools:
+    """Some shifts that start close to a random one, and so can trade work with one another."""
+    members = np.flatnonzero(among)
+    start = block.shifts.start[members]
+    distance = np.abs(start - random.choice(start)) + random.random(len(members)) * block.shifts.layers / 2
+    return np.isin(np.arange(len(among)), members[np.argsort(distance)[:count]])

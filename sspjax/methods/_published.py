@@ -40,10 +40,10 @@ class Remainder:
         search, steps = self.search, _MOST_STEPS
         job = subgradient(self.packed, start, Schedule(_PROBE_STEPS, last_epsilon), self.demand, self.active, collect)
         if search.setting.timed:
-            if not search.setting.pace(job):
+            if not search.setting.pace(job.packed.shape):
                 yield job
             seconds = 0.9 * share * search.setting.share()
-            steps = int(np.clip(seconds / max(search.setting.pace(job), 1e-9), _FEWEST_STEPS, steps))
+            steps = int(np.clip(seconds / max(search.setting.pace(job.packed.shape), 1e-9), _FEWEST_STEPS, steps))
         schedule = Schedule(*map(self.packed.real, (steps, last_epsilon)))
         found: Found = yield replace(job, given=job.given._replace(schedule=schedule))
         if self.active.all():

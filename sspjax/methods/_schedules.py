@@ -43,7 +43,7 @@ def ascent(block: Block, steps: float) -> Schedule:
 
 def refinement(block: Block, steps: float) -> Schedule:
     """From good multipliers."""
-    return _climb(block, steps, 0.1, 0.0005)
+    return _climb(block, steps, 0.25 if has_fixed_head_count(block) else 0.1, 0.0005)
 
 
 def tilt(block: Block, steps: float) -> Schedule:

@@ -32,7 +32,7 @@ class Setting:
     stop: Stop
     solver: Solver
     share: Callable[[], float] = lambda: inf  # the seconds of work that one block can still expect
-    pace: Callable[["Job"], float] = lambda job: 0.0  # seconds per step, where known
+    pace: Callable[["Shape"], float] = lambda shape: 0.0  # seconds per step, where known
     problems: list[str] = field(default_factory=list)  # warnings, for the calling thread to raise
 
     @property
@@ -51,7 +51,7 @@ class Search:
         self.relaxation: Relaxation | None = None
         self.ladder = Ladder(block)
         self.seconds = 0.0  # of work so far
-        self.wants_help = False  # whether more strands could work on it now
+        self.under_way = False  # past its first steps, so that more strands could work on it
         self.bound_only = False
         self._lock = threading.Lock()
 
@@ -68,14 +68,12 @@ class Search:
         close = not self.setting.timed and self.cost < inf and self.bound >= self.cost * (1 - self.setting.options.gap)
         return self.proven or close or self.bound == inf
 
-    def offer(self, roster: Roster | None) -> bool:
-        """Whether it is better. An equal roster is taken too, so that the search can cross plateaus."""
+    def offer(self, roster: Roster | None) -> None:
+        """An equal roster is taken too, so that the search can cross plateaus."""
         cost = inf if roster is None else self.block.cost(roster)
         with self._lock:
-            better = cost < self.cost - 1e-9 * self.block.grain
             if cost <= self.cost and cost < inf:
                 self.roster, self.cost = roster, cost
-            return better
 
     def certify(self, multipliers: Multipliers, tilt: float = 0.0) -> None:
         relaxation = relax(self.ladder.tilted(tilt) if tilt else self.block, multipliers)
