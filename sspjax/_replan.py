@@ -1,6 +1,5 @@
 """Re-planning: keep an earlier solution's past, and charge for each period that differs from it."""
 
-import warnings
 from collections import Counter
 from typing import Annotated
 
@@ -8,7 +7,7 @@ import numpy as np
 
 from sspjax._block import Block, Roster
 from sspjax._consistency import clock_of
-from sspjax._errors import InputError, SolverWarning, refuse
+from sspjax._errors import InputError, refuse
 from sspjax._instance import Instance
 from sspjax._solution import Solution
 from sspjax._task_slots import modes_of
@@ -48,8 +47,8 @@ class Earlier:
                 if (instance.tasks[mode.task].name, mode.size) == (run.task, teams[run.task]):
                     self._under_way.update({(row[run.employee], run.start + k): index for k in range(run.length)})
 
-    def freeze(self, drafts: list[Draft]) -> None:
-        """Add the past to what each shift is given."""
+    def freeze(self, drafts: list[Draft]) -> list[str]:
+        """Add the past to what each shift is given. Returns a warning for each person whose past is dropped."""
         clock, problems = clock_of(self.instance), []
         left_out = self.grid[:, : self.frozen_before] != REST
         for draft in drafts:
@@ -63,10 +62,11 @@ class Earlier:
                     break
                 draft.given[period - draft.start] = letter
         refuse(problems)
+        warnings = []
         for employee in np.flatnonzero(left_out.any(1)):
             name, time = self.instance.employees[employee].name, clock.label(int(left_out[employee].argmax()))
-            message = f"employee {name!r} is no longer on shift at {time}; that frozen work is dropped"
-            warnings.warn(message, SolverWarning, stacklevel=2)
+            warnings.append(f"employee {name!r} is no longer on shift at {time}; that frozen work is dropped")
+        return warnings
 
     @staticmethod
     def _clash(draft: Draft, letter: int, pinned: int) -> str | None:

@@ -24,13 +24,13 @@ class Problem:
     instance: Instance
     blocks: list[Block]
     constant: float  # demand when nobody is on shift, and tasks that nobody can do
+    warnings: list[str]
 
 
 def split(instance: Instance, earlier: "Earlier | None" = None) -> Problem:
     drafts = draft_shifts(instance)
-    if earlier:
-        earlier.freeze(drafts)
-    doable = add_task_slots(instance, drafts)
+    dropped = earlier.freeze(drafts) if earlier else []
+    doable, skipped = add_task_slots(instance, drafts)
     if earlier:
         earlier.charge(drafts)
     demand, under, over = (_table(instance, field) for field in ("demand", "under_cost", "over_cost"))
@@ -45,7 +45,7 @@ def split(instance: Instance, earlier: "Earlier | None" = None) -> Problem:
         constant = earlier.cost_of_resting(members) if earlier else 0.0
         blocks.append(Block(periods, demand[periods], under[periods], over[periods], shifts, tasks, constant))
     lost = sum(instance.tasks[number].skip_cost for number in sorted({*range(len(instance.tasks))} - {*doable}))
-    return Problem(instance, blocks, float((demand * under)[idle].sum() + lost))
+    return Problem(instance, blocks, float((demand * under)[idle].sum() + lost), dropped + skipped)
 
 
 def _table(instance: Instance, field: str) -> Annotated[Floats, "period activity"]:

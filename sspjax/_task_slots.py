@@ -1,13 +1,11 @@
 """Give shifts a slot for each task that they could do, at the starts that could be part of a legal roster."""
 
-import warnings
 from collections import defaultdict
 from graphlib import TopologicalSorter
 from typing import NamedTuple
 
 import numpy as np
 
-from sspjax._errors import SolverWarning
 from sspjax._instance import Instance
 from sspjax.dag._from_instance import Draft, Slot, permitted_cost
 from sspjax.dag._shifts import Outline
@@ -29,8 +27,8 @@ def modes_of(instance: Instance) -> list[Mode]:
     ]
 
 
-def add_task_slots(instance: Instance, drafts: list[Draft]) -> list[int]:
-    """Returns the tasks that can be done, predecessors first, and warns of the others."""
+def add_task_slots(instance: Instance, drafts: list[Draft]) -> tuple[list[int], list[str]]:
+    """Returns the tasks that can be done, predecessors first, and a warning for each of the others."""
     number_of = {task.name: number for number, task in enumerate(instance.tasks)}
     letters = defaultdict(list)
     for letter, mode in enumerate(modes_of(instance), len(instance.activities)):
@@ -41,10 +39,11 @@ def add_task_slots(instance: Instance, drafts: list[Draft]) -> list[int]:
             drafts_of[instance.employees[draft.employee].name].append(draft)
 
     earliest_end: dict[str, int] = {}
+    skipped = {}
     for name in TopologicalSorter({task.name: task.after for task in instance.tasks}).static_order():
         task = instance.tasks[number_of[name]]
         if lost := [before for before in task.after if before not in earliest_end]:
-            _warn(name, f"its predecessor {lost[0]!r} cannot be done")
+            skipped[name] = f"its predecessor {lost[0]!r} cannot be done"
             continue
         first = max([task.window[0], *(earliest_end[before] for before in task.after)])
         people = drafts_of if task.employees is None else dict.fromkeys(task.employees)
@@ -53,15 +52,12 @@ def add_task_slots(instance: Instance, drafts: list[Draft]) -> list[int]:
         if any(ends):
             earliest_end[name] = min(end for end in ends if end)
         elif task.employees == ():
-            _warn(name, "no employee is eligible")
+            skipped[name] = "no employee is eligible"
         else:
             late = " once its predecessors have ended" if first > task.window[0] else ""
-            _warn(name, f"too few eligible employees are free for its whole length within its window{late}")
-    return [number_of[name] for name in earliest_end]
-
-
-def _warn(name: str, reason: str) -> None:
-    warnings.warn(f"task {name!r} is skipped: {reason}", SolverWarning, stacklevel=2)
+            skipped[name] = f"too few eligible employees are free for its whole length within its window{late}"
+    warnings = [f"task {name!r} is skipped: {reason}" for name, reason in skipped.items()]
+    return [number_of[name] for name in earliest_end], warnings
 
 
 def _add_mode(eligible: list[Draft], letter: int, mode: Mode, first: int, end: int) -> int | None:

@@ -20,7 +20,7 @@ def summary(folder):
     return {row["input"]: row for row in csv.DictReader((folder / "summary.csv").read_text().splitlines())}
 
 
-@pytest.mark.filterwarnings("ignore:task")
+@pytest.mark.filterwarnings("ignore:.*task")
 def test_results_are_valid_whatever_shares_the_batch(monkeypatch):
     candidates = [small_instance(seed, (2, 3), whole=True, tasks=2 * (seed % 3 == 0)) for seed in range(12)]
     cases = [(instance, best) for instance in candidates if (best := oracle.mip(instance)) < float("inf")]
@@ -29,11 +29,18 @@ def test_results_are_valid_whatever_shares_the_batch(monkeypatch):
         for (i, best), factor in zip([c for c in cases if not c[0].tasks], (1e-4, 1e5))
     ]
     cases.append((with_grammar(), sspjax.solve(with_grammar()).cost))
+    monkeypatch.setattr("sspjax._running._engine.core_count", lambda: 2)  # with more, each job has a core to itself
     run, shared = Runner.run, []
     monkeypatch.setattr(Runner, "run", lambda self, jobs, *rest: shared.append(len(jobs)) or run(self, jobs, *rest))
     for (instance, best), solution in zip(cases, sspjax.solve_many([instance for instance, _ in cases]), strict=True):
         assert_solved(instance, solution, best)
     assert max(shared) > 1
+
+
+def test_a_warning_names_its_instance():
+    task = {"name": "count", "length": 1, "window": [0, 1], "skip_cost": 5, "employees": []}
+    with pytest.warns(sspjax.SolverWarning, match="^north: task 'count' is skipped"):
+        sspjax.solve_many([shop(), shop(name="north", tasks=[task])])
 
 
 def test_one_bad_instance():

@@ -21,8 +21,6 @@ from sspjax.dag._families import members_of
 from sspjax.dag._layers import fitted, layers_of
 from sspjax.lagrange._shape import shape_for
 
-pytestmark = pytest.mark.filterwarnings("ignore:task")
-
 
 @cache
 def compiled():

@@ -29,21 +29,24 @@ _LAST_POLISH_SECONDS = 0.4
 
 
 class Attempt:
-    def __init__(self, instance: Instance, options: Options, stop: Stop, previous: Solution | None = None) -> None:
+    def __init__(
+        self, instance: Instance, options: Options, stop: Stop, previous: Solution | None, prefix: str = ""
+    ) -> None:
+        """`prefix` begins each warning, to tell the instances of a batch apart."""
         _check_supported(instance, options, previous)
-        self.instance, self.options, self.stop = instance, options, stop
+        self.instance, self.options, self.stop, self._prefix = instance, options, stop, prefix
         self.setting = Setting(options, stop, solver_named(options.mip_solver))
         self.earlier = Earlier(instance, previous, options.freeze_before, options.change_cost) if previous else None
         self.stopped_by: str | None = None
         problem = split(instance, self.earlier)
+        self._warn(problem.warnings)
         self.constant = problem.constant
         self.searches = [Search(block, self.setting, number) for number, block in enumerate(problem.blocks)]
         self._find_first_rosters()
         # A solution's bound speaks of the instance itself, so a re-plan also bounds it without freeze and change costs.
         self.witnesses, self._witness_constant = self.searches, self.constant
         if self.earlier and (options.freeze_before or options.change_cost):
-            with warnings.catch_warnings(action="ignore", category=SolverWarning):
-                plain = split(instance)
+            plain = split(instance)
             self.witnesses = [Search(block, self.setting, number) for number, block in enumerate(plain.blocks)]
             self._witness_constant = plain.constant
             for witness in self.witnesses:
@@ -52,6 +55,10 @@ class Attempt:
     @property
     def all_searches(self) -> list[Search]:
         return self.searches if self.witnesses is self.searches else self.searches + self.witnesses
+
+    def _warn(self, messages: list[str]) -> None:
+        for message in dict.fromkeys(messages):
+            warnings.warn(self._prefix + message, SolverWarning, stacklevel=4)
 
     def _find_first_rosters(self) -> None:
         problems = []
@@ -79,8 +86,7 @@ class Attempt:
         return Progress(cost, bound, relative_gap(cost, bound) if cost < inf else 1.0, seconds)
 
     def solution(self, device: str, seconds: float) -> Solution:
-        for problem in dict.fromkeys(self.setting.problems):
-            warnings.warn(problem, SolverWarning, stacklevel=3)
+        self._warn(self.setting.problems)
         if any(search.bound == inf for search in self.searches):
             raise InputError(
                 "no legal roster exists: some shifts can only be filled with tasks, and the task rules forbid that"

@@ -103,7 +103,8 @@ def _local_results(
                     try:
                         if not isinstance(instance, Instance):
                             raise InputError(f"expected an Instance, got {type(instance).__name__}")
-                        wave.append(Attempt(instance, options, budget := Budget(options.seconds), previous))
+                        budget = Budget(options.seconds)
+                        wave.append(Attempt(instance, options, budget, previous, prefix=f"{instance.name}: "))
                         opened[wave[-1]] = key, budget
                     except InputError as error:
                         yield key, error
