@@ -57,7 +57,7 @@ def test_against_an_independent_mip(features, seed):
 
 
 @pytest.mark.parametrize("mip_solver", ["scip", "highs"])
-@pytest.mark.parametrize("seed", [13, 38, 45, 50, 68, 92])
+@pytest.mark.parametrize("seed", [13, 45, 50, 68, 92, 128])
 def test_the_proof_closes_gaps_that_the_lp_leaves(mip_solver, seed):
     instance = crowded_instance(seed)
     optimum = oracle.mip(instance)

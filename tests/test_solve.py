@@ -3,6 +3,7 @@
 import oracle
 import pytest
 from helpers import WEEK, assert_solved, reference, shop, shop_data
+from strategies import crowded_instance
 
 import sspjax
 from sspjax.formats._template import template
@@ -172,7 +173,7 @@ def test_a_failing_mip_solver_costs_a_warning(monkeypatch):
         raise RuntimeError("numerical trouble")
 
     monkeypatch.setattr("sspjax.cover._solvers.solve_with_scip", broken)
-    instance = sspjax.generate(1, 50, 10)
+    instance = crowded_instance(50)  # no bound proves it without a MIP
     with pytest.warns(sspjax.SolverWarning, match="MIP solver failed.*numerical trouble"):
         solution = sspjax.solve(instance, rounds=1)
     assert sspjax.check(instance, solution).ok
