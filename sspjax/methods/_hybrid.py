@@ -34,7 +34,7 @@ def run(search: Search) -> Steps[None]:
         yield None
         host.run(partial(_host_moves.dive, search, _arcs(search, 0)))
     first_steps = 500 if fixed and block.shifts.layers <= 20 else 1000
-    yield from moves.round(moves.affordable(first_steps * _schedules.crowding(block), 0.5))
+    yield from moves.round(moves.affordable(first_steps, 0.5))
     if search.cost - search.bound < 40 * block.grain:
         yield from moves.tilt(250)
     search.under_way = True
@@ -79,7 +79,8 @@ def _round(moves: DeviceMoves, number: int) -> Steps[None]:
     search, block = moves.search, moves.block
     heat = float(moves.random.choice([0.7, 1, 1, 1.4]))
     crowd = _schedules.crowding(block) ** 0.5
-    if moves.has_parts and search.roster is not None and number % 16 != 1:
+    whole_every = 4 if moves.is_large_crew else 16
+    if moves.has_parts and search.roster is not None and number % whole_every != 1:
         days = 3 if moves.days > 3 and not moves.is_large_crew and number > 8 and number % 2 else 1
         return moves.round_part(1500 if days > 1 else 1000, heat, number > 8 and moves.random.random() < 0.4, days)
     if is_worth_narrowing(block) and search.roster is not None and number > 2 and number % 8 not in (1, 5):
@@ -87,7 +88,7 @@ def _round(moves: DeviceMoves, number: int) -> Steps[None]:
     far = search.cost - search.bound > 0.1 * search.cost
     if far and search.cost < inf:  # the misses that are left may be of a far dearer kind than the grain
         heat *= max(1, (search.cost - search.bound) / (2000 * block.grain)) ** moves.random.random()
-    if far or number % 8 == 1:
+    if far or moves.is_large_crew or number % 8 == 1:
         return moves.round(moves.affordable(min(750 + 250 * number, 6000) * crowd, 0.4), heat if number > 1 else 1)
     return moves.round(moves.affordable(1000, 0.5), heat, guided=True)
 
