@@ -13,7 +13,7 @@ from benchmarks.peers import PEERS
 
 NAMES = {"highs": "HiGHS", "scip": "SCIP", "cpsat": "CP-SAT"}
 METHODS = ("mrl", "maee", "mate", "mh")
-PEER_CAP = 6.5  # in the race to a proof, a peer is stopped at this multiple of our time
+PEER_CAP = 12  # in the race to a proof, a peer is stopped at this multiple of our time
 traces: dict[str, dict[str, list]] = {}  # by instance and solver, for the plot
 every_peer = False
 
