@@ -35,21 +35,24 @@ from sspjax.lagrange._shape import Shapes  # noqa: E402
 from sspjax.lagrange._tensors import Packed  # noqa: E402
 from sspjax.methods._schedules import ascent  # noqa: E402
 
+Pricings = Callable[[], Any]  # prices all shifts REPEATS times
+
 REPEATS = 50
+TURNS = 60
 ON_CPU = jax.default_backend() == "cpu"
 
 
-def microseconds(run: Callable[[], Any]) -> float:
-    """The best of seven, each of REPEATS pricings."""
-    times = []
-    for _ in range(8):
+def microseconds(*kernels: Pricings) -> list[float]:
+    """Each kernel's median time per pricing. They take turns, so that a slow spell of the machine meets them all."""
+    times = np.empty((TURNS, len(kernels)))
+    for turn, index in np.ndindex(times.shape):
         began = time.perf_counter()
-        jax.block_until_ready(run())
-        times.append(time.perf_counter() - began)
-    return min(times[1:]) / REPEATS * 1e6
+        jax.block_until_ready(kernels[index]())
+        times[turn, index] = time.perf_counter() - began
+    return (np.median(times, 0) / REPEATS * 1e6).tolist()
 
 
-def in_jax(price: Callable, fixed: Any, weights: Any, options: dict | None = None) -> tuple[float, Any]:
+def in_jax(price: Callable, fixed: Any, weights: Any, options: dict | None = None) -> Pricings:
     """Each pricing changes one weight for the next, so that none can be hoisted out of the loop."""
 
     def loop(fixed: Any, weights: Any) -> Any:
@@ -68,10 +71,10 @@ def in_jax(price: Callable, fixed: Any, weights: Any, options: dict | None = Non
         )[0][1]
 
     program, arguments = jax.jit(loop, compiler_options=options), jax.device_put((fixed, weights))
-    return microseconds(lambda: program(*arguments)), program(*arguments)
+    return lambda: program(*arguments)
 
 
-def our_kernel(shifts: Shifts, weights: np.ndarray) -> tuple[float, np.ndarray]:
+def our_kernel(shifts: Shifts, weights: np.ndarray) -> tuple[Pricings, np.ndarray]:
     """`weights` is by shift, layer and activity."""
     families = families_for([shifts])
     members = members_of(families, shifts) or []
@@ -80,14 +83,14 @@ def our_kernel(shifts: Shifts, weights: np.ndarray) -> tuple[float, np.ndarray]:
     tables = [fitted(by_slot[:, :, own], (f.layers, f.slots, f.shifts)) for f, own in zip(families, members)]
     HINTS.set(ON_CPU)
     price = native(lambda layers, tables: [kernel.cheapest(table) for kernel, table in zip(layers, tables)])
-    took, results = in_jax(price, layers, tables, COMPILER_OPTIONS if ON_CPU else None)
+    ours = in_jax(price, layers, tables, COMPILER_OPTIONS if ON_CPU else None)
     values = np.empty(len(shifts), int)
-    for own, (found, _) in zip(members, results):
+    for own, (found, _) in zip(members, ours()):
         values[own] = found[: len(own)]
-    return took, values
+    return ours, values
 
 
-def in_c(name: str, *arguments: Any) -> float:
+def in_c(name: str, *arguments: Any) -> Pricings:
     library = OUT / "kernels.so"
     subprocess.run(
         ["cc", "-O3", "-march=native", "-shared", "-fPIC", Path(__file__).with_suffix(".c"), "-o", library], check=True
@@ -95,7 +98,7 @@ def in_c(name: str, *arguments: Any) -> float:
     arrays = [np.ascontiguousarray(a, np.int32) if isinstance(a, np.ndarray) else int(a) for a in arguments]
     pointers = [a.ctypes.data_as(ctypes.c_void_p) if isinstance(a, np.ndarray) else a for a in arrays]
     function = getattr(ctypes.CDLL(str(library)), name)
-    return microseconds(lambda: [function(*pointers) for _ in range(REPEATS)])
+    return lambda: [function(*pointers) for _ in range(REPEATS)]
 
 
 def _problem(path: Path) -> tuple[sspjax.Instance, Shifts, np.ndarray]:
@@ -111,19 +114,20 @@ def runs_row(path: Path) -> list[str]:
     import sketch
 
     instance, shifts, weights = _problem(path)
-    took, values = our_kernel(shifts, weights)
+    ours, values = our_kernel(shifts, weights)
     data = instance.model_dump()
     for activity in data["activities"]:
         activity.update({rate: [activity[rate]] * instance.periods for rate in ("under_cost", "over_cost")})
     price = lambda data, tables: [sketch.cheapest_words(data, tables[0])]  # noqa: E731
-    sketched, results = in_jax(price, sketch.pack(data)[0], [weights.transpose(1, 2, 0).astype(np.float32)])
+    in_sketch = in_jax(price, sketch.pack(data)[0], [weights.transpose(1, 2, 0).astype(np.float32)])
     limits = (np.array([getattr(a, name) for a in instance.activities]) for name in ("min_run", "max_run"))
     skills, found = fitted(shifts.letter, weights[:, 0].shape), np.zeros(len(shifts), np.int32)
     words = np.zeros(weights.shape[:2], np.int32)
-    plain = in_c(
+    loop = in_c(
         "price_runs", *weights.shape, weights, shifts.span, skills, shifts.slots, *limits, shifts.change, found, words
     )
-    if not (np.array_equal(values, found) and np.array_equal(values, results[0][0])):
+    took, sketched, plain = microseconds(ours, in_sketch, loop)
+    if not (np.array_equal(values, found) and np.array_equal(values, in_sketch()[0][0])):
         raise RuntimeError(f"{path.name}: the kernels disagree")
     return [
         f"{len(shifts)}, {weights.shape[2]}",
@@ -140,12 +144,12 @@ def runs() -> str:
 
 def grammar_row(path: Path) -> list[str]:
     _, shifts, weights = _problem(path)
-    took, values = our_kernel(shifts, weights)
+    ours, values = our_kernel(shifts, weights)
     dag, _ = next(shifts.by_grammar())
     leaves = np.pad(np.pad(weights, ((0, 0), (0, 0), (0, 1))).reshape(len(shifts), -1), ((0, 0), (2, 0)))
     found, scratch = np.zeros(len(shifts), np.int32), np.zeros((2, dag.nodes), np.int32)
     sizes = len(shifts), dag.nodes, leaves.shape[1], weights.shape[2] + 1, dag.roots[dag.length]
-    plain = in_c(
+    loop = in_c(
         "price_dag",
         *sizes,
         leaves,
@@ -157,6 +161,7 @@ def grammar_row(path: Path) -> list[str]:
         found,
         weights[:, :, 0].copy(),
     )
+    took, plain = microseconds(ours, loop)
     if not np.array_equal(values, found):
         raise RuntimeError(f"{path.name}: the kernels disagree")
     return [path.stem, f"{len(dag.parent):,}", f"{took:.0f}", f"{plain:.0f}", f"{plain / took:.2f}"]
