@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import os
 import re
 import subprocess
 import sys
@@ -60,7 +61,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"of {', '.join(SUITES)}; by default all")
     parser.add_argument("--every-peer", action="store_true", help="run all three peers on every file; takes hours")
+    parser.add_argument("--data", metavar="FOLDER", help="the published instances; see docs/benchmarks.md")
     arguments = parser.parse_args()
+    if arguments.data:
+        os.environ["SSPJAX_DATA"] = os.path.abspath(arguments.data)  # for the child processes too
     if unknown := set(arguments.suites) - set(SUITES):
         parser.error(f"unknown suites: {', '.join(unknown)}")
     suites.every_peer = arguments.every_peer

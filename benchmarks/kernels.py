@@ -1,7 +1,9 @@
-"""The kernels alone beside the sketch and plain C, and the time of one iteration as crews grow.
+"""The kernels alone beside plain C, and the time of one iteration as crews grow.
 
 usage: python -m benchmarks.kernels runs|grammar|growth     (on one core, or on the GPU where there is one)
 """
+
+# ruff: noqa: E402
 
 import ctypes
 import os
@@ -15,27 +17,28 @@ from typing import Any
 
 os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
 
-import jax  # noqa: E402
-import numpy as np  # noqa: E402
-from jax import lax  # noqa: E402
+import jax
+import numpy as np
+from jax import lax
 
-import sspjax  # noqa: E402
-from benchmarks.measure import DATA, OUT, reference  # noqa: E402
-from benchmarks.suites import table  # noqa: E402
-from sspjax._bound import Multipliers  # noqa: E402
-from sspjax._split import split  # noqa: E402
-from sspjax.dag._families import families_for, members_of  # noqa: E402
-from sspjax.dag._from_instance import draft_shifts, padded  # noqa: E402
-from sspjax.dag._hints import COMPILER_OPTIONS, HINTS, native  # noqa: E402
-from sspjax.dag._layers import fitted, layers_of  # noqa: E402
-from sspjax.dag._shifts import Shifts  # noqa: E402
-from sspjax.lagrange._jobs import anneal  # noqa: E402
-from sspjax.lagrange._runner import Runner  # noqa: E402
-from sspjax.lagrange._shape import Shapes  # noqa: E402
-from sspjax.lagrange._tensors import Packed  # noqa: E402
-from sspjax.methods._schedules import ascent  # noqa: E402
+import sspjax
+from benchmarks.measure import OUT, reference
+from benchmarks.suites import table
+from sspjax._dag.families import families_for, members_of
+from sspjax._dag.from_instance import padded, unit_specs
+from sspjax._dag.hints import COMPILER_OPTIONS, HINTS, native
+from sspjax._dag.layers import layers_of
+from sspjax._dag.padding import fitted
+from sspjax._dag.units import Units
+from sspjax._device.runner import Runner
+from sspjax._lagrange.bound import Multipliers
+from sspjax._lagrange.jobs import ascent_job
+from sspjax._lagrange.shape import Shapes
+from sspjax._lagrange.tensors import Packed
+from sspjax._problem.split import split
+from sspjax._search.step_rules import lasting, profile
 
-Pricings = Callable[[], Any]  # prices all shifts REPEATS times
+Pricings = Callable[[], Any]  # prices all units REPEATS times
 
 REPEATS = 50
 TURNS = 60
@@ -74,17 +77,17 @@ def in_jax(price: Callable, fixed: Any, weights: Any, options: dict | None = Non
     return lambda: program(*arguments)
 
 
-def our_kernel(shifts: Shifts, weights: np.ndarray) -> tuple[Pricings, np.ndarray]:
+def our_kernel(units: Units, weights: np.ndarray) -> tuple[Pricings, np.ndarray]:
     """`weights` is by shift, layer and activity."""
-    families = families_for([shifts])
-    members = members_of(families, shifts) or []
-    by_slot = np.take_along_axis(weights, np.maximum(shifts.letter, 0)[:, None], 2).transpose(1, 2, 0)
-    layers = [layers_of(family, shifts[own], 1.0, np.int32, tasks=False) for family, own in zip(families, members)]
-    tables = [fitted(by_slot[:, :, own], (f.layers, f.slots, f.shifts)) for f, own in zip(families, members)]
+    families = families_for([units])
+    members = members_of(families, units) or []
+    by_slot = np.take_along_axis(weights, np.maximum(units.letter, 0)[:, None], 2).transpose(1, 2, 0)
+    layers = [layers_of(family, units[own], 1.0, np.int32, tasks=False) for family, own in zip(families, members)]
+    tables = [fitted(by_slot[:, :, own], (f.layers, f.slots, f.units)) for f, own in zip(families, members)]
     HINTS.set(ON_CPU)
     price = native(lambda layers, tables: [kernel.cheapest(table) for kernel, table in zip(layers, tables)])
     ours = in_jax(price, layers, tables, COMPILER_OPTIONS if ON_CPU else None)
-    values = np.empty(len(shifts), int)
+    values = np.empty(len(units), int)
     for own, (found, _) in zip(members, ours()):
         values[own] = found[: len(own)]
     return ours, values
@@ -101,54 +104,45 @@ def in_c(name: str, *arguments: Any) -> Pricings:
     return lambda: [function(*pointers) for _ in range(REPEATS)]
 
 
-def _problem(path: Path) -> tuple[sspjax.Instance, Shifts, np.ndarray]:
+def _problem(path: Path) -> tuple[sspjax.Instance, Units, np.ndarray]:
     instance = sspjax.read(path, ignore_tasks=True)
-    shifts = padded(draft_shifts(instance), instance.transition_cost)
-    size = len(shifts), shifts.layers, len(instance.activities)
-    return instance, shifts, np.random.default_rng(0).integers(-100, 11, size, np.int32)
+    units = padded(unit_specs(instance), instance.transition_cost)
+    size = len(units), units.layers, len(instance.activities)
+    return instance, units, np.random.default_rng(0).integers(-100, 11, size, np.int32)
 
 
 def runs_row(path: Path) -> list[str]:
-    sys.path.append(str(DATA.parent))
-    sys.dont_write_bytecode = True
-    import sketch
-
-    instance, shifts, weights = _problem(path)
-    ours, values = our_kernel(shifts, weights)
-    data = instance.model_dump()
-    for activity in data["activities"]:
-        activity.update({rate: [activity[rate]] * instance.periods for rate in ("under_cost", "over_cost")})
-    price = lambda data, tables: [sketch.cheapest_words(data, tables[0])]  # noqa: E731
-    in_sketch = in_jax(price, sketch.pack(data)[0], [weights.transpose(1, 2, 0).astype(np.float32)])
+    instance, units, weights = _problem(path)
+    ours, values = our_kernel(units, weights)
     limits = (np.array([getattr(a, name) for a in instance.activities]) for name in ("min_run", "max_run"))
-    skills, found = fitted(shifts.letter, weights[:, 0].shape), np.zeros(len(shifts), np.int32)
+    skills, found = fitted(units.letter, weights[:, 0].shape), np.zeros(len(units), np.int32)
     words = np.zeros(weights.shape[:2], np.int32)
     loop = in_c(
-        "price_runs", *weights.shape, weights, shifts.span, skills, shifts.slots, *limits, shifts.change, found, words
+        "price_runs", *weights.shape, weights, units.span, skills, units.slots, *limits, units.change, found, words
     )
-    took, sketched, plain = microseconds(ours, in_sketch, loop)
-    if not (np.array_equal(values, found) and np.array_equal(values, in_sketch()[0][0])):
+    took, plain = microseconds(ours, loop)
+    if not np.array_equal(values, found):
         raise RuntimeError(f"{path.name}: the kernels disagree")
     return [
-        f"{len(shifts)}, {weights.shape[2]}",
-        *(f"{t:.0f}" for t in (took, sketched, plain)),
-        f"{min(sketched, plain) / took:.2f}",
+        f"{len(units)}, {weights.shape[2]}",
+        *(f"{t:.0f}" for t in (took, plain)),
+        f"{plain / took:.2f}",
     ]
 
 
 def runs() -> str:
     files = ("boyer/PF_20*_0_2", "boyer/PF_50*_0_2", "generated/2_75_12_1.json", "generated/7_100_15_1.json")
     rows = [runs_row(reference(pattern)[0]) for pattern in files]
-    return table(["Pieces, activities", "sspjax", "Sketch", "C", "Faster peer over ours (target 1)"], rows)
+    return table(["Pieces, activities", "sspjax", "C", "C over ours"], rows)
 
 
 def grammar_row(path: Path) -> list[str]:
-    _, shifts, weights = _problem(path)
-    ours, values = our_kernel(shifts, weights)
-    dag, _ = next(shifts.by_grammar())
-    leaves = np.pad(np.pad(weights, ((0, 0), (0, 0), (0, 1))).reshape(len(shifts), -1), ((0, 0), (2, 0)))
-    found, scratch = np.zeros(len(shifts), np.int32), np.zeros((2, dag.nodes), np.int32)
-    sizes = len(shifts), dag.nodes, leaves.shape[1], weights.shape[2] + 1, dag.roots[dag.length]
+    _, units, weights = _problem(path)
+    ours, values = our_kernel(units, weights)
+    dag, _ = next(units.by_grammar())
+    leaves = np.pad(np.pad(weights, ((0, 0), (0, 0), (0, 1))).reshape(len(units), -1), ((0, 0), (2, 0)))
+    found, scratch = np.zeros(len(units), np.int32), np.zeros((2, dag.nodes), np.int32)
+    sizes = len(units), dag.nodes, leaves.shape[1], weights.shape[2] + 1, dag.roots[dag.length]
     loop = in_c(
         "price_dag",
         *sizes,
@@ -178,7 +172,7 @@ def growth() -> str:
     for employees in (100, 300, 1000):
         blocks = split(sspjax.generate(7, employees, 15, 1)).blocks
         jobs = [
-            anneal(Packed(b, shape), Multipliers.neutral(b), ascent(b, 250))
+            ascent_job(Packed(b, shape), Multipliers.neutral(b), lasting(profile(b).ascent, 250))
             for b, shape in zip(blocks, Shapes().assign(blocks))
         ]
         for _ in ("cold", "warm"):

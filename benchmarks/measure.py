@@ -15,7 +15,6 @@ from pathlib import Path
 import psutil
 
 ROOT = Path(__file__).parent.parent
-DATA = ROOT.parent / "shared" / "data"
 OUT = ROOT / "out" / "benchmarks"
 CACHE = OUT / "cache"
 
@@ -41,8 +40,9 @@ class Result:
 
 
 def reference(pattern: str) -> list[Path]:
-    if not (paths := sorted(DATA.glob(pattern))):
-        raise Skip(f"the reference data ({pattern}) are not beside the project")
+    folder = os.environ.get("SSPJAX_DATA")
+    if not folder or not (paths := sorted(Path(folder).glob(pattern))):
+        raise Skip(f"no data ({pattern}); give their folder with --data")
     return paths
 
 

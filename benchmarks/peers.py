@@ -15,13 +15,13 @@ from math import inf
 import numpy as np
 
 import sspjax
-from sspjax._block import Block
-from sspjax._bound import Multipliers, relax
-from sspjax._split import split
-from sspjax._stop import Stop
-from sspjax.cover._model import Effort, Outcome, Request
-from sspjax.cover._proof import reduced, search_below
-from sspjax.cover._scip import load_into
+from sspjax._lagrange.bound import Multipliers, relax
+from sspjax._mip.flow import reduced, search_below
+from sspjax._mip.request import Effort, Outcome, Request
+from sspjax._mip.scip import load_into
+from sspjax._model.stop import Stop
+from sspjax._problem.block import Block
+from sspjax._problem.split import split
 
 BEGAN = time.monotonic()
 CORES = len(os.sched_getaffinity(0))
@@ -109,7 +109,7 @@ def solve_block(peer: str, number: int, deadline: float, to_proof: bool) -> tupl
 def main(peer: str, path: str, seconds: str, *flags: str) -> None:
     global threads
     problem = split(sspjax.read(path, ignore_tasks="--ignore-tasks" in flags))
-    blocks.extend(sorted(problem.blocks, key=lambda block: -len(block.shifts)))
+    blocks.extend(sorted(problem.blocks, key=lambda block: -len(block.units)))
     threads = max(1, CORES // len(blocks))
     jobs = [(peer, number, BEGAN + float(seconds), "--to-proof" in flags) for number in range(len(blocks))]
     with multiprocessing.get_context("fork").Pool(min(CORES, len(blocks))) as pool:

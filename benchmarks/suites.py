@@ -1,4 +1,4 @@
-"""The whole-process benchmarks. Each returns Markdown, and states its targets beside what it measured."""
+"""The whole-process benchmarks. Each returns Markdown."""
 
 import shutil
 import tempfile
@@ -64,11 +64,11 @@ def proof() -> str:
 
     text = table(["File", "Result", "Warm", "Cold", *NAMES.values()], map(row, reference("boyer/PF*")))
     warm, cold = map(geometric_mean, zip(*ratios))
-    ratio = f"at least **{warm:.1f}** warm (target 5), and at least {cold:.1f} cold"
+    ratio = f"at least **{warm:.1f}** warm, and at least {cold:.1f} cold"
     return f"{text}\n\nFastest peer's time over ours, geometric mean: {ratio}."
 
 
-def _beside_peers(paths: list[Path], target: str, peers_on: dict[str, Sequence[str]], seconds: float = 60) -> str:
+def _beside_peers(paths: list[Path], peers_on: dict[str, Sequence[str]], seconds: float = 60) -> str:
     gaps = []
     shown = PEERS if every_peer else [name for name in PEERS if any(name in names for names in peers_on.values())]
 
@@ -85,11 +85,11 @@ def _beside_peers(paths: list[Path], target: str, peers_on: dict[str, Sequence[s
         ]
 
     text = table(["File", *FIGURES, *(NAMES[name] for name in shown)], map(row, paths))
-    return f"{text}\n\nMean gap: **{fmean(gaps):.2%}** ({target})."
+    return f"{text}\n\nMean gap: **{fmean(gaps):.2%}**."
 
 
 def generated() -> str:
-    return _beside_peers(reference("generated/*.json"), "target 0.75%", {"1_50_10_1": ["highs"]})
+    return _beside_peers(reference("generated/*.json"), {"1_50_10_1": ["highs"]})
 
 
 def _generated(days: int, employees: int, activities: int, seed: int) -> Path:
@@ -100,20 +100,20 @@ def _generated(days: int, employees: int, activities: int, seed: int) -> Path:
 
 def fresh() -> str:
     sizes = [(1, 50, 10), (2, 75, 12), (7, 100, 15), (7, 20, 5), (7, 50, 10), (7, 50, 7)]
-    return _beside_peers([_generated(*size, seed) for seed, size in enumerate(sizes, 101)], "target 0.75%", {})
+    return _beside_peers([_generated(*size, seed) for seed, size in enumerate(sizes, 101)], {})
 
 
 def large() -> str:
-    return _beside_peers([_generated(7, 1000, 15, 1)], "target 3% within 3,000 MB", {}, seconds=120)
+    return _beside_peers([_generated(7, 1000, 15, 1)], {}, seconds=120)
 
 
 def retail() -> str:
-    return _beside_peers(reference("retail/*.json"), "no target", {})
+    return _beside_peers(reference("retail/*.json"), {})
 
 
 def tasks() -> str:
     peers_on = {"PF_20_5_50_672_0_2": ["highs"]}
-    return _beside_peers(reference("boyer/P?_?0_*_[012]_2"), "target 2.5%", peers_on)
+    return _beside_peers(reference("boyer/P?_?0_*_[012]_2"), peers_on)
 
 
 def published() -> str:
@@ -161,7 +161,7 @@ def batch() -> str:
     return (
         f"The ten `PF` files and a broken one: {sum(s.status == 'optimal' for s in solutions)} optimal, exit status "
         f"{together.exit_status}, {together.seconds:.1f} s. Ten `solve` commands: {singly:.1f} s. "
-        f"Ratio **{singly / together.seconds:.1f}** (target 2)."
+        f"Ratio **{singly / together.seconds:.1f}**."
     )
 
 

@@ -4,11 +4,11 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
-from sspjax_cli import _flags as flag
-from sspjax_cli._console import guarded
 from typer import Argument, Option
 
 import sspjax
+from sspjax_cli import _flags as flag
+from sspjax_cli._console import guarded
 
 app = typer.Typer(
     help="Decide who does what and when, and prove how close that roster is to the cheapest.",
@@ -34,65 +34,38 @@ def _top(
 
 @app.command()
 @guarded
+@flag.with_solve_flags
 def solve(
     source: flag.Input,
     outputs: Annotated[
         list[Path] | None,
         Option("-o", "--output", metavar="FILE", help=".json, .csv, .xlsx, .html, .png or .svg; repeatable."),
     ] = None,
-    device: flag.Device = flag.DeviceName.auto,
-    require_device: flag.RequireDevice = False,
-    time_limit: flag.TimeLimit = None,
-    gap: flag.Gap = 0.0,
-    rounds: flag.Rounds = None,
-    seed: flag.Seed = 0,
-    method: flag.Method = flag.MethodName.hybrid,
-    mip_solver: flag.MipSolver = "scip",
-    ignore_tasks: flag.IgnoreTasks = False,
-    transition_cost: flag.TransitionCost = None,
-    previous: flag.Previous = None,
-    freeze_before: flag.FreezeBefore = None,
-    change_cost: flag.ChangeCost = 0.0,
-    json: flag.Json = False,
-    quiet: flag.Quiet = False,
+    *,
+    flags: flag.SolveFlags,
 ) -> None:
     """Find a roster and a lower bound."""
-    given = dict(locals())
     from sspjax_cli._request import Request
     from sspjax_cli._solve import run
 
-    raise typer.Exit(run(source, outputs or [], Request.of(given)))
+    raise typer.Exit(run(source, outputs or [], Request.of(flags)))
 
 
 @app.command()
 @guarded
+@flag.with_solve_flags
 def batch(
     sources: Annotated[list[str], Argument(metavar="INPUT...", help="Files, patterns, or folders of instances.")],
     folder: Annotated[Path, Option("-o", "--output", metavar="FOLDER", help="Gets one solution each and summary.csv.")],
-    device: flag.Device = flag.DeviceName.auto,
-    require_device: flag.RequireDevice = False,
-    time_limit: flag.TimeLimit = None,
-    gap: flag.Gap = 0.0,
-    rounds: flag.Rounds = None,
-    seed: flag.Seed = 0,
-    method: flag.Method = flag.MethodName.hybrid,
-    mip_solver: flag.MipSolver = "scip",
-    ignore_tasks: flag.IgnoreTasks = False,
-    transition_cost: flag.TransitionCost = None,
-    previous: flag.Previous = None,
-    freeze_before: flag.FreezeBefore = None,
-    change_cost: flag.ChangeCost = 0.0,
-    json: flag.Json = False,
-    quiet: flag.Quiet = False,
+    flags: flag.SolveFlags,
     resume: Annotated[bool, Option("--resume", help="Skip results whose input and options are unchanged.")] = False,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Send the work to this Dask scheduler.")] = None,
 ) -> None:
     """Solve many instances together. The time limit is per instance."""
-    given = dict(locals())
     from sspjax_cli._batch import run
     from sspjax_cli._request import Request
 
-    raise typer.Exit(run(sources, folder, Request.of(given), resume, scheduler))
+    raise typer.Exit(run(sources, folder, Request.of(flags), resume, scheduler))
 
 
 @app.command()
@@ -136,7 +109,7 @@ def convert(
     transition_cost: flag.TransitionCost = None,
 ) -> None:
     """Write an instance in another format."""
-    from sspjax.formats._writing import INSTANCE_FORMATS, check_writable
+    from sspjax._formats.writing import INSTANCE_FORMATS, check_writable
 
     check_writable(output, INSTANCE_FORMATS, [source])
     sspjax.write(sspjax.read(source, ignore_tasks=ignore_tasks, transition_cost=transition_cost), output)
@@ -167,7 +140,7 @@ def generate(
 @guarded
 def template(output: Annotated[Path, Argument(help=_INSTANCE_OUTPUT)]) -> None:
     """Write a small filled example to edit."""
-    from sspjax.formats._template import template
+    from sspjax._formats.template import template
 
     if output.is_file() or (output.is_dir() and any(output.glob("*.csv"))):
         raise sspjax.InputError(f"{output}: exists already; a template never replaces your work")
@@ -178,7 +151,7 @@ def template(output: Annotated[Path, Argument(help=_INSTANCE_OUTPUT)]) -> None:
 @guarded
 def devices() -> None:
     """List the devices that JAX can use."""
-    from sspjax.lagrange._devices import ADVICE, local_devices
+    from sspjax._device.devices import ADVICE, local_devices
 
     for kind in ("cpu", "gpu", "tpu"):
         found = [f"{device.device_kind} ({device.id})" for device in local_devices(kind)]

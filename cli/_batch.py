@@ -9,21 +9,21 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from sspjax._errors import InputError
+from sspjax._formats.files import write_whole
+from sspjax._formats.json import solution_json
+from sspjax._formats.reading import read_solution
+from sspjax._formats.sheets import csv_bytes
+from sspjax._formats.writing import check_writable, writing
+from sspjax._model.instance import Instance
+from sspjax._model.solution import Solution
+from sspjax._report.words import amount
+from sspjax._runtime.api import results_from
+from sspjax._runtime.driver import Result
 from sspjax_cli._console import batch_progress, tell, warnings_shown
 from sspjax_cli._inputs import find_inputs
 from sspjax_cli._process import CANCEL, INTERRUPTED
 from sspjax_cli._request import Request
-
-from sspjax._errors import InputError
-from sspjax._files import write_whole
-from sspjax._instance import Instance
-from sspjax._running._many import results_of
-from sspjax._solution import Solution
-from sspjax.formats._json import solution_json
-from sspjax.formats._reading import read_solution
-from sspjax.formats._sheets import csv_bytes
-from sspjax.formats._writing import check_writable, writing
-from sspjax.report._words import amount
 
 _COLUMNS = ("input", "output", "status", "cost", "lower_bound", "gap", "seconds", "stopped_by", "error")
 _SUMMARY_SECONDS = 1.0
@@ -40,15 +40,15 @@ def run(arguments: list[str], folder: Path, request: Request, resume: bool, sche
     for target in (folder / f"{name}.json" for name in inputs):
         if target.resolve() in sources:
             raise InputError(f"{target}: is an input, and would be overwritten; choose another folder")
-    with batch_progress(len(inputs), request.quiet) as advance:
+    with batch_progress(len(inputs), request.flags.quiet) as advance:
         batch = _Batch(inputs, folder, request, advance)
         try:
-            for key, result in results_of(batch.instances(resume), options, request.previous, scheduler, CANCEL):
+            for key, result in results_from(scheduler, batch.instances(resume), options, request.previous, CANCEL):
                 batch.finish(*key, result)
         finally:
             batch.write_summary()
     counts = Counter(row["status"] for row in batch.rows.values())
-    if request.json:
+    if request.flags.json:
         print(json.dumps(list(batch.rows.values()), indent=2))
     else:
         print(f"{', '.join(f'{count} {status}' for status, count in counts.items())}. See {folder / 'summary.csv'}")
@@ -90,15 +90,15 @@ class _Batch:
                 return stored
         return None
 
-    def finish(self, name: str, fingerprint: str, result: Solution | Exception) -> None:
+    def finish(self, name: str, fingerprint: str, result: Result) -> None:
         if isinstance(result, Exception):
             return self._fail(name, InputError(f"{self.inputs[name]}: {result}"))
         try:
             with writing(target := self.folder / f"{name}.json"):
-                write_whole(target, solution_json(self.request.stamped(result, fingerprint)).encode())
+                write_whole(target, solution_json(self.request.stamped(result.solution, fingerprint)).encode())
         except InputError as error:
             return self._fail(name, error)
-        self._record(name, result, f"{result.run.seconds:.1f} s")
+        self._record(name, result.solution, f"{result.solution.run.seconds:.1f} s")
 
     def _fail(self, name: str, error: Exception) -> None:
         tell("error", error)

@@ -11,7 +11,7 @@ from typing import Any
 import typer
 
 from sspjax._errors import InputError, NoRosterError, SolverWarning
-from sspjax._progress import Progress
+from sspjax._model.progress import Progress
 
 _LINE_SECONDS = 1.0
 

@@ -1,8 +1,11 @@
 """The arguments and flags that several commands share."""
 
+import inspect
+from collections.abc import Callable
 from enum import StrEnum
+from functools import wraps
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, NamedTuple
 
 from typer import Argument, Option
 
@@ -45,3 +48,40 @@ FreezeBefore = Annotated[
 ChangeCost = Annotated[float, Option(metavar="COST", min=0, help="Charge for each period that differs from it.")]
 Json = Annotated[bool, Option("--json", help="Print JSON alone on standard output.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
+
+
+class SolveFlags(NamedTuple):
+    """The flags that `solve` and `batch` share."""
+
+    device: Device = DeviceName.auto
+    require_device: RequireDevice = False
+    time_limit: TimeLimit = None
+    gap: Gap = 0.0
+    rounds: Rounds = None
+    seed: Seed = 0
+    method: Method = MethodName.hybrid
+    mip_solver: MipSolver = "scip"
+    ignore_tasks: IgnoreTasks = False
+    transition_cost: TransitionCost = None
+    previous: Previous = None
+    freeze_before: FreezeBefore = None
+    change_cost: ChangeCost = 0.0
+    json: Json = False
+    quiet: Quiet = False
+
+
+def with_solve_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Shows Typer each of the shared flags, and hands them to the command as its one parameter `flags`."""
+
+    @wraps(command)
+    def run(**given: Any) -> None:
+        flags = SolveFlags(**{name: given.pop(name) for name in SolveFlags._fields})
+        command(**given, flags=flags)
+
+    parameters = []
+    for own in inspect.signature(command).parameters.values():
+        meant = inspect.signature(SolveFlags).parameters.values() if own.name == "flags" else [own]
+        parameters += [parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in meant]
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run

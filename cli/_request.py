@@ -5,60 +5,51 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from enum import Enum
 from pathlib import Path
-from typing import Any
 
-from sspjax._consistency import clock_of
 from sspjax._errors import InputError
-from sspjax._instance import Instance
-from sspjax._options import Options
-from sspjax._solution import Solution
-from sspjax.formats._reading import read, read_solution
+from sspjax._formats.reading import read, read_solution
+from sspjax._model.derived import clock_of
+from sspjax._model.instance import Instance
+from sspjax._model.options import Options
+from sspjax._model.solution import Solution
+from sspjax_cli._flags import SolveFlags
 
 
 @dataclass(frozen=True)
 class Request:
+    flags: SolveFlags
     options: Options  # without the freeze, which needs an instance's clock
-    ignore_tasks: bool
-    transition_cost: float | None
     previous: Solution | None
-    freeze_before: str | None
-    json: bool
-    quiet: bool
 
     @classmethod
-    def of(cls, flags: dict[str, Any]) -> "Request":
-        if flags["previous"] is None and (flags["freeze_before"] is not None or flags["change_cost"]):
+    def of(cls, flags: SolveFlags) -> "Request":
+        if flags.previous is None and (flags.freeze_before is not None or flags.change_cost):
             raise InputError("--freeze-before and --change-cost need --from SOLUTION")
-        plain = {name: value.value if isinstance(value, Enum) else value for name, value in flags.items()}
-        options = Options(**{name: plain[name] for name in Options.model_fields if name != "freeze_before"})
-        previous = flags["previous"] and read_solution(flags["previous"])
-        return cls(
-            options,
-            flags["ignore_tasks"],
-            flags["transition_cost"],
-            previous,
-            *(flags[n] for n in ("freeze_before", "json", "quiet")),
-        )
+        plain = {name: value.value if isinstance(value, Enum) else value for name, value in flags._asdict().items()}
+        previous = read_solution(flags.previous) if flags.previous else None
+        return cls(flags, Options.among(plain | {"freeze_before": 0}), previous)
 
     def read(self, path: Path) -> Instance:
-        return read(path, ignore_tasks=self.ignore_tasks, transition_cost=self.transition_cost)
+        return read(path, ignore_tasks=self.flags.ignore_tasks, transition_cost=self.flags.transition_cost)
 
     def options_for(self, instance: Instance | None) -> Options:
         """Without an instance, a freeze time is read on the earlier solution's clock."""
-        if self.freeze_before is None or self.previous is None:
+        if self.flags.freeze_before is None or self.previous is None:
             return self.options
         times = self.previous.model_dump(include={"start", "period_minutes", "timezone"}, exclude_none=True)
         instance = instance or Instance(periods=1, activities=(), employees=(), **times)
         try:
-            return self.options.model_copy(update={"freeze_before": _period(instance, self.freeze_before.strip())})
+            return self.options.model_copy(
+                update={"freeze_before": _period(instance, self.flags.freeze_before.strip())}
+            )
         except InputError as error:
             raise InputError(f"--freeze-before: {error}") from None
 
     def stamped(self, solution: Solution, fingerprint: str | None = None) -> Solution:
         """With what a later command must know to read the instance in the same way."""
         facts = {
-            "ignored_tasks": self.ignore_tasks,
-            "transition_cost": self.transition_cost,
+            "ignored_tasks": self.flags.ignore_tasks,
+            "transition_cost": self.flags.transition_cost,
             "fingerprint": fingerprint,
         }
         return solution.model_copy(update={"run": solution.run.model_copy(update=facts)})

@@ -3,17 +3,18 @@
 import json
 from pathlib import Path
 
+from sspjax._checking.check import check
+from sspjax._checking.verdict import Verdict
+from sspjax._errors import InputError
+from sspjax._formats.reading import naming, read, read_solution
+from sspjax._formats.writing import check_writable
+from sspjax._model.instance import Instance
+from sspjax._model.solution import Solution
+from sspjax._report.view import View
+from sspjax._report.words import amount
+from sspjax._report.writing import SOLUTION_FORMATS, write_checked
 from sspjax_cli._console import tell
 from sspjax_cli._summary import costs_by_kind
-
-from sspjax._checking._check import check
-from sspjax._checking._verdict import Verdict
-from sspjax._errors import InputError
-from sspjax._instance import Instance
-from sspjax._solution import Solution
-from sspjax.formats._reading import naming, read, read_solution
-from sspjax.formats._writing import SOLUTION_FORMATS, check_writable, write_solution
-from sspjax.report._words import amount
 
 
 def _verdict(instance: Instance, solution: Solution, path: Path) -> Verdict:
@@ -55,7 +56,8 @@ def run_report(source: Path, path: Path, outputs: list[Path], ignore_tasks: bool
     instance = read(
         source, ignore_tasks=ignore_tasks or solution.run.ignored_tasks, transition_cost=solution.run.transition_cost
     )
-    _verdict(instance, solution, path)
-    for output in outputs:
-        with naming(path):
-            write_solution(instance, solution, output)
+    verdict = _verdict(instance, solution, path)
+    with naming(path):
+        view = View(instance, solution, verdict)
+        for output in outputs:
+            write_checked(instance, solution, view, output)

@@ -7,18 +7,18 @@ from contextlib import suppress
 from math import inf
 from pathlib import Path
 
+from sspjax._errors import InputError
+from sspjax._formats.json import solution_json
+from sspjax._formats.reading import naming
+from sspjax._formats.writing import check_writable
+from sspjax._model.instance import Instance
+from sspjax._report.view import View
+from sspjax._report.writing import SOLUTION_FORMATS, write_checked
+from sspjax._runtime.driver import Alone, solve_alone
 from sspjax_cli._console import solve_progress, tell
 from sspjax_cli._process import BEGAN, CANCEL, INTERRUPTED
 from sspjax_cli._request import Request
 from sspjax_cli._summary import summary
-
-from sspjax._errors import InputError
-from sspjax._instance import Instance
-from sspjax._running._single import solve_since
-from sspjax._solution import Solution
-from sspjax.formats._json import solution_json
-from sspjax.formats._reading import naming
-from sspjax.formats._writing import SOLUTION_FORMATS, check_writable, write_solution
 
 # Roughly what an output takes: seconds to start, and seconds per thousand shifts.
 _WRITING = {".html": (0.1, 0.2), ".xlsx": (0.4, 1.2), ".svg": (1.2, 2.0), ".png": (1.5, 3.0)}
@@ -40,13 +40,14 @@ def run(source: Path, outputs: list[Path], request: Request) -> int:
         options = options.model_copy(
             update={"time_limit": max(0, options.seconds - _writing_seconds(instance, outputs))}
         )
-    with solve_progress(request.quiet) as progress, naming(source):
-        solution = request.stamped(solve_since(BEGAN, instance, options, request.previous, progress, CANCEL))
-    written = _write_all(instance, solution, outputs)
-    if request.json:
-        sys.stdout.buffer.write(solution_json(solution).encode())
+    with solve_progress(request.flags.quiet) as progress, naming(source):
+        solution, verdict = solve_alone(instance, options, request.previous, CANCEL, Alone(BEGAN, progress))
+    view = View(instance, request.stamped(solution), verdict)
+    written = _write_all(view, outputs)
+    if request.flags.json:
+        sys.stdout.buffer.write(solution_json(view.solution).encode())
     else:
-        print(summary(instance, solution, request.previous))
+        print(summary(view, request.previous))
         print(
             f"Wrote {', '.join(map(str, written))}"
             if written
@@ -55,12 +56,12 @@ def run(source: Path, outputs: list[Path], request: Request) -> int:
     return 2 if len(written) < len(outputs) else INTERRUPTED if CANCEL.is_set() else 0
 
 
-def _write_all(instance: Instance, solution: Solution, outputs: list[Path]) -> list[Path]:
+def _write_all(view: View, outputs: list[Path]) -> list[Path]:
     """JSON first, since it is quick and all else can be made from it. One failure does not stop the others."""
     written = []
     for output in sorted(outputs, key=lambda path: path.suffix.lower() != ".json"):
         try:
-            write_solution(instance, solution, output)
+            write_checked(view.instance, view.solution, view, output)
             written.append(output)
         except InputError as error:
             tell("error", error)
@@ -68,6 +69,6 @@ def _write_all(instance: Instance, solution: Solution, outputs: list[Path]) -> l
         with suppress(OSError, InputError):
             handle, rescue = tempfile.mkstemp(".json", "sspjax-")
             os.close(handle)
-            write_solution(instance, solution, rescue)
+            write_checked(view.instance, view.solution, view, Path(rescue))
             tell("warning", f"the solution is kept in {rescue}")
     return written

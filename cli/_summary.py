@@ -2,10 +2,10 @@
 
 from collections import defaultdict
 
-from sspjax._instance import Instance
-from sspjax._solution import Solution
-from sspjax.report._view import View
-from sspjax.report._words import COST_KINDS, amount, replan_in_words
+from sspjax._model.changes import changes_between
+from sspjax._model.solution import Solution
+from sspjax._report.view import View
+from sspjax._report.words import COST_KINDS, amount, replan_in_words
 
 _SHOWN = 3
 _SHOWN_PEOPLE = 20
@@ -15,8 +15,8 @@ def costs_by_kind(costs: dict[str, float]) -> list[str]:
     return [f"  {COST_KINDS[kind]:<21}{amount(cost):>10}" for kind, cost in costs.items() if cost]
 
 
-def summary(instance: Instance, solution: Solution, previous: Solution | None) -> str:
-    view, run = View(instance, solution), solution.run
+def summary(view: View, previous: Solution | None) -> str:
+    instance, solution, run = view.instance, view.solution, view.solution.run
     lines = [
         f"{instance.name}: {solution.status}, cost {amount(solution.cost)}, "
         f"lower bound {amount(solution.lower_bound)}, "
@@ -44,17 +44,9 @@ def summary(instance: Instance, solution: Solution, previous: Solution | None) -
 
 def _changed_days(view: View, previous: Solution) -> list[str]:
     """Days that were taken out of the instance count too."""
-    before, after = (
-        {
-            (r.employee, r.start + k, r.activity, r.task)
-            for r in own.assignments
-            for k in range(min(r.length, view.instance.periods))
-        }
-        for own in (previous, view.solution)
-    )
     days: dict[str, dict[str, None]] = defaultdict(dict)
-    for employee, period in sorted({change[:2] for change in before ^ after if change[1] < view.instance.periods}):
-        days[employee][view.clock.day(period)] = None
+    for change in changes_between(previous.assignments, view.solution.assignments, view.instance.periods):
+        days[change.employee][view.clock.day(change.period)] = None
     lines = [f"  {employee}: {', '.join(own)}" for employee, own in days.items()]
     more = [f"  and {len(lines) - _SHOWN_PEOPLE} more people"] * (len(lines) > _SHOWN_PEOPLE)
     return ["Changed days:", *lines[:_SHOWN_PEOPLE], *more] if lines else ["Nobody's day changed."]

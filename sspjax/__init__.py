@@ -3,25 +3,9 @@
 The names in `__all__` are the whole public interface. Every module and subpackage is internal.
 """
 
-from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 __version__ = "1.0.0"
-
-# Imported on first use, so that `import sspjax` and `sspjax --help` are quick.
-_HOMES = {
-    "_checking._check": ["check"],
-    "_checking._verdict": ["Verdict"],
-    "_errors": ["InputError", "NoRosterError", "SolverWarning"],
-    "_generate": ["generate"],
-    "_instance": ["Activity", "Break", "Employee", "Instance", "Pin", "Shift", "Task"],
-    "_progress": ["Progress"],
-    "_running._many": ["solve_many"],
-    "_running._single": ["solve"],
-    "_solution": ["Assignment", "Solution"],
-    "formats._reading": ["read", "read_solution"],
-    "formats._writing": ["write", "write_solution"],
-}
 
 __all__ = [
     "Activity",
@@ -49,24 +33,50 @@ __all__ = [
 ]
 
 if _TYPE_CHECKING:
-    from sspjax._checking._check import check
-    from sspjax._checking._verdict import Verdict
+    from sspjax._checking.check import check
+    from sspjax._checking.verdict import Verdict
     from sspjax._errors import InputError, NoRosterError, SolverWarning
-    from sspjax._generate import generate
-    from sspjax._instance import Activity, Break, Employee, Instance, Pin, Shift, Task
-    from sspjax._progress import Progress
-    from sspjax._running._many import solve_many
-    from sspjax._running._single import solve
-    from sspjax._solution import Assignment, Solution
-    from sspjax.formats._reading import read, read_solution
-    from sspjax.formats._writing import write, write_solution
+    from sspjax._formats.reading import read, read_solution
+    from sspjax._formats.writing import write
+    from sspjax._model.generate import generate
+    from sspjax._model.instance import Instance
+    from sspjax._model.parts import Activity, Break, Employee, Pin, Shift, Task
+    from sspjax._model.progress import Progress
+    from sspjax._model.solution import Assignment, Solution
+    from sspjax._report.writing import write_solution
+    from sspjax._runtime.api import solve, solve_many
 else:
 
     def __getattr__(name: str) -> object:
-        for home, names in _HOMES.items():
-            if name in names:
-                return getattr(_import_module(f"sspjax.{home}"), name)
-        raise AttributeError(f"module 'sspjax' has no attribute {name!r}")
+        """Each name is imported on first use, so that `import sspjax` and `sspjax --help` are quick."""
+        match name:
+            case "check":
+                import sspjax._checking.check as home
+            case "Verdict":
+                import sspjax._checking.verdict as home
+            case "InputError" | "NoRosterError" | "SolverWarning":
+                import sspjax._errors as home
+            case "read" | "read_solution":
+                import sspjax._formats.reading as home
+            case "write":
+                import sspjax._formats.writing as home
+            case "generate":
+                import sspjax._model.generate as home
+            case "Instance":
+                import sspjax._model.instance as home
+            case "Activity" | "Break" | "Employee" | "Pin" | "Shift" | "Task":
+                import sspjax._model.parts as home
+            case "Progress":
+                import sspjax._model.progress as home
+            case "Assignment" | "Solution":
+                import sspjax._model.solution as home
+            case "write_solution":
+                import sspjax._report.writing as home
+            case "solve" | "solve_many":
+                import sspjax._runtime.api as home
+            case _:
+                raise AttributeError(f"module 'sspjax' has no attribute {name!r}")
+        return getattr(home, name)
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]

@@ -5,10 +5,10 @@ import sys
 from pathlib import Path
 
 import pytest
-from sspjax_cli._app import app
 from typer.testing import CliRunner
 
 import sspjax
+from sspjax_cli._app import app
 
 ROOT = Path(__file__).parent.parent
 SHOP = ROOT / "instances" / "corner-shop.json"
@@ -20,9 +20,9 @@ EXAMPLES = int(os.environ.get("SSPJAX_EXAMPLES", 1))
 
 
 def reference(name):
-    path = ROOT.parent / "shared" / "data" / name
+    path = Path(os.environ.get("SSPJAX_DATA", ROOT.parent / "shared" / "data")) / name
     if not path.exists():
-        pytest.skip("the reference data are not beside the project")
+        pytest.skip("the reference data were not found; set SSPJAX_DATA to their folder")
     return path
 
 
@@ -52,7 +52,24 @@ def python(script, **environment):
 
 
 def assert_solved(instance, solution, optimum):
+    optimum = float(optimum)
     assert sspjax.check(instance, solution).violations == []
     assert solution.lower_bound <= optimum + 1e-7 * max(optimum, 1e-3)
     assert solution.cost == pytest.approx(optimum, rel=1e-7, abs=1e-9)
     assert solution.status == "optimal"
+
+
+def with_grammar():
+    people = [
+        {"name": "G", "shifts": [{"start": 0, "length": 6, "grammar": "g"}]},
+        {"name": "P", "shifts": [{"start": 2, "length": 6}]},
+    ]
+    return shop(employees=people, grammars={"g": 'S -> W rest W\nW -> "till" | "floor" | W W'})
+
+
+def scaled(instance, factor):
+    data = instance.model_dump()
+    data["transition_cost"] *= factor
+    for activity in data["activities"]:
+        activity.update(under_cost=activity["under_cost"] * factor, over_cost=activity["over_cost"] * factor)
+    return sspjax.Instance(**data)

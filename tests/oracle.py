@@ -1,12 +1,19 @@
 """The problem solved by enumeration, and by a MIP over the enumerated fillings. Nothing here comes from the solver."""
 
+import re
 from collections import Counter, defaultdict
+from fractions import Fraction
 from functools import cache
 from itertools import pairwise, product
 from math import inf
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
+
+
+def number(value):
+    """The decimal that was written, exactly."""
+    return int(value) if value == int(value) else Fraction(repr(value))
 
 
 def choices(value):
@@ -51,9 +58,25 @@ def fillings(instance, employee, start, end, last=None):
             )
 
 
+def spellings(instance, employee, shift):
+    """Every word of a grammar shift. The rules are read here, from text with one alternative or more per line."""
+    names, rules = [a.name for a in instance.activities], []
+    for line in instance.grammars[shift.grammar].splitlines():
+        symbol, shortest, longest, right = re.fullmatch(r"(\w+) ->(?:\[(\d+),(\d+)\])? (.*)", line).groups()
+        for parts, _, cost in (alternative.partition("@") for alternative in right.split("|")):
+            parts = [-1 if p == "rest" else names.index(p[1:-1]) if p[0] == '"' else p for p in parts.split()]
+            rules.append((symbol, tuple(parts), int(shortest or 0), int(longest or 999), number(float(cost or 0))))
+    skills = [k for k, name in enumerate(names) if employee.skills is None or name in employee.skills]
+    for word in product([-1, *skills], repeat=shift.length):
+        if (cost := derivation_cost(rules, word)) < inf:
+            runs = tuple((names[k], shift.start + at, 1, 0) for at, k in enumerate(word) if k >= 0)
+            yield cost + sum(number(employee.activity_costs.get(run[0], 0)) for run in runs), runs
+
+
 def options(instance, employee):
     """For each part of the week that is chosen on its own: every (own cost, runs)."""
-    ways = [list(dict.fromkeys(patterns(shift))) for shift in employee.shifts]
+    yield from (list(spellings(instance, employee, shift)) for shift in employee.shifts if shift.grammar)
+    ways = [list(dict.fromkeys(patterns(shift))) for shift in employee.shifts if not shift.grammar]
     fixed = [period for own in ways if len(own) == 1 for period in own[0]]
     parts = [[tuple(range(*piece))] for piece in pieces_of(fixed)] + [own for own in ways if len(own) > 1]
     pinned = {pin.start + k: pin.activity for pin in employee.pins for k in range(pin.length)}
@@ -64,9 +87,11 @@ def options(instance, employee):
             for filled in product(*(fillings(instance, employee, *piece) for piece in pieces_of(periods))):
                 runs = sum(filled, ())
                 worked = {start + k: name for name, start, length, _ in runs for k in range(length)}
-                pay = sum(employee.activity_costs.get(name, 0) * length for name, _, length, size in runs if not size)
+                pay = sum(
+                    number(employee.activity_costs.get(name, 0)) * length for name, _, length, size in runs if not size
+                )
                 if due.items() <= worked.items():
-                    found.append((pay + instance.transition_cost * (len(runs) - len(filled)), runs))
+                    found.append((pay + number(instance.transition_cost) * (len(runs) - len(filled)), runs))
         yield found
 
 
@@ -75,7 +100,7 @@ def all_options(instance):
 
 
 def rate(value, period):
-    return value[period] if isinstance(value, tuple) else value
+    return number(value[period] if isinstance(value, tuple) else value)
 
 
 def shared_cost(instance, runs):
@@ -90,9 +115,9 @@ def shared_cost(instance, runs):
     ):
         return inf
     cover = Counter((name, start + k) for name, start, length, size in runs if not size for k in range(length))
-    cost = sum(task.skip_cost for task in instance.tasks if task.name not in times)
+    cost = sum(number(task.skip_cost) for task in instance.tasks if task.name not in times)
     for a, period in product(instance.activities, range(instance.periods)):
-        excess = cover[a.name, period] - a.demand[period]
+        excess = cover[a.name, period] - number(a.demand[period])
         cost += max(excess * rate(a.over_cost, period), -excess * rate(a.under_cost, period))
     return cost
 
@@ -115,7 +140,7 @@ def mip(instance, relaxed=False):
     costs, whole, rows, sides = [], [], defaultdict(Counter), {}
 
     def variable(cost, integer=True):
-        costs.append(cost)
+        costs.append(float(cost))
         whole.append(integer and not relaxed)
         return len(costs) - 1
 

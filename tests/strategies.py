@@ -106,3 +106,35 @@ def crowded_instance(seed):
         for e in range(6)
     ]
     return sspjax.Instance(periods=12, transition_cost=15, activities=activities, employees=people)
+
+
+def grammar_instance(seed):
+    rng, base = random.Random(seed), small_instance(seed, (0, 1), longest=3, whole=True).model_dump()
+    for index in range(rng.randint(1, 3)):
+        shift = {"start": rng.randint(0, 3), "length": rng.randint(2, 4), "grammar": "g"}
+        base["employees"] += ({"name": f"G{index}", "shifts": [shift], "activity_costs": {"A0": rng.choice([0, 2])}},)
+    return sspjax.Instance(**{**base, "grammars": {"g": small_grammar(seed)[1]}})
+
+
+def several_days(seed, days=3):
+    """Tasks whose windows and precedences reach across days."""
+    rng, day = random.Random(seed), 5
+    activities = [
+        {"name": name, "under_cost": 100, "over_cost": 10, "demand": [rng.randint(0, 1) for _ in range(day * days)]}
+        for name in ("A0", "A1")
+    ]
+    people = [
+        {"name": name, "shifts": [{"start": day * k + rng.randint(0, 1), "length": 3} for k in range(days)]}
+        for name in ("E0", "E1")
+    ]
+    tasks = [
+        {
+            "name": f"T{index}",
+            "length": rng.choice([1, 2, {1: 2, 2: 1}]),
+            "window": [first := day * rng.randrange(days), min(first + day * rng.randint(1, 2), day * days)],
+            "skip_cost": rng.choice([50, 300]),
+            "after": [f"T{index - 1}"] * (index > 0 and rng.random() < 0.6),
+        }
+        for index in range(3)
+    ]
+    return sspjax.Instance(periods=day * days, transition_cost=15, activities=activities, employees=people, tasks=tasks)

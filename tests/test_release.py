@@ -13,11 +13,11 @@ import jsonschema
 import pytest
 import typer
 from helpers import FIXTURES, ROOT, cli, python
-from sspjax_cli._app import app
 
 import sspjax
-from sspjax.formats._schemas import schema_of
-from sspjax.formats._template import template
+from sspjax._formats.schemas import schema_of
+from sspjax._formats.template import template
+from sspjax_cli._app import app
 
 
 def public_face():

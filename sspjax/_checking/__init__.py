@@ -1,1 +1,1 @@
-"""The independent check of a roster. It imports nothing from the solver."""
+"""The independent check of a roster. It uses the model alone, and none of the solver's arithmetic."""

@@ -1,0 +1,174 @@
+"""Check a solution period by period against the instance, and cost it."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import groupby
+from math import isclose
+from typing import Annotated
+
+import numpy as np
+
+from sspjax._checking.shift_times import choice_problem, working_periods
+from sspjax._checking.task_rules import task_violations
+from sspjax._checking.verdict import Verdict
+from sspjax._errors import InputError, suggestion
+from sspjax._model.derived import clock_of, is_flexible, reach, skills_of, start_range
+from sspjax._model.instance import Instance
+from sspjax._model.parts import Employee
+from sspjax._model.solution import Assignment, Solution, relative_gap
+from sspjax._typing import REST, Ints
+
+
+def check(instance: Instance, solution: Solution) -> Verdict:
+    """List every rule that the solution breaks and every figure that it misstates, and give its cost by kind."""
+    if not isinstance(instance, Instance) or not isinstance(solution, Solution):
+        raise InputError("check takes an Instance and a Solution; `read` and `read_solution` load them from files")
+    verdict = check_roster(instance, solution)
+    verdict.violations.extend(_misstatements(solution, verdict.cost))
+    return verdict
+
+
+def check_roster(instance: Instance, solution: Solution) -> Verdict:
+    """Reads only the assignments and the chosen shifts."""
+    audit = _Audit(instance)
+    runs = defaultdict(list)
+    for index, run in enumerate(solution.assignments):
+        if problem := audit.foreign(run):
+            audit.violations.append(f"assignments[{index}]: {problem}")
+        else:
+            runs[run.employee].append(run)
+    recorded = defaultdict(list)
+    for shift in solution.shifts:
+        recorded[shift.employee].append(shift)
+    for employee in instance.employees:
+        audit.employee(employee, runs[employee.name], recorded[employee.name])
+    known = [run for own in runs.values() for run in own]
+    audit.grammars()
+    audit.violations += task_violations(instance, known, audit.clock)
+    done = {run.task for run in known}
+    audit.costs["skip"] = float(sum(task.skip_cost for task in instance.tasks if task.name not in done))
+    for activity, cover in zip(instance.activities, audit.cover):
+        excess = cover - np.array(activity.demand)
+        audit.costs["under"] += float((np.maximum(-excess, 0) * activity.under_cost).sum())
+        audit.costs["over"] += float((np.maximum(excess, 0) * activity.over_cost).sum())
+    return Verdict(audit.violations, audit.costs)
+
+
+def _misstatements(solution: Solution, cost: float) -> Iterator[str]:
+    def same(first: float, second: float) -> bool:
+        return isclose(first, second, rel_tol=1e-7, abs_tol=1e-12)
+
+    stated, bound = solution.cost, solution.lower_bound
+    if not same(stated, cost):
+        yield f"cost: the solution states {stated:.12g}, but its assignments cost {cost:.12g}"
+    if bound > stated and not same(bound, stated):
+        yield f"lower_bound: {bound:.12g} is above the cost {stated:.12g}"
+    elif solution.status == "optimal" and not same(bound, stated):
+        yield f"status: it is 'optimal', but the lower bound {bound:.12g} is below the cost {stated:.12g}"
+    if solution.gap is not None and abs(solution.gap - relative_gap(stated, bound)) > 1e-4:
+        yield f"gap: the solution states {solution.gap:.6g}, but cost and bound give {relative_gap(stated, bound):.6g}"
+
+
+class _Audit:
+    """A day holds, for each period, the index of the activity, that of the task after them, or REST."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance, self.clock = instance, clock_of(instance)
+        self.activities = {activity.name: index for index, activity in enumerate(instance.activities)}
+        self.tasks = {task.name: index for index, task in enumerate(instance.tasks, len(self.activities))}
+        self.employees = {employee.name for employee in instance.employees}
+        self.cover = np.zeros((len(self.activities), instance.periods), int)
+        self.violations: list[str] = []
+        self.costs = dict.fromkeys(("under", "over", "transition", "activity", "grammar", "skip"), 0.0)
+        self._to_parse: dict[tuple[str, int], list[tuple[str, Ints]]] = defaultdict(list)
+
+    def foreign(self, run: Assignment) -> str | None:
+        for kind, name, known in (
+            ("employee", run.employee, self.employees),
+            ("activity", run.activity, self.activities),
+            ("task", run.task, self.tasks),
+        ):
+            if name is not None and name not in known:
+                return f"unknown {kind} {name!r}{suggestion(name, known)}"
+        if run.start + run.length > self.instance.periods:
+            return f"it ends at period {run.start + run.length}, but there are only {self.instance.periods} periods"
+        return None
+
+    def _place(self, employee: Employee, start: int, end: int) -> str:
+        return f"employee {employee.name!r}, {self.clock.stretch(start, end)}"
+
+    def _report(self, employee: Employee, start: int, end: int, cause: str) -> None:
+        self.violations.append(f"{self._place(employee, start, end)}: {cause}")
+
+    def employee(self, employee: Employee, runs: list[Assignment], recorded: list) -> None:
+        day = self._day(employee, runs)
+        plain, free = np.zeros((2, len(day)), bool)  # periods under the run rules, and under a grammar
+        for shift in employee.shifts:
+            first, end = reach(shift)
+            if shift.grammar is not None:
+                free[first:end] = True
+                self._to_parse[shift.grammar, end - first].append((self._place(employee, first, end), day[first:end]))
+            elif is_flexible(shift):
+                plain[first:end] = day[first:end] != REST
+                record = next((own for own in recorded if first <= start_range(own)[0] < end), None)
+                if problem := choice_problem(shift, (first + np.flatnonzero(plain[first:end])).tolist(), record):
+                    self._report(employee, first, end, f"a flexible shift: {problem}")
+            else:
+                plain[working_periods(shift)] = True
+        for start, end in stretches_of(plain & (day == REST)):
+            self._report(employee, start, end, "on shift, but nothing is assigned")
+        for start, end in stretches_of(~plain & ~free & (day != REST)):
+            self._report(employee, start, end, "work is assigned off shift or in a break")
+        for start, end in stretches_of(plain & (day != REST)):
+            self._piece(employee, start, day[start:end].tolist())
+        for pin in employee.pins:
+            if (day[pin.start : pin.start + pin.length] != self.activities[pin.activity]).any():
+                self._report(employee, pin.start, pin.start + pin.length, f"the pin of {pin.activity!r} is not worked")
+
+    def _day(self, employee: Employee, runs: list[Assignment]) -> Annotated[Ints, "period"]:
+        day, skills = np.full(self.instance.periods, REST), skills_of(self.instance, employee)
+        for run in runs:
+            start, end = run.start, run.start + run.length
+            if (day[start:end] != REST).any():
+                self._report(employee, start, end, "two assignments overlap")
+            if run.activity is None:
+                day[start:end] = self.tasks[str(run.task)]
+                continue
+            day[start:end] = self.activities[run.activity]
+            self.cover[self.activities[run.activity], start:end] += 1
+            self.costs["activity"] += employee.activity_costs.get(run.activity, 0) * run.length
+            if run.activity not in skills:
+                self._report(employee, start, end, f"not skilled in {run.activity!r}")
+        return day
+
+    def _piece(self, employee: Employee, start: int, work: list[int]) -> None:
+        runs = [(index, len(list(periods))) for index, periods in groupby(work)]
+        self.costs["transition"] += self.instance.transition_cost * (len(runs) - 1)
+        for index, length in runs:
+            if index < len(self.activities):
+                activity = self.instance.activities[index]
+                run = f"a run of {activity.name!r} lasts {length} periods"
+                if length < activity.min_run:
+                    self._report(employee, start, start + length, f"{run}, below min_run {activity.min_run}")
+                if activity.max_run is not None and length > activity.max_run:
+                    self._report(employee, start, start + length, f"{run}, above max_run {activity.max_run}")
+            start += length
+
+    def grammars(self) -> None:
+        for (name, _), shifts in self._to_parse.items():
+            from sspjax._checking.chart import derivation_costs  # lark is slow to import
+            from sspjax._model.grammar import parse_grammar
+
+            rules = parse_grammar(self.instance.grammars[name], tuple(self.activities))
+            for first in range(0, len(shifts), 64):
+                places, words = zip(*shifts[first : first + 64])
+                for place, cost in zip(places, derivation_costs(rules, np.array(words)).tolist()):
+                    if cost == np.inf:
+                        self.violations.append(f"{place}: the shift is not a word of the grammar {name!r}")
+                    else:
+                        self.costs["grammar"] += cost
+
+
+def stretches_of(marked: Annotated[np.ndarray, "period"]) -> list[list[int]]:
+    """The start and end of each maximal stretch of marked periods."""
+    return np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2).tolist()

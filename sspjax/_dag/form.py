@@ -1,0 +1,34 @@
+"""The first seam: what the rest of the solver may ask of a priced unit's kind."""
+
+from typing import Annotated, NamedTuple, Protocol
+
+from sspjax._typing import Bools, Floats, Words
+
+
+class Times(NamedTuple):
+    """A shift whose times the solver chose."""
+
+    start: int  # a layer of the word
+    length: int
+    breaks: tuple[tuple[int, int], ...]  # offset and length
+
+
+class Form(Protocol):
+    """What makes a word legal for a unit, beyond its slots. Units of equal forms share their tables."""
+
+    @property
+    def may_rest(self) -> bool:
+        """Whether some word leaves a period of the span unworked."""
+
+    @property
+    def noun(self) -> str:
+        """For messages."""
+
+    def fees(self, change: float) -> Floats:
+        """The costs that a word can incur beside those of its slots. `change` is the transition cost."""
+
+    def task_starts(self, span: int, length: int) -> Annotated[Bools, "layer"]:
+        """Where a task of this length could begin."""
+
+    def chosen(self, word: Annotated[Words, "layer"]) -> list[Times]:
+        """The shifts that a solution must list for this word."""

@@ -1,0 +1,90 @@
+"""Flatten a family's units into layer tensors. Every kind of layers offers `cheapest(weights) -> values, words`."""
+
+from typing import Annotated, Any
+
+import numpy as np
+
+from sspjax._dag.families import Family, FlexibleFamily, GrammarFamily
+from sspjax._dag.fixed_point import bits_for
+from sspjax._dag.flexible_kernel import FlexibleLayers, Stages
+from sspjax._dag.grammar_kernel import TAG_BITS, GrammarLayers
+from sspjax._dag.outline import Outline
+from sspjax._dag.padding import fitted
+from sspjax._dag.run_kernel import RunLayers, RunRules
+from sspjax._dag.slices import NOTHING, slices_of
+from sspjax._dag.units import Units
+from sspjax._tuning.device import PADDING
+from sspjax._typing import Ints
+
+Layers = RunLayers | FlexibleLayers | GrammarLayers
+
+
+def magnitude(family: Family, weight: float, change: float) -> float:
+    """What the kernel's integers must hold, in costs, when no weight per period exceeds `weight`."""
+    if isinstance(family, GrammarFamily):
+        rules = slices_of(family.dag).largest_derivation * float(family.dag.cost.max(initial=0))
+        return (family.layers * weight + rules) * 2 ** (TAG_BITS + 3)
+    longest_piece = family.stage_layers if isinstance(family, FlexibleFamily) else family.layers
+    tag = bits_for(longest_piece) + bits_for(family.slots)
+    return (family.layers + 1) * (weight + change) * 2 ** (tag + 2)
+
+
+def layers_of(family: Family, units: Units, quantum: float, integer: type, tasks: bool) -> Layers:
+    """`quantum` is the cost of one integer unit."""
+    if isinstance(family, GrammarFamily):
+        return _grammar_layers(family, units, quantum, integer)
+    slots = (family.slots, family.units)
+    ring = family.reach + (family.reach % 16 == 0)  # LLVM vectorises a multiple of 16 along the wrong axis
+    rules = RunRules(
+        ring=np.arange(ring, 0, -1, dtype=np.int32),  # type: ignore[arg-type]
+        shortest=fitted(units.shortest.T, slots, 1, np.int32),
+        is_task=fitted(units.is_task.T, slots) if tasks else None,
+        change=integer(round(units.change / quantum)),
+    )
+    longest = fitted(_longest(units).transpose(1, 2, 0), (family.layers, *slots), 0, np.int32)
+    if not isinstance(family, FlexibleFamily):
+        return RunLayers(rules, longest, fitted(units.span, (family.units,), 0, np.int32))
+    groups = -(-family.starts // max(1, PADDING.lanes_at_once // family.units))
+    starts: Any = np.arange(groups * -(-family.starts // groups), dtype=np.int32).reshape(groups, -1)
+    may_start = fitted(units.legal_starts(starts.size).T, (starts.size, family.units), True)
+    return FlexibleLayers(rules, longest, *_stages(family, units), starts, may_start)
+
+
+def _longest(units: Units) -> Annotated[Ints, "unit layer slot"]:
+    """The longest run that may end in each layer."""
+    layer, allowed = np.arange(units.layers)[:, None], np.isfinite(units.cost)
+    streak = layer - np.maximum.accumulate(np.where(allowed, -1, layer), 1)
+    longest = units.longest[:, None, :]
+    began = layer + 1 - longest
+    task_fits = (began >= 0) & np.take_along_axis(allowed, np.clip(began, 0, units.layers - 1), 1)
+    return np.where(units.is_task[:, None, :], longest * task_fits, np.minimum(streak, longest))
+
+
+def _stages(family: FlexibleFamily, units: Units) -> tuple[Stages, Any]:
+    outlines = units.outlines + [Outline(1, ())] * (family.units - len(units))
+    table = np.array([outline.padded(family.stages) for outline in outlines], np.int32)
+    begin, first_end, last_end, _, may_be_empty = table.T
+    end = begin[:, None] + np.arange(family.stage_layers + 1)[:, None]
+    gate = units.gates(table[: len(units)]).transpose(1, 2, 0)
+    stages = Stages(
+        begin=begin,
+        handover=first_end - begin,
+        may_be_empty=may_be_empty > 0,
+        in_range=(end >= first_end[:, None]) & (end <= last_end[:, None]),
+    )
+    return stages, fitted(gate, (family.stages, family.layers + 1, family.units), True)
+
+
+def _grammar_layers(family: GrammarFamily, units: Units, quantum: float, integer: type) -> GrammarLayers:
+    slices, size = slices_of(family.dag), (family.layers, family.slots, family.units)
+    worked = fitted(np.isfinite(units.cost).transpose(1, 2, 0), size)
+    rest = fitted(~units.must_work.T[:, None], (family.layers, 1, family.units))
+    root = np.array([slices.roots[span] for span in units.span], int)
+    arrays: tuple[Any, ...] = (
+        *(array.astype(np.int32) for array in (slices.target, slices.left, slices.right)),
+        np.round(slices.cost / quantum).astype(integer),
+        *(array.astype(np.int32) for array in (slices.owner, slices.position, np.arange(slices.largest_derivation))),
+        fitted(root, (family.units,), NOTHING, np.int32),
+        np.concatenate([worked, rest], 1),
+    )
+    return GrammarLayers(*arrays)

@@ -1,0 +1,81 @@
+"""Write an instance in the format that the path's extension asks for."""
+
+import os
+import shutil
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from sspjax._errors import InputError, suggestion
+from sspjax._formats.files import temporary_beside, write_whole
+from sspjax._formats.json import instance_json
+from sspjax._model.instance import Instance
+
+INSTANCE_FORMATS = (".json", ".xlsx", "")
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
+
+
+def check_writable(path: Path, formats: Sequence[str], inputs: Sequence[Path] = ()) -> None:
+    """Raise now whatever writing would raise later, as far as that can be known."""
+    suffix = path.suffix.lower()
+    if suffix not in formats:
+        known = ", ".join(extension or "none for a folder of tables" for extension in formats)
+        raise InputError(f"{path}: the extension must be one of {known}{suggestion(suffix, formats)}")
+    with writing(path):
+        for source in filter(os.path.exists, inputs):
+            if path.exists() and path.samefile(source):
+                raise InputError(f"{path}: is an input, and would be overwritten")
+            if suffix == ".csv" and _is_table_of(path, source):
+                raise InputError(f"{path}: is a table of the input, and would be overwritten")
+        if path.exists() and path.is_dir() == bool(suffix):
+            raise InputError(f"{path}: cannot be written: it is {'a folder' if suffix else 'a file, not a folder'}")
+        probe = temporary_beside(path / "table" if path.is_dir() else Path(os.path.realpath(path)))
+        probe.touch(exist_ok=False)
+        probe.unlink()
+
+
+def _is_table_of(path: Path, source: Path) -> bool:
+    from sspjax._formats.table import COLUMNS
+
+    return source.is_dir() and path.resolve().parent == source.resolve() and path.stem.lower() in COLUMNS
+
+
+def write(instance: Instance, path: str | os.PathLike[str]) -> None:
+    """Write an instance as .json, as an .xlsx workbook, or, without an extension, as a folder of CSV tables."""
+    check_writable(path := Path(path), INSTANCE_FORMATS)
+    with writing(path):
+        if path.suffix.lower() == ".json":
+            return write_whole(path, instance_json(instance).encode())
+        from sspjax._formats import sheets
+        from sspjax._formats.tables_out import tables_of
+
+        tables = tables_of(instance)
+        if not path.suffix:
+            return _write_folder(path, {f"{name}.csv": sheets.csv_bytes(rows) for name, rows in tables.items()})
+        book = sheets.new_workbook()
+        for name, rows in tables.items():
+            sheets.add_table(book, name, rows)
+        write_whole(path, sheets.workbook_bytes(book))
+
+
+def _write_folder(folder: Path, files: dict[str, bytes]) -> None:
+    """All tables are on the disk before the first replaces an older one."""
+    staging = temporary_beside(folder / "tables" if folder.is_dir() else folder)
+    try:
+        staging.mkdir()
+        for name, content in files.items():
+            write_whole(staging / name, content)
+        if not folder.is_dir():
+            staging.rename(folder)
+            return
+        for name in files:
+            os.replace(staging / name, folder / name)
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)

@@ -1,0 +1,164 @@
+"""The default loop. One step serves ascent and rounding, so they share a program; `StepParams` tell them apart."""
+
+from typing import Annotated, Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jax import Array
+
+from sspjax._dag.hints import folded, native
+from sspjax._lagrange.best import Best
+from sspjax._lagrange.bound import Multipliers
+from sspjax._lagrange.pool import Pool, collect
+from sspjax._lagrange.pricing import Bias, Priced, flattened, miss_cost, one_hot, price, usage, weights_of
+from sspjax._lagrange.tensors import Tensors
+from sspjax._problem.block import RuleMultipliers
+from sspjax._tuning.device import PRICE_SCALE
+from sspjax._tuning.steps import LOOP, StepParams
+
+
+class Ascent(NamedTuple):
+    """The multipliers, and moving averages of their subgradients."""
+
+    multipliers: Multipliers
+    short_mean: Multipliers
+    long_mean: Multipliers
+    square: Multipliers
+    period_square: Annotated[Array, "period"]  # of the excess summed over activities
+
+
+class State(NamedTuple):
+    step: Annotated[Array, ""]
+    ascent: Ascent
+    recent: tuple[Annotated[Array, "layer slot unit"], ...]
+    pools: tuple[Pool, ...]
+    best: Best
+
+
+class Given(NamedTuple):
+    tensors: Tensors
+    params: StepParams
+    noise: tuple[Annotated[Array, "layer slot unit"], ...]
+
+
+def finished(given: Given, state: State) -> Array:
+    return state.step >= given.params.steps
+
+
+def step(given: Given, state: State) -> State:
+    """Price all units under the multipliers, note the bound and the roster, and move the multipliers."""
+    tensors, params, progress = given.tensors, given.params, state.step / given.params.steps
+    used = state.ascent.multipliers._replace(cover=jnp.rint(state.ascent.multipliers.cover))
+    prices = jnp.vstack([used.cover, tensors.unpriced])
+    for rule, own in zip(tensors.rules, used.rules):
+        prices = rule.prices(own, prices) if rule else prices
+    flat = flattened(tensors, prices)
+    attraction = tensors.price_scale * params.attraction * (LOOP.first_attraction + progress**LOOP.attraction_power)
+    weights = [
+        weights_of(family, flat, Bias(noise, attraction, recent), tensors.heaviest)
+        for family, noise, recent in zip(tensors.families, given.noise, state.recent)
+    ]
+    forgetting = params.forgetting * (1 - LOOP.forgetting_decay * progress)
+    priced, recent = _price_all(tensors, weights, state.recent, forgetting)
+    pools = tuple(collect(pool, part.words, progress >= LOOP.pool_from) for pool, part in zip(state.pools, priced))
+    counts = usage([part.cells for part in priced], prices)
+    broken = tuple(rule.excess(counts) if rule else own for rule, own in zip(tensors.rules, used.rules))
+    ascent, best = _learn(given._replace(noise=()), state._replace(recent=(), pools=()), used, priced, counts, broken)
+    return State(state.step + 1, ascent, recent, pools, best)
+
+
+@native
+def _price_all(tensors: Tensors, weights: list[Array], recents: tuple[Array, ...], forgetting: Array) -> tuple:
+    priced = [price(family, own, tensors.cell_count) for family, own in zip(tensors.families, weights)]
+    return priced, tuple(
+        recent + forgetting * (one_hot(part.paid, family) - recent)
+        for family, recent, part in zip(tensors.families, recents, priced)
+    )
+
+
+@native
+def _learn(
+    given: Given,
+    state: State,
+    used: Multipliers,
+    priced: list[Priced],
+    counts: Annotated[Array, "letter period"],
+    broken: tuple[RuleMultipliers, ...],
+) -> tuple[Ascent, Best]:
+    tensors = given.tensors
+    cover = counts[: len(tensors.demand)]
+    best_cover = jnp.floor(tensors.demand)
+    best_cover += (tensors.demand > best_cover) & (used.cover > tensors.tipping_cost)
+    of_cells = miss_cost(tensors, best_cover, tensors.demand) - used.cover * best_cover
+    bound = sum(part.value.sum() for part in priced) + folded("sum", of_cells).sum()
+    cost = sum(part.own_cost.sum() for part in priced) + folded("sum", miss_cost(tensors, cover, tensors.demand)).sum()
+    for rule, own, excess in zip(tensors.rules, used.rules, broken):
+        if rule:
+            bound += rule.constant(own)
+            cost += rule.penalty(counts, excess)
+    ascent = _ascend(given, state, Multipliers(cover - best_cover, broken))
+    return ascent, state.best.updated(bound, cost, used, priced)
+
+
+def _ascend(given: Given, state: State, excess: Multipliers) -> Ascent:
+    """λ += rate × scale × (short mean + long_weight × long mean + optimism × excess) / (recent size + damping).
+
+    The division, as in Adam, also keeps a large crew from herding.
+    """
+    params, ascent = given.params, state.ascent
+    progress = state.step / params.steps
+    left = jnp.maximum(1 - progress, 0) ** params.decay_power
+    rate = given.tensors.price_scale * (params.last_rate + left * (params.first_rate - params.last_rate))
+
+    short_mean = _averaged(ascent.short_mean, excess, params.momentum)
+    long_mean = _averaged(ascent.long_mean, excess, LOOP.long_momentum)
+    square = _averaged(ascent.square, jax.tree.map(jnp.square, excess), LOOP.size_momentum)
+    period_square = _averaged(ascent.period_square, folded("sum", excess.cover) ** 2, LOOP.size_momentum)
+    direction = jax.tree.map(
+        lambda short, long, now: short + params.long_weight * long + params.optimism * now,
+        short_mean,
+        long_mean,
+        excess,
+    )
+
+    def move(direction: Array, square: Array) -> Array:
+        size = jnp.sqrt(square / (1 - LOOP.size_momentum ** (state.step + 1)))
+        return rate * direction / (size + params.damping)
+
+    scales = _step_scales(given, progress)
+    moved = jax.tree.map(
+        lambda old, scale, *own: old + scale * move(*own), ascent.multipliers, scales, direction, square
+    )
+    common = params.common_rate * move(folded("sum", direction.cover), period_square)
+    rules = jax.tree.map(lambda own: jnp.maximum(own, 0), moved.rules)
+    multipliers = Multipliers(_project(given.tensors, moved.cover, common), rules)
+    return Ascent(multipliers, short_mean, long_mean, square, period_square)
+
+
+def _step_scales(given: Given, progress: Array) -> Multipliers:
+    """Early on, cells whose boxes are far wider than the price scale take longer steps."""
+    tensors, params = given.tensors, given.params
+    boxes = jnp.maximum((tensors.under + tensors.over) / (PRICE_SCALE.miss_divisor * tensors.price_scale), 1)
+    widest = -folded("min", -boxes).min()
+    cover = jnp.minimum(boxes, widest ** (params.wide_box_power * jnp.maximum(1 - progress / LOOP.wide_box_until, 0)))
+    rules = tuple(rule.step_scales if rule else RuleMultipliers(0, 0) for rule in tensors.rules)
+    return Multipliers(cover, jax.tree.map(lambda scale: params.rule_rate * scale, rules))
+
+
+def _averaged(average: Any, latest: Any, momentum: Any) -> Any:
+    return jax.tree.map(lambda old, new: old + (1 - momentum) * (new - old), average, latest)
+
+
+def _project(
+    tensors: Tensors, cover: Annotated[Array, "activity period"], common: Annotated[Array, "period"]
+) -> Annotated[Array, "activity period"]:
+    """Clip to the box, then move each period's multipliers together as far as the box allows.
+
+    Units that swap activities drown that direction in each single subgradient, so it gets a step of its own.
+    Where the head count is fixed the move changes no word, and goes all the way.
+    """
+    inside = jnp.clip(cover, -tensors.under, tensors.over)
+    common = jnp.where(tensors.surplus == 0, common, tensors.surplus * tensors.heaviest * 2)
+    room = jnp.where(common > 0, tensors.over - inside, inside + tensors.under)
+    common = jnp.sign(common) * jnp.minimum(jnp.abs(common), folded("min", jnp.where(tensors.usable, room, jnp.inf)))
+    return jnp.where(tensors.usable, inside + common, 0)

@@ -1,0 +1,91 @@
+"""The proof: drop every arc that cannot be in a roster below a ceiling, and solve the flow model on the rest."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sspjax._dag.exact import arcs_within
+from sspjax._dag.network import NONE, Arcs, words_of_flow
+from sspjax._lagrange.bound import Relaxation
+from sspjax._mip.request import Effort, Solver
+from sspjax._mip.rows import SharedRows
+from sspjax._mip.solvers import minimise
+from sspjax._model.stop import Stop
+from sspjax._problem.block import Block, Roster
+from sspjax._problem.linear import Model, Work
+from sspjax._typing import REST, Ints
+
+
+class Reduced(NamedTuple):
+    """Every roster that costs less than `ceiling` uses these arcs only."""
+
+    arcs: Arcs  # of the first of each group of identical units
+    ceiling: float
+
+
+def reduced(block: Block, relaxation: Relaxation, ceiling: float, most_arcs: int) -> Reduced:
+    """The ceiling comes down where it would leave too many arcs."""
+    leaders = np.unique(block.units.representative)
+    units, margin = block.units[leaders], 2 * relaxation.error
+    slack = max(ceiling - relaxation.value, 0) + margin
+    arcs, granted = arcs_within(units, units.weights(relaxation.prices), slack, most_arcs)
+    ceiling = ceiling if granted >= slack else relaxation.value + granted - margin
+    return Reduced(arcs._replace(unit=leaders[arcs.unit]), ceiling)
+
+
+def search_below(
+    block: Block, relaxation: Relaxation, left: Reduced, solver: Solver, effort: Effort, stop: Stop
+) -> tuple[Roster | None, float]:
+    """The best roster found below the ceiling, and a lower bound on every roster of the block."""
+    arcs, units, model = left.arcs, block.units, Model()
+    copies = np.bincount(units.representative)
+    flow = model.variables(arcs.cost, copies[arcs.unit])
+    _conserve(model, arcs, flow, copies)
+    runs = arcs.where(arcs.slot != REST)
+    work = Work(
+        flow[arcs.slot != REST],
+        runs.unit,
+        units.letter[runs.unit, runs.slot],
+        units.start[runs.unit] + runs.offset,
+        runs.length,
+    )
+    slack = max(left.ceiling - relaxation.value, 0) + 2 * relaxation.error
+    SharedRows(model, block, work, relaxation.multipliers.cover, slack)
+
+    values, bound = minimise(model, block, solver, effort, stop, cutoff=left.ceiling)
+    if values is None:
+        return None, bound
+    roster = np.empty((len(units), units.layers), np.int16)
+    used, amount = arcs.where(values[flow] > 0), values[flow][values[flow] > 0].astype(int)
+    for leader in np.flatnonzero(copies):
+        own = used.unit == leader
+        roster[units.representative == leader] = words_of_flow(
+            used.where(own), amount[own], copies[leader], units.layers
+        )
+    return roster, bound
+
+
+def _conserve(model: Model, arcs: Arcs, flow: Ints, copies: Ints) -> None:
+    """As much leaves each node as enters it, and what enters with a label leaves with another."""
+    leaders = np.flatnonzero(copies)
+    ends = np.stack([arcs.tail, arcs.head, arcs.second_head])
+    side, arc = np.nonzero(ends != NONE)
+    keys = np.concatenate([leaders, ends[side, arc] * len(copies) + arcs.unit[arc]])
+    nodes, node = np.unique(keys, return_inverse=True)
+    node, leaves = node[len(leaders) :], side == 0
+    rows = model.rows(np.pad(copies[leaders], (0, len(nodes) - len(leaders))), equal=True)  # the roots sort first
+    model.add(rows[node], flow[arc], np.where(leaves, 1, -1))
+
+    label = np.stack([arcs.tail_label, arcs.head_label, np.full(len(flow), NONE)])[side, arc]
+    labels = label.max(initial=0) + 1
+    key = np.where(label == NONE, NONE, node * labels + label)
+    clashes = np.intersect1d(key[leaves & (key != NONE)], key[~leaves])
+    rows = model.rows(np.zeros(len(clashes)), equal=False)
+    entering = ~leaves & np.isin(key, clashes)
+    model.add(rows[np.searchsorted(clashes, key[entering])], flow[arc[entering]], 1)
+    by_node = np.flatnonzero(leaves)[np.argsort(node[leaves], kind="stable")]
+    first, last = (np.searchsorted(node[by_node], clashes // labels, end) for end in ("left", "right"))
+    clash = np.arange(len(clashes)).repeat(last - first)
+    leaving = by_node[first[clash] + np.arange(len(clash)) - np.searchsorted(clash, clash)]
+    other = key[leaving] != clashes[clash]
+    model.add(rows[clash[other]], flow[arc[leaving[other]]], -1)

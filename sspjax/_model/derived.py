@@ -1,0 +1,51 @@
+"""Facts that follow from an instance's fields. They are functions, since a method of a record would be public."""
+
+from collections.abc import Sequence
+
+from sspjax._model.clock import Clock
+from sspjax._model.parts import Break, Employee, InstanceFields, Shift, Task
+
+
+def ends_of(choice: int | tuple[int, int]) -> tuple[int, int]:
+    """The lowest and highest value of a number or an inclusive range."""
+    return choice if isinstance(choice, tuple) else (choice, choice)
+
+
+def start_range(shift: Shift) -> tuple[int, int]:
+    return ends_of(shift.start)
+
+
+def length_range(shift: Shift) -> tuple[int, int]:
+    return ends_of(shift.length)
+
+
+def offset_range(pause: Break) -> tuple[int, int]:
+    return ends_of(pause.offset)
+
+
+def reach(shift: Shift) -> tuple[int, int]:
+    """The earliest start and the latest end."""
+    first, last = start_range(shift)
+    return first, last + length_range(shift)[1]
+
+
+def is_flexible(shift: Shift) -> bool:
+    ranges = start_range(shift), length_range(shift), *map(offset_range, shift.breaks)
+    return any(low < high for low, high in ranges)
+
+
+def breaks_in_order(shift: Shift) -> list[Break]:
+    return sorted(shift.breaks, key=offset_range)
+
+
+def length_by_size(task: Task) -> dict[int, int]:
+    """The task's length for each size of team."""
+    return task.length if isinstance(task.length, dict) else {1: task.length}
+
+
+def skills_of(instance: InstanceFields, employee: Employee) -> Sequence[str]:
+    return [activity.name for activity in instance.activities] if employee.skills is None else employee.skills
+
+
+def clock_of(instance: InstanceFields) -> Clock:
+    return Clock.of(instance.start, instance.period_minutes, instance.timezone)

@@ -1,0 +1,1 @@
+"""An instance as independent blocks, with their side rules, re-plans and subproblems; and rosters as assignments."""

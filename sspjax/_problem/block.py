@@ -1,0 +1,286 @@
+"""A block: units that share demand or side rules with one another and with no other unit."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from math import gcd, lcm
+from typing import Annotated, Any, NamedTuple, Protocol
+
+import numpy as np
+
+from sspjax._dag.exact import word_costs
+from sspjax._dag.from_instance import UnitSpec
+from sspjax._dag.units import Units
+from sspjax._model.instance import Instance
+from sspjax._model.stop import Stop
+from sspjax._problem.linear import Filler, Model, Work
+from sspjax._tuning.device import PRICE_SCALE
+from sspjax._typing import REST, Bools, Floats, Ints, Words
+
+Roster = Annotated[Words, "unit layer"]
+
+
+class Columns(NamedTuple):
+    """Words, each with the unit that it fills."""
+
+    unit: Annotated[Ints, "column"]
+    words: Annotated[Words, "column layer"]
+
+    @classmethod
+    def of(cls, roster: Roster) -> "Columns":
+        return cls(np.arange(len(roster)), roster)
+
+    def where(self, chosen: np.ndarray) -> "Columns":
+        return Columns(self.unit[chosen], self.words[chosen])
+
+
+class RuleMultipliers(NamedTuple):
+    """One number for each inequality of a side rule: its multiplier, its excess or its step size."""
+
+    overall: Annotated[Any, "_row"]
+    timed: Annotated[Any, "period _timed_row"]
+
+
+class RuleSizes(NamedTuple):
+    """How many inequalities a rule has for the whole block, and for each period."""
+
+    overall: int = 0
+    timed: int = 0
+
+
+class Padded(NamedTuple):
+    """The sizes and numbers that a rule's device tensors must have. On the device, costs are divided by `quantum`."""
+
+    periods: int
+    activities: int
+    modes: int
+    sizes: RuleSizes
+    real: Any
+    quantum: float
+
+
+class DeviceRule(Protocol):
+    """A side rule inside the compiled loop: a NamedTuple of arrays. Padding must have no effect."""
+
+    @property
+    def step_scales(self) -> RuleMultipliers:
+        """How far each multiplier moves, beside one of demand. 0 holds it still."""
+
+    def prices(self, multipliers: RuleMultipliers, onto: Annotated[Any, "letter period"]) -> Any:
+        """`onto`, plus what the rule charges in each cell."""
+
+    def excess(self, usage: Annotated[Any, "letter period"]) -> RuleMultipliers:
+        """The subgradient: by how much each inequality is broken; negative where it has room."""
+
+    def constant(self, multipliers: RuleMultipliers) -> Any:
+        """The part of the Lagrangian that no word changes."""
+
+    def penalty(self, usage: Annotated[Any, "letter period"], excess: RuleMultipliers) -> Any:
+        """The rule's cost, and an estimate of what a repair would add. It only ranks rosters."""
+
+
+class Preparation(NamedTuple):
+    """What a kind of rule needs of an instance's blocks."""
+
+    links: list[Annotated[Ints, "_linked"]]  # units that must share a block
+    # For a block's units and periods: its rule, and the instance's letters that the rule brings into the block.
+    rule_for: Callable[[Annotated[Ints, "_member"], Annotated[Ints, "period"]], tuple["SideRule", Ints]]
+    constant: float = 0.0  # a cost that no roster avoids
+    warnings: Sequence[str] = ()
+
+
+class SideRule(ABC):
+    """The second seam: inequalities that tie units together, linear in their *usage*.
+
+    Usage counts the words that pay in each cell. Every block has one rule of each kind in `rules.KINDS`, which may be
+    empty. `docs/add-a-rule.md` works through an example.
+    """
+
+    @classmethod
+    @abstractmethod
+    def prepare(cls, instance: Instance, specs: list[UnitSpec]) -> Preparation:
+        """Read the rule from the instance, before there are blocks. It may add slots to the units."""
+
+    @property
+    @abstractmethod
+    def sizes(self) -> RuleSizes:
+        """All 0 where the rule is empty."""
+
+    @abstractmethod
+    def cost(self, block: "Block", usage: Annotated[Ints, "period letter"]) -> float:
+        """What the rule adds to a roster's cost; infinite where the roster breaks it."""
+
+    @abstractmethod
+    def prices(self, block: "Block", multipliers: RuleMultipliers) -> Annotated[Floats, "period letter"]:
+        """What a word pays in each cell, under multipliers of 0 or more."""
+
+    @abstractmethod
+    def terms(self, multipliers: RuleMultipliers) -> list[Floats]:
+        """Their sum, plus prices × usage, is at most `cost` for every legal roster."""
+
+    @abstractmethod
+    def add_rows(self, model: Model, block: "Block", work: Work) -> Filler | None:
+        """State the rule exactly in a MIP. A rule that adds variables returns what fills them in."""
+
+    @abstractmethod
+    def on_device(self, block: "Block", padded: Padded) -> DeviceRule:
+        """Import JAX here and not before, since the first roster comes without it."""
+
+    @abstractmethod
+    def in_part(self, part: "Block", periods: Ints, held: Annotated[Ints, "_period _letter"] | None) -> "Block":
+        """`part` has some units, on these periods of the block, and still this rule. Return it with its own.
+
+        `held` is the usage of all other units, on the whole block. Without it, give the largest rule that can arise.
+        """
+
+    @abstractmethod
+    def repaired(self, block: "Block", roster: Roster, stop: Stop) -> Roster | None:
+        """A roster near this one that keeps the rule, or None. It may use the time left to lower the cost."""
+
+    @property
+    def costs(self) -> Floats:
+        """`cost` is a sum of whole multiples of these."""
+        return np.zeros(0)
+
+    @property
+    def heaviest_price(self) -> float:
+        """About the most that the rule charges or pays per period."""
+        return 0.0
+
+    def neutral(self, block: "Block") -> RuleMultipliers:
+        """Multipliers under which no cell has a price."""
+        return RuleMultipliers(np.zeros(self.sizes.overall), np.zeros((len(block.periods), self.sizes.timed)))
+
+    def kept_together(self, block: "Block", roster: Roster, free: Annotated[Bools, "unit"]) -> Annotated[Bools, "unit"]:
+        """`free`, and the units that cannot be held while those move."""
+        return free
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Its letters are the instance's activities, then its own modes. Periods in which nobody works are left out."""
+
+    periods: Annotated[Ints, "period"]  # in the instance
+    letter_ids: Annotated[Ints, "letter"]  # in the instance
+    demand: Annotated[Floats, "period activity"]
+    under: Annotated[Floats, "period activity"]
+    over: Annotated[Floats, "period activity"]
+    units: Units
+    rules: tuple[SideRule, ...]
+    constant: float = 0.0
+
+    @property
+    def activities(self) -> int:
+        return self.demand.shape[1]
+
+    @property
+    def modes(self) -> int:
+        return len(self.letter_ids) - self.activities
+
+    @property
+    def cells(self) -> tuple[int, int]:
+        return len(self.periods), len(self.letter_ids)
+
+    @property
+    def has_rules(self) -> bool:
+        return any(any(rule.sizes) for rule in self.rules)
+
+    def with_rule(self, rule: SideRule) -> "Block":
+        """In place of the one of its kind."""
+        return replace(self, rules=tuple(rule if type(own) is type(rule) else own for own in self.rules))
+
+    def usage(self, roster: Roster) -> Annotated[Ints, "period letter"]:
+        return self.units.usage(roster, self.cells)
+
+    def miss_cost(self, cover: Annotated[Floats | Ints, "period activity"]) -> Annotated[Floats, "period activity"]:
+        return np.maximum((cover - self.demand) * self.over, (self.demand - cover) * self.under)
+
+    @cached_property
+    def whole_demand(self) -> Annotated[Floats, "period activity"]:
+        return np.floor(self.demand)
+
+    @cached_property
+    def tipping_cost(self) -> Annotated[Floats, "period activity"]:
+        """The cost of the first person above `whole_demand`. People come whole, which tightens fractional demand."""
+        return np.clip(
+            self.miss_cost(self.whole_demand + 1) - self.miss_cost(self.whole_demand), -self.under, self.over
+        )
+
+    def cost(self, roster: Roster) -> float:
+        """Infinite where the roster breaks a side rule."""
+        usage = self.usage(roster)
+        of_rules = sum(rule.cost(self, usage) for rule in self.rules)
+        if of_rules == np.inf:
+            return np.inf
+        misses = self.miss_cost(usage[:, : self.activities]).sum()
+        return float(misses + word_costs(self.units, roster).sum() + of_rules + self.constant)
+
+    @cached_property
+    def usable(self) -> Annotated[Bools, "period letter"]:
+        """The cells in which some unit may pay."""
+        unit, layer, slot = np.nonzero(np.isfinite(self.units.cost))
+        usable = np.zeros(self.cells, bool)
+        usable[self.units.start[unit] + layer, self.units.letter[unit, slot]] = True
+        return usable
+
+    @cached_property
+    def own_step(self) -> float:
+        """The words' own costs are multiples of this; 0 where there is no such number."""
+        return _common_divisor(np.unique(np.abs(self.units.own_costs)))
+
+    @cached_property
+    def cost_step(self) -> float:
+        """Any two rosters' costs differ by a multiple of this; 0 where there is no such number."""
+        cells = self.usable[:, : self.activities]
+        rates: tuple[Floats, ...] = (
+            self.units.own_costs,
+            self.under[cells],
+            self.over[cells],
+            self.tipping_cost[cells],
+        )
+        rates += tuple(rule.costs for rule in self.rules)
+        return _common_divisor(np.unique(np.abs(np.concatenate(rates))))
+
+    @cached_property
+    def price_scale(self) -> float:
+        """The size of the price differences that decide between words. All step sizes are multiples of it."""
+        boxes = (self.under + self.over)[self.usable[:, : self.activities]]
+        kinds = [(boxes, PRICE_SCALE.miss_divisor), (np.abs(self.units.own_costs), PRICE_SCALE.own_cost_divisor)]
+        kinds += [(rule.costs, PRICE_SCALE.miss_divisor) for rule in self.rules]
+        scales = (float(np.median(costs[costs > 0])) / divisor for costs, divisor in kinds if (costs > 0).any())
+        return min(scales, default=1.0)
+
+    @cached_property
+    def head_count(self) -> Annotated[Floats, "period"]:
+        """The number of people on activities; NaN where the roster decides it."""
+        units, count = self.units, np.zeros(len(self.periods))
+        unit, layer = np.nonzero(units.inside)
+        np.add.at(count, units.start[unit] + layer, np.where(units.may_rest[unit], np.nan, 1.0))
+        length = np.zeros(len(self.letter_ids), int)
+        length[units.letter[units.is_task]] = units.longest[units.is_task]
+        for period, mode in zip(*np.nonzero(self.usable[:, self.activities :])):
+            count[period : period + length[self.activities + mode]] = np.nan
+        return count
+
+    @cached_property
+    def has_fixed_head_count(self) -> bool:
+        return not np.isnan(self.head_count).any()
+
+    def letters(self, roster: Roster) -> Annotated[Ints, "unit layer"]:
+        """The roster with letters in place of slots."""
+        return np.where(roster == REST, REST, np.take_along_axis(self.units.letter, np.maximum(roster, 0), 1))
+
+
+def _common_divisor(values: Annotated[Floats, "ascending"]) -> float:
+    values = values[values > 0]
+    if not len(values):
+        return 0.0
+    parts, multiples = 1, []
+    for ratio in (values / values[0]).tolist():
+        multiples.append(Fraction(ratio).limit_denominator(1000))
+        parts = lcm(parts, multiples[-1].denominator)
+        if abs(float(multiples[-1]) - ratio) > 1e-13 * ratio or parts > 1000 or ratio > 1e8:
+            return 0.0
+    return float(values[0]) * gcd(*(int(multiple * parts) for multiple in multiples)) / parts

@@ -1,0 +1,1 @@
+"""A roster for people: pages, pictures, workbooks and lists."""

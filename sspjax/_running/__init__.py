@@ -1,1 +1,0 @@
-"""Runs the methods on threads, devices and clusters, for one instance or many."""

@@ -1,0 +1,190 @@
+"""One instance on its way to a solution."""
+
+import time
+import warnings
+from collections import Counter
+from collections.abc import Iterable
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from sspjax._checking.check import check_roster
+from sspjax._checking.verdict import Verdict
+from sspjax._errors import InputError, NoRosterError, SolverWarning, refuse
+from sspjax._model.changes import changes_between
+from sspjax._model.derived import is_flexible
+from sspjax._model.instance import Instance
+from sspjax._model.options import Options
+from sspjax._model.progress import Progress
+from sspjax._model.solution import Assignment, Replan, Run, Solution, relative_gap
+from sspjax._model.stop import Stop
+from sspjax._problem.assemble import assignments_of, chosen_shifts
+from sspjax._problem.block import Block, Roster
+from sspjax._problem.replan import PreviousRoster
+from sspjax._problem.split import Problem, split
+from sspjax._search.first_roster import first_roster, nearest_roster, why_unfillable
+from sspjax._search.polish import polish
+from sspjax._search.state import BlockState
+from sspjax._tuning.search import REPAIR
+
+_MOST_UNFILLABLE = 60  # per block; more would not be shown
+
+
+class Solved(NamedTuple):
+    """A solution with the verdict of its one check."""
+
+    solution: Solution
+    verdict: Verdict
+
+
+class Objective(NamedTuple):
+    """A sum over blocks."""
+
+    constant: float
+    states: list[BlockState]
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Objective":
+        return cls(problem.constant, [BlockState(block) for block in problem.blocks])
+
+    @property
+    def cost(self) -> float:
+        return self.constant + sum(state.cost for state in self.states)
+
+    @property
+    def bound(self) -> float:
+        return self.constant + sum(state.cost if state.proven else state.bound for state in self.states)
+
+    @property
+    def proven(self) -> bool:
+        return all(state.proven for state in self.states)
+
+
+class InstanceRun:
+    """Splits the instance and finds first rosters. Later it turns what the blocks' states hold into a solution."""
+
+    def __init__(
+        self, instance: Instance, options: Options, stop: Stop, previous: Solution | None, prefix: str = ""
+    ) -> None:
+        """`prefix` begins each warning, to tell the instances of a batch apart."""
+        _check_supported(instance, options, previous)
+        self.instance, self.options, self.stop = instance, options, stop
+        self._previous, self._prefix = previous, prefix
+        earlier = PreviousRoster(instance, previous, options.freeze_before, options.change_cost) if previous else None
+        problem = split(instance, earlier)
+        self._warn(problem.warnings)
+        self.objective = Objective.of(problem)
+        self._find_first_rosters(earlier)
+        # A solution's bound speaks of the instance itself, so a re-plan also bounds it without freeze and change costs.
+        self.plain = Objective.of(split(instance)) if options.freeze_before or options.change_cost else None
+
+    @property
+    def states(self) -> list[BlockState]:
+        return self.objective.states + (self.plain.states if self.plain else [])
+
+    def _warn(self, messages: Iterable[str]) -> None:
+        for message in dict.fromkeys(messages):
+            warnings.warn(self._prefix + message, SolverWarning, stacklevel=5)
+
+    def _find_first_rosters(self, earlier: PreviousRoster | None) -> None:
+        problems = []
+        for state in self.objective.states:
+            roster, unfillable = first_roster(state.block)
+            for unit in unfillable[:_MOST_UNFILLABLE]:
+                problems.append(why_unfillable(self.instance, state.block, unit, self.options.freeze_before))
+            state.offer(roster)
+            if earlier and not len(unfillable):
+                state.offer(nearest_roster(state.block, earlier.words(state.block)))
+        refuse(problems)
+
+    def progress(self, seconds: float) -> Progress:
+        cost, bound = self.objective.cost, self.objective.bound
+        return Progress(cost, bound, relative_gap(cost, bound) if cost < inf else 1.0, seconds)
+
+    def solved(self, device: str, seconds: float, stopped_by: str) -> Solved:
+        """Raises where there is no legal roster."""
+        self._warn(problem for state in self.states for problem in state.problems)
+        instance, rosters = self.instance, self._final_rosters()
+        bound, proven = self.objective.bound, self.objective.proven
+        assignments, shifts = assignments_of(instance, rosters), chosen_shifts(instance, rosters)
+        verdict = check_roster(instance, Solution(cost=0, assignments=assignments, shifts=shifts))
+        if verdict.violations:
+            raise RuntimeError(f"sspjax made an illegal roster; please report this bug: {verdict.violations[0]}")
+        cost, stopped_by = verdict.cost, "proof" if proven else stopped_by
+        replan = self._replan(self._previous, assignments, cost, bound, proven) if self._previous else None
+        if self.plain:
+            bound = self.plain.bound
+            proven = cost - bound <= 1e-9 * cost
+        bound = cost if proven else min(bound, cost)
+        options = self.options
+        solution = Solution(
+            instance=instance.name,
+            start=instance.start,
+            period_minutes=instance.period_minutes,
+            timezone=instance.timezone,
+            status="optimal" if proven else "feasible",
+            cost=cost,
+            lower_bound=bound,
+            gap=relative_gap(cost, bound),
+            assignments=assignments,
+            shifts=shifts,
+            replan=replan,
+            run=Run(
+                method=options.method,
+                device=device,
+                seed=options.seed,
+                seconds=round(seconds, 3),
+                stopped_by=stopped_by,
+            ),
+        )
+        return Solved(solution, verdict)
+
+    def _final_rosters(self) -> list[tuple[Block, Roster]]:
+        states = self.objective.states
+        if any(state.bound == inf for state in states):
+            raise InputError(
+                "no legal roster exists: some shifts can only be filled with tasks, and the task rules forbid that"
+            )
+        # A block that ran out of time before its first round, as under a cold cache, still gets a usable roster.
+        stop = Stop(time.monotonic() + REPAIR.last_polish_seconds)
+        for state in states if self.options.method == "hybrid" else ():
+            if state.roster is not None and not state.under_way and not state.is_settled(self.options):
+                state.offer(polish(state.block, state.roster, stop))
+        rosters = [(state.block, state.roster) for state in states if state.roster is not None]
+        if len(rosters) < len(states):
+            raise NoRosterError("no legal roster was found in time: some shifts can only be filled with tasks")
+        return rosters
+
+    def _replan(
+        self, previous: Solution, assignments: tuple[Assignment, ...], cost: float, bound: float, proven: bool
+    ) -> Replan:
+        """Only periods in which a person could still work count as changed."""
+        instance, options = self.instance, self.options
+        could_work = {employee.name: np.zeros(instance.periods, bool) for employee in instance.employees}
+        for block in (state.block for state in self.objective.states):
+            for employee, start, span in zip(block.units.employee, block.periods[block.units.start], block.units.span):
+                could_work[instance.employees[employee].name][start : start + span] = True
+        changed = Counter(
+            change.employee
+            for change in changes_between(previous.assignments, assignments, instance.periods)
+            if change.employee in could_work and could_work[change.employee][change.period]
+        )
+        objective = cost + options.change_cost * changed.total()
+        return Replan(
+            frozen_before=min(options.freeze_before, instance.periods),
+            change_cost=options.change_cost,
+            changed_periods=dict(changed),
+            objective=objective,
+            lower_bound=objective if proven else min(bound, objective),
+            status="optimal" if proven else "feasible",
+        )
+
+
+def _check_supported(instance: Instance, options: Options, previous: Solution | None) -> None:
+    if previous is None and (options.freeze_before or options.change_cost):
+        raise InputError("a freeze or a change cost needs an earlier solution to start from (--from, or `previous`)")
+    flexible = any(is_flexible(shift) for employee in instance.employees for shift in employee.shifts)
+    features = [name for name, used in (("tasks", instance.tasks), ("flexible shifts", flexible)) if used]
+    if options.method != "hybrid" and features:
+        raise InputError(f"the method {options.method!r} cannot handle {' or '.join(features)}; use 'hybrid'")

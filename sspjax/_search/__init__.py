@@ -1,0 +1,1 @@
+"""The default method, the four published ones, and their moves. `methods.py` lists them."""

@@ -1,0 +1,148 @@
+"""The default method's moves on the device. Each offers what it finds to the block's state."""
+
+from collections import deque
+from typing import Annotated, cast
+
+import numpy as np
+
+from sspjax._dag.families import for_any_few
+from sspjax._lagrange.bound import Multipliers
+from sspjax._lagrange.jobs import JobResult, ascent_job
+from sspjax._lagrange.shape import Shape, shape_for
+from sspjax._lagrange.tensors import Packed
+from sspjax._problem.block import Block, Columns, Roster
+from sspjax._problem.days import days_of
+from sspjax._problem.narrowed import Narrowed, narrowed
+from sspjax._problem.part import Part, near_in_time, part_of
+from sspjax._problem.rules import repaired
+from sspjax._search import step_rules
+from sspjax._search.perturbation import Perturbation, guide, noise
+from sspjax._search.polish import polish
+from sspjax._search.state import BlockState
+from sspjax._search.steps import Search, Steps
+from sspjax._tuning.search import MIP, ROUNDS
+from sspjax._tuning.steps import StepParams
+from sspjax._typing import Bools
+
+
+class DeviceMoves:
+    """One seed's moves, with its random numbers and its latest columns."""
+
+    def __init__(self, search: Search, seed: int) -> None:
+        self.search, self.state, self.block = search, search.state, search.block
+        self.random = search.random(seed)
+        self.days = days_of(self.block.units)
+        self.is_large_crew = any(day.sum() > ROUNDS.large_crew for day in self.days)
+        self._packed = Packed(self.block, search.shape)
+        self._profile = step_rules.profile(self.block)
+        self._pooled: deque[list[Columns]] = deque(maxlen=MIP.pooled_jobs)
+        self._part_shapes: dict[int, Shape] = {}
+        self._next_day = int(self.random.integers(len(self.days)))
+
+    @property
+    def multipliers(self) -> Multipliers:
+        return self.state.relaxation.multipliers if self.state.relaxation else Multipliers.neutral(self.block)
+
+    @property
+    def columns(self) -> list[Columns]:
+        return [part for of_job in self._pooled for part in of_job]
+
+    def ascend(self, steps: float | None = None) -> Steps[None]:
+        """Find a first bound, from neutral multipliers."""
+        return self._climb(step_rules.lasting(self._profile.ascent, steps or self._profile.ascent.steps))
+
+    def refine(self, steps: float) -> Steps[None]:
+        """Raise the bound with small steps from the best multipliers."""
+        return self._climb(step_rules.lasting(self._profile.refinement, steps))
+
+    def _climb(self, params: StepParams) -> Steps[None]:
+        found: JobResult = yield ascent_job(self._packed, self.multipliers, params)
+        self.state.certify(found.multipliers)
+        self._pooled.append(found.columns)
+        self.state.offer(found.roster)
+
+    def tilt(self, steps: float) -> Steps[None]:
+        """Bound the rosters with more shortage than the relaxation has, and those with less."""
+        for tilt in self.state.levels.tilts:
+            packed = Packed(self.state.levels.tilted(tilt), self._packed.shape)
+            found: JobResult = yield ascent_job(packed, self.multipliers, step_rules.lasting(self._profile.tilt, steps))
+            self.state.certify(found.multipliers, tilt)
+
+    def round_whole(self, steps: float, temperature: float = 1.0, guided: bool = False) -> Steps[None]:
+        """Round all units: afresh, or guided by the best roster."""
+        bias = self._bias(self.block, temperature, self.state.roster if guided else None)
+        params = step_rules.rounding(self.block, steps, temperature)
+        found: JobResult = yield ascent_job(self._packed, self.multipliers, params, bias)
+        self._pooled.append(found.columns)
+        self._offer(self._finished(self.block, found.roster))
+
+    def round_part(self, steps: float, temperature: float, guided: bool, days: int) -> Steps[None]:
+        """Round some days of a block that side rules link, or a group of a large crew, against everyone else."""
+        roster, choices = self.state.roster, self._days_in_a_row(days)
+        assert roster is not None
+        self._next_day += 1
+        free = choices[self._next_day % len(choices)]
+        if self.is_large_crew:
+            free = near_in_time(self.block, free, ROUNDS.group, self.random)
+        if days not in self._part_shapes:
+            self._part_shapes[days] = self._shape_for_parts(days)
+        part = part_of(self.block, roster, free)
+        return self._round_within(part, self._part_shapes[days], steps, temperature, roster if guided else None)
+
+    def round_narrowed(self, steps: float, temperature: float, guided: bool) -> Steps[None]:
+        """Round all units, each with a few starts near its present one."""
+        roster = self.state.roster
+        assert roster is not None
+        part = narrowed(self.block, roster, self.random)
+        return self._round_within(part, shape_for([part.block]), steps, temperature, roster if guided else None)
+
+    def _round_within(
+        self, part: Part | Narrowed, shape: Shape, steps: float, temperature: float, guiding: Roster | None
+    ) -> Steps[None]:
+        block = part.block
+        packed = Packed(block, shape if shape.holds(block) else self._packed.shape)
+        start = self.multipliers.for_part(block, part.periods)
+        found: JobResult = yield ascent_job(packed, start, step_rules.part_ascent(block))
+        bias = self._bias(block, temperature, None if guiding is None else part.own(guiding))
+        found = yield ascent_job(packed, found.multipliers, step_rules.rounding(block, steps, temperature), bias)
+        own = self._finished(block, found.roster)
+        if own is not None and self.state.roster is not None:
+            self._offer(part.within(self.state.roster, own))
+
+    def _bias(self, block: Block, temperature: float, guiding: Roster | None) -> Perturbation:
+        bias = noise(block, self.random, temperature)
+        return bias if guiding is None else bias + guide(block, guiding, self.random)
+
+    def _finished(self, block: Block, roster: Roster) -> Roster | None:
+        """Repaired, and polished unless it is all but optimal."""
+        legal = repaired(block, roster, self.search.stop)
+        if legal is None:
+            return None
+        if block is self.block and block.cost(legal) <= self.state.bound + ROUNDS.polish_gap * block.price_scale:
+            return legal
+        return polish(block, legal, self.search.stop)
+
+    def _offer(self, roster: Roster | None) -> None:
+        self.state.offer(roster)
+        if roster is not None and len(self.days) > 1:
+            cross_over(self.state, roster, self.days)
+
+    def _days_in_a_row(self, days: int) -> list[Bools]:
+        return [np.any(self.days[first : first + days], 0) for first in range(max(1, len(self.days) - days + 1))]
+
+    def _shape_for_parts(self, days: int) -> Shape:
+        """One shape for all such parts, so that they need only one more program."""
+        if self.is_large_crew:
+            return self._packed.shape._replace(families=for_any_few(self._packed.shape.families, ROUNDS.group))
+        return shape_for([part_of(self.block, None, free).block for free in self._days_in_a_row(days)])
+
+
+def cross_over(state: BlockState, roster: Roster, days: list[Annotated[Bools, "unit"]]) -> None:
+    """Try each short stretch of the roster's days within the best roster."""
+    if (best := state.roster) is None:
+        return
+    changed = [day for day in days if (roster[day] != best[day]).any()]
+    for width in range(1, min(len(changed), ROUNDS.crossover_days + 1)):
+        for first in range(len(changed) - width + 1):
+            taken = np.any(changed[first : first + width], 0)
+            state.offer(np.where(taken[:, None], roster, cast(Roster, state.roster)))

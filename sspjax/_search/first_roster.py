@@ -1,0 +1,65 @@
+"""A legal roster before the device starts, so that there is always something to write; or why there can be none."""
+
+import numpy as np
+
+from sspjax._dag.exact import best_words
+from sspjax._model.derived import clock_of, reach, skills_of
+from sspjax._model.instance import Instance
+from sspjax._model.stop import Stop
+from sspjax._problem.block import Block, Roster
+from sspjax._problem.rules import repaired
+from sspjax._tuning.search import REPAIR
+from sspjax._typing import Ints
+
+
+def first_roster(block: Block) -> tuple[Roster | None, Ints]:
+    """The roster, if it can be made to keep the side rules, and the units that have no word at all."""
+    units = block.units
+    # As if everyone worked alone, and with tasks only where nothing else fits.
+    alone = block.miss_cost(np.ones(block.demand.shape)) - block.miss_cost(np.zeros(block.demand.shape))
+    dear = units.layers * (np.abs(alone).max(initial=0) + units.change + block.price_scale) * REPAIR.deterrent
+    prices = np.hstack([alone, np.full((len(alone), block.modes + 1), dear)])
+    values, roster = best_words(units, units.weights(prices))
+    unfillable = np.flatnonzero(np.isinf(values))
+    if len(unfillable):
+        return None, unfillable
+    return (roster if block.cost(roster) < np.inf else repaired(block, roster, Stop(deadline=0))), unfillable
+
+
+def nearest_roster(block: Block, words: Roster) -> Roster | None:
+    """A legal roster that keeps as much as it can of these words."""
+    units = block.units
+    differs = ~(units.slots_of(words) & units.charged(words)[:, :, None])
+    periods = np.where(units.is_task, units.longest, 1)[:, None]
+    worth = periods * REPAIR.deterrent * (units.change + block.price_scale)
+    weights = np.where(np.isfinite(units.cost), worth * np.where(differs, 0.5, -0.5), np.inf)
+    return repaired(block, best_words(units, weights)[1], Stop(deadline=0))
+
+
+def why_unfillable(instance: Instance, block: Block, unit: int, frozen_before: int) -> str:
+    employee, clock = instance.employees[block.units.employee[unit]], clock_of(instance)
+    start = int(block.periods[block.units.start[unit]])
+    end = start + int(block.units.span[unit])
+    skills = [activity for activity in instance.activities if activity.name in skills_of(instance, employee)]
+    given = [
+        f"the pin of {pin.activity!r}, {clock.stretch(pin.start, pin.start + pin.length)}"
+        for pin in employee.pins
+        if pin.start < end and pin.start + pin.length > start
+    ]
+    given += [f"the roster frozen before {clock.label(frozen_before)}"] * (frozen_before > start)
+    keeping = f" that keeps {' and '.join(given)}" if given else ""
+    place = f"employee {employee.name!r}, {clock.stretch(start, end)} (periods {start} to {end})"
+    if name := next((shift.grammar for shift in employee.shifts if reach(shift)[0] == start), None):
+        return f"{place}: {_no_word(instance, name, end - start)}{keeping} for the skills {[a.name for a in skills]}"
+    limits = ", ".join(
+        f"{a.name!r} has min_run {a.min_run} and max_run {'none' if a.max_run is None else a.max_run}" for a in skills
+    )
+    what = block.units.forms[block.units.form[unit]].noun
+    return f"{place}: this {what} has no legal filling{keeping}; {limits or 'the employee has no skill'}"
+
+
+def _no_word(instance: Instance, name: str, length: int) -> str:
+    from sspjax._model.grammar import parse_grammar  # lark is slow to import
+
+    first = parse_grammar(instance.grammars[name], tuple(activity.name for activity in instance.activities))[0]
+    return f"grammar {name!r}, {first.place}: {first.symbol} has no word of length {length}"

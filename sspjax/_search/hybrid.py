@@ -1,0 +1,143 @@
+"""The default method: ascend, round, and then improve roster and bound in turn until they meet."""
+
+import time
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import partial
+from itertools import count
+
+from sspjax._problem.narrowed import is_worth_narrowing
+from sspjax._search import mip_moves
+from sspjax._search.device_moves import DeviceMoves
+from sspjax._search.step_rules import crowding
+from sspjax._search.steps import Search, Steps
+from sspjax._tuning.search import MIP, OPENING, ROUNDS
+from sspjax._tuning.steps import CROWD
+
+
+def run(search: Search) -> Steps[None]:
+    """The steps of `docs/method.md`. The scheduler stops asking for more as soon as the block is proven."""
+    moves, mips = DeviceMoves(search, seed=0), _MipTime(search)
+    yield from _first_bound(moves, mips)
+    yield from _first_round(moves)
+    search.state.mark_under_way()
+    rounds = search.options.rounds
+    for number in count(1) if rounds is None else range(1, rounds + 1):
+        yield from _round(moves, number)
+        if number in ROUNDS.refine_after:
+            yield from _refine_bound(moves, number)
+        for mip in _mips_after(moves, number, last=number == rounds):
+            yield from mips.run(mip)
+
+
+def assist(search: Search, seed: int) -> Steps[None]:
+    """More rounds, from another seed."""
+    moves = DeviceMoves(search, seed)
+    for number in count(1):
+        yield from _round(moves, number)
+
+
+def bound_only(search: Search) -> Steps[None]:
+    moves = DeviceMoves(search, seed=0)
+    yield from moves.ascend(OPENING.bound_only_steps)
+    yield from moves.refine(OPENING.bound_only_steps)
+
+
+def _first_bound(moves: DeviceMoves, mips: "_MipTime") -> Steps[None]:
+    search = moves.search
+    yield from moves.ascend()
+    if not search.block.has_fixed_head_count:
+        search.state.mark_under_way()
+        yield from moves.refine(search.affordable(OPENING.refinement))
+        if mip_moves.is_small(search.block):
+            yield from mips.run(partial(mip_moves.dive, search, _arcs(search, 0)))
+
+
+def _first_round(moves: DeviceMoves) -> Steps[None]:
+    block = moves.block
+    is_short = block.has_fixed_head_count and block.units.layers <= OPENING.short_layers
+    yield from moves.round_whole(moves.search.affordable(OPENING.short_rounding if is_short else OPENING.rounding))
+    if moves.state.gap < OPENING.tilt_gap * block.price_scale:
+        yield from moves.tilt(OPENING.tilt_steps)
+
+
+def _round(moves: DeviceMoves, number: int) -> Steps[None]:
+    """Round a part where the block has parts, a narrowed block where shifts have many starts, or else the whole."""
+    temperature = float(moves.random.choice(ROUNDS.temperatures))
+    if moves.state.roster is not None:
+        whole = ROUNDS.whole_of_large_crew if moves.is_large_crew else ROUNDS.whole_of_days
+        if (moves.is_large_crew or len(moves.days) > 1) and not whole.includes(number):
+            return _part_round(moves, number, temperature)
+        if (
+            number >= ROUNDS.narrowed_from
+            and not ROUNDS.all_starts.includes(number)
+            and is_worth_narrowing(moves.block)
+        ):
+            guided = moves.random.random() < ROUNDS.guided_narrowed_chance
+            return moves.round_narrowed(ROUNDS.narrowed_steps, temperature, guided)
+    return _whole_round(moves, number, temperature)
+
+
+def _part_round(moves: DeviceMoves, number: int, temperature: float) -> Steps[None]:
+    is_late = number > ROUNDS.early_rounds
+    guided = is_late and moves.random.random() < ROUNDS.guided_part_chance
+    has_many_days = len(moves.days) > ROUNDS.days_at_once and not moves.is_large_crew
+    if has_many_days and is_late and ROUNDS.several_days.includes(number):
+        return moves.round_part(ROUNDS.several_days_steps, temperature, guided, ROUNDS.days_at_once)
+    return moves.round_part(ROUNDS.one_day_steps, temperature, guided, days=1)
+
+
+def _whole_round(moves: DeviceMoves, number: int, temperature: float) -> Steps[None]:
+    search, state = moves.search, moves.state
+    is_far = state.gap > ROUNDS.far_gap * state.cost
+    if is_far:  # the misses that are left may be of a far dearer kind than the price scale
+        temperature *= max(1, state.gap / (ROUNDS.far_scales * state.block.price_scale)) ** moves.random.random()
+    if not (is_far or moves.is_large_crew or ROUNDS.fresh.includes(number)):
+        return moves.round_whole(search.affordable(ROUNDS.guided_length), temperature, guided=True)
+    steps = min(ROUNDS.fresh_length.steps + ROUNDS.fresh_extra_steps * number, ROUNDS.fresh_most_steps)
+    length = ROUNDS.fresh_length._replace(steps=steps * crowding(state.block) ** CROWD.steps_power)
+    return moves.round_whole(search.affordable(length), temperature if number > 1 else 1)
+
+
+def _refine_bound(moves: DeviceMoves, number: int) -> Steps[None]:
+    length = ROUNDS.refinement._replace(steps=ROUNDS.refinement.steps * number**ROUNDS.refinement_growth)
+    yield from moves.refine(moves.search.affordable(length))
+    yield from moves.tilt(moves.search.affordable(ROUNDS.tilt))
+
+
+def _mips_after(moves: DeviceMoves, number: int, last: bool) -> Iterator[partial[None]]:
+    search = moves.search
+    if mip_moves.is_small(search.block):
+        yield partial(mip_moves.cover, search, moves.columns)
+        yield partial(mip_moves.dive, search, _arcs(search, number))
+        return
+    if last or MIP.set_cover.includes(number):
+        yield partial(mip_moves.cover, search, moves.columns)
+    if last or MIP.proof.includes(number):
+        yield partial(mip_moves.prove, search, _arcs(search, number))
+    if MIP.sub_mip.includes(number):
+        yield partial(mip_moves.sub_mip, search, moves.random)
+
+
+def _arcs(search: Search, number: int) -> int:
+    return int(MIP.first_arcs + MIP.more_arcs * (search.seconds_spent if search.options.timed else number))
+
+
+class _MipTime:
+    """Keeps the MIP solver from crowding out the device, whose rounds usually find more per second."""
+
+    def __init__(self, search: Search) -> None:
+        self._search = search
+        self._share = MIP.small_share if mip_moves.is_small(search.block) else MIP.share
+        self._wasted = defaultdict[object, float](float)  # seconds, by kind of move
+
+    def run(self, move: partial[None]) -> Steps[None]:
+        yield None
+        search = self._search
+        allowed = self._share * search.seconds_spent + MIP.free_seconds - self._wasted[move.func]
+        if search.options.timed and allowed <= 0:
+            return
+        began, gap = time.monotonic(), search.state.gap
+        move(max(MIP.least_seconds, MIP.overrun * allowed))
+        if search.state.gap >= gap:
+            self._wasted[move.func] += time.monotonic() - began

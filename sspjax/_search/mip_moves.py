@@ -1,0 +1,86 @@
+"""The default method's moves in the MIP solver. Each takes the seconds that it may use."""
+
+import numpy as np
+
+from sspjax._lagrange.bound import Relaxation, relax
+from sspjax._mip.flow import Reduced, reduced, search_below
+from sspjax._mip.request import Effort
+from sspjax._mip.set_cover import merged, promising, set_cover
+from sspjax._problem.block import Block, Columns
+from sspjax._problem.part import near_in_time, part_of
+from sspjax._search.steps import Search
+from sspjax._tuning.search import MIP
+
+
+def is_small(block: Block) -> bool:
+    """Few distinct units make a small model, where rounding has the harder job of setting twins apart."""
+    return len(np.unique(block.units.representative)) <= MIP.small_units
+
+
+def _effort(search: Search, seconds: float, nodes: int) -> Effort:
+    return Effort(seconds=min(seconds, search.seconds_to_come)) if search.options.timed else Effort(nodes=nodes)
+
+
+def prove(search: Search, most_arcs: int, seconds: float) -> None:
+    """Look for a better roster among the arcs that one could use. Where there is none, that is the proof.
+
+    With too many such arcs it only tries to raise the bound by one step.
+    """
+    block, state, relaxation = search.block, search.state, search.state.relaxation
+    assert relaxation
+    ceiling = state.levels.ceiling_below(state.cost)
+    one_step = min(ceiling, state.bound + 0.1 * block.cost_step) if block.cost_step else ceiling
+    left = reduced(block, relaxation, one_step, most_arcs)
+    if left.ceiling < one_step:
+        return
+    if one_step < ceiling and (whole := reduced(block, relaxation, ceiling, most_arcs)).ceiling == ceiling:
+        left = whole
+    _solve_flow(search, relaxation, left, left.ceiling, most_arcs, seconds)
+
+
+def dive(search: Search, most_arcs: int, seconds: float) -> None:
+    """Solve the flow model on the arcs of least reduced cost, however many more a proof would need."""
+    relaxation, ceiling = search.state.relaxation, search.state.levels.ceiling_below(search.state.cost)
+    assert relaxation
+    _solve_flow(search, relaxation, reduced(search.block, relaxation, ceiling, most_arcs), ceiling, most_arcs, seconds)
+
+
+def _solve_flow(
+    search: Search, relaxation: Relaxation, left: Reduced, ceiling: float, most_arcs: int, seconds: float
+) -> None:
+    patience = min(MIP.flow_share * search.seconds_to_come, MIP.flow_seconds + MIP.flow_growth * search.seconds_spent)
+    effort = _effort(search, max(seconds, patience), most_arcs // MIP.arcs_per_node)
+    sought = left._replace(ceiling=ceiling)
+    if found := search.guarded(
+        lambda: search_below(search.block, relaxation, sought, search.solver, effort, search.stop)
+    ):
+        roster, bound = found
+        search.state.offer(roster)
+        search.state.raise_bound(min(bound, left.ceiling))  # a roster under that ceiling has all its arcs here
+
+
+def cover(search: Search, found: list[Columns], seconds: float) -> None:
+    """Solve the set cover on the most promising of these columns."""
+    block, state, roster, relaxation = search.block, search.state, search.state.roster, search.state.relaxation
+    if roster is None or relaxation is None or not found:
+        return
+    most = max(MIP.fewest_columns, MIP.columns_per_unit * len(roster))
+    columns = promising(block, relaxation, merged(block, found)[0], state.cost - relaxation.value, most)
+    effort = _effort(search, seconds, MIP.set_cover_nodes)
+    state.offer(search.guarded(lambda: set_cover(block, columns, roster, search.solver, effort, search.stop)))
+
+
+def sub_mip(search: Search, random: np.random.Generator, seconds: float) -> None:
+    """Solve a few units that overlap in time exactly, with all others held at the best roster."""
+    block, state, roster = search.block, search.state, search.state.roster
+    if roster is None or state.relaxation is None:
+        return
+    part = part_of(block, roster, near_in_time(block, np.ones(len(roster), bool), MIP.small_units, random))
+    relaxation = relax(part.block, state.relaxation.multipliers.for_part(part.block, part.periods))
+    ceiling = part.block.cost(part.own(roster)) - part.block.cost_step / 2
+    # Arcs that the ceiling allows may be missing, so no bound is taken from this.
+    left = reduced(part.block, relaxation, ceiling, MIP.sub_mip_arcs)._replace(ceiling=ceiling)
+    effort = _effort(search, seconds, MIP.sub_mip_nodes)
+    found = search.guarded(lambda: search_below(part.block, relaxation, left, search.solver, effort, search.stop))
+    if found and found[0] is not None and state.roster is not None:
+        state.offer(part.within(state.roster, found[0]))

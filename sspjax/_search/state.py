@@ -1,0 +1,64 @@
+"""What is known about one block."""
+
+import threading
+from math import inf
+
+from sspjax._lagrange.bound import Multipliers, Relaxation, relax
+from sspjax._lagrange.cost_levels import CostLevels
+from sspjax._model.options import Options
+from sspjax._problem.block import Block, Roster
+
+
+class BlockState:
+    """The best roster and bound so far. Its methods change them under a lock, so any thread may call those."""
+
+    def __init__(self, block: Block) -> None:
+        self.block = block
+        self.roster: Roster | None = None
+        self.cost = inf
+        self.bound = 0.0
+        self.relaxation: Relaxation | None = None  # the best one
+        self.levels = CostLevels(block)
+        self.under_way = False  # past its first steps, so that more seeds could work on it
+        self.problems: list[str] = []  # warnings, for the caller's thread to raise
+        self._lock = threading.Lock()
+
+    @property
+    def gap(self) -> float:
+        return self.cost - self.bound
+
+    @property
+    def proven(self) -> bool:
+        return self.cost < inf and self.gap <= 1e-9 * max(abs(self.cost), self.block.price_scale)
+
+    def is_settled(self, options: Options) -> bool:
+        """Without a clock each block meets `gap` on its own, since no decision may depend on another's progress."""
+        close = not options.timed and self.cost < inf and self.bound >= self.cost * (1 - options.gap)
+        return self.proven or close or self.bound == inf
+
+    def offer(self, roster: Roster | None) -> None:
+        """Keep the roster if it is legal and no dearer. Taking equal ones lets the search cross plateaus."""
+        cost = inf if roster is None else self.block.cost(roster)
+        with self._lock:
+            if cost <= self.cost and cost < inf:
+                self.roster, self.cost = roster, cost
+
+    def certify(self, multipliers: Multipliers, tilt: float = 0.0) -> None:
+        """Compute the bound that these multipliers prove."""
+        relaxation = relax(self.levels.tilted(tilt) if tilt else self.block, multipliers)
+        with self._lock:
+            if not tilt and (self.relaxation is None or relaxation.value > self.relaxation.value):
+                self.relaxation = relaxation
+        self.raise_bound(relaxation.value - relaxation.error, tilt)
+
+    def raise_bound(self, bound: float, tilt: float = 0.0) -> None:
+        with self._lock:
+            self.levels.add(bound, tilt)
+            self.bound = max(self.bound, self.levels.bound)
+
+    def mark_under_way(self) -> None:
+        self.under_way = True
+
+    def report(self, problem: str) -> None:
+        with self._lock:
+            self.problems.append(problem)

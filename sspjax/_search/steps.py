@@ -1,0 +1,76 @@
+"""What a method is, and what it is given."""
+
+from collections.abc import Callable, Generator
+from dataclasses import dataclass
+from typing import Any, Protocol, TypeVar
+
+import numpy as np
+
+from sspjax._lagrange.jobs import Job
+from sspjax._lagrange.shape import Shape
+from sspjax._mip.request import Solver
+from sspjax._model.options import Options
+from sspjax._model.stop import Stop, Stopped
+from sspjax._problem.block import Block
+from sspjax._search.state import BlockState
+from sspjax._tuning.search import Allowance
+
+T = TypeVar("T")
+# A method is a generator. It yields a job and is sent its result, or yields None to let other blocks have a turn.
+Steps = Generator[Job | None, Any, T]
+
+
+class Timing(Protocol):
+    """What the scheduler has measured. Only a timed search may read it."""
+
+    def seconds_spent(self, search: "Search") -> float:
+        """The work on this block so far."""
+
+    def seconds_to_come(self, search: "Search") -> float:
+        """The work that this block can still expect."""
+
+    def seconds_per_step(self, shape: Shape) -> float:
+        """0 until a job of the shape has run."""
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    """One block, and all that a method needs to work on it."""
+
+    state: BlockState
+    number: int  # of the block in its instance
+    shape: Shape
+    options: Options
+    stop: Stop
+    solver: Solver
+    timing: Timing
+
+    @property
+    def block(self) -> Block:
+        return self.state.block
+
+    @property
+    def seconds_spent(self) -> float:
+        return self.timing.seconds_spent(self)
+
+    @property
+    def seconds_to_come(self) -> float:
+        return self.timing.seconds_to_come(self)
+
+    def random(self, seed: int) -> np.random.Generator:
+        return np.random.default_rng([self.options.seed, self.number, seed])
+
+    def affordable(self, allowance: Allowance) -> float:
+        """The allowance's steps, or fewer where they would take more than its share of the remaining time."""
+        pace = self.timing.seconds_per_step(self.shape) if self.options.timed else 0
+        return min(allowance.steps, allowance.share * self.seconds_to_come / pace) if pace else allowance.steps
+
+    def guarded(self, solve: Callable[[], T]) -> T | None:
+        """A failure in the MIP solver costs a warning, and the search goes on without its answer."""
+        try:
+            return solve()
+        except Stopped:
+            raise
+        except Exception as error:
+            self.state.report(f"the MIP solver failed ({error}); going on without it")
+            return None

@@ -1,1 +1,0 @@
-"""Internal. The default method and the four published ones, composed from `dag`, `lagrange` and `cover`."""

@@ -1,1 +1,0 @@
-"""Internal. Pictures and tables of a roster."""

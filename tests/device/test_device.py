@@ -1,0 +1,161 @@
+"""The loop stays on the device, lowers for CUDA, and is repeatable. These run on a GPU where there is one."""
+
+import json
+import re
+
+import jax
+import numpy as np
+import pytest
+from helpers import SHOP, WEEK, process, python, shop, with_grammar
+
+import sspjax
+from sspjax._dag.hints import HINTS
+from sspjax._device.programs import PROGRAMS, chunk_of, settings
+from sspjax._device.runner import Runner
+from sspjax._formats.template import template
+from sspjax._lagrange.bound import Multipliers, relax
+from sspjax._lagrange.jobs import ascent_job, subgradient_job
+from sspjax._lagrange.shape import shape_for
+from sspjax._lagrange.subgradient import Ending
+from sspjax._lagrange.tensors import Packed
+from sspjax._problem.split import split
+from sspjax._search.perturbation import noise
+from sspjax._search.step_rules import lasting, profile
+
+
+def packed(instance, wide=False):
+    block = split(instance).blocks[0]
+    return Packed(block, shape_for([block])._replace(wide=wide))
+
+
+def rounding(own):
+    bias = noise(own.block, np.random.default_rng(0), 1)
+    return ascent_job(own, Multipliers.neutral(own.block), lasting(profile(own.block).ascent, 250), bias)
+
+
+def published(own):
+    demand = own.block.demand
+    return subgradient_job(own, -demand, Ending(250, 1e-4), demand, np.ones(len(own.block.units), bool), True)
+
+
+JOBS = {
+    "fixed": lambda: rounding(packed(shop())),
+    "flexible, tasks": lambda: rounding(packed(template())),
+    "grammar, wide": lambda: rounding(packed(with_grammar(), wide=True)),
+    "published": lambda: published(packed(with_grammar(), wide=True)),
+}
+
+
+def two_rows(job):
+    return jax.tree.map(lambda leaf: np.stack([leaf, leaf]), (job.given, job.state))
+
+
+@pytest.mark.parametrize("make", JOBS.values(), ids=JOBS)
+def test_every_program_lowers_for_cuda_without_callbacks_or_open_loops(make):
+    job = make()
+    with settings(job.packed.shape.wide):
+        chunk = jax.jit(chunk_of(job.loop, 5, vectorised=True))
+        assert not re.search(r"callback|infeed|outfeed|\bwhile\[", str(jax.make_jaxpr(chunk)(*two_rows(job))))
+        text = jax.export.export(chunk, platforms=["cuda"])(*two_rows(job)).mlir_module()
+    assert "stablehlo.while" in text
+    assert not re.search("custom_call.*callback|xla_cpu|stablehlo.(send|recv)", text)
+
+
+@pytest.mark.parametrize("name", ["fixed", "flexible, tasks"])
+def test_the_accelerator_form_finds_the_bound_that_the_runner_does(name):
+    job = JOBS[name]()
+    found = Runner(jax.local_devices()[:1]).run([job], lambda: True, lambda: None)[0]
+    assert not HINTS.get()
+    state, finished = jax.jit(chunk_of(job.loop, 250, vectorised=True))(*two_rows(job))
+    other = job.result(*jax.tree.map(lambda leaf: np.asarray(leaf)[1], (state.best, state.pools)))
+    bounds = [relax(job.packed.block, own.multipliers).value for own in (found, other)]
+    assert finished.all()
+    assert bounds[0] == pytest.approx(bounds[1], rel=0.05)
+
+
+def test_a_chunk_makes_no_trip_to_the_host():
+    job, devices = JOBS["fixed"](), tuple(jax.local_devices()[:1])
+    given, state = two_rows(job)
+    program = PROGRAMS.get(job.loop, 10, devices, given, state)
+    given, state = jax.device_put((jax.tree.leaves(given), jax.tree.leaves(state)), program.input_shardings[0])
+    with jax.transfer_guard("disallow_explicit"):
+        for _ in range(3):
+            state, finished = program(given, state)
+    assert finished.shape == (2,)
+    assert state[0].tolist() == [30, 30]
+
+
+@pytest.mark.parametrize(
+    "make", [lambda: rounding(packed(sspjax.generate(1, 8, 3))), lambda: published(packed(shop(), wide=True))]
+)
+def test_the_columns_that_return_are_distinct(make):
+    found = Runner(jax.local_devices()[:1]).run([make()], lambda: True, lambda: None)[0]
+    columns = [(shift, word.tobytes()) for part in found.columns for shift, word in zip(*part)]
+    assert len(set(columns)) == len(columns) > len(found.roster)
+
+
+def test_the_same_seed_and_rounds_give_the_same_roster():
+    instance = sspjax.read(WEEK)
+    here = sspjax.solve(instance, rounds=3, seed=5)
+    there = json.loads(process("solve", WEEK, "--rounds", 3, "--seed", 5, "--json").stdout)
+    assert [run.model_dump(exclude_none=True) for run in here.assignments] == there["assignments"]
+    assert sspjax.solve(instance, rounds=3, seed=6).assignments != here.assignments
+
+
+@pytest.mark.skipif(jax.default_backend() == "gpu", reason="there is a GPU")
+def test_a_missing_gpu_warns_and_records_the_cpu():
+    done = process("solve", SHOP, "--device", "gpu", "--json")
+    assert (done.returncode, json.loads(done.stdout)["run"]["device"]) == (0, "cpu")
+    assert "cuda13" in done.stderr
+    with pytest.raises(sspjax.InputError, match="no usable GPU"):
+        sspjax.solve(shop(), device="gpu", require_device=True)
+
+
+def test_four_devices_give_the_results_of_one():
+    script = """
+import jax, sspjax
+instances = [sspjax.generate(1, 5 + seed, 3, seed) for seed in range(7)]
+print([(s.cost, s.lower_bound, s.assignments) for s in sspjax.solve_many(instances, device="cpu", rounds=2)])
+print(len(jax.local_devices(backend="cpu")))
+"""
+    one, four = (python(script, JAX_NUM_CPU_DEVICES=count).stdout.splitlines() for count in "14")
+    assert (one[0], one[1], four[1]) == (four[0], "1", "4")
+
+
+def test_a_batch_that_runs_out_of_memory_is_split(monkeypatch):
+    run, sizes = Runner._run, []
+
+    def cramped(self, jobs, rows, *rest):
+        sizes.append(rows)
+        if rows > 1:
+            raise jax.errors.JaxRuntimeError("RESOURCE_EXHAUSTED: out of memory")
+        return run(self, jobs, rows, *rest)
+
+    monkeypatch.setattr(Runner, "_run", cramped)
+    assert [solution.cost for solution in sspjax.solve_many([shop()] * 5)] == [30] * 5
+    assert max(sizes) > 1
+
+
+def test_the_library_prints_nothing_and_changes_no_setting():
+    script = f"""
+import logging, jax
+def state():
+    return dict(jax.config.values), logging.root.handlers[:], logging.root.level, logging.getLogger("jax").level
+jax.config.update("jax_enable_x64", True)
+jax.config.update("jax_numpy_rank_promotion", "raise")
+before = state()
+import sspjax
+assert sspjax.solve(sspjax.read({str(SHOP)!r})).cost == 30
+assert state() == before
+"""
+    done = python(script)
+    assert done.stdout == done.stderr == ""
+
+
+def test_an_ascent_that_starts_outside_the_box_still_improves():
+    own = packed(sspjax.generate(1, 12, 3, 1))
+    block, neutral = own.block, Multipliers.neutral(own.block)
+    job = ascent_job(own, neutral._replace(cover=-10 * block.under), lasting(profile(block).ascent, 250))
+    (found,) = Runner(jax.devices()[:1]).run([job], lambda: True, lambda: None)
+    assert (found.multipliers.cover >= -block.under - own.quantum).all()
+    assert relax(block, found.multipliers).value > relax(block, neutral._replace(cover=-block.under)).value

@@ -1,0 +1,136 @@
+"""Each move on its own, driven without the scheduler."""
+
+from contextlib import suppress
+from math import inf
+from types import SimpleNamespace
+
+import jax
+import numpy as np
+import oracle
+import pytest
+from strategies import crowded_instance
+
+import sspjax
+from sspjax._checking.check import check_roster
+from sspjax._dag.exact import least_values, word_costs
+from sspjax._dag.narrowing import start_counts
+from sspjax._device.runner import Runner
+from sspjax._lagrange.shape import shape_for
+from sspjax._mip.solvers import solver_named
+from sspjax._model.options import Options
+from sspjax._model.stop import Stop
+from sspjax._problem.assemble import assignments_of
+from sspjax._problem.days import days_of
+from sspjax._problem.marginal import marginal_prices
+from sspjax._problem.split import split
+from sspjax._search import hybrid, mip_moves
+from sspjax._search.device_moves import DeviceMoves, cross_over
+from sspjax._search.first_roster import first_roster
+from sspjax._search.polish import polish
+from sspjax._search.state import BlockState
+from sspjax._search.steps import Search
+from sspjax._tuning.search import ROUNDS, Every
+
+
+def search_of(instance):
+    (block,) = split(instance).blocks
+    state = BlockState(block)
+    state.offer(first_roster(block)[0])
+    timing = SimpleNamespace(seconds_spent=lambda _: 0, seconds_to_come=lambda _: inf)
+    return Search(state, 0, shape_for([block]), Options(rounds=1), Stop(), solver_named("scip"), timing)
+
+
+def drive(steps):
+    """Returns the blocks that the jobs were for."""
+    runner, result, blocks = Runner(jax.local_devices()[:1]), None, []
+    with suppress(StopIteration):
+        while True:
+            (result,) = runner.run([job], lambda: True, lambda: None) if (job := steps.send(result)) else [None]
+            blocks += [job.packed.block] if job else []
+    return blocks
+
+
+def ascended(instance):
+    moves = DeviceMoves(search_of(instance), seed=0)
+    drive(moves.ascend())
+    return moves, moves.state
+
+
+def test_an_ascent_nears_the_lp_bound():
+    _, state = ascended(instance := crowded_instance(50))
+    assert (
+        0.98 * (lp := oracle.mip(instance, relaxed=True))
+        < state.relaxation.value + split(instance).constant
+        <= lp + 1e-6
+    )
+
+
+def test_polish_leaves_no_unit_a_better_word():
+    state = search_of(sspjax.generate(1, 6, 3)).state
+    block, polished = state.block, polish(state.block, state.roster, Stop())
+    weights = block.units.cost + marginal_prices(block, polished, np.arange(len(polished)))
+    assert block.cost(polished) < state.cost
+    assert word_costs(block.units, polished, weights) == pytest.approx(least_values(block.units, weights))
+
+
+def test_a_part_of_a_large_crew_is_one_group():
+    moves, state = ascended(sspjax.generate(1, 130, 3))
+    before, (part, _) = state.cost, drive(moves.round_part(250, 1, guided=False, days=1))
+    assert (moves.is_large_crew, len(part.units)) == (True, ROUNDS.group)
+    assert state.cost < before
+
+
+def test_a_narrowed_round_has_three_starts_and_gives_a_legal_roster():
+    data = sspjax.generate(1, 8, 3).model_dump()
+    for shift in (shift for person in data["employees"] for shift in person["shifts"]):
+        shift["start"] = (20, 36)
+    moves, state = ascended(instance := sspjax.Instance(**data))
+    before, (part, _) = state.cost, drive(moves.round_narrowed(500, 1, guided=False))
+    assert (set(start_counts(state.block.units)), set(start_counts(part.units))) == ({17}, {3})
+    assert state.cost < before
+    assignments = assignments_of(instance, [(state.block, state.roster)])
+    assert check_roster(instance, sspjax.Solution(cost=0, assignments=assignments)).ok
+
+
+def test_a_late_round_takes_three_days():
+    data = sspjax.generate(5, 4, 3, 1).model_dump()
+    data["tasks"] = [{"name": "T", "length": 2, "window": [0, 480], "skip_cost": 90}]
+    moves, state = ascended(sspjax.Instance(**data))
+    before, (part, _) = state.cost, drive(hybrid._round(moves, ROUNDS.early_rounds + 1))
+    assert (len(moves.days), len(days_of(part.units))) == (5, 3)
+    assert state.cost <= before
+    assert len(days_of(drive(hybrid._round(moves, 2))[0].units)) == 1
+
+
+def test_crossover_takes_the_better_day():
+    data = sspjax.generate(2, 4, 3).model_dump()
+    data["tasks"] = [{"name": "T", "length": 2, "window": [0, 192], "skip_cost": 1}]
+    state = search_of(sspjax.Instance(**data)).state
+    poor, good, days = state.roster, polish(state.block, state.roster, Stop()), days_of(state.block.units)
+    state.offer(np.where(days[0][:, None], good, poor))
+    cross_over(state, np.where(days[1][:, None], good, poor), days)
+    assert (state.roster == good).all()
+
+
+def test_the_set_cover_combines_columns():
+    moves, state = ascended(sspjax.generate(1, 8, 3, 2))
+    before = state.cost
+    mip_moves.cover(moves.search, moves.columns, inf)
+    assert state.bound <= state.cost < before
+
+
+def test_the_proof_finds_the_optimum_and_closes_the_gap():
+    moves, state = ascended(instance := crowded_instance(50))
+    mip_moves.prove(moves.search, 10**5, inf)
+    assert (state.proven, state.cost + split(instance).constant) == (True, pytest.approx(oracle.mip(instance)))
+
+
+def test_a_sub_mip_improves_the_roster_and_claims_no_bound():
+    moves, state = ascended(sspjax.generate(1, 14, 3, 2))
+    cost, bound = state.cost, state.bound
+    mip_moves.sub_mip(moves.search, moves.random, inf)
+    assert (state.cost < cost, state.bound) == (True, bound)
+
+
+def test_every_names_its_rounds():
+    assert [number for number in range(1, 20) if Every(8, 6).includes(number)] == [6, 14]
