@@ -103,7 +103,7 @@ def solve_block(peer: str, number: int, deadline: float, to_proof: bool) -> tupl
         block, relaxation, everything, globals()[peer], Effort(), Stop(now + (deadline - now) / waves)
     )
     cost = inf if roster is None else block.cost(roster)
-    return cost, cost if cost - bound < max(0.9999 * block.cost_step, 1e-6) else max(bound, 0.0)
+    return float(cost), float(max(bound, 0))
 
 
 def main(peer: str, path: str, seconds: str, *flags: str) -> None:
@@ -113,7 +113,7 @@ def main(peer: str, path: str, seconds: str, *flags: str) -> None:
     threads = max(1, CORES // len(blocks))
     jobs = [(peer, number, BEGAN + float(seconds), "--to-proof" in flags) for number in range(len(blocks))]
     with multiprocessing.get_context("fork").Pool(min(CORES, len(blocks))) as pool:
-        cost, bound = (problem.constant + sum(column) for column in zip(*pool.starmap(solve_block, jobs, 1)))
+        cost, bound = (float(problem.constant) + sum(column) for column in zip(*pool.starmap(solve_block, jobs, 1)))
     status = "none" if cost == inf else "optimal" if cost == bound else "feasible"
     print(json.dumps({"cost": cost, "lower_bound": bound, "status": status}))
 

@@ -151,10 +151,10 @@ def template(output: Annotated[Path, Argument(help=_INSTANCE_OUTPUT)]) -> None:
 @guarded
 def devices() -> None:
     """List the devices that JAX can use."""
-    from sspjax._device.devices import ADVICE, local_devices
+    from sspjax._device.devices import find_devices
 
     for kind in ("cpu", "gpu", "tpu"):
-        found = [f"{device.device_kind} ({device.id})" for device in local_devices(kind)]
-        print(f"{kind}: {', '.join(found) or 'none; ' + ADVICE.get(kind, 'check JAX_PLATFORMS')}")
-    if chosen := local_devices("auto"):
+        found, advice = find_devices(kind)
+        print(f"{kind}: {', '.join(f'{device.device_kind} ({device.id})' for device in found) or 'none; ' + advice}")
+    if chosen := find_devices("auto").devices:
         print(f"auto: {chosen[0].platform}")

@@ -52,7 +52,8 @@ def run(arguments: list[str], folder: Path, request: Request, resume: bool, sche
         print(json.dumps(list(batch.rows.values()), indent=2))
     else:
         print(f"{', '.join(f'{count} {status}' for status, count in counts.items())}. See {folder / 'summary.csv'}")
-    return INTERRUPTED if CANCEL.is_set() else 1 if counts["error"] else 0
+    failed = counts["error"] or any(row.get("stopped_by") == "error" for row in batch.rows.values())
+    return INTERRUPTED if CANCEL.is_set() else 1 if failed else 0
 
 
 class _Batch:

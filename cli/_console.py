@@ -1,5 +1,6 @@
 """Errors, warnings and progress, all on standard error."""
 
+import logging
 import sys
 import time
 import warnings
@@ -27,6 +28,23 @@ def warnings_shown(prefix: str = "") -> Iterator[None]:
         warnings.simplefilter("default", SolverWarning)
         warnings.showwarning = lambda message, *_, **__: tell("warning", f"{prefix}{message}")
         yield
+
+
+@contextmanager
+def logs_shown(verbose: bool) -> Iterator[None]:
+    """Dask's own tracebacks show only then too."""
+    ours, dask, handler = logging.getLogger("sspjax"), logging.getLogger("distributed.client"), logging.StreamHandler()
+    handler.setFormatter(logging.Formatter("%(relativeCreated)7.0f ms  %(levelname)s  %(message)s"))
+    level, dask.disabled = ours.level, not verbose
+    if verbose:
+        ours.addHandler(handler)
+        ours.setLevel(logging.DEBUG)
+    try:
+        yield
+    finally:
+        ours.removeHandler(handler)
+        ours.setLevel(level)
+        dask.disabled = False
 
 
 def guarded(command: Callable[..., None]) -> Callable[..., None]:

@@ -9,6 +9,8 @@ from typing import Annotated, Any, NamedTuple
 
 from typer import Argument, Option
 
+from sspjax_cli._console import logs_shown
+
 
 class DeviceName(StrEnum):
     auto = "auto"
@@ -38,7 +40,7 @@ Rounds = Annotated[
 ]
 Seed = Annotated[int, Option(metavar="N", min=0, help="Seed of all random choices.")]
 Method = Annotated[MethodName, Option(help="The default, or one of the four published methods.")]
-MipSolver = Annotated[str, Option(metavar="NAME", help="scip, or any MIP solver that cvxpy finds, such as highs.")]
+MipSolver = Annotated[str, Option(metavar="NAME", help="scip, or another through cvxpy, such as highs.")]
 IgnoreTasks = Annotated[bool, Option("--ignore-tasks", help="Leave the instance's tasks out.")]
 TransitionCost = Annotated[float | None, Option(metavar="COST", min=0, help="Replace the instance's transition cost.")]
 Previous = Annotated[Path | None, Option("--from", metavar="SOLUTION", help="Start from an earlier solution.")]
@@ -48,6 +50,7 @@ FreezeBefore = Annotated[
 ChangeCost = Annotated[float, Option(metavar="COST", min=0, help="Charge for each period that differs from it.")]
 Json = Annotated[bool, Option("--json", help="Print JSON alone on standard output.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
+Verbose = Annotated[bool, Option("--verbose", "-v", help="Log what the solver does, and the cause of each failure.")]
 
 
 class SolveFlags(NamedTuple):
@@ -68,6 +71,7 @@ class SolveFlags(NamedTuple):
     change_cost: ChangeCost = 0.0
     json: Json = False
     quiet: Quiet = False
+    verbose: Verbose = False
 
 
 def with_solve_flags(command: Callable[..., None]) -> Callable[..., None]:
@@ -76,7 +80,8 @@ def with_solve_flags(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def run(**given: Any) -> None:
         flags = SolveFlags(**{name: given.pop(name) for name in SolveFlags._fields})
-        command(**given, flags=flags)
+        with logs_shown(flags.verbose):
+            command(**given, flags=flags)
 
     parameters = []
     for own in inspect.signature(command).parameters.values():

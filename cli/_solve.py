@@ -53,7 +53,9 @@ def run(source: Path, outputs: list[Path], request: Request) -> int:
             if written
             else "No file written; -o roster.html or -o roster.json keeps the roster."
         )
-    return 2 if len(written) < len(outputs) else INTERRUPTED if CANCEL.is_set() else 0
+    if len(written) < len(outputs):
+        return 2
+    return INTERRUPTED if CANCEL.is_set() else int(solution.run.stopped_by == "error")
 
 
 def _write_all(view: View, outputs: list[Path]) -> list[Path]:

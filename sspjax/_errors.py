@@ -1,9 +1,12 @@
 """What sspjax raises and warns."""
 
 import difflib
+import logging
 from collections.abc import Iterable, Sequence
 
 _MOST_PROBLEMS = 50
+
+logging.getLogger("sspjax").addHandler(logging.NullHandler())  # silent until the application asks for its records
 
 
 class InputError(ValueError):

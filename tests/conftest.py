@@ -1,3 +1,4 @@
+import logging
 import os
 import tempfile
 
@@ -19,3 +20,11 @@ settings.load_profile("ci")
 def in_tmp(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     return tmp_path
+
+
+@pytest.fixture(autouse=True)
+def no_hidden_failure(request, caplog):
+    """The solver survives an internal error, and logs it. A test does not."""
+    yield
+    errors = [r for r in caplog.get_records("call") if r.name.startswith("sspjax") and r.levelno >= logging.ERROR]
+    assert bool(errors) == ("internal_error" in request.keywords), caplog.text

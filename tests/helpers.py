@@ -2,12 +2,25 @@ import json
 import os
 import subprocess
 import sys
+from fractions import Fraction
 from pathlib import Path
+from typing import NamedTuple
 
+import jax
+import numpy as np
 import pytest
 from typer.testing import CliRunner
 
 import sspjax
+from sspjax._dag.exact import best_words
+from sspjax._lagrange.bound import Multipliers
+from sspjax._mip.flow import reduced, search_below
+from sspjax._mip.request import Effort
+from sspjax._mip.solvers import solver_named
+from sspjax._model.stop import Stop
+from sspjax._problem.rules import repaired
+from sspjax._problem.split import split
+from sspjax._search.state import BlockState
 from sspjax_cli._app import app
 
 ROOT = Path(__file__).parent.parent
@@ -54,7 +67,7 @@ def python(script, **environment):
 def assert_solved(instance, solution, optimum):
     optimum = float(optimum)
     assert sspjax.check(instance, solution).violations == []
-    assert solution.lower_bound <= optimum + 1e-7 * max(optimum, 1e-3)
+    assert solution.lower_bound == pytest.approx(solution.cost, rel=1e-14)
     assert solution.cost == pytest.approx(optimum, rel=1e-7, abs=1e-9)
     assert solution.status == "optimal"
 
@@ -73,3 +86,41 @@ def scaled(instance, factor):
     for activity in data["activities"]:
         activity.update(under_cost=activity["under_cost"] * factor, over_cost=activity["over_cost"] * factor)
     return sspjax.Instance(**data)
+
+
+class Proven(NamedTuple):
+    bound: Fraction
+    cost: Fraction
+    is_proven: bool
+
+
+def proofs_from_poor_starts(instance, seed, solver="scip"):
+    """No device here. Random multipliers and a poor roster go straight into the bound, the levels and the flow model.
+
+    A good roster would hide a false bound. The result holds the highest bound that anything claimed.
+    """
+    random, problem = np.random.default_rng(seed), split(instance)
+    bound = cost = problem.constant
+    for block in problem.blocks:
+        state, sizes = BlockState(block), np.concatenate([[20], block.under.ravel(), block.over.ravel()])
+        multipliers = jax.tree.map(
+            lambda part, sizes=sizes: part + random.normal(0, random.choice(sizes, part.shape)),
+            Multipliers.neutral(block),
+        )
+        for tilt in (0, *state.levels.tilts):
+            state.certify(multipliers, tilt)
+        words = best_words(block.units, block.units.weights(random.normal(0, 1e13, block.cells)))[1]
+        state.offer(repaired(block, words, Stop(deadline=0)))
+        claims = [state.bound]
+        for most_arcs in (int(random.integers(5, 60)), 10**6, 10**6):
+            left = reduced(block, state.relaxation, state.levels.ceiling_below(state.cost), most_arcs)
+            roster, claim = search_below(
+                block, state.relaxation, left, solver_named(solver), Effort(seconds=20), Stop()
+            )
+            state.offer(roster)
+            state.raise_bound(claim)
+            claims += [claim, state.bound]
+        assert state.problems == []
+        bound, cost = bound + max(claims), cost + state.cost
+    assert bound <= cost
+    return Proven(bound, cost, bound == cost)

@@ -122,6 +122,23 @@ def shared_cost(instance, runs):
     return cost
 
 
+def cost_of(instance, solution):
+    """Exactly; and infinite unless each part of the roster is among its options."""
+    teams, total, runs = Counter(run.task for run in solution.assignments if run.task), 0, []
+    for employee in instance.employees:
+        own = {
+            (r.activity or r.task, r.start, r.length, teams[r.task])
+            for r in solution.assignments
+            if r.employee == employee.name
+        }
+        runs += own
+        ways = product(
+            *([option for option in part if own.issuperset(option[1])] for part in options(instance, employee))
+        )
+        total += min((sum(c for c, _ in way) for way in ways if sum(len(r) for _, r in way) == len(own)), default=inf)
+    return total + shared_cost(instance, runs)
+
+
 def roster_count(instance):
     return np.prod([float(len(part)) for part in all_options(instance)])
 

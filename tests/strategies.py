@@ -138,3 +138,29 @@ def several_days(seed, days=3):
         for index in range(3)
     ]
     return sspjax.Instance(periods=day * days, transition_cost=15, activities=activities, employees=people, tasks=tasks)
+
+
+def lopsided_instance(seed):
+    """Costs from 1e-3 to 1e12 side by side."""
+    rng = random.Random(seed)
+    features = rng.choice([{}, {"tasks": 2}, {"flexible": 0.5}, {"tasks": 2, "flexible": 0.3, "pins": True}])
+    data = small_instance(seed, (1, 3), longest=4, **features).model_dump()
+
+    def cost():
+        digits, power = rng.choice(["1", "1", "0.37", "0.125"]), rng.choice([-3, -2, 0, 0, 1, 2, 6, 8, 9, 10, 12, 12])
+        return rng.choice([0, *[max(1e-3, float(f"{digits}e{power}"))] * 6])
+
+    data["transition_cost"] = rng.choice([0, cost()])
+    for activity in data["activities"]:
+        for rate in ("under_cost", "over_cost"):
+            activity[rate] = rng.choice([cost(), cost(), [cost() for _ in range(data["periods"])]])
+        activity["demand"] = (
+            [rng.choice([need, need, need, need + 0.1]) for need in activity["demand"]]
+            if seed % 3 == 0
+            else activity["demand"]
+        )
+    for person in data["employees"]:
+        person["activity_costs"] = {name: cost() for name in person["activity_costs"]}
+    for task in data["tasks"]:
+        task["skip_cost"] = cost()
+    return sspjax.Instance(**data)

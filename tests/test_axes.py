@@ -41,8 +41,8 @@ def mismatches(axes, values):
 
 def annotated_functions():
     for module in [module for name, module in sys.modules.items() if name.startswith("sspjax.")]:
-        for thing in vars(module).values():
-            for member in vars(thing).values() if inspect.isclass(thing) else [thing]:
+        for thing in list(vars(module).values()):
+            for member in list(vars(thing).values()) if inspect.isclass(thing) else [thing]:
                 function = getattr(member, "__wrapped__", None) or getattr(member, "func", None) or member
                 if inspect.isfunction(function) and function.__module__.startswith("sspjax."):
                     yield function

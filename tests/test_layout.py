@@ -84,7 +84,7 @@ def test_the_cache_key_covers_all_that_a_program_is_made_from():
         FILES[name] for name in needed if re.search(r"\bjax\b|^[A-Z]+ = \w+Params", FILES[name].read_text(), re.M)
     }
     assert len(traced) > 15
-    assert traced <= set(traced_sources())
+    assert traced <= {path.resolve() for path in traced_sources()}
 
 
 def test_the_first_roster_comes_before_jax():

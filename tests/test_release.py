@@ -54,10 +54,7 @@ def test_version_1_files_open_whole():
 @pytest.mark.parametrize("kind", ["instance", "solution"])
 def test_schemas_are_current_and_accept_our_files(kind):
     schema = json.loads((ROOT / "sspjax" / "schemas" / f"{kind}.schema.json").read_text())
-    assert schema["properties"].keys() == schema_of(kind)["properties"].keys()
-    assert {name: own["properties"].keys() for name, own in schema["$defs"].items()} == {
-        name: own["properties"].keys() for name, own in schema_of(kind)["$defs"].items()
-    }
+    assert schema == json.loads(json.dumps(schema_of(kind)))
     for path in [
         FIXTURES / f"v1-{kind}.json",
         *((ROOT / "instances").glob("[a-z]*.json") if kind == "instance" else ()),

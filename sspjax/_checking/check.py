@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from fractions import Fraction
 from itertools import groupby
 from math import isclose
 from typing import Annotated
@@ -13,6 +14,7 @@ from sspjax._checking.task_rules import task_violations
 from sspjax._checking.verdict import Verdict
 from sspjax._errors import InputError, suggestion
 from sspjax._model.derived import clock_of, is_flexible, reach, skills_of, start_range
+from sspjax._model.exact import exact, exact_sum
 from sspjax._model.instance import Instance
 from sspjax._model.parts import Employee
 from sspjax._model.solution import Assignment, Solution, relative_gap
@@ -46,12 +48,15 @@ def check_roster(instance: Instance, solution: Solution) -> Verdict:
     audit.grammars()
     audit.violations += task_violations(instance, known, audit.clock)
     done = {run.task for run in known}
-    audit.costs["skip"] = float(sum(task.skip_cost for task in instance.tasks if task.name not in done))
+    audit.costs["skip"] += sum(exact(task.skip_cost) for task in instance.tasks if task.name not in done)
     for activity, cover in zip(instance.activities, audit.cover):
-        excess = cover - np.array(activity.demand)
-        audit.costs["under"] += float((np.maximum(-excess, 0) * activity.under_cost).sum())
-        audit.costs["over"] += float((np.maximum(excess, 0) * activity.over_cost).sum())
-    return Verdict(audit.violations, audit.costs)
+        audit.costs["under"] += exact_sum(
+            lambda d, n, rate: max(d - n, 0) * rate, activity.demand, cover, activity.under_cost
+        )
+        audit.costs["over"] += exact_sum(
+            lambda d, n, rate: max(n - d, 0) * rate, activity.demand, cover, activity.over_cost
+        )
+    return Verdict(audit.violations, {kind: float(cost) for kind, cost in audit.costs.items()})
 
 
 def _misstatements(solution: Solution, cost: float) -> Iterator[str]:
@@ -79,7 +84,7 @@ class _Audit:
         self.employees = {employee.name for employee in instance.employees}
         self.cover = np.zeros((len(self.activities), instance.periods), int)
         self.violations: list[str] = []
-        self.costs = dict.fromkeys(("under", "over", "transition", "activity", "grammar", "skip"), 0.0)
+        self.costs = dict.fromkeys(("under", "over", "transition", "activity", "grammar", "skip"), Fraction())
         self._to_parse: dict[tuple[str, int], list[tuple[str, Ints]]] = defaultdict(list)
 
     def foreign(self, run: Assignment) -> str | None:
@@ -136,14 +141,14 @@ class _Audit:
                 continue
             day[start:end] = self.activities[run.activity]
             self.cover[self.activities[run.activity], start:end] += 1
-            self.costs["activity"] += employee.activity_costs.get(run.activity, 0) * run.length
+            self.costs["activity"] += exact(employee.activity_costs.get(run.activity, 0)) * run.length
             if run.activity not in skills:
                 self._report(employee, start, end, f"not skilled in {run.activity!r}")
         return day
 
     def _piece(self, employee: Employee, start: int, work: list[int]) -> None:
         runs = [(index, len(list(periods))) for index, periods in groupby(work)]
-        self.costs["transition"] += self.instance.transition_cost * (len(runs) - 1)
+        self.costs["transition"] += exact(self.instance.transition_cost) * (len(runs) - 1)
         for index, length in runs:
             if index < len(self.activities):
                 activity = self.instance.activities[index]
@@ -166,7 +171,7 @@ class _Audit:
                     if cost == np.inf:
                         self.violations.append(f"{place}: the shift is not a word of the grammar {name!r}")
                     else:
-                        self.costs["grammar"] += cost
+                        self.costs["grammar"] += exact(cost)
 
 
 def stretches_of(marked: Annotated[np.ndarray, "period"]) -> list[list[int]]:

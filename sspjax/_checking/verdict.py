@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from sspjax._model.exact import exact
+
 
 @dataclass(frozen=True)
 class Verdict:
@@ -12,7 +14,7 @@ class Verdict:
 
     @property
     def cost(self) -> float:
-        return sum(self.costs.values())
+        return float(sum(map(exact, self.costs.values())))
 
     @property
     def ok(self) -> bool:

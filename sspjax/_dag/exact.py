@@ -34,7 +34,7 @@ def _passes(units: Units, weights: Weights) -> Iterator[tuple[Ints, RunPaths | G
 
 def least_values(units: Units, weights: Weights) -> Annotated[Floats, "unit"]:
     """Infinite for a unit that has no word."""
-    values = np.empty(len(units))
+    values = np.empty(len(units), weights.dtype)
     for members, paths in _passes(units, weights):
         values[members] = paths.values
     return values
@@ -65,10 +65,12 @@ def word_costs(units: Units, words: Words, weights: Weights | None = None) -> An
     paid = np.take_along_axis(weights, np.maximum(words, 0)[:, :, None], 2)[:, :, 0]
     before, after = words[:, :-1], words[:, 1:]
     changes = ((before != after) & (before != REST) & (after != REST)).sum(1)
-    costs = np.where(units.charged(words), paid, 0.0).sum(1) + units.change * changes * ~units.is_grammar
+    costs = (
+        np.where(units.charged(words), paid, 0).sum(1) + (changes * ~units.is_grammar).astype(paid.dtype) * units.change
+    )
     for dag, members in units.by_grammar():
         if dag.cost.any():
             spelt = words[members]
-            only = np.where(units.slots_of(spelt), 0.0, np.inf)
+            only = np.where(units.slots_of(spelt), np.zeros((), paid.dtype), np.inf)
             costs[members] += least_values(units[members].working(spelt != REST), only)
     return costs

@@ -16,11 +16,11 @@ class GrammarPaths:
         self.dag, self.units = dag, units
         self.root = np.array([dag.roots[span] for span in units.span])
         length = min(dag.length, units.layers)
-        leaves = np.full((dag.length, len(dag.letters) + 1, len(units)), np.inf)
+        leaves = np.full((dag.length, len(dag.letters) + 1, len(units)), np.inf, weights.dtype)
         leaves[:length, :-1] = weights[:, :length, : len(dag.letters)].transpose(1, 2, 0)
-        leaves[:length, -1] = np.where(units.must_work[:, :length].T, np.inf, 0.0)
-        self.inside: Annotated[Floats, "node unit"] = np.empty((dag.nodes, len(units)))
-        self.inside[NOTHING], self.inside[DEAD] = 0.0, np.inf
+        leaves[:length, -1] = np.where(units.must_work[:, :length].T, np.inf, np.zeros((), weights.dtype))
+        self.inside: Annotated[Floats, "node unit"] = np.empty((dag.nodes, len(units)), weights.dtype)
+        self.inside[NOTHING], self.inside[DEAD] = 0, np.inf
         self.inside[FIRST_LEAF : dag.layer_ends[0]] = leaves.reshape(-1, len(units))
         for first, last in pairwise(dag.layer_ends):
             firsts = dag.first_child[first:last]
@@ -66,15 +66,10 @@ class GrammarPaths:
             np.minimum.at(node_reduced_cost, (left, unit), reduced_cost)
             np.minimum.at(node_reduced_cost, (right, unit), reduced_cost)
             heads = {"head": left, "second_head": np.where(right == NOTHING, NONE, right)}
-            parts.append(
-                Arcs.of(unit, tail=dag.parent[index], **heads, cost=dag.cost[index], reduced_cost=reduced_cost)
-            )
+            parts.append(Arcs.of(unit, tail=dag.parent[index], **heads, fee=dag.cost[index], reduced_cost=reduced_cost))
         leaf, unit = np.nonzero(node_reduced_cost[FIRST_LEAF : dag.layer_ends[0]] <= slack)
         offset, slot = np.divmod(leaf, len(dag.letters) + 1)
         slot = np.where(slot < len(dag.letters), slot, REST)
-        cost = np.where(slot == REST, 0.0, self.units.cost[unit, offset, slot])
         node = leaf + FIRST_LEAF
         run = {"slot": slot, "offset": offset, "length": (slot != REST).astype(int)}
-        return Arcs.joined(
-            [*parts, Arcs.of(unit, tail=node, **run, cost=cost, reduced_cost=node_reduced_cost[node, unit])]
-        )
+        return Arcs.joined([*parts, Arcs.of(unit, tail=node, **run, reduced_cost=node_reduced_cost[node, unit])])

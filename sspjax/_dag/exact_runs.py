@@ -137,15 +137,13 @@ class RunPaths:
         reduced_cost = piece.before_run[:, None] + piece.run + after
         first, extra, slot, lane = found = np.nonzero(reduced_cost <= min(slack, np.finfo(float).max))
         unit, offset, length = self.unit[lane], piece.origin[lane] + first, extra + 1
-        paid = np.pad(np.nan_to_num(units.cost, posinf=0.0).cumsum(1), ((0, 0), (1, 0), (0, 0)))
         is_task = units.is_task[unit, slot]
-        cost = paid[unit, offset + np.where(is_task, 1, length), slot] - paid[unit, offset, slot] + units.change
         # Where a run may fill the piece, two in a row are merely a dearer spelling of a legal word.
         label = np.where(is_task | (units.longest[unit, slot] >= piece.size), NONE, slot)
         tail, head = self._door(stage, first, lane) + 1, self._door(stage, first + length, lane) + 1
         ends = {"tail": tail, "head": head, "tail_label": label, "head_label": label}
         return Arcs.of(
-            unit, **ends, slot=slot, offset=offset, length=length, cost=cost, reduced_cost=reduced_cost[found]
+            unit, **ends, slot=slot, offset=offset, length=length, fee=units.change, reduced_cost=reduced_cost[found]
         )
 
     def _link_arcs(self, stage: int, slack: float) -> list[Arcs]:
@@ -159,7 +157,7 @@ class RunPaths:
             return self.unit[lane], self._door(stage, at, lane), np.where(last, NONE, onward), reduced_cost[at, lane]
 
         unit, door, _, reduced_cost = within(piece.entry + piece.enter)
-        into = Arcs.of(unit, tail=door, head=door + 1, head_label=link, cost=-piece.change, reduced_cost=reduced_cost)
+        into = Arcs.of(unit, tail=door, head=door + 1, head_label=link, fee=-piece.change, reduced_cost=reduced_cost)
         unit, door, onward, reduced_cost = within(piece.ended + piece.leave)
         out = Arcs.of(unit, tail=door + 1, head=onward, tail_label=link, reduced_cost=reduced_cost)
         unit, door, onward, reduced_cost = within(np.where(piece.may_be_empty, piece.entry + piece.leave, np.inf))

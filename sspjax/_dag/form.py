@@ -1,6 +1,9 @@
 """The first seam: what the rest of the solver may ask of a priced unit's kind."""
 
+from collections.abc import Callable
 from typing import Annotated, NamedTuple, Protocol
+
+import numpy as np
 
 from sspjax._typing import Bools, Floats, Words
 
@@ -26,6 +29,9 @@ class Form(Protocol):
 
     def fees(self, change: float) -> Floats:
         """The costs that a word can incur beside those of its slots. `change` is the transition cost."""
+
+    def counted(self, count: Callable[[Floats], np.ndarray]) -> "Form":
+        """With its fees as whole numbers of steps."""
 
     def task_starts(self, span: int, length: int) -> Annotated[Bools, "layer"]:
         """Where a task of this length could begin."""

@@ -5,6 +5,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
+from sspjax._dag.units import Units
 from sspjax._typing import REST, Floats, Ints, Words
 
 NONE = -1  # no node, or no label
@@ -25,18 +26,25 @@ class Arcs(NamedTuple):
     slot: Annotated[Ints, "arc"]  # the run that the arc stands for, or REST
     offset: Annotated[Ints, "arc"]
     length: Annotated[Ints, "arc"]
-    cost: Annotated[Floats, "arc"]  # the unit's own, without prices
+    fee: Annotated[Floats, "arc"]  # one of the form's fees or its negative, paid beside the run's own costs
     reduced_cost: Annotated[Floats, "arc"]  # how much dearer the best word through the arc is than the best word
 
     @classmethod
     def of(cls, unit: Ints, **given: Ints | Floats | int | float) -> "Arcs":
-        defaults = {"slot": REST, "offset": 0, "length": 0, "cost": 0.0}
+        defaults = {"slot": REST, "offset": 0, "length": 0, "fee": 0.0}
         columns = (given.get(name, defaults.get(name, NONE)) for name in cls._fields[1:])
         return cls(unit, *(np.broadcast_to(column, unit.shape) for column in columns))
 
     @classmethod
     def joined(cls, parts: "list[Arcs]") -> "Arcs":
         return cls(*map(np.concatenate, zip(cls.of(np.zeros(0, int), reduced_cost=0.0), *parts)))
+
+    def run_costs(self, units: Units) -> Annotated[np.ndarray, "arc"]:
+        """What each arc's run costs in its slot, in the type of `units.cost`."""
+        paid = np.where(units.cost < np.inf, units.cost, 0).cumsum(1)
+        paid = np.concatenate([paid[:, :1] * 0, paid], 1)
+        periods = np.where(units.is_task[self.unit, self.slot], np.minimum(self.length, 1), self.length)
+        return paid[self.unit, self.offset + periods, self.slot] - paid[self.unit, self.offset, self.slot]
 
     def where(self, chosen: np.ndarray) -> "Arcs":
         return Arcs(*(column[chosen] for column in self))

@@ -1,5 +1,6 @@
 """The times of a shift under the standard run rules: a fixed piece, or a flexible shift."""
 
+from collections.abc import Callable
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -49,6 +50,9 @@ class Outline(NamedTuple):
 
     def fees(self, change: float) -> Floats:
         return np.array([change])
+
+    def counted(self, count: Callable[[Floats], np.ndarray]) -> "Outline":
+        return self
 
     def task_starts(self, span: int, length: int) -> Annotated[Bools, "layer"]:
         fits = np.zeros(span, bool)

@@ -4,8 +4,8 @@ An or-node is (symbol, length, position). An and-node has two children; a unit r
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import TYPE_CHECKING, Annotated, NamedTuple
 
@@ -71,6 +71,9 @@ class GrammarDag:
 
     def fees(self, change: float) -> Floats:
         return self.cost
+
+    def counted(self, count: Callable[[Floats], np.ndarray]) -> "GrammarDag":
+        return replace(self, cost=count(self.cost))
 
     def task_starts(self, span: int, length: int) -> Annotated[Bools, "layer"]:
         return np.zeros(span, bool)

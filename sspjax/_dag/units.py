@@ -55,6 +55,12 @@ class Units:
     def __getitem__(self, chosen: Ints | Bools) -> "Units":
         return replace(self, **{field.name: getattr(self, field.name)[chosen] for field in fields(self)[2:]})
 
+    def counted(self, count: Callable[[Floats], np.ndarray]) -> "Units":
+        """With all costs as whole numbers of steps, under which `word_costs` is exact."""
+        used = set(self.form.tolist())
+        forms = tuple(form.counted(count) if index in used else form for index, form in enumerate(self.forms))
+        return replace(self, change=count(np.array([self.change]))[0], forms=forms, cost=count(self.cost))
+
     def working(self, periods: Annotated[Bools, "unit layer"]) -> "Units":
         return replace(self, must_work=periods)
 

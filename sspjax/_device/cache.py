@@ -5,8 +5,10 @@ on changes a global setting. This one is keyed by our source and the arguments' 
 """
 
 import hashlib
+import logging
 import os
 import platform
+import stat
 import warnings
 from contextlib import suppress
 from functools import cache
@@ -50,27 +52,45 @@ def path_of(description: str) -> Path:
     return folder() / f"{hashlib.sha256(_environment() + description.encode()).hexdigest()[:32]}.program"
 
 
+def _is_private(path: Path) -> bool:
+    """A program is executable code, so nobody else may have had a hand in it."""
+    status = path.stat()
+    return os.name != "posix" or (
+        status.st_uid in (0, os.geteuid()) and not status.st_mode & (stat.S_IWGRP | stat.S_IWOTH)
+    )
+
+
 def load(path: Path) -> bytes | None:
     try:
+        if not (_is_private(path.parent) and _is_private(path)):
+            return None  # `store` says why, or replaces the file
         content = path.read_bytes()
     except OSError:
         return None
     if hashlib.sha256(content[_DIGEST:]).digest() != content[:_DIGEST]:
-        warn_damaged(path)
+        evict(path, ValueError("its checksum is wrong"))
         return None
     with suppress(OSError):
-        path.touch()
+        os.utime(path)
     return content[_DIGEST:]
 
 
-def warn_damaged(path: Path) -> None:
-    warnings.warn(f"the compilation cache in {path.parent} is damaged; compiling again", SolverWarning, stacklevel=2)
+def evict(path: Path, cause: Exception) -> None:
+    logging.getLogger(__name__).warning("evicting %s", path, exc_info=cause)
+    with suppress(OSError):
+        path.unlink()
+    message = f"the compilation cache in {path.parent} is damaged ({cause!s:.200}); compiling again"
+    warnings.warn(message, SolverWarning, stacklevel=2)
 
 
 def store(path: Path, program: bytes) -> None:
     try:
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        write_whole(path, hashlib.sha256(program).digest() + program)
+        if not _is_private(path.parent):
+            message = f"others can write to {path.parent}, so it is not used as a compilation cache"
+            warnings.warn(f"{message}; run `chmod go-w` on it, or set SSPJAX_CACHE_DIR", SolverWarning, stacklevel=2)
+            return
+        write_whole(path, hashlib.sha256(program).digest() + program, mode=0o600)
     except OSError as error:
         message = f"cannot write the compilation cache in {path.parent}: {error.strerror}; set SSPJAX_CACHE_DIR"
         warnings.warn(message, SolverWarning, stacklevel=2)

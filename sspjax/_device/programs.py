@@ -1,10 +1,16 @@
 """Turn a loop's step into a compiled chunk of fixed length, over a batch of rows sharded across devices."""
 
+import logging
 import threading
+import time
 from collections import OrderedDict
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
+from weakref import WeakSet
 
 import jax
 import numpy as np
@@ -16,6 +22,17 @@ from sspjax._dag.hints import COMPILER_OPTIONS, HINTS
 from sspjax._device import cache
 from sspjax._lagrange.jobs import Loop
 from sspjax._tuning.device import MEMORY
+
+_LOG = logging.getLogger(__name__)
+_FROM_JAX_CACHE = ContextVar("from_jax_cache", default=False)
+
+
+def _note_cache_hit(event: str, **_: object) -> None:
+    if event == "/jax/compilation_cache/cache_hits":
+        _FROM_JAX_CACHE.set(True)
+
+
+jax.monitoring.register_event_listener(_note_cache_hit)
 
 
 def chunk_of(loop: Loop, length: int, vectorised: bool) -> Callable[[Any, Any], tuple[Any, Array]]:
@@ -34,7 +51,15 @@ def chunk_of(loop: Loop, length: int, vectorised: bool) -> Callable[[Any, Any], 
 @contextmanager
 def settings(wide: bool) -> Iterator[None]:
     """For this thread only, so that the caller's JAX settings neither change nor matter."""
-    with jax.enable_x64(wide), jax.numpy_rank_promotion("allow"), jax.numpy_dtype_promotion("standard"):
+    with (
+        jax.enable_x64(wide),
+        jax.numpy_rank_promotion("allow"),
+        jax.numpy_dtype_promotion("standard"),
+        jax.debug_infs(False),  # the best cost starts out infinite
+        jax.debug_nans(False),
+        jax.transfer_guard("allow"),
+        jax.disable_jit(False),
+    ):
         yield
 
 
@@ -42,13 +67,21 @@ def sharding_over(devices: Sequence[Any]) -> NamedSharding:
     return NamedSharding(Mesh(np.array(devices), ("row",)), PartitionSpec("row"))
 
 
+@dataclass
+class _Entry:
+    lock: threading.Lock = field(default_factory=threading.Lock)
+    program: Callable | None = None
+    source: Path | None = None  # the file that it was loaded from
+    distrusts_cache: bool = False
+
+
 class Programs:
     """Each program is compiled or loaded once, however many threads ask for it."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
-        self._entries: OrderedDict[tuple, list] = OrderedDict()
-        self.built = 0
+        self._entries: OrderedDict[tuple, _Entry] = OrderedDict()
+        self._evicted: WeakSet[Callable] = WeakSet()
 
     def get(self, loop: Loop, length: int, devices: tuple[Any, ...], given: Any, state: Any) -> Callable:
         """The program takes and returns the leaves of `given` and `state` as lists."""
@@ -56,32 +89,45 @@ class Programs:
         shapes = tuple((leaf.shape, leaf.dtype.name) for leaf in leaves)
         key = loop, length, devices, tree, shapes
         with self._lock:
-            entry = self._entries.setdefault(key, [threading.Lock(), None])
+            entry = self._entries.setdefault(key, _Entry())
             self._entries.move_to_end(key)
             if len(self._entries) > MEMORY.programs_in_memory:
                 self._entries.popitem(last=False)
-        with entry[0]:
-            if entry[1] is None:
+        with entry.lock:
+            if entry.program is None:
+                began = time.monotonic()
                 hardware = [(device.id, device.device_kind, device.client.platform_version) for device in devices]
                 path = cache.path_of(repr((loop.step.__module__, length, hardware, str(tree), shapes)))
-                entry[1] = _loaded(path, devices, given, state) or _compiled(path, loop, length, devices, given, state)
-                self.built += 1
-            return entry[1]
+                loaded = None if entry.distrusts_cache else _loaded(path, devices, given, state)
+                entry.source = path if loaded else None
+                entry.program = loaded or _compiled(path, loop, length, devices, given, state)
+                _LOG.info("%s a program in %.2f s", "loaded" if loaded else "compiled", time.monotonic() - began)
+            return entry.program
+
+    def evict(self, program: Callable, error: Exception) -> bool:
+        """Forget a program that failed, if it came from the cache. Returns whether asking again can help."""
+        with self._lock:
+            for entry in self._entries.values():
+                if entry.program is program and entry.source:
+                    cache.evict(entry.source, error)
+                    self._evicted.add(program)
+                    entry.program, entry.source, entry.distrusts_cache = None, None, True
+            return program in self._evicted
 
 
-def _loaded(path: Any, devices: tuple[Any, ...], given: Any, state: Any) -> Callable | None:
+def _loaded(path: Path, devices: tuple[Any, ...], given: Any, state: Any) -> Callable | None:
     if (stored := cache.load(path)) is None:
         return None
     inputs = jax.tree.structure(((jax.tree.leaves(given), jax.tree.leaves(state)), {}))
     outputs = jax.tree.structure((jax.tree.leaves(state), 0))
     try:
         return serialize_executable.deserialize_and_load(stored, inputs, outputs, devices[0].client, devices)
-    except Exception:
-        cache.warn_damaged(path)
+    except Exception as error:  # it unpickles
+        cache.evict(path, error)
         return None
 
 
-def _compiled(path: Any, loop: Loop, length: int, devices: tuple[Any, ...], given: Any, state: Any) -> Callable:
+def _compiled(path: Path, loop: Loop, length: int, devices: tuple[Any, ...], given: Any, state: Any) -> Callable:
     on_cpu, sharding = devices[0].platform == "cpu", sharding_over(devices)
     trees = jax.tree.structure(given), jax.tree.structure(state)
 
@@ -101,14 +147,19 @@ def _compiled(path: Any, loop: Loop, length: int, devices: tuple[Any, ...], give
         finally:
             HINTS.reset(token)
 
+    _FROM_JAX_CACHE.set(False)
     try:
         program = build(hints=on_cpu)
     except jax.errors.JaxRuntimeError:
         if not on_cpu:
             raise
+        _LOG.warning("the compiler refused its hints", exc_info=True)
         program = build(hints=False)
-    with suppress(ValueError, NotImplementedError, jax.errors.JaxRuntimeError):  # not every backend can store one
-        cache.store(path, serialize_executable.serialize(program)[0])
+    if not _FROM_JAX_CACHE.get():  # such a program serialises without its functions
+        try:
+            cache.store(path, serialize_executable.serialize(program)[0])
+        except (ValueError, NotImplementedError, jax.errors.JaxRuntimeError):
+            _LOG.info("this backend cannot store a program", exc_info=True)
     return program
 
 

@@ -63,8 +63,13 @@ class Runner:
         while not finished.all():
             if not wanted():
                 return [None] * len(jobs)
-            state, flags = program(given, state)
-            finished, chunks = jax.device_get(flags), chunks + 1
+            try:
+                state, flags = program(given, state)
+                finished, chunks = jax.device_get(flags), chunks + 1
+            except Exception as error:
+                if "RESOURCE_EXHAUSTED" not in str(error) and PROGRAMS.evict(program, error):
+                    return self._run(jobs, rows, wanted, ready)
+                raise
         steps = sum(min(job.steps, chunks * length) for job in jobs)
         self.seconds_per_step[first.packed.shape] = (time.monotonic() - began) / max(steps, 1)
         state = jax.tree.unflatten(tree, state)

@@ -10,8 +10,8 @@ def temporary_beside(path: Path) -> Path:
     return path.with_name(f".{path.name[:100]}.{secrets.token_hex(4)}.part")
 
 
-def write_whole(path: Path, content: bytes) -> None:
-    """A failure or a kill leaves any earlier file as it was."""
+def write_whole(path: Path, content: bytes, mode: int | None = None) -> None:
+    """A failure or a kill leaves any earlier file as it was. Without a `mode`, that file's is kept."""
     if path.is_char_device() or path.is_fifo():
         path.write_bytes(content)
         return
@@ -23,7 +23,7 @@ def write_whole(path: Path, content: bytes) -> None:
             file.flush()
             os.fsync(file.fileno())
         with suppress(OSError):
-            temporary.chmod(path.stat().st_mode)
+            temporary.chmod(mode or path.stat().st_mode)
         os.replace(temporary, path)
     finally:
         with suppress(OSError):

@@ -159,6 +159,9 @@ def _table(name: str, sheet: Sheet, problems: list[str]) -> Table:
         if table.index(c) is None
     ]
     for title in strangers:
+        if (late := re.fullmatch(r"break(\d+)(latest)?(start|end)", key_of(title))) and int(late[1]) > MOST_BREAKS:
+            problems.append(f"{place}: the column {title!r} is for break {late[1]}; a row has at most {MOST_BREAKS}")
+            continue
         if near := [c for c in optional if table.index(c) is None and _resembles(key_of(title), key_of(c))]:
             problems.append(f"{place}: unknown column {title!r}{suggestion(title, near)}")
     titles = Counter(key_of(title) if key_of(title) in known else title for title in header if title)

@@ -1,15 +1,20 @@
 """The Lagrangian bound, recomputed on the host in float64. It is true for any multipliers that the device returns."""
 
+import math
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
 from sspjax._dag.exact import least_values
+from sspjax._model.exact import Cost
 from sspjax._problem.block import Block, RuleMultipliers
 from sspjax._typing import Floats, Ints
 
-_ROUNDING_ERROR = 1e-13  # of a sum, as a share of its terms' sizes
+_ROUNDING_ERROR = 2 * np.finfo(float).eps  # per addition, as a share of the terms' sizes, with room to spare
+_EXTRA_ADDITIONS = 16  # beside one for each period of a word
+_SLACK_ERROR = 1e-10  # a reduced cost is a sum of floats too
 
 
 class Multipliers(NamedTuple):
@@ -35,8 +40,20 @@ class Relaxation:
     multipliers: Multipliers
     prices: Annotated[Floats, "period letter"]
     least: Annotated[Floats, "unit"]
-    value: float
+    value: Fraction
     error: float  # rounding may have raised `value` by this much at most
+
+    @property
+    def bound(self) -> Fraction:
+        return self.value - Fraction(self.error)
+
+    def slack(self, ceiling: Cost) -> float:
+        """In a roster that costs less than the ceiling, no computed reduced cost is above this."""
+        return max(float(ceiling - self.value), 0) * (1 + _SLACK_ERROR) + 2 * self.error
+
+    def ceiling(self, slack: float) -> Fraction:
+        """The reverse of `slack`."""
+        return self.value + Fraction((slack - 2 * self.error) / (1 + 2 * _SLACK_ERROR))
 
 
 def relax(block: Block, multipliers: Multipliers) -> Relaxation:
@@ -51,11 +68,23 @@ def relax(block: Block, multipliers: Multipliers) -> Relaxation:
     prices += sum(rule.prices(block, own) for rule, own in zip(block.rules, of_rules))
     least = least_values(block.units, block.units.weights(prices))
     best_cover = block.whole_demand + (cover > block.tipping_cost)
-    terms = [least, block.miss_cost(best_cover), -cover * best_cover]
+    terms = [least, (block.miss_cost(best_cover) - cover * best_cover)[~unusable]]
     terms += [term for rule, own in zip(block.rules, of_rules) for term in rule.terms(own)]
-    terms.append(np.array(block.constant))
-    error = _ROUNDING_ERROR * sum(float(np.abs(term).sum()) for term in (*terms, prices))
-    return Relaxation(Multipliers(cover, of_rules), prices, least, sum(float(np.sum(term)) for term in terms), error)
+    value = math.fsum(np.concatenate([np.ravel(term) for term in terms]))
+    sizes = sum(float(np.abs(term).sum()) for term in terms) + _cancelling(block, prices, best_cover, of_rules)
+    error = _ROUNDING_ERROR * (int(block.units.span.max()) + _EXTRA_ADDITIONS) * sizes
+    return Relaxation(Multipliers(cover, of_rules), prices, least, block.unavoidable + Fraction(value), error)
+
+
+def _cancelling(block: Block, prices: Floats, best_cover: Floats, of_rules: tuple[RuleMultipliers, ...]) -> float:
+    """The size of all that may cancel within the terms: along each word, in each cell, and in the rules' prices."""
+    units, usable = block.units, block.usable[:, : block.activities]
+    allowed = np.isfinite(units.cost)
+    along_words = np.where(allowed, np.abs(units.priced(prices)) - np.minimum(units.cost, 0), 0).max(2).sum()
+    fractional = np.abs(block.demand) * (block.demand != block.whole_demand) * (block.under + block.over)
+    in_cells = (np.abs(prices[:, : block.activities] * best_cover) + fractional)[usable].sum()
+    in_rules = sum(np.abs(part).sum() for own in of_rules for part in own) + sum(r.costs.sum() for r in block.rules)
+    return float(2 * along_words + in_cells + len(units) * (units.change + in_rules))
 
 
 def _finite(values: Floats) -> Floats:

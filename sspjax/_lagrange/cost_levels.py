@@ -1,67 +1,96 @@
 """The costs that a block's rosters can have, which lets a bound be rounded up to the next of them.
 
-Costs differ by multiples of `cost_step`. Often far fewer are possible: where the total work is fixed and misses cost
+Costs differ by whole steps of its grid. Often far fewer are possible: where the total work is fixed and misses cost
 the same everywhere, a roster with s person-periods short costs `base + s × shortage` plus a multiple of the words' own
 step. A *tilted* relaxation, with the under cost changed by δ, shows that cost + δ·s is at least its value. Two tilts
 usually leave one s, and with it only every few steps.
 """
 
 from dataclasses import replace
-from math import inf
-from typing import Annotated
+from fractions import Fraction
+from math import ceil, gcd, inf, isfinite
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
+from sspjax._model.exact import Cost
 from sspjax._problem.block import Block
 from sspjax._typing import Floats
 
-_SAFETY = 1e-4  # of a step: a bound that a solver's tolerance lifted just past a cost does not rule that cost out
+_MOST_CASES = 10**6  # of shortage
+_MOST_STEPS = 10**10  # in the cost of a case, so that floats count them well within `_SAFETY`
+_SAFETY = 1e-4  # of a step
 
 
 class CostLevels:
+    """Collects bounds, and gives the lowest cost that they leave possible. Inside, costs are steps above the base."""
+
     def __init__(self, block: Block) -> None:
-        self._block, self._step = block, block.cost_step
-        usable = block.usable[:, : block.activities]
-        under, over = np.unique(block.under[usable]), np.unique(block.over[usable])
-        self._shortages: Annotated[Floats, "case"] = np.zeros(1)
-        self._bases = np.array([block.miss_cost(block.whole_demand * usable).sum() + block.constant])
-        self.tilts: tuple[float, ...] = ()
-        if (
-            0 < 1.5 * block.cost_step < block.own_step
-            and block.own_step < 100 * block.cost_step  # so that _SAFETY stays well below one cost_step
-            and block.demand[usable].sum() < 10**6
-            and len(under) == len(over) == 1
-            and block.has_fixed_head_count
-            and not block.has_rules
-            and (block.demand == block.whole_demand)[usable].all()
-        ):
-            surplus, needed = block.head_count.sum() - block.demand[usable].sum(), block.demand[usable].sum()
-            self._shortages = np.arange(max(0, -surplus), needed + 1)
-            self._bases = self._bases + surplus * over[0] + self._shortages * (under[0] + over[0])
-            self._step = block.own_step
-            tilt = min(block.own_step, (under[0] + over[0]) / 2)
-            self.tilts = (-tilt, tilt)
-        self._floors = np.full_like(self._bases, -inf)
+        self._block = block
+        self._floor: Cost = -inf
+        self._cases = _Cases.of(block)
+        self.tilts = (-self._cases.tilt, self._cases.tilt) if self._cases else ()
 
     def tilted(self, tilt: float) -> Block:
         return replace(self._block, under=self._block.under + tilt * self._block.usable[:, : self._block.activities])
 
-    def add(self, bound: float, tilt: float = 0.0) -> None:
-        self._floors = np.maximum(self._floors, bound - tilt * self._shortages)
+    def _steps(self, cost: Cost) -> Cost:
+        return (cost - self._block.base) / self._block.grid.step
 
-    def _lowest_costs(self) -> Annotated[Floats, "case"]:
-        if not self._step:
-            return self._floors
-        return self._bases + self._step * np.ceil((self._floors - self._bases) / self._step - _SAFETY)
+    def _cost(self, steps: Cost) -> Cost:
+        return self._block.base + self._block.grid.step * steps
+
+    def add(self, bound: Cost, tilt: float = 0.0) -> None:
+        """No roster costs less than the bound, with the under cost changed by `tilt`."""
+        if not tilt:
+            self._floor = max(self._floor, bound if abs(bound) == inf else ceil(self._steps(bound)))
+        if cases := self._cases:
+            floors = float(self._steps(bound)) - tilt / float(self._block.grid.step) * cases.shortages
+            lowest = cases.bases + cases.stride * np.ceil((floors - _SAFETY - cases.bases) / cases.stride)
+            self._cases = cases._replace(lowest=np.maximum(cases.lowest, lowest))
+            if isfinite(least := self._cases.lowest.min()):
+                self._floor = max(self._floor, int(least))
 
     @property
-    def bound(self) -> float:
-        return float(self._lowest_costs().min())
+    def bound(self) -> Cost:
+        return self._cost(self._floor)
 
-    def ceiling_below(self, cost: float) -> float:
-        """A number just above the highest possible cost below `cost`. Only rosters under it can be better."""
-        if not self._step or cost == inf:
-            return cost + 1e-7 * abs(cost) + 1e-7 * self._block.price_scale
-        below = self._bases + self._step * (np.ceil((cost - self._bases) / self._step - _SAFETY) - 1)
-        possible = below[below >= self._lowest_costs() - _SAFETY * self._step]
-        return float(possible.max(initial=-inf)) + 0.1 * self._block.cost_step
+    def ceiling_below(self, cost: Cost) -> Cost:
+        """Half a step above the highest possible cost below `cost`. Only rosters under it can be better."""
+        if cost == inf:
+            return inf
+        highest: int | float = ceil(self._steps(cost)) - 1
+        if cases := self._cases:
+            below = cases.bases + cases.stride * ((highest - cases.bases) // cases.stride)
+            possible = below[below >= cases.lowest]
+            highest = int(possible.max()) if len(possible) else -inf
+        return self._cost(highest + Fraction(1, 2))
+
+
+class _Cases(NamedTuple):
+    """With so many person-periods short, a roster costs its base plus a multiple of the stride."""
+
+    shortages: Annotated[Floats, "case"]
+    bases: Annotated[Floats, "case"]
+    lowest: Annotated[Floats, "case"]  # that the bounds so far leave possible
+    stride: int
+    tilt: float  # as a cost
+
+    @classmethod
+    def of(cls, block: Block) -> "_Cases | None":
+        usable = block.usable[:, : block.activities]
+        if block.has_rules or not block.has_fixed_head_count or (block.demand != block.whole_demand)[usable].any():
+            return None
+        under, _, over = (np.unique(rate[usable]) for rate in block.counted_rates)
+        stride, needed = gcd(*map(int, block.grid.count(block.units.own_costs))), block.demand[usable].sum()
+        if not (stride > 1 and len(under) == len(over) == 1 and needed < _MOST_CASES):
+            return None
+        surplus, box = block.head_count.sum() - needed, float(under[0] + over[0])
+        if (
+            max(box, float(block.units.own_costs.max() / block.grid.step)) * (needed + block.head_count.sum())
+            > _MOST_STEPS
+        ):
+            return None
+        shortages = np.arange(max(0, -surplus), needed + 1)
+        tilt = min(stride, box / 2) * float(block.grid.step)
+        return cls(shortages, surplus * float(over[0]) + shortages * box, np.full(len(shortages), -inf), stride, tilt)

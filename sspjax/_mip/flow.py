@@ -9,7 +9,8 @@ from sspjax._dag.network import NONE, Arcs, words_of_flow
 from sspjax._lagrange.bound import Relaxation
 from sspjax._mip.request import Effort, Solver
 from sspjax._mip.rows import SharedRows
-from sspjax._mip.solvers import minimise
+from sspjax._mip.solvers import minimise_exactly
+from sspjax._model.exact import Cost
 from sspjax._model.stop import Stop
 from sspjax._problem.block import Block, Roster
 from sspjax._problem.linear import Model, Work
@@ -20,26 +21,25 @@ class Reduced(NamedTuple):
     """Every roster that costs less than `ceiling` uses these arcs only."""
 
     arcs: Arcs  # of the first of each group of identical units
-    ceiling: float
+    ceiling: Cost
 
 
-def reduced(block: Block, relaxation: Relaxation, ceiling: float, most_arcs: int) -> Reduced:
+def reduced(block: Block, relaxation: Relaxation, ceiling: Cost, most_arcs: int) -> Reduced:
     """The ceiling comes down where it would leave too many arcs."""
     leaders = np.unique(block.units.representative)
-    units, margin = block.units[leaders], 2 * relaxation.error
-    slack = max(ceiling - relaxation.value, 0) + margin
+    units, slack = block.units[leaders], relaxation.slack(ceiling)
     arcs, granted = arcs_within(units, units.weights(relaxation.prices), slack, most_arcs)
-    ceiling = ceiling if granted >= slack else relaxation.value + granted - margin
+    ceiling = ceiling if granted >= slack else relaxation.ceiling(granted)
     return Reduced(arcs._replace(unit=leaders[arcs.unit]), ceiling)
 
 
 def search_below(
     block: Block, relaxation: Relaxation, left: Reduced, solver: Solver, effort: Effort, stop: Stop
-) -> tuple[Roster | None, float]:
+) -> tuple[Roster | None, Cost]:
     """The best roster found below the ceiling, and a lower bound on every roster of the block."""
     arcs, units, model = left.arcs, block.units, Model()
     copies = np.bincount(units.representative)
-    flow = model.variables(arcs.cost, copies[arcs.unit])
+    flow = model.variables(arcs.run_costs(block.counted_units) + block.grid.count(arcs.fee), copies[arcs.unit])
     _conserve(model, arcs, flow, copies)
     runs = arcs.where(arcs.slot != REST)
     work = Work(
@@ -49,10 +49,9 @@ def search_below(
         units.start[runs.unit] + runs.offset,
         runs.length,
     )
-    slack = max(left.ceiling - relaxation.value, 0) + 2 * relaxation.error
-    SharedRows(model, block, work, relaxation.multipliers.cover, slack)
+    SharedRows(model, block, work, relaxation.multipliers.cover, relaxation.slack(left.ceiling))
 
-    values, bound = minimise(model, block, solver, effort, stop, cutoff=left.ceiling)
+    values, bound = minimise_exactly(model, block, solver, effort, stop, left.ceiling)
     if values is None:
         return None, bound
     roster = np.empty((len(units), units.layers), np.int16)

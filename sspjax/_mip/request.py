@@ -27,6 +27,10 @@ class Request(NamedTuple):
     start: Annotated[Floats, "variable"] | None
 
 
+class SolverFailure(Exception):
+    """The MIP solver itself failed. A fault in building its model is ours, and is raised as it is."""
+
+
 class Outcome(NamedTuple):
     values: Annotated[Floats, "variable"] | None
     bound: float  # no solution is cheaper

@@ -1,7 +1,7 @@
 """The rows that every model shares: demand, and the side rules."""
 
 from math import inf
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -17,11 +17,10 @@ class SharedRows:
         self, model: Model, block: Block, work: Work, prices: Floats | None = None, slack: float = inf
     ) -> None:
         self.model, self.block = model, block
-        # A cell that nobody can cover is a constant. Its rate need not be a multiple of the block's cost step.
+        # A cell that nobody can cover is part of the block's base.
         self.usable = block.usable[:, : block.activities]
         self.whole = block.whole_demand * self.usable
         self._demand(work.where(work.letter < block.activities), prices, slack)
-        model.offset += block.constant + block.miss_cost(self.whole).sum()
         self._fillers = [rule.add_rows(model, block, work) for rule in block.rules]
 
     def _demand(self, work: Work, prices: Floats | None, slack: float) -> None:
@@ -38,18 +37,19 @@ class SharedRows:
         add(work.variable, work.letter, work.start, work.start + work.length, 1)
         self.misses = []
         # People short, the one who tips a fractional demand over, and people beyond that.
-        for cost, sign, most in (
+        kinds: Any = (
             (block.under, 1, inf),
             (block.tipping_cost, -1, 1.0 * (block.demand > whole)),
             (block.over, -1, inf),
-        ):
+        )
+        for (cost, sign, most), steps in zip(kinds, block.counted_rates):
             if prices is not None and slack < inf:
                 reduced_cost = cost + sign * prices
                 most = np.minimum(
                     most, np.floor(np.divide(slack, reduced_cost, np.full(whole.shape, inf), where=reduced_cost > 0))
                 )
             period, activity = cells = np.nonzero(most := np.where(self.usable, most, 0))
-            self.misses.append((model.variables(cost[cells], most[cells], integer=False), cells))
+            self.misses.append((model.variables(steps[cells], most[cells], integer=False), cells))
             add(self.misses[-1][0], activity, period, period + 1, sign)
 
     def fill(self, values: Annotated[Floats, "variable"], usage: Annotated[Ints, "period letter"]) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from sspjax._mip.request import Outcome, Request
+from sspjax._mip.request import Outcome, Request, SolverFailure
 from sspjax._model.stop import Stop
 from sspjax._problem.linear import Matrices
 from sspjax._tuning.search import MIP
@@ -50,10 +50,15 @@ def solve_with_scip(request: Request, stop: Stop) -> Outcome:
 
     with stop.calling(interrupt):
         scip.setParam("limits/time", min(effort.seconds, stop.seconds_left, 1e9))
-        scip.optimizeNogil()
+        try:
+            scip.optimizeNogil()
+        except Exception as error:  # PySCIPOpt raises nothing narrower
+            raise SolverFailure(error) from error
     best = scip.getBestSol() if scip.getNSols() else None
     values = None if best is None else np.array([scip.getSolVal(best, variable) for variable in variables])
-    bound = inf if scip.getStatus() == "infeasible" else scip.getDualbound()
+    if (status := scip.getStatus()) in ("unbounded", "inforunbd"):  # none of our models is unbounded
+        raise SolverFailure(f"SCIP ended with the status {status!r}")
+    bound = inf if status == "infeasible" else -inf if status == "unknown" else scip.getDualbound()
     return Outcome(values, min(bound, request.cutoff))
 
 

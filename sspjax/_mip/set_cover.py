@@ -5,11 +5,11 @@ from typing import Annotated
 import numpy as np
 
 from sspjax._dag.exact import word_costs
-from sspjax._dag.units import runs_of
+from sspjax._dag.units import Units, runs_of
 from sspjax._lagrange.bound import Relaxation
 from sspjax._mip.request import Effort, Solver
 from sspjax._mip.rows import SharedRows
-from sspjax._mip.solvers import minimise
+from sspjax._mip.solvers import improve
 from sspjax._model.stop import Stop
 from sspjax._problem.block import Block, Columns, Roster
 from sspjax._problem.linear import Model, Work
@@ -26,18 +26,18 @@ def merged(block: Block, parts: list[Columns]) -> tuple[Columns, Annotated[Ints,
     return Columns(unit[first], words[first]), place
 
 
-def _costs(block: Block, columns: Columns, prices: Floats | None = None) -> Annotated[Floats, "column"]:
-    costs = np.empty(len(columns.unit))
+def _costs(whole: Units, columns: Columns, prices: Floats | None = None) -> Annotated[np.ndarray, "column"]:
+    costs = np.empty(len(columns.unit), whole.cost.dtype)
     for first in range(0, len(costs), MEMORY.host_columns):
         part = slice(first, first + MEMORY.host_columns)
-        units = block.units[columns.unit[part]]
+        units = whole[columns.unit[part]]
         costs[part] = word_costs(units, columns.words[part], None if prices is None else units.weights(prices))
     return costs
 
 
 def promising(block: Block, relaxation: Relaxation, columns: Columns, slack: float, most: int) -> Columns:
     """The columns of least reduced cost. One whose reduced cost exceeds the slack is in no better roster."""
-    reduced_cost = _costs(block, columns, relaxation.prices) - relaxation.least[columns.unit]
+    reduced_cost = _costs(block.units, columns, relaxation.prices) - relaxation.least[columns.unit]
     order = np.argsort(reduced_cost, kind="stable")[:most]
     return columns.where(order[reduced_cost[order] <= slack])
 
@@ -50,7 +50,7 @@ def set_cover(
     columns, place = merged(block, [Columns.of(start), columns])
     _, member_of, copies = np.unique(units.representative, return_inverse=True, return_counts=True)
     group = member_of[columns.unit]
-    chosen = model.variables(_costs(block, columns), copies[group])
+    chosen = model.variables(_costs(block.counted_units, columns), copies[group])
     model.add(model.rows(copies, equal=True)[group], chosen, 1)
     runs = runs_of(columns.words)
     unit = columns.unit[runs.word]
@@ -59,7 +59,7 @@ def set_cover(
 
     known = np.bincount(chosen[place[: len(start)]], minlength=model.size).astype(float)
     rows.fill(known, block.usage(start))
-    values = minimise(model, block, solver, effort, stop, start=known).values
+    values = improve(model, block, solver, effort, stop, known)
     if values is None:
         return None
     picked = chosen.repeat(values[chosen].astype(int))

@@ -1,17 +1,36 @@
 """Any other MIP solver, through cvxpy."""
 
+import math
 import threading
-from math import inf
+from collections.abc import Callable
+from math import ceil, inf
 from typing import Any
 
 import numpy as np
 
 from sspjax._errors import InputError, suggestion
-from sspjax._mip.request import Effort, Outcome, Request
+from sspjax._mip.request import Outcome, Request, SolverFailure
 from sspjax._model.stop import Stop
 
 _ONE_AT_A_TIME = threading.Lock()  # cvxpy numbers its expressions with an unguarded counter
-_USUAL_GAP = 1e-3  # what "optimal" may mean for a solver whose gap we neither set nor read
+_NO_LIMIT = 10**6  # seconds; in milliseconds it still fits an int32
+
+# The options that limit each solver's seconds, nodes and gap. A solver that is not listed could not be stopped.
+_LIMITS: dict[str, Callable[[float, int, float], dict[str, Any]]] = {
+    "HIGHS": lambda seconds, nodes, gap: {"time_limit": seconds, "mip_max_nodes": nodes, "mip_rel_gap": gap},
+    "SCIPY": lambda seconds, nodes, gap: {
+        "scipy_options": {"time_limit": seconds, "node_limit": nodes, "mip_rel_gap": gap}
+    },
+    "GUROBI": lambda seconds, nodes, _: {"TimeLimit": seconds, "NodeLimit": nodes},
+    "CPLEX": lambda seconds, nodes, _: {"cplex_params": {"timelimit": seconds, "mip.limits.nodes": nodes}},
+    "MOSEK": lambda seconds, *_: {"mosek_params": {"MSK_DPAR_OPTIMIZER_MAX_TIME": seconds}},
+    "CBC": lambda seconds, *_: {"maximumSeconds": seconds},
+    "COPT": lambda seconds, *_: {"TimeLimit": seconds},
+    "XPRESS": lambda seconds, *_: {"maxtime": -ceil(seconds + 1e-3)},  # negative: even without a solution
+    "GLPK_MI": lambda seconds, *_: {"tm_lim": ceil(1000 * seconds + 1)},
+}
+# Where cvxpy's "infeasible" can only stand for a proof. CBC says so after a time-out in its preprocessing too.
+_PROVES_INFEASIBLE = {"HIGHS", "GUROBI", "CPLEX", "MOSEK"}
 
 
 def installed_name(name: str) -> str:
@@ -19,25 +38,11 @@ def installed_name(name: str) -> str:
         from cvxpy.reductions.solvers.defines import INSTALLED_MI_SOLVERS
     except ImportError:
         raise InputError(f"the MIP solver {name!r} needs cvxpy: install sspjax with its `cvxpy` extra") from None
-    known = sorted({solver.lower() for solver in INSTALLED_MI_SOLVERS} | {"scip"})
+    known = sorted({solver.lower() for solver in INSTALLED_MI_SOLVERS if solver in _LIMITS} | {"scip"})
     if name.lower() not in known:
-        raise InputError(
-            f"the MIP solver {name!r} is not installed (found: {', '.join(known)}){suggestion(name, known)}"
-        )
+        cause = "cannot be given a time limit" if name.upper() in INSTALLED_MI_SOLVERS else "is not installed"
+        raise InputError(f"the MIP solver {name!r} {cause} (usable: {', '.join(known)}){suggestion(name, known)}")
     return name.upper()
-
-
-def _options(solver: str, effort: Effort, seconds: float) -> dict[str, Any]:
-    nodes = effort.nodes or 2**31 - 1
-    options: dict[str, dict[str, Any]] = {
-        "HIGHS": {"time_limit": seconds, "mip_rel_gap": effort.gap, "mip_max_nodes": nodes},
-        "SCIPY": {"scipy_options": {"time_limit": seconds, "node_limit": nodes}},
-        "GUROBI": {"TimeLimit": seconds, "NodeLimit": nodes},
-        "CPLEX": {"cplex_params": {"timelimit": seconds, "mip.limits.nodes": nodes}},
-        "MOSEK": {"mosek_params": {"MSK_DPAR_OPTIMIZER_MAX_TIME": seconds}},
-        "CBC": {"maximumSeconds": seconds},
-    }
-    return options.get(solver, {})
 
 
 def solve_with_cvxpy(solver: str, request: Request, stop: Stop) -> Outcome:
@@ -58,20 +63,36 @@ def solve_with_cvxpy(solver: str, request: Request, stop: Stop) -> Outcome:
         rules += [model.cost @ x <= request.cutoff] if request.cutoff < inf else []
         problem = cp.Problem(cp.Minimize(model.cost @ x), rules)
         # In three steps, because `problem.solve` warns or raises when a limit is reached.
-        options = _options(solver, request.effort, min(request.effort.seconds, stop.seconds_left, 1e9))
+        effort = request.effort
+        options = _LIMITS[solver](
+            min(effort.seconds, stop.seconds_left, _NO_LIMIT), effort.nodes or 2**31 - 1, effort.gap
+        )
         data, chain, inverse = problem.get_problem_data(solver)
-        result = chain.invert(chain.solve_via_data(problem, data, solver_opts=options), inverse)
+        try:
+            raw = chain.solve_via_data(problem, data, solver_opts=options)
+            result = chain.invert(raw, inverse)
+        except Exception as error:  # each solver raises its own
+            raise SolverFailure(f"{solver}: {error!r}") from error
 
-    if result.status == cp.INFEASIBLE:
-        return Outcome(None, request.cutoff)
-    bound = -inf
-    if solver == "HIGHS" and result.status in (cp.OPTIMAL, cp.USER_LIMIT):
-        bound = result.attr["solver_specific_stats"].mip_dual_bound
-    elif result.status == cp.OPTIMAL:
-        bound = result.opt_val - _USUAL_GAP * abs(result.opt_val)
+    bound = _proven_bound(solver, raw, result)
     values = (result.primal_vars or {}).get(x.id)
     if values is not None:
         values = np.round(np.asarray(values, float).ravel())
         slack = model.side - matrix @ values
         values = values if np.where(model.equal, slack == 0, slack >= 0).all() else None
     return Outcome(values, min(bound, request.cutoff))
+
+
+def _proven_bound(solver: str, raw: Any, result: Any) -> float:
+    """Only what the solver states as proven. "Optimal" alone is not, since it allows a gap that we cannot read."""
+    if solver == "SCIPY":
+        # Its status 2 stands for a rejected model too. Only the message tells them apart.
+        if raw["status"] == 2 and not raw["message"].startswith("The problem is infeasible"):
+            raise SolverFailure(f"SCIPY: {raw['message']}")
+        stated = raw.get("mip_dual_bound") if raw["status"] in (0, 1) else None
+        return inf if raw["status"] == 2 else -inf if stated is None or math.isnan(stated) else stated
+    if solver == "HIGHS" and raw["model_status"] in ("kModelError", "kSolveError", "kLoadError"):
+        raise SolverFailure(f"HIGHS: {raw['model_status']}")
+    if solver == "HIGHS" and result.status in ("optimal", "user_limit"):
+        return result.attr["solver_specific_stats"].mip_dual_bound
+    return inf if result.status == "infeasible" and solver in _PROVES_INFEASIBLE else -inf

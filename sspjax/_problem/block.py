@@ -1,20 +1,24 @@
 """A block: units that share demand or side rules with one another and with no other unit."""
 
+import operator
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from math import gcd, lcm
-from typing import Annotated, Any, NamedTuple, Protocol
+from itertools import chain
+from math import gcd, inf, lcm
+from typing import Annotated, Any, NamedTuple, Protocol, cast
 
 import numpy as np
 
 from sspjax._dag.exact import word_costs
 from sspjax._dag.from_instance import UnitSpec
 from sspjax._dag.units import Units
+from sspjax._model.exact import Cost, exact, exact_sum
 from sspjax._model.instance import Instance
 from sspjax._model.stop import Stop
+from sspjax._problem.cost_grid import CostGrid, Counts
 from sspjax._problem.linear import Filler, Model, Work
 from sspjax._tuning.device import PRICE_SCALE
 from sspjax._typing import REST, Bools, Floats, Ints, Words
@@ -87,7 +91,7 @@ class Preparation(NamedTuple):
     links: list[Annotated[Ints, "_linked"]]  # units that must share a block
     # For a block's units and periods: its rule, and the instance's letters that the rule brings into the block.
     rule_for: Callable[[Annotated[Ints, "_member"], Annotated[Ints, "period"]], tuple["SideRule", Ints]]
-    constant: float = 0.0  # a cost that no roster avoids
+    constant: Fraction = Fraction()  # a cost that no roster avoids
     warnings: Sequence[str] = ()
 
 
@@ -109,8 +113,8 @@ class SideRule(ABC):
         """All 0 where the rule is empty."""
 
     @abstractmethod
-    def cost(self, block: "Block", usage: Annotated[Ints, "period letter"]) -> float:
-        """What the rule adds to a roster's cost; infinite where the roster breaks it."""
+    def cost(self, block: "Block", usage: Annotated[Ints, "period letter"]) -> int | float:
+        """What the rule adds to a roster's cost, in steps of `block.grid`; infinite where the roster breaks it."""
 
     @abstractmethod
     def prices(self, block: "Block", multipliers: RuleMultipliers) -> Annotated[Floats, "period letter"]:
@@ -122,7 +126,7 @@ class SideRule(ABC):
 
     @abstractmethod
     def add_rows(self, model: Model, block: "Block", work: Work) -> Filler | None:
-        """State the rule exactly in a MIP. A rule that adds variables returns what fills them in."""
+        """State the rule exactly in a MIP, with costs in steps. If it adds variables, return what fills them in."""
 
     @abstractmethod
     def on_device(self, block: "Block", padded: Padded) -> DeviceRule:
@@ -169,7 +173,7 @@ class Block:
     over: Annotated[Floats, "period activity"]
     units: Units
     rules: tuple[SideRule, ...]
-    constant: float = 0.0
+    constant: Fraction = Fraction()
 
     @property
     def activities(self) -> int:
@@ -208,14 +212,18 @@ class Block:
             self.miss_cost(self.whole_demand + 1) - self.miss_cost(self.whole_demand), -self.under, self.over
         )
 
-    def cost(self, roster: Roster) -> float:
-        """Infinite where the roster breaks a side rule."""
+    def cost(self, roster: Roster) -> Cost:
+        """Exact; and infinite where the roster breaks a side rule."""
         usage = self.usage(roster)
-        of_rules = sum(rule.cost(self, usage) for rule in self.rules)
-        if of_rules == np.inf:
-            return np.inf
-        misses = self.miss_cost(usage[:, : self.activities]).sum()
-        return float(misses + word_costs(self.units, roster).sum() + of_rules + self.constant)
+        steps = sum(rule.cost(self, usage) for rule in self.rules) + word_costs(self.counted_units, roster).sum()
+        if steps == inf:
+            return inf
+        excess = (usage[:, : self.activities] - self.whole_demand).astype(int)
+        people = np.maximum(-excess, 0), excess > 0, np.maximum(excess - 1, 0)
+        steps += sum(
+            (rate * number.astype(int).astype(rate.dtype)).sum() for rate, number in zip(self.counted_rates, people)
+        )
+        return self.base + self.grid.step * int(steps)
 
     @cached_property
     def usable(self) -> Annotated[Bools, "period letter"]:
@@ -226,28 +234,52 @@ class Block:
         return usable
 
     @cached_property
-    def own_step(self) -> float:
-        """The words' own costs are multiples of this; 0 where there is no such number."""
-        return _common_divisor(np.unique(np.abs(self.units.own_costs)))
+    def unavoidable(self) -> Fraction:
+        """The constant, and the demand that nobody can cover."""
+        lost = ~self.usable[:, : self.activities]
+        return self.constant + exact_sum(operator.mul, self.demand[lost], self.under[lost])
 
     @cached_property
-    def cost_step(self) -> float:
-        """Any two rosters' costs differ by a multiple of this; 0 where there is no such number."""
-        cells = self.usable[:, : self.activities]
-        rates: tuple[Floats, ...] = (
-            self.units.own_costs,
-            self.under[cells],
-            self.over[cells],
-            self.tipping_cost[cells],
+    def base(self) -> Fraction:
+        """Every roster costs this plus a whole number of the grid's steps."""
+        cells = self.usable[:, : self.activities] & (self.demand != self.whole_demand)
+        return self.unavoidable + exact_sum(
+            lambda demand, under: demand % 1 * under, self.demand[cells], self.under[cells]
         )
-        rates += tuple(rule.costs for rule in self.rules)
-        return _common_divisor(np.unique(np.abs(np.concatenate(rates))))
+
+    @cached_property
+    def _exact_rates(self) -> tuple[list[tuple[Fraction, ...]], Annotated[Ints, "period activity"]]:
+        """The distinct triples of under, tipping and over cost, and each cell's. Unusable cells cost nothing."""
+        usable, fractional = self.usable[:, : self.activities], self.demand != self.whole_demand
+        tables = np.stack([self.demand * fractional, self.under, self.over], 2) * usable[:, :, None]
+        distinct, place = np.unique(tables.reshape(-1, 3).view("V24").ravel(), return_inverse=True)
+        rows = (map(exact, row) for row in distinct.view(float).reshape(-1, 3).tolist())
+        triples = [(under, over - demand % 1 * (under + over), over) for demand, under, over in rows]
+        return cast(list[tuple[Fraction, ...]], triples), place.reshape(usable.shape)
+
+    @cached_property
+    def grid(self) -> CostGrid:
+        others = np.concatenate([self.units.own_costs, *(rule.costs for rule in self.rules)])
+        # A grammar's derivation has a few nodes for each period.
+        terms = 100 * self.units.span.sum() + np.abs(self.demand).sum() + self.demand.size + len(others)
+        return CostGrid([*chain(*self._exact_rates[0]), *map(exact, np.unique(others).tolist())], int(terms))
+
+    @cached_property
+    def counted_units(self) -> Units:
+        return self.units.counted(self.grid.count)
+
+    @cached_property
+    def counted_rates(self) -> tuple[Annotated[Counts, "period activity"], ...]:
+        """In steps: each person below `whole_demand`, the first above it, and each further one."""
+        triples, place = self._exact_rates
+        return tuple(self.grid.array(self.grid.steps(own[kind]) for own in triples)[place] for kind in range(3))
 
     @cached_property
     def price_scale(self) -> float:
         """The size of the price differences that decide between words. All step sizes are multiples of it."""
-        boxes = (self.under + self.over)[self.usable[:, : self.activities]]
-        kinds = [(boxes, PRICE_SCALE.miss_divisor), (np.abs(self.units.own_costs), PRICE_SCALE.own_cost_divisor)]
+        under, over = (rate[self.usable[:, : self.activities]] for rate in (self.under, self.over))
+        kinds = [(under + over, PRICE_SCALE.miss_divisor), (np.abs(self.units.own_costs), PRICE_SCALE.own_cost_divisor)]
+        kinds += [(rate, PRICE_SCALE.one_side_divisor) for rate in (under, over)]
         kinds += [(rule.costs, PRICE_SCALE.miss_divisor) for rule in self.rules]
         scales = (float(np.median(costs[costs > 0])) / divisor for costs, divisor in kinds if (costs > 0).any())
         return min(scales, default=1.0)

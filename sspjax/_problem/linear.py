@@ -5,13 +5,14 @@ from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
+from sspjax._problem.cost_grid import Counts
 from sspjax._typing import Bools, Floats, Ints
 
 
 class Matrices(NamedTuple):
     """Minimise cost·x with 0 ≤ x ≤ upper, each row equal to its side or at most that. Terms are sorted by row."""
 
-    cost: Annotated[Floats, "variable"]
+    cost: Annotated[np.ndarray, "variable"]
     upper: Annotated[Floats, "variable"]
     integer: Annotated[Bools, "variable"]
     side: Annotated[Floats, "row"]
@@ -39,16 +40,19 @@ Filler = Callable[[Annotated[Floats, "variable"], Annotated[Ints, "period letter
 
 
 class Model:
-    """Collects variables, rows and terms in bulk. Each method returns the indices of what it added."""
+    """Collects variables, rows and terms in bulk. Each method returns the indices of what it added.
+
+    Costs are whole numbers of a grid's steps.
+    """
 
     def __init__(self) -> None:
-        self.offset = 0.0
+        self.offset = 0
         self.size = self._height = 0
         self._variables: list[Any] = [(np.zeros(0), np.zeros(0), np.zeros(0, bool))]
         self._rows: list[Any] = [(np.zeros(0), np.zeros(0, bool))]
         self._terms: list[Any] = [(np.zeros(0, int), np.zeros(0, int), np.zeros(0))]
 
-    def variables(self, cost: Floats, upper: np.ndarray | float, integer: bool = True) -> Ints:
+    def variables(self, cost: Counts, upper: np.ndarray | float, integer: bool = True) -> Ints:
         self._variables.append(np.broadcast_arrays(cost, upper, integer))
         self.size += len(cost)
         return np.arange(self.size - len(cost), self.size)
@@ -61,12 +65,14 @@ class Model:
     def add(self, rows: Ints, variables: Ints, values: Floats | Ints | float) -> None:
         self._terms.append(np.broadcast_arrays(rows, variables, values))
 
-    def matrices(self, unit: float) -> Matrices:
-        """With costs counted in `unit`, so that a solver's absolute tolerances mean the same for every instance."""
+    def matrices(self) -> Matrices:
+        """With the costs as Python's integers, which never round."""
         cost, upper, integer = map(np.concatenate, zip(*self._variables))
         row, column, value = map(np.concatenate, zip(*self._terms))
         keys, place = np.unique(row * self.size + column, return_inverse=True)
         sums = np.bincount(place, value, len(keys))
         row, column = np.divmod(keys[sums != 0], max(self.size, 1))
         side, equal = map(np.concatenate, zip(*self._rows))
-        return Matrices(cost / unit, upper, integer, side, equal, row, column, sums[sums != 0])
+        return Matrices(
+            np.array([int(own) for own in cost], object), upper, integer, side, equal, row, column, sums[sums != 0]
+        )

@@ -1,6 +1,7 @@
 """Part of a block as a block of its own, with all other units held at a roster's words."""
 
 from dataclasses import replace
+from fractions import Fraction
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -42,7 +43,7 @@ def part_of(block: Block, roster: Roster | None, free: Annotated[Bools, "unit"])
         under=block.under[periods],
         over=block.over[periods],
         units=replace(units, start=np.searchsorted(periods, units.start)),
-        constant=0.0,
+        constant=Fraction(),
     )
     for rule in block.rules:
         part = rule.in_part(part, periods, held)

@@ -1,6 +1,8 @@
 """Re-planning: keep an earlier solution's past, and charge for each period that differs from it."""
 
 from collections import Counter
+from fractions import Fraction
+from math import inf
 from typing import Annotated
 
 import numpy as np
@@ -8,13 +10,15 @@ import numpy as np
 from sspjax._dag.from_instance import FREE, UnitSpec
 from sspjax._errors import InputError, refuse
 from sspjax._model.derived import clock_of
+from sspjax._model.exact import exact
 from sspjax._model.instance import Instance
 from sspjax._model.solution import Solution
 from sspjax._problem.block import Block, Roster
 from sspjax._problem.tasks.table import modes_of
-from sspjax._typing import REST
+from sspjax._typing import REST, Floats, Ints
 
 _GONE = -3  # work that the instance no longer has
+_NEGLIGIBLE = 1e-12  # of the smaller of two costs: no more than a float loses of each
 
 
 class PreviousRoster:
@@ -23,6 +27,7 @@ class PreviousRoster:
     def __init__(self, instance: Instance, solution: Solution, frozen_before: int, change_cost: float) -> None:
         self.instance, self.change_cost = instance, change_cost
         self.frozen_before = min(frozen_before, instance.periods)
+        self.rounding = Fraction()  # the most that is lost where a float cannot hold a cost plus the change cost
         _check_same_times(instance, solution)
         activities, modes = len(instance.activities), modes_of(instance)
         letter: dict[tuple, int] = {(activity.name, None): index for index, activity in enumerate(instance.activities)}
@@ -75,21 +80,29 @@ class PreviousRoster:
             return "the earlier solution has no work there"
         return "a pin asks for other work" if pinned not in (FREE, letter) else None
 
-    def _resting(self, spec: UnitSpec) -> Annotated[np.ndarray, "layer"]:
-        return self.change_cost * (self.grid[spec.employee, spec.start : spec.end] != REST)
-
     def charge(self, specs: list[UnitSpec]) -> None:
         """Rest has no weight, so each slot pays its difference from resting, and `cost_of_resting` the remainder."""
         for spec in specs if self.change_cost else ():
-            before, resting = self.grid[spec.employee, spec.start : spec.end], self._resting(spec)
+            before = self.grid[spec.employee, spec.start : spec.end]
             for index, slot in enumerate(spec.slots):
-                extra = self.change_cost * (before != self._plain[slot.letter]) - resting
+                changes = (before != self._plain[slot.letter]).astype(int) - (before != REST)
                 if slot.is_task:
-                    extra = np.convolve(extra, np.ones(slot.longest))[slot.longest - 1 :]
-                spec.slots[index] = slot._replace(cost=slot.cost + extra)
+                    changes = np.convolve(changes, np.ones(slot.longest, int))[slot.longest - 1 :]
+                spec.slots[index] = slot._replace(cost=self._with_changes(slot.cost, changes))
 
-    def cost_of_resting(self, specs: list[UnitSpec]) -> float:
-        return float(sum(self._resting(spec).sum() for spec in specs))
+    def _with_changes(self, cost: Annotated[Floats, "layer"], changes: Annotated[Ints, "layer"]) -> Floats:
+        total, price = cost.copy(), exact(self.change_cost)
+        for own, times in {*zip(cost.tolist(), changes.tolist())}:
+            if own < inf and times:
+                meant = exact(own) + times * price
+                total[(cost == own) & (changes == times)] = float(meant)
+                if (lost := abs(exact(float(meant)) - meant)) > _NEGLIGIBLE * min(exact(own) or price, price):
+                    self.rounding += lost * len(cost)
+        return total
+
+    def cost_of_resting(self, specs: list[UnitSpec]) -> Fraction:
+        worked = sum(int((self.grid[spec.employee, spec.start : spec.end] != REST).sum()) for spec in specs)
+        return worked * exact(self.change_cost)
 
     def words(self, block: Block) -> Roster:
         """The earlier roster as far as the block's slots can spell it. It need not be legal any more."""

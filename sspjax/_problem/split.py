@@ -1,11 +1,14 @@
 """Split an instance into independent blocks."""
 
+import operator
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Annotated
 
 import numpy as np
 
 from sspjax._dag.from_instance import UnitSpec, padded, unit_specs
+from sspjax._model.exact import exact_sum
 from sspjax._model.instance import Instance
 from sspjax._problem.block import Block
 from sspjax._problem.days import day_numbers
@@ -20,7 +23,7 @@ class Problem:
 
     instance: Instance
     blocks: list[Block]
-    constant: float  # demand when nobody is on shift, and tasks that nobody can do
+    constant: Fraction  # demand when nobody is on shift, and tasks that nobody can do
     warnings: list[str]
 
 
@@ -42,11 +45,11 @@ def split(instance: Instance, previous: PreviousRoster | None = None) -> Problem
         units = padded(own_specs, instance.transition_cost)
         letter = np.where(units.letter == REST, REST, np.searchsorted(letter_ids, units.letter))
         units = replace(units, start=np.searchsorted(periods, units.start), letter=letter)
-        constant = previous.cost_of_resting(own_specs) if previous else 0.0
+        constant = previous.cost_of_resting(own_specs) if previous else Fraction()
         blocks.append(
             Block(periods, letter_ids, demand[periods], under[periods], over[periods], units, rules, constant)
         )
-    constant = float((demand * under)[idle].sum() + sum(own.constant for own in prepared))
+    constant = exact_sum(operator.mul, demand[idle], under[idle]) + sum(own.constant for own in prepared)
     return Problem(instance, blocks, constant, warnings + [warning for own in prepared for warning in own.warnings])
 
 

@@ -1,11 +1,13 @@
 """One instance on its way to a solution."""
 
+import logging
 import time
 import warnings
 from collections import Counter
 from collections.abc import Iterable
+from fractions import Fraction
 from math import inf
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -14,6 +16,7 @@ from sspjax._checking.verdict import Verdict
 from sspjax._errors import InputError, NoRosterError, SolverWarning, refuse
 from sspjax._model.changes import changes_between
 from sspjax._model.derived import is_flexible
+from sspjax._model.exact import Cost, exact
 from sspjax._model.instance import Instance
 from sspjax._model.options import Options
 from sspjax._model.progress import Progress
@@ -29,6 +32,7 @@ from sspjax._search.state import BlockState
 from sspjax._tuning.search import REPAIR
 
 _MOST_UNFILLABLE = 60  # per block; more would not be shown
+_LAST_DIGITS = 1e-13
 
 
 class Solved(NamedTuple):
@@ -41,7 +45,7 @@ class Solved(NamedTuple):
 class Objective(NamedTuple):
     """A sum over blocks."""
 
-    constant: float
+    constant: Fraction
     states: list[BlockState]
 
     @classmethod
@@ -49,12 +53,12 @@ class Objective(NamedTuple):
         return cls(problem.constant, [BlockState(block) for block in problem.blocks])
 
     @property
-    def cost(self) -> float:
+    def cost(self) -> Cost:
         return self.constant + sum(state.cost for state in self.states)
 
     @property
-    def bound(self) -> float:
-        return self.constant + sum(state.cost if state.proven else state.bound for state in self.states)
+    def bound(self) -> Cost:
+        return self.constant + sum(state.bound for state in self.states)
 
     @property
     def proven(self) -> bool:
@@ -75,6 +79,8 @@ class InstanceRun:
         problem = split(instance, earlier)
         self._warn(problem.warnings)
         self.objective = Objective.of(problem)
+        logging.getLogger(__name__).info("%s: %d blocks", instance.name, len(problem.blocks))
+        self._rounding = earlier.rounding if earlier else Fraction()
         self._find_first_rosters(earlier)
         # A solution's bound speaks of the instance itself, so a re-plan also bounds it without freeze and change costs.
         self.plain = Objective.of(split(instance)) if options.freeze_before or options.change_cost else None
@@ -99,14 +105,14 @@ class InstanceRun:
         refuse(problems)
 
     def progress(self, seconds: float) -> Progress:
-        cost, bound = self.objective.cost, self.objective.bound
+        cost, bound = float(self.objective.cost), float(self.objective.bound)
         return Progress(cost, bound, relative_gap(cost, bound) if cost < inf else 1.0, seconds)
 
     def solved(self, device: str, seconds: float, stopped_by: str) -> Solved:
         """Raises where there is no legal roster."""
         self._warn(problem for state in self.states for problem in state.problems)
         instance, rosters = self.instance, self._final_rosters()
-        bound, proven = self.objective.bound, self.objective.proven
+        bound, proven = max(self.objective.bound - self._rounding, 0), self.objective.proven and not self._rounding
         assignments, shifts = assignments_of(instance, rosters), chosen_shifts(instance, rosters)
         verdict = check_roster(instance, Solution(cost=0, assignments=assignments, shifts=shifts))
         if verdict.violations:
@@ -114,9 +120,10 @@ class InstanceRun:
         cost, stopped_by = verdict.cost, "proof" if proven else stopped_by
         replan = self._replan(self._previous, assignments, cost, bound, proven) if self._previous else None
         if self.plain:
+            changes = exact(self.options.change_cost) * sum(cast(Replan, replan).changed_periods.values())
             bound = self.plain.bound
-            proven = cost - bound <= 1e-9 * cost
-        bound = cost if proven else min(bound, cost)
+            proven = bound == self.objective.cost - changes and not self._rounding
+        lower_bound, proven = self._stated(bound, cost, proven)
         options = self.options
         solution = Solution(
             instance=instance.name,
@@ -125,8 +132,8 @@ class InstanceRun:
             timezone=instance.timezone,
             status="optimal" if proven else "feasible",
             cost=cost,
-            lower_bound=bound,
-            gap=relative_gap(cost, bound),
+            lower_bound=lower_bound,
+            gap=relative_gap(cost, lower_bound),
             assignments=assignments,
             shifts=shifts,
             replan=replan,
@@ -139,6 +146,15 @@ class InstanceRun:
             ),
         )
         return Solved(solution, verdict)
+
+    def _stated(self, bound: Cost, cost: float, proven: bool) -> tuple[float, bool]:
+        """The proven bound as a float. The check's cost is rounded on its own, so their last digits may differ."""
+        if bound > cost * (1 + _LAST_DIGITS) or (proven and bound < cost * (1 - _LAST_DIGITS)):
+            problem = f"a bound of {float(bound):.15g} does not fit the checked cost {cost:.15g}"
+            logging.getLogger(__name__).error(problem)
+            self._warn([f"{problem}, so it is dropped; please report this bug"])
+            return 0.0, False
+        return min(float(bound), cost), proven
 
     def _final_rosters(self) -> list[tuple[Block, Roster]]:
         states = self.objective.states
@@ -157,7 +173,7 @@ class InstanceRun:
         return rosters
 
     def _replan(
-        self, previous: Solution, assignments: tuple[Assignment, ...], cost: float, bound: float, proven: bool
+        self, previous: Solution, assignments: tuple[Assignment, ...], cost: float, bound: Cost, proven: bool
     ) -> Replan:
         """Only periods in which a person could still work count as changed."""
         instance, options = self.instance, self.options
@@ -170,13 +186,14 @@ class InstanceRun:
             for change in changes_between(previous.assignments, assignments, instance.periods)
             if change.employee in could_work and could_work[change.employee][change.period]
         )
-        objective = cost + options.change_cost * changed.total()
+        objective = float(exact(cost) + exact(options.change_cost) * changed.total())
+        lower_bound, proven = self._stated(bound, objective, proven)
         return Replan(
             frozen_before=min(options.freeze_before, instance.periods),
             change_cost=options.change_cost,
             changed_periods=dict(changed),
             objective=objective,
-            lower_bound=objective if proven else min(bound, objective),
+            lower_bound=lower_bound,
             status="optimal" if proven else "feasible",
         )
 

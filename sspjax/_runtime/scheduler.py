@@ -6,6 +6,7 @@ release the GIL. A routine's results never depend on its batch or its turn, whic
 All bookkeeping is the scheduler's, under one lock. A worker is handed its routines and hands back an outcome for each.
 """
 
+import logging
 import os
 import threading
 import time
@@ -150,6 +151,7 @@ class Scheduler:
             try:
                 outcomes = self._run_jobs(batch) if batch[0].job else [self._advance(batch[0])]
             except Exception as error:
+                logging.getLogger(__name__).exception("the search failed")
                 outcomes = [_Outcome(0.0, ended=True, error=error)] * len(batch)
             finally:
                 self._charge(batch, working=False)

@@ -6,6 +6,7 @@ from sspjax._lagrange.bound import Relaxation, relax
 from sspjax._mip.flow import Reduced, reduced, search_below
 from sspjax._mip.request import Effort
 from sspjax._mip.set_cover import merged, promising, set_cover
+from sspjax._model.exact import Cost
 from sspjax._problem.block import Block, Columns
 from sspjax._problem.part import near_in_time, part_of
 from sspjax._search.steps import Search
@@ -29,7 +30,8 @@ def prove(search: Search, most_arcs: int, seconds: float) -> None:
     block, state, relaxation = search.block, search.state, search.state.relaxation
     assert relaxation
     ceiling = state.levels.ceiling_below(state.cost)
-    one_step = min(ceiling, state.bound + 0.1 * block.cost_step) if block.cost_step else ceiling
+    is_coarse = block.grid.step >= MIP.least_step * block.price_scale
+    one_step = min(ceiling, state.bound + block.grid.step / 2) if is_coarse else ceiling
     left = reduced(block, relaxation, one_step, most_arcs)
     if left.ceiling < one_step:
         return
@@ -46,7 +48,7 @@ def dive(search: Search, most_arcs: int, seconds: float) -> None:
 
 
 def _solve_flow(
-    search: Search, relaxation: Relaxation, left: Reduced, ceiling: float, most_arcs: int, seconds: float
+    search: Search, relaxation: Relaxation, left: Reduced, ceiling: Cost, most_arcs: int, seconds: float
 ) -> None:
     patience = min(MIP.flow_share * search.seconds_to_come, MIP.flow_seconds + MIP.flow_growth * search.seconds_spent)
     effort = _effort(search, max(seconds, patience), most_arcs // MIP.arcs_per_node)
@@ -65,7 +67,7 @@ def cover(search: Search, found: list[Columns], seconds: float) -> None:
     if roster is None or relaxation is None or not found:
         return
     most = max(MIP.fewest_columns, MIP.columns_per_unit * len(roster))
-    columns = promising(block, relaxation, merged(block, found)[0], state.cost - relaxation.value, most)
+    columns = promising(block, relaxation, merged(block, found)[0], relaxation.slack(state.cost), most)
     effort = _effort(search, seconds, MIP.set_cover_nodes)
     state.offer(search.guarded(lambda: set_cover(block, columns, roster, search.solver, effort, search.stop)))
 
@@ -77,7 +79,7 @@ def sub_mip(search: Search, random: np.random.Generator, seconds: float) -> None
         return
     part = part_of(block, roster, near_in_time(block, np.ones(len(roster), bool), MIP.small_units, random))
     relaxation = relax(part.block, state.relaxation.multipliers.for_part(part.block, part.periods))
-    ceiling = part.block.cost(part.own(roster)) - part.block.cost_step / 2
+    ceiling = part.block.cost(part.own(roster)) - part.block.grid.step / 2
     # Arcs that the ceiling allows may be missing, so no bound is taken from this.
     left = reduced(part.block, relaxation, ceiling, MIP.sub_mip_arcs)._replace(ceiling=ceiling)
     effort = _effort(search, seconds, MIP.sub_mip_nodes)

@@ -1,5 +1,6 @@
 """What a method is, and what it is given."""
 
+import logging
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
@@ -8,9 +9,9 @@ import numpy as np
 
 from sspjax._lagrange.jobs import Job
 from sspjax._lagrange.shape import Shape
-from sspjax._mip.request import Solver
+from sspjax._mip.request import Solver, SolverFailure
 from sspjax._model.options import Options
-from sspjax._model.stop import Stop, Stopped
+from sspjax._model.stop import Stop
 from sspjax._problem.block import Block
 from sspjax._search.state import BlockState
 from sspjax._tuning.search import Allowance
@@ -69,8 +70,7 @@ class Search:
         """A failure in the MIP solver costs a warning, and the search goes on without its answer."""
         try:
             return solve()
-        except Stopped:
-            raise
-        except Exception as error:
+        except SolverFailure as error:
+            logging.getLogger(__name__).warning("the MIP solver failed", exc_info=error)
             self.state.report(f"the MIP solver failed ({error}); going on without it")
             return None

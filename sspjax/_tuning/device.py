@@ -57,6 +57,8 @@ class PriceScaleParams:
 
     miss_divisor: float = 55
     own_cost_divisor: float = 7.5
+    #: Of the under cost alone, and the over cost, so that a huge one does not drown the other.
+    one_side_divisor: float = 1
 
 
 @dataclass(frozen=True)

@@ -119,6 +119,13 @@ class MipParams:
     arcs_per_node: int = 10
     #: Above so many variables, cuts and strong branching cost SCIP more than they save on these degenerate LPs.
     large_model: int = 600
+    #: One model takes costs of up to so many steps, and sums of up to so many. Beyond that it is solved in stages, each
+    #: with costs of up to `stage_cost`. Larger values save stages, but come nearer to what a solver's floats can tell.
+    largest_cost: int = 10**7
+    largest_sum: int = 10**9
+    stage_cost: int = 10**4
+    #: Raising the bound by one step is worth a MIP only where a step is at least this share of the price scale.
+    least_step: float = 0.01
 
 
 @dataclass(frozen=True)

@@ -106,3 +106,29 @@ hints.COMPILER_OPTIONS["no_such_option"] = 1
 print(sspjax.solve(sspjax.read({str(SHOP)!r})).status)
 """
     assert python(script, SSPJAX_CACHE_DIR=str(in_tmp)).stdout == "optimal\n"
+
+
+def solve_with(cache, **more):
+    done = process("solve", SHOP, "--quiet", env={**os.environ, "SSPJAX_CACHE_DIR": str(cache), **more})
+    assert (done.returncode, "optimal, cost 30," in done.stdout) == (0, True), done.stderr
+    return done.stderr
+
+
+def test_a_program_from_the_cache_of_jax_is_not_stored_and_a_failing_one_is_replaced(in_tmp, monkeypatch):
+    jax_cache = {"JAX_COMPILATION_CACHE_DIR": "jax", "JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS": "0"}
+    assert solve_with("first", **jax_cache) == solve_with("second", **jax_cache) == ""
+    assert not (in_tmp / "second").exists()
+    # Store one all the same, as version 1.0 did.
+    script = "import sspjax, sspjax._device.programs as p, jax; jax.monitoring.clear_event_listeners()"
+    python(f"{script}; sspjax.solve(sspjax.read({str(SHOP)!r}))", SSPJAX_CACHE_DIR="second", **jax_cache)
+    assert "is damaged" in solve_with("second")
+    assert solve_with("second") == ""
+
+
+def test_a_cache_that_others_can_write_to_is_not_loaded(in_tmp):
+    solve_with("cache")
+    (program,) = (in_tmp / "cache").iterdir()
+    os.utime(program, (0, 0))
+    (in_tmp / "cache").chmod(0o777)
+    assert "others can write to" in solve_with("cache")
+    assert program.stat().st_mtime == 0  # loading would have touched it

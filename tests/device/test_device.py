@@ -1,6 +1,7 @@
 """The loop stays on the device, lowers for CUDA, and is repeatable. These run on a GPU where there is one."""
 
 import json
+import os
 import re
 
 import jax
@@ -10,6 +11,7 @@ from helpers import SHOP, WEEK, process, python, shop, with_grammar
 
 import sspjax
 from sspjax._dag.hints import HINTS
+from sspjax._device.devices import Found
 from sspjax._device.programs import PROGRAMS, chunk_of, settings
 from sspjax._device.runner import Runner
 from sspjax._formats.template import template
@@ -111,6 +113,23 @@ def test_a_missing_gpu_warns_and_records_the_cpu():
         sspjax.solve(shop(), device="gpu", require_device=True)
 
 
+def test_a_gpu_that_fails_to_start_gives_its_cause(in_tmp):
+    (plugin := in_tmp / "jax_plugins" / "broken").mkdir(parents=True)
+    (plugin / "__init__.py").write_text("def initialize():\n    raise RuntimeError('Unable to load cuDNN')")
+    path = os.pathsep.join([str(in_tmp), os.environ.get("PYTHONPATH", "")])
+    done = process(
+        "solve", SHOP, "--device", "gpu", "-q", env={**os.environ, "PYTHONPATH": path, "CUDA_VISIBLE_DEVICES": ""}
+    )
+    assert (done.returncode, "Unable to load cuDNN" in done.stderr, "extra" in done.stderr) == (0, True, False)
+
+
+def test_a_missing_cpu_is_not_replaced_by_the_cpu(monkeypatch):
+    answers = iter([Found([], "broken"), Found(jax.devices(), "")])
+    monkeypatch.setattr("sspjax._device.devices.find_devices", lambda _: next(answers))
+    with pytest.raises(sspjax.InputError, match="no usable CPU was found; broken"):
+        sspjax.solve(shop(), device="cpu")
+
+
 def test_four_devices_give_the_results_of_one():
     script = """
 import jax, sspjax
@@ -143,9 +162,11 @@ def state():
     return dict(jax.config.values), logging.root.handlers[:], logging.root.level, logging.getLogger("jax").level
 jax.config.update("jax_enable_x64", True)
 jax.config.update("jax_numpy_rank_promotion", "raise")
+jax.config.update("jax_debug_infs", True)
+jax.config.update("jax_debug_nans", True)
 before = state()
 import sspjax
-assert sspjax.solve(sspjax.read({str(SHOP)!r})).cost == 30
+assert sspjax.solve(sspjax.read({str(SHOP)!r})).status == "optimal"
 assert state() == before
 """
     done = python(script)

@@ -139,6 +139,11 @@ def damaged(content, seed):
     return bytes(content)
 
 
+def assert_some_of_each(outcomes):
+    """A reader that refuses everything must not pass, nor one that refuses nothing."""
+    assert {outcome is None for outcome in outcomes} == {True, False}
+
+
 def survives(read, path):
     """Either it reads, or it says which file is at fault."""
     try:
@@ -155,43 +160,63 @@ def samples(tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize("name", ["instance", "boyer", "solution", "workbook"])
-@settings(max_examples=100 * EXAMPLES)
-@given(seed=seeds)
-def test_damaged_files(samples, name, seed):
-    files = {"instance": "v1-instance.json", "solution": "v1-solution.json", "workbook": "v1-workbook.xlsx"}
-    (path := samples / name).write_bytes(
-        damaged((FIXTURES / files[name]).read_bytes() if name in files else BOYER.encode(), seed)
-    )
-    if (read := survives(sspjax.read_solution if name == "solution" else sspjax.read, path)) and name == "solution":
-        assert sspjax.check(template(), read).cost >= 0
+def outcomes_of(trial, count, *more):
+    """What the trial gives on so many drawn seeds; None stands for a refusal."""
+    outcomes = []
+
+    @settings(max_examples=count * EXAMPLES)
+    @given(st.tuples(seeds, *more))
+    def run(drawn):
+        outcomes.append(trial(*drawn))
+
+    run()
+    return outcomes
 
 
 @pytest.mark.filterwarnings("ignore::sspjax.SolverWarning")
-@settings(max_examples=80 * EXAMPLES)
-@given(seed=seeds)
-def test_damaged_tables(samples, seed):
-    table = random.Random(seed).choice(sorted((samples / "tables").iterdir()))
-    whole = table.read_bytes()
-    table.write_bytes(damaged(whole, seed))
-    try:
-        survives(sspjax.read, samples / "tables")
-    finally:
-        table.write_bytes(whole)
+@pytest.mark.parametrize("name", ["instance", "boyer", "solution", "workbook"])
+def test_damaged_files(samples, name):
+    files = {"instance": "v1-instance.json", "solution": "v1-solution.json", "workbook": "v1-workbook.xlsx"}
+    whole, path = (FIXTURES / files[name]).read_bytes() if name in files else BOYER.encode(), samples / name
+
+    def read(content):
+        path.write_bytes(content)
+        found = survives(sspjax.read_solution if name == "solution" else sspjax.read, path)
+        assert not found or name != "solution" or sspjax.check(template(), found).cost >= 0
+        return found
+
+    assert read(whole)
+    assert_some_of_each(outcomes_of(lambda seed: read(damaged(whole, seed)), 150))
 
 
-@settings(max_examples=20 * EXAMPLES)
-@given(seed=seeds)
-def test_damaged_sheets(samples, seed):
-    with (
-        zipfile.ZipFile(FIXTURES / "v1-workbook.xlsx") as source,
-        zipfile.ZipFile(content := io.BytesIO(), "w") as target,
-    ):
-        victim = random.Random(seed).choice(source.namelist())
-        for name in source.namelist():
-            target.writestr(name, damaged(source.read(name), seed) if name == victim else source.read(name))
-    (path := samples / "sheet.xlsx").write_bytes(content.getvalue())
-    survives(sspjax.read, path)
+@pytest.mark.filterwarnings("ignore::sspjax.SolverWarning")
+def test_damaged_tables(samples):
+    def trial(seed):
+        table = random.Random(seed).choice(sorted((samples / "tables").iterdir()))
+        whole = table.read_bytes()
+        table.write_bytes(damaged(whole, seed))
+        try:
+            return survives(sspjax.read, samples / "tables")
+        finally:
+            table.write_bytes(whole)
+
+    assert_some_of_each(outcomes_of(trial, 80))
+
+
+@pytest.mark.filterwarnings("ignore::sspjax.SolverWarning")
+def test_damaged_sheets(samples):
+    def trial(seed):
+        with (
+            zipfile.ZipFile(FIXTURES / "v1-workbook.xlsx") as source,
+            zipfile.ZipFile(content := io.BytesIO(), "w") as target,
+        ):
+            victim = random.Random(seed).choice(source.namelist())
+            for name in source.namelist():
+                target.writestr(name, damaged(source.read(name), seed) if name == victim else source.read(name))
+        (path := samples / "sheet.xlsx").write_bytes(content.getvalue())
+        return survives(sspjax.read, path)
+
+    assert_some_of_each(outcomes_of(trial, 30))
 
 
 anything = st.recursive(
@@ -201,34 +226,37 @@ anything = st.recursive(
 )
 
 
+def solved(instance):
+    solution = sspjax.solve(instance, time_limit=0)
+    assert sspjax.check(instance, solution).ok
+    return solution
+
+
 @pytest.mark.filterwarnings("ignore::sspjax.SolverWarning")
-@settings(max_examples=150 * EXAMPLES)
-@given(seeds, anything)
-def test_any_value_in_any_place_is_refused_or_solved(seed, value):
-    rng, holder = random.Random(seed), (data := json.loads((FIXTURES / "v1-instance.json").read_text()))
-    while (
-        isinstance(
-            inner := holder[key := rng.choice(list(holder) if isinstance(holder, dict) else range(len(holder)))],
-            dict | list,
-        )
-        and inner
-        and rng.random() < 0.85
-    ):
-        holder = inner
-    holder[key] = value
-    with contextlib.suppress(sspjax.InputError):
-        instance = sspjax.Instance(**data)
-        assert sspjax.check(instance, sspjax.solve(instance, time_limit=0)).ok
+def test_any_value_in_any_place_is_refused_or_solved():
+    def trial(seed, value):
+        rng, holder = random.Random(seed), (data := json.loads((FIXTURES / "v1-instance.json").read_text()))
+        while True:
+            key = rng.choice(list(holder) if isinstance(holder, dict) else range(len(holder)))
+            if not (holder[key] and isinstance(holder[key], dict | list) and rng.random() < 0.85):
+                break
+            holder = holder[key]
+        holder[key] = value
+        with contextlib.suppress(sspjax.InputError):
+            return solved(sspjax.Instance(**data))
+
+    assert_some_of_each(outcomes_of(trial, 150, anything))
 
 
-@settings(max_examples=200 * EXAMPLES)
-@given(seeds)
-def test_damaged_grammars(seed):
-    text = damaged(b'Day -> Work rest Work # a day\nWork ->[1,3] "till" | "floor" Work @1.5\n', seed).decode("latin-1")
-    try:
-        instance = shop(
-            grammars={"g": text}, employees=[{"name": "E", "shifts": [{"start": 0, "length": 5, "grammar": "g"}]}]
+def test_damaged_grammars():
+    def trial(seed):
+        text = damaged(b'Day -> Work rest Work # a day\nWork ->[1,3] "till" | "floor" Work @1.5\n', seed).decode(
+            "latin-1"
         )
-        assert sspjax.check(instance, sspjax.solve(instance, time_limit=0)).ok
-    except sspjax.InputError as error:
-        assert "line" in str(error)
+        people = [{"name": "E", "shifts": [{"start": 0, "length": 5, "grammar": "g"}]}]
+        try:
+            return solved(shop(grammars={"g": text}, employees=people))
+        except sspjax.InputError as error:
+            assert "line" in str(error)
+
+    assert_some_of_each(outcomes_of(trial, 200))

@@ -215,3 +215,9 @@ def test_boyer_readings(tmp_path):
         instance.activities[1].max_run,
         sspjax.read(path, transition_cost=3).transition_cost,
     ) == (15, 0, 3)
+
+
+def test_a_break_too_many_is_refused(tables):
+    change(tables, "shifts", "break_start,break_end", "break_start,break_end,break21_start")
+    with pytest.raises(sspjax.InputError, match="'break21_start' is for break 21; a row has at most 20"):
+        sspjax.read(tables)

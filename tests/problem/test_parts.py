@@ -32,7 +32,7 @@ def test_a_part_prices_changes_as_the_whole_block_does(seed):
         part = part_of(block, roster, near_in_time(block, np.ones(len(roster), bool), 3, random))
         other = best_words(part.block.units, part.block.units.weights(random.normal(0, 30, part.block.cells)))[1]
         change = part.block.cost(other) - part.block.cost(part.own(roster))
-        assert block.cost(part.within(roster, other)) - block.cost(roster) == pytest.approx(change)
+        assert block.cost(part.within(roster, other)) - block.cost(roster) == change
 
 
 @settings(max_examples=30 * EXAMPLES)

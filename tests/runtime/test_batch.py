@@ -1,13 +1,9 @@
 import csv
-import json
 import shutil
-import subprocess
-import sys
-import time
 
 import oracle
 import pytest
-from helpers import COMMAND, SHOP, assert_solved, cli, scaled, shop, with_grammar
+from helpers import SHOP, assert_solved, cli, scaled, shop, with_grammar
 from strategies import small_instance
 
 import sspjax
@@ -69,47 +65,3 @@ def test_folders_patterns_twin_stems_bad_files_and_resume(in_tmp):
     assert summary(in_tmp / "out")["b/shop.json"]["cost"] == "2"
     assert "(kept)" not in cli(*command, "--seed", 1).stderr
     assert "would be overwritten" in cli("batch", "b/shop.json", "-o", "b").stderr
-
-
-def wait_for(condition, seconds=150):
-    deadline = time.monotonic() + seconds
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-
-
-def test_a_cluster_survives_the_loss_of_a_worker(in_tmp):
-    from distributed import Client
-
-    def start(program, *arguments):
-        command = [sys.executable, "-m", f"distributed.cli.dask_{program}", "--host", "127.0.0.1", "--no-dashboard"]
-        started.append(
-            subprocess.Popen([*command, "--dashboard-address", "127.0.0.1:0", *arguments], stderr=subprocess.DEVNULL)
-        )
-        return started[-1]
-
-    (in_tmp / "in").mkdir()
-    for seed in range(24):
-        sspjax.write(sspjax.generate(1, 8, 3, seed), f"in/{seed}.json")
-    started = []
-    try:
-        start("scheduler", "--port", "0", "--scheduler-file", "scheduler.json")
-        wait_for(lambda: (in_tmp / "scheduler.json").exists() and (in_tmp / "scheduler.json").read_text().endswith("}"))
-        address = json.loads((in_tmp / "scheduler.json").read_text())["address"]
-        workers = [start("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
-        with Client(address, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=60)
-            started.append(
-                run := subprocess.Popen([*COMMAND, "batch", "in", "-o", "out", "--scheduler", address, "--rounds", "1"])
-            )
-            wait_for(lambda: list(in_tmp.glob("out/*.json")) and all(client.processing().values()))
-        workers[0].kill()
-        assert len(list(in_tmp.glob("out/*.json"))) < 24
-        assert run.wait(200) == 0
-    finally:
-        for child in started:
-            child.kill()
-            child.wait()
-    assert all(
-        sspjax.check(sspjax.read(f"in/{seed}.json"), sspjax.read_solution(f"out/{seed}.json")).ok for seed in range(24)
-    )

@@ -60,7 +60,7 @@ def test_an_ascent_nears_the_lp_bound():
     _, state = ascended(instance := crowded_instance(50))
     assert (
         0.98 * (lp := oracle.mip(instance, relaxed=True))
-        < state.relaxation.value + split(instance).constant
+        < state.relaxation.bound + split(instance).constant
         <= lp + 1e-6
     )
 
@@ -74,7 +74,7 @@ def test_polish_leaves_no_unit_a_better_word():
 
 
 def test_a_part_of_a_large_crew_is_one_group():
-    moves, state = ascended(sspjax.generate(1, 130, 3))
+    moves, state = ascended(sspjax.generate(1, 200, 3))
     before, (part, _) = state.cost, drive(moves.round_part(250, 1, guided=False, days=1))
     assert (moves.is_large_crew, len(part.units)) == (True, ROUNDS.group)
     assert state.cost < before
@@ -122,7 +122,7 @@ def test_the_set_cover_combines_columns():
 def test_the_proof_finds_the_optimum_and_closes_the_gap():
     moves, state = ascended(instance := crowded_instance(50))
     mip_moves.prove(moves.search, 10**5, inf)
-    assert (state.proven, state.cost + split(instance).constant) == (True, pytest.approx(oracle.mip(instance)))
+    assert (state.proven, float(state.cost + split(instance).constant)) == (True, pytest.approx(oracle.mip(instance)))
 
 
 def test_a_sub_mip_improves_the_roster_and_claims_no_bound():

@@ -2,22 +2,16 @@
 
 from math import inf
 
-import jax
-import numpy as np
 import oracle
 import pytest
-from helpers import EXAMPLES, assert_solved
+from helpers import EXAMPLES, assert_solved, proofs_from_poor_starts
 from hypothesis import assume, given, settings
+from hypothesis import strategies as st
 from strategies import crowded_instance, grammar_instance, seeds, several_days, small_instance
 
 import sspjax
-from sspjax._lagrange.bound import Multipliers, relax
-from sspjax._lagrange.cost_levels import CostLevels
-from sspjax._mip.flow import reduced, search_below
-from sspjax._mip.request import Effort
-from sspjax._mip.solvers import solver_named
+from sspjax._device.runner import Runner
 from sspjax._model.stop import Stop
-from sspjax._problem.split import split
 
 pytestmark = [pytest.mark.filterwarnings("error::sspjax.SolverWarning"), pytest.mark.filterwarnings("ignore:task")]
 FEATURES = {
@@ -110,48 +104,28 @@ def test_an_objective_that_presolving_makes_fractional():
 
 
 def assert_proofs_hold(instance, seed):
-    """No device here: random multipliers and ceilings go straight into the bound, the levels and the flow model."""
-    random = np.random.default_rng(seed)
-    optimum = oracle.mip(instance)
-    if optimum == inf:
-        return
-    problem = split(instance)
-    total = problem.constant
-    for block in problem.blocks:
-        multipliers = jax.tree.map(lambda part: part + random.normal(0, 20, part.shape), Multipliers.neutral(block))
-        relaxation = relax(block, multipliers)
-
-        def below(ceiling, most=10**6, block=block, relaxation=relaxation):
-            return search_below(
-                block,
-                relaxation,
-                reduced(block, relaxation, ceiling, most),
-                solver_named("scip"),
-                Effort(seconds=20),
-                Stop(),
-            )
-
-        best = block.cost(below(inf)[0])
-        total += best
-        assert block.cost(below(best + 0.01)[0]) == pytest.approx(best)
-        assert best - 0.011 - block.cost_step <= below(best - 0.01)[1] <= best
-        assert below(best + 50, most=int(random.integers(5, 60)))[1] <= best + 1e-6
-        levels = CostLevels(block)
-        for tilt in (0, *levels.tilts):
-            levels.add(relax(levels.tilted(tilt), multipliers).value, tilt)
-        assert levels.bound <= best + 1e-6
-        assert levels.ceiling_below(best + (block.cost_step or 1)) > best
-    assert total == pytest.approx(optimum)
+    if (optimum := oracle.mip(instance)) < inf:
+        assert (proven := proofs_from_poor_starts(instance, seed)).is_proven
+        assert float(proven.cost) == pytest.approx(float(optimum))
 
 
 @settings(max_examples=25 * EXAMPLES)
-@given(seeds)
-def test_a_search_cut_short_is_still_honest(seed):
-    instance = small_instance(seed, (2, 5), flexible=0.3)
-    assume((optimum := oracle.mip(instance)) < inf)
-    solution = sspjax.solve(instance, time_limit=0)
+@given(seeds, st.integers(1, 6))
+def test_a_search_cut_short_is_still_honest(seed, jobs):
+    """The time runs out after so many jobs on the device."""
+    instance, run, done = crowded_instance(seed), Runner.run, []
+
+    def counted(self, batch, wanted, ready):
+        done.append(batch)
+        return run(self, batch, wanted, ready)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Runner, "run", counted)
+        patch.setattr(Stop, "seconds_left", property(lambda stop: 60.0 * (len(done) <= jobs and not stop._requested)))
+        solution = sspjax.solve(instance)
+    optimum = oracle.mip(instance)
     assert sspjax.check(instance, solution).ok
-    assert solution.lower_bound - 1e-6 <= optimum <= solution.cost + 1e-6
+    assert 0 < solution.lower_bound - 1e-6 <= optimum <= solution.cost + 1e-6
     assert solution.status == "feasible" or solution.cost == pytest.approx(optimum)
 
 

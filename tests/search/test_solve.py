@@ -2,11 +2,12 @@
 
 import oracle
 import pytest
-from helpers import WEEK, assert_solved, reference, scaled, shop, shop_data
+from helpers import WEEK, assert_solved, cli, reference, scaled, shop, shop_data
 from strategies import crowded_instance
 
 import sspjax
 from sspjax._formats.template import template
+from sspjax._mip.request import SolverFailure
 
 
 def test_the_corner_shop():
@@ -162,7 +163,7 @@ def test_bad_options(options):
 
 def test_a_failing_mip_solver_costs_a_warning(monkeypatch):
     def broken(request, stop):
-        raise RuntimeError("numerical trouble")
+        raise SolverFailure("numerical trouble")
 
     monkeypatch.setattr("sspjax._mip.solvers.solve_with_scip", broken)
     instance = crowded_instance(50)  # no bound proves it without a MIP
@@ -170,6 +171,20 @@ def test_a_failing_mip_solver_costs_a_warning(monkeypatch):
         solution = sspjax.solve(instance, rounds=1)
     assert sspjax.check(instance, solution).ok
     assert solution.gap < 0.2
+
+
+@pytest.mark.internal_error
+def test_our_own_error_is_not_blamed_on_the_solver_and_keeps_its_cause(monkeypatch, in_tmp):
+    monkeypatch.setattr("sspjax._mip.flow._conserve", lambda *_: 1 / 0)
+    sspjax.write(crowded_instance(50), "in.json")
+    quiet, verbose = (cli("solve", "in.json", "--rounds", 1, "-o", "out.json", *more) for more in ([], ["--verbose"]))
+    assert (quiet.exit_code, sspjax.read_solution("out.json").run.stopped_by) == (1, "error")
+    assert "the search failed (ZeroDivisionError" in quiet.stderr
+    assert ("MIP solver" in quiet.stderr, "Traceback" in quiet.stderr, "Traceback" in verbose.stderr) == (
+        False,
+        False,
+        True,
+    )
 
 
 def test_generate_is_seeded():

@@ -20,8 +20,9 @@ class TaskRows:
         keys, offer_of_run = np.unique(keys, return_inverse=True)
         self._mode, self._start = np.divmod(keys, len(block.periods))
         self._task = tasks.task[self._mode]
-        self._done = model.variables(-tasks.skip_cost[self._task], 1)
-        model.offset += tasks.skip_cost.sum()
+        skip_cost = block.grid.count(tasks.skip_cost)
+        self._done = model.variables(-skip_cost[self._task], 1)
+        model.offset += int(skip_cost.sum())
         self._whole_teams(work, offer_of_run, copies=np.bincount(block.units.representative))
         model.add(model.rows(np.ones(len(tasks)), equal=False)[self._task], self._done, 1)
         self._tokens = [self._precedence(before, after) for before, after in zip(tasks.before, tasks.after)]

@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Annotated
 
 import numpy as np
 
 from sspjax._dag.from_instance import UnitSpec
+from sspjax._model.exact import exact
 from sspjax._model.instance import Instance
 from sspjax._model.stop import Stop
 from sspjax._problem.block import Block, DeviceRule, Padded, Preparation, Roster, RuleMultipliers, RuleSizes, SideRule
@@ -41,7 +43,9 @@ class TaskRule(SideRule):
             tasks, letters = tasks_of(instance, [number for number in doable if able[number][0] in own])
             return cls(tasks), letters
 
-        lost = sum(task.skip_cost for number, task in enumerate(instance.tasks) if number not in able)
+        lost = sum(
+            (exact(task.skip_cost) for number, task in enumerate(instance.tasks) if number not in able), Fraction()
+        )
         return Preparation(links, rule_for, lost, warnings)
 
     @property
@@ -57,11 +61,11 @@ class TaskRule(SideRule):
         tasks = self.tasks
         return float((tasks.skip_cost[tasks.task] / tasks.length / tasks.size).max(initial=0)) / 2
 
-    def cost(self, block: Block, usage: Annotated[Ints, "period letter"]) -> float:
+    def cost(self, block: Block, usage: Annotated[Ints, "period letter"]) -> int | float:
         starters = usage[:, block.activities :]
         if not self.tasks.obeyed_by(starters):
             return np.inf
-        return float(self.tasks.skip_cost[np.isinf(self.tasks.times(starters)[0])].sum())
+        return int(block.grid.count(self.tasks.skip_cost[np.isinf(self.tasks.times(starters)[0])]).sum())
 
     def neutral(self, block: Block) -> RuleMultipliers:
         return super().neutral(block)._replace(overall=self.tasks.skip_cost)
