@@ -82,7 +82,7 @@ def our_kernel(units: Units, weights: np.ndarray) -> tuple[Pricings, np.ndarray]
     families = families_for([units])
     members = members_of(families, units) or []
     by_slot = np.take_along_axis(weights, np.maximum(units.letter, 0)[:, None], 2).transpose(1, 2, 0)
-    layers = [layers_of(family, units[own], 1.0, np.int32, tasks=False) for family, own in zip(families, members)]
+    layers = [layers_of(family, units[own], 1.0, np.int32, False, 100) for family, own in zip(families, members)]
     tables = [fitted(by_slot[:, :, own], (f.layers, f.slots, f.units)) for f, own in zip(families, members)]
     HINTS.set(ON_CPU)
     price = native(lambda layers, tables: [kernel.cheapest(table) for kernel, table in zip(layers, tables)])

@@ -128,10 +128,20 @@ def generate(
     flexible: Annotated[
         float, Option(metavar="FRACTION", help="The share of shifts whose start and break may move.")
     ] = 0.0,
+    contracts: Annotated[bool, Option("--contracts", help="Give people contracts in place of shifts.")] = False,
 ) -> None:
     """Write a seeded random instance."""
     sspjax.write(
-        sspjax.generate(days, employees, activities, seed, tasks=tasks, team_tasks=team_tasks, flexible=flexible),
+        sspjax.generate(
+            days,
+            employees,
+            activities,
+            seed,
+            tasks=tasks,
+            team_tasks=team_tasks,
+            flexible=flexible,
+            contracts=contracts,
+        ),
         output,
     )
 

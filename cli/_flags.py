@@ -51,6 +51,9 @@ ChangeCost = Annotated[float, Option(metavar="COST", min=0, help="Charge for eac
 Json = Annotated[bool, Option("--json", help="Print JSON alone on standard output.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
 Verbose = Annotated[bool, Option("--verbose", "-v", help="Log what the solver does, and the cause of each failure.")]
+After = Annotated[
+    Path | None, Option(metavar="SOLUTION", help="The roster before this one; rest and days in a row carry over.")
+]
 
 
 class SolveFlags(NamedTuple):
@@ -69,6 +72,7 @@ class SolveFlags(NamedTuple):
     previous: Previous = None
     freeze_before: FreezeBefore = None
     change_cost: ChangeCost = 0.0
+    after: After = None
     json: Json = False
     quiet: Quiet = False
     verbose: Verbose = False

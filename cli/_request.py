@@ -20,6 +20,7 @@ class Request:
     flags: SolveFlags
     options: Options  # without the freeze, which needs an instance's clock
     previous: Solution | None
+    after: Solution | None
 
     @classmethod
     def of(cls, flags: SolveFlags) -> "Request":
@@ -27,10 +28,17 @@ class Request:
             raise InputError("--freeze-before and --change-cost need --from SOLUTION")
         plain = {name: value.value if isinstance(value, Enum) else value for name, value in flags._asdict().items()}
         previous = read_solution(flags.previous) if flags.previous else None
-        return cls(flags, Options.among(plain | {"freeze_before": 0}), previous)
+        return cls(
+            flags,
+            Options.among(plain | {"freeze_before": 0}),
+            previous,
+            read_solution(flags.after) if flags.after else None,
+        )
 
     def read(self, path: Path) -> Instance:
-        return read(path, ignore_tasks=self.flags.ignore_tasks, transition_cost=self.flags.transition_cost)
+        return read(
+            path, ignore_tasks=self.flags.ignore_tasks, transition_cost=self.flags.transition_cost, after=self.after
+        )
 
     def options_for(self, instance: Instance | None) -> Options:
         """Without an instance, a freeze time is read on the earlier solution's clock."""

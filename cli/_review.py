@@ -5,8 +5,8 @@ from pathlib import Path
 
 from sspjax._checking.check import check
 from sspjax._checking.verdict import Verdict
-from sspjax._errors import InputError
-from sspjax._formats.reading import naming, read, read_solution
+from sspjax._errors import InputError, prefixed
+from sspjax._formats.reading import read, read_solution
 from sspjax._formats.writing import check_writable
 from sspjax._model.instance import Instance
 from sspjax._model.solution import Solution
@@ -57,7 +57,7 @@ def run_report(source: Path, path: Path, outputs: list[Path], ignore_tasks: bool
         source, ignore_tasks=ignore_tasks or solution.run.ignored_tasks, transition_cost=solution.run.transition_cost
     )
     verdict = _verdict(instance, solution, path)
-    with naming(path):
+    with prefixed(path):
         view = View(instance, solution, verdict)
         for output in outputs:
             write_checked(instance, solution, view, output)

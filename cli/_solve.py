@@ -7,9 +7,8 @@ from contextlib import suppress
 from math import inf
 from pathlib import Path
 
-from sspjax._errors import InputError
+from sspjax._errors import InputError, prefixed
 from sspjax._formats.json import solution_json
-from sspjax._formats.reading import naming
 from sspjax._formats.writing import check_writable
 from sspjax._model.instance import Instance
 from sspjax._report.view import View
@@ -40,7 +39,7 @@ def run(source: Path, outputs: list[Path], request: Request) -> int:
         options = options.model_copy(
             update={"time_limit": max(0, options.seconds - _writing_seconds(instance, outputs))}
         )
-    with solve_progress(request.flags.quiet) as progress, naming(source):
+    with solve_progress(request.flags.quiet) as progress, prefixed(source):
         solution, verdict = solve_alone(instance, options, request.previous, CANCEL, Alone(BEGAN, progress))
     view = View(instance, request.stamped(solution), verdict)
     written = _write_all(view, outputs)

@@ -11,17 +11,22 @@ __all__ = [
     "Activity",
     "Assignment",
     "Break",
+    "Contract",
     "Employee",
+    "History",
     "InputError",
     "Instance",
     "NoRosterError",
     "Pin",
     "Progress",
     "Shift",
+    "ShiftType",
     "Solution",
     "SolverWarning",
     "Task",
+    "TimeOff",
     "Verdict",
+    "Workload",
     "check",
     "generate",
     "read",
@@ -40,7 +45,19 @@ if _TYPE_CHECKING:
     from sspjax._formats.writing import write
     from sspjax._model.generate import generate
     from sspjax._model.instance import Instance
-    from sspjax._model.parts import Activity, Break, Employee, Pin, Shift, Task
+    from sspjax._model.parts import (
+        Activity,
+        Break,
+        Contract,
+        Employee,
+        History,
+        Pin,
+        Shift,
+        ShiftType,
+        Task,
+        TimeOff,
+        Workload,
+    )
     from sspjax._model.progress import Progress
     from sspjax._model.solution import Assignment, Solution
     from sspjax._report.writing import write_solution
@@ -65,6 +82,8 @@ else:
             case "Instance":
                 import sspjax._model.instance as home
             case "Activity" | "Break" | "Employee" | "Pin" | "Shift" | "Task":
+                import sspjax._model.parts as home
+            case "Contract" | "History" | "ShiftType" | "TimeOff" | "Workload":
                 import sspjax._model.parts as home
             case "Progress":
                 import sspjax._model.progress as home

@@ -20,6 +20,11 @@ TABLE_CELLS = 10_000_000
 NESTING = 20
 GRAMMAR_LENGTH = 100_000
 DAG_NODES = 20_000_000
+CONTRACT_DAYS = 371
+SHIFT_TYPES = 100
+BREAK_PLACES = 5_000  # in one shift under a contract
+SHIFT_CHOICES = 5_000_000  # for one person: days × starts × lengths × places of the breaks
+TOUR_STATES = 100_000_000  # for one person: days × ends of the last shift × patterns of days × hours
 
 
 def require(size: float, limit: float, what: str) -> None:

@@ -3,7 +3,7 @@ import os
 import tempfile
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 # Set before pytest-xdist starts its workers, so that they and all subprocesses share compiled programs.
 if "SSPJAX_TEST_CACHE" not in os.environ:
@@ -12,7 +12,15 @@ if "SSPJAX_TEST_CACHE" not in os.environ:
 os.environ["SSPJAX_CACHE_DIR"] = os.environ["SSPJAX_TEST_CACHE"]
 os.environ.setdefault("XLA_PYTHON_CLIENT_PREALLOCATE", "false")
 
-settings.register_profile("ci", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck))
+# A drawn seed has no simpler form, so shrinking would only cost time.
+settings.register_profile(
+    "ci",
+    phases=[Phase.explicit, Phase.generate],
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
 settings.load_profile("ci")
 
 

@@ -102,7 +102,7 @@ def proofs_from_poor_starts(instance, seed, solver="scip"):
     random, problem = np.random.default_rng(seed), split(instance)
     bound = cost = problem.constant
     for block in problem.blocks:
-        state, sizes = BlockState(block), np.concatenate([[20], block.under.ravel(), block.over.ravel()])
+        state, sizes = BlockState(block), np.concatenate([[20], block.cover.under.ravel(), block.cover.over.ravel()])
         multipliers = jax.tree.map(
             lambda part, sizes=sizes: part + random.normal(0, random.choice(sizes, part.shape)),
             Multipliers.neutral(block),

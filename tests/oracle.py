@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import cache
 from itertools import pairwise, product
 from math import inf
+from types import SimpleNamespace
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
@@ -78,12 +79,17 @@ def options(instance, employee):
     yield from (list(spellings(instance, employee, shift)) for shift in employee.shifts if shift.grammar)
     ways = [list(dict.fromkeys(patterns(shift))) for shift in employee.shifts if not shift.grammar]
     fixed = [period for own in ways if len(own) == 1 for period in own[0]]
-    parts = [[tuple(range(*piece))] for piece in pieces_of(fixed)] + [own for own in ways if len(own) > 1]
+    parts = [[(0, tuple(range(*piece)))] for piece in pieces_of(fixed)]
+    parts += [[(wishes_cost(employee, own[0], own[-1] + 1), own) for own in way] for way in ways if len(way) > 1]
+    parts += [
+        [(cost, ())] for way in ways if len(way) == 1 and (cost := wishes_cost(employee, way[0][0], way[0][-1] + 1))
+    ]
     pinned = {pin.start + k: pin.activity for pin in employee.pins for k in range(pin.length)}
-    for part in parts:
-        due = {period: name for period, name in pinned.items() if min(map(min, part)) <= period <= max(map(max, part))}
+    for part in [list(tours(instance, employee))] if employee.contract else parts:
+        reach = [period for _, periods in part for period in periods]
+        due = {t: name for t, name in pinned.items() if employee.contract or (reach and min(reach) <= t <= max(reach))}
         found = []
-        for periods in part:
+        for fee, periods in part:
             for filled in product(*(fillings(instance, employee, *piece) for piece in pieces_of(periods))):
                 runs = sum(filled, ())
                 worked = {start + k: name for name, start, length, _ in runs for k in range(length)}
@@ -91,7 +97,7 @@ def options(instance, employee):
                     number(employee.activity_costs.get(name, 0)) * length for name, _, length, size in runs if not size
                 )
                 if due.items() <= worked.items():
-                    found.append((pay + number(instance.transition_cost) * (len(runs) - len(filled)), runs))
+                    found.append((fee + pay + number(instance.transition_cost) * (len(runs) - len(filled)), runs))
         yield found
 
 
@@ -101,6 +107,12 @@ def all_options(instance):
 
 def rate(value, period):
     return number(value[period] if isinstance(value, tuple) else value)
+
+
+def miss(a, period, cover):
+    short, excess = max(0, number(a.demand[period]) - cover), max(0, cover - number((a.max_demand or a.demand)[period]))
+    under = short * rate(a.under_cost, period) + short**2 * rate(a.under_squared_cost, period)
+    return under + excess * rate(a.over_cost, period) + excess**2 * rate(a.over_squared_cost, period)
 
 
 def shared_cost(instance, runs):
@@ -117,8 +129,7 @@ def shared_cost(instance, runs):
     cover = Counter((name, start + k) for name, start, length, size in runs if not size for k in range(length))
     cost = sum(number(task.skip_cost) for task in instance.tasks if task.name not in times)
     for a, period in product(instance.activities, range(instance.periods)):
-        excess = cover[a.name, period] - number(a.demand[period])
-        cost += max(excess * rate(a.over_cost, period), -excess * rate(a.under_cost, period))
+        cost += miss(a, period, cover[a.name, period])
     return cost
 
 
@@ -182,6 +193,12 @@ def mip(instance, relaxed=False):
             )
             rows[run, before][y], sides[run, before] = -1, (0, inf)
     for a, period in product(instance.activities, range(instance.periods)):
+        if a.max_demand or a.under_squared_cost or a.over_squared_cost:  # one variable for each possible cover
+            covers = {variable(miss(a, period, n)): n for n in range(len(instance.employees) + 1)}
+            rows[a.name, period].update({x: -n for x, n in covers.items()})
+            rows[a.name, period, "one"].update(dict.fromkeys(covers, 1))
+            sides[a.name, period], sides[a.name, period, "one"] = (0, 0), (1, 1)
+            continue
         rows[a.name, period].update(
             {variable(rate(a.under_cost, period), False): 1, variable(rate(a.over_cost, period), False): -1}
         )
@@ -216,3 +233,55 @@ def derivation_cost(rules, word):
         return min(ways, default=inf)
 
     return cost(rules[0][0], 0, len(word))
+
+
+def tours(instance, employee):
+    """Every legal choice of shifts, as (its cost, its working periods). Days have no clock changes here."""
+    contract, day_length = employee.contract, 1440 // instance.period_minutes
+    days = [[None] for _ in range(-(-instance.periods // day_length))]
+    for kind in instance.shift_types:
+        if contract.shift_types is None or kind.name in contract.shift_types:
+            for day, start, length in product(
+                range(len(days)), choices(kind.start)[:: kind.step], choices(kind.length)[:: kind.step]
+            ):
+                if day * day_length + start + length <= instance.periods and (kind.days is None or day in kind.days):
+                    shift = SimpleNamespace(start=day * day_length + start, length=length, breaks=kind.breaks)
+                    days[day] += [(number(kind.cost), periods) for periods in patterns(shift)]
+    for shift in employee.shifts:
+        days[choices(shift.start)[0] // day_length] = [(0, periods) for periods in patterns(shift)]
+    for tour in product(*days):
+        worked = [(day, own[1][0], own[1][-1] + 1, len(own[1])) for day, own in enumerate(tour) if own]
+        if (cost := contract_cost(employee, worked, day_length)) < inf:
+            yield cost + sum(own[0] for own in tour if own), tuple(period for own in tour if own for period in own[1])
+
+
+def wishes_cost(employee, start, end):
+    overlaps = (
+        (off.cost, len(range(max(start, off.start), min(end, off.start + off.length)))) for off in employee.time_off
+    )
+    return sum(inf if cost is None else number(cost) * periods for cost, periods in overlaps if periods)
+
+
+def contract_cost(employee, shifts, day_length):
+    """Shifts are (day, start, end, periods worked)."""
+    contract, days, ends = employee.contract, [shift[0] for shift in shifts], [-inf, *(shift[2] for shift in shifts)]
+    if before := contract.before:
+        ends[0], days = before.end, [*(range(-before.days, 0) or [min(-2, (before.end - 1) // day_length)]), *days]
+    most = contract.max_consecutive_days
+    if (
+        any(shift[1] - end < max(1, contract.min_rest) for shift, end in zip(shifts, ends))
+        or any(0 < later - earlier - 1 < contract.min_days_off for earlier, later in pairwise(days))
+        or (most is not None and any(day >= 0 and set(range(day - most, day)) <= set(days) for day in days))
+    ):
+        return inf
+    cost = sum(wishes_cost(employee, start, end) for _, start, end, _ in shifts)
+    for load in contract.workload:
+        own = [periods for day, _, _, periods in shifts if load.days[0] <= day <= load.days[1]]
+        if (
+            sum(own) < load.min
+            or (load.max is not None and sum(own) > load.max)
+            or (load.max_shifts is not None and len(own) > load.max_shifts)
+        ):
+            return inf
+        cost += number(load.target_cost) * (sum(own) - (load.target or 0)) ** 2
+    return cost

@@ -164,3 +164,98 @@ def lopsided_instance(seed):
     for task in data["tasks"]:
         task["skip_cost"] = cost()
     return sspjax.Instance(**data)
+
+
+def curved(data, rng):
+    for activity in data["activities"]:
+        if rng.random() < 0.5:
+            activity["max_demand"] = [need + rng.choice([0, 0, 0.5, 1, 2]) for need in activity["demand"]]
+        activity.update(under_squared_cost=rng.choice([0, 0, 7]), over_squared_cost=rng.choice([0, 1, 2.5]))
+    return data
+
+
+RULES = (
+    "rest",
+    "in a row",
+    "days off",
+    "hours",
+    "target",
+    "shifts",
+    "before",
+    "time off",
+    "pins",
+    "given",
+    "breaks",
+    "tasks",
+    "curved",
+)
+
+
+def contract_instance(seed, rules=None, people=(1, 2)):
+    """Days of six periods. Without `rules`, a random mixture of them."""
+    rng, day = random.Random(seed), 6
+    rules = {rule for rule in RULES if rng.random() < 0.3} if rules is None else rules
+    days = 2 if {"tasks", "breaks"} & rules else rng.randint(3, 4)
+    periods, names = day * days, ["A0", "A1"][: 1 if days > 3 else 2]
+
+    def maybe(rule, **fields):
+        return fields if rule in rules and rng.random() < 0.85 else {}
+
+    types = [{"name": "X", "start": [1, 3], "step": 2, "length": rng.choice([2, [1, 3]]), "cost": rng.choice([0, 4])}]
+    if "breaks" in rules:
+        pauses = [{"offset": [1, 2], "length": 1}, {"offset": [2, 3], "length": 1}][: rng.randint(1, 2)]
+        types.append({"name": "Y", "start": [0, 1], "length": [4, 5], "breaks": pauses})
+    elif rng.random() < 0.5:
+        types.append({"name": "Y", "start": 5, "length": 2, "days": rng.choice([None, [0, 2]])})
+    employees = []
+    for index in range(rng.randint(*people)):
+        cut = rng.randint(0, days - 1)
+        loads = [
+            {"days": own}
+            | maybe("hours", min=(least := rng.randint(0, 4)), max=rng.choice([None, least + rng.randint(0, 3)]))
+            | maybe("target", target=rng.randint(0, 6), target_cost=rng.choice([0.5, 30]))
+            | maybe("shifts", max_shifts=rng.randint(0, 2))
+            for own in rng.choice([[[0, days - 1]], [[0, cut], [cut + 1, days + 2]][: 1 + (cut < days - 1)], [[1, 1]]])
+        ]
+        contract = {"workload": loads, "shift_types": rng.choice([None, None, ["X"]])}
+        contract |= maybe("rest", min_rest=rng.randint(2, 11)) | maybe("days off", min_days_off=rng.randint(2, 3))
+        contract |= maybe("in a row", max_consecutive_days=rng.randint(1, 2))
+        contract |= maybe("before", before={"end": rng.randint(-14, 2), "days": rng.randint(0, 2)})
+        person = {"name": f"E{index}", "contract": contract}
+        if rng.random() < 0.5:
+            person |= maybe("given", shifts=[{"start": rng.choice([7, [6, 8]]), "length": 2}])
+            person |= maybe("pins", pins=[{"activity": "A0", "start": rng.choice([1, 3, 6, 7, 9]), "length": 1}])
+        is_free = not {"shifts", "pins"} & person.keys()
+        off = {
+            "start": rng.randrange(periods),
+            "length": rng.randint(1, 5),
+            "cost": rng.choice([None if is_free else 1, 40]),
+        }
+        employees.append(person | maybe("time off", time_off=[off]))
+    if "given" in rules and rng.random() < 0.5:
+        wish = maybe("time off", time_off=[{"start": 3, "length": 2, "cost": 30}])
+        employees.append({"name": "G", "shifts": [{"start": rng.choice([2, [1, 3]]), "length": 2}], **wish})
+    activities = [
+        {
+            "name": name,
+            "min_run": rng.choice([1, 2] if index else [1]),
+            "max_run": rng.choice([None, 2]),
+            "under_cost": 100,
+            "over_cost": 10,
+            "demand": [rng.choice([0, 0, 1, 1, 2]) for _ in range(periods)],
+        }
+        for index, name in enumerate(names)
+    ]
+    jobs = [
+        {
+            "name": f"T{k}",
+            "length": rng.choice([1, {1: 2, 2: 1}]),
+            "window": [0, periods],
+            "skip_cost": 300,
+            "after": ["T0"] * k,
+        }
+        for k in range(rng.randint(1, 2) * ("tasks" in rules))
+    ]
+    data = {"periods": periods, "period_minutes": 240, "transition_cost": rng.choice([0, 15]), "activities": activities}
+    data |= {"employees": employees, "tasks": jobs, "shift_types": types}
+    return sspjax.Instance(**(curved(data, rng) if "curved" in rules else data))

@@ -40,11 +40,12 @@ def mismatches(axes, values):
 
 
 def annotated_functions():
+    """But for `_device`, where every array has one more axis, for the rows of a batch."""
     for module in [module for name, module in sys.modules.items() if name.startswith("sspjax.")]:
         for thing in list(vars(module).values()):
             for member in list(vars(thing).values()) if inspect.isclass(thing) else [thing]:
                 function = getattr(member, "__wrapped__", None) or getattr(member, "func", None) or member
-                if inspect.isfunction(function) and function.__module__.startswith("sspjax."):
+                if inspect.isfunction(function) and re.match(r"sspjax\.(?!_device)", function.__module__):
                     yield function
 
 
@@ -91,5 +92,5 @@ def test_named_axes_hold_throughout_a_solve(in_tmp, monkeypatch):
         for instance in (sspjax.generate(2, 12, 3, 4, tasks=5, team_tasks=2, flexible=0.3), with_grammar()):
             sspjax.solve(instance, rounds=2)
         sspjax.solve(crowded_instance(50), rounds=1)
-    assert sorted(problems) == []
+    assert not problems, "\n".join(sorted(problems))
     assert len(checked) > 200

@@ -13,9 +13,9 @@ ORDER = [
     "_tuning",
     "_model",
     "_checking",
+    "_dag",
     "_formats",
     "_report",
-    "_dag",
     "_problem",
     "_lagrange",
     "_device",
@@ -71,7 +71,9 @@ def test_no_private_member_is_imported_and_nothing_by_string():
 
 
 def test_only_the_dag_asks_for_the_kind_of_a_unit():
-    asking = r"\.is_(fixed|grammar|flexible)\b|\b(Outline|GrammarDag|FlexibleFamily|GrammarFamily)\b"
+    asking = (
+        r"\.is_(fixed|grammar|flexible|tour)\b|\b(Outline|GrammarDag|FlexibleFamily|GrammarFamily|Tour|TourFamily)\b"
+    )
     assert {folder(name) for name, path in FILES.items() if re.search(asking, path.read_text())} == {"_dag"}
 
 

@@ -3,21 +3,31 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import groupby
+from itertools import groupby, product
 from math import isclose
 from typing import Annotated
 
 import numpy as np
 
+from sspjax._checking.contracts import Worked, contract_violations, overlap, target_cost, type_mismatch
 from sspjax._checking.shift_times import choice_problem, working_periods
 from sspjax._checking.task_rules import task_violations
 from sspjax._checking.verdict import Verdict
 from sspjax._errors import InputError, suggestion
-from sspjax._model.derived import clock_of, is_flexible, reach, skills_of, start_range
+from sspjax._model.derived import (
+    calendar_of,
+    clock_of,
+    is_flexible,
+    max_demand_of,
+    reach,
+    skills_of,
+    start_range,
+    types_of,
+)
 from sspjax._model.exact import exact, exact_sum
 from sspjax._model.instance import Instance
 from sspjax._model.parts import Employee
-from sspjax._model.solution import Assignment, Solution, relative_gap
+from sspjax._model.solution import Assignment, ChosenShift, Solution, relative_gap
 from sspjax._typing import REST, Ints
 
 
@@ -50,13 +60,16 @@ def check_roster(instance: Instance, solution: Solution) -> Verdict:
     done = {run.task for run in known}
     audit.costs["skip"] += sum(exact(task.skip_cost) for task in instance.tasks if task.name not in done)
     for activity, cover in zip(instance.activities, audit.cover):
-        audit.costs["under"] += exact_sum(
-            lambda d, n, rate: max(d - n, 0) * rate, activity.demand, cover, activity.under_cost
-        )
-        audit.costs["over"] += exact_sum(
-            lambda d, n, rate: max(n - d, 0) * rate, activity.demand, cover, activity.over_cost
-        )
+        under = activity.demand, cover, activity.under_cost, activity.under_squared_cost
+        over = cover, max_demand_of(activity), activity.over_cost, activity.over_squared_cost
+        audit.costs["under"] += exact_sum(_cost_of_excess, *under)
+        audit.costs["over"] += exact_sum(_cost_of_excess, *over)
     return Verdict(audit.violations, {kind: float(cost) for kind, cost in audit.costs.items()})
+
+
+def _cost_of_excess(more: Fraction, less: Fraction, rate: Fraction, squared_rate: Fraction) -> Fraction:
+    people = max(more - less, Fraction())
+    return rate * people + squared_rate * people**2
 
 
 def _misstatements(solution: Solution, cost: float) -> Iterator[str]:
@@ -85,6 +98,8 @@ class _Audit:
         self.cover = np.zeros((len(self.activities), instance.periods), int)
         self.violations: list[str] = []
         self.costs = dict.fromkeys(("under", "over", "transition", "activity", "grammar", "skip"), Fraction())
+        if any(employee.contract or employee.time_off for employee in instance.employees):
+            self.costs |= dict.fromkeys(("shift", "wish", "target"), Fraction())
         self._to_parse: dict[tuple[str, int], list[tuple[str, Ints]]] = defaultdict(list)
 
     def foreign(self, run: Assignment) -> str | None:
@@ -108,18 +123,31 @@ class _Audit:
     def employee(self, employee: Employee, runs: list[Assignment], recorded: list) -> None:
         day = self._day(employee, runs)
         plain, free = np.zeros((2, len(day)), bool)  # periods under the run rules, and under a grammar
+        chosen = self._chosen(employee, [shift for shift in recorded if shift.type is not None])
+        recorded = [shift for shift in recorded if shift.type is None]
+        worked = [working_periods(shift) for shift in chosen]
+        for periods in worked:
+            plain[periods] = True
+        days = [start_range(shift)[0] for shift in chosen] + [reach(shift)[0] for shift in employee.shifts]
         for shift in employee.shifts:
             first, end = reach(shift)
+            own = (first + np.flatnonzero((day[first:end] != REST) & ~plain[first:end])).tolist()
+            worked.append(own if is_flexible(shift) else working_periods(shift))
             if shift.grammar is not None:
                 free[first:end] = True
                 self._to_parse[shift.grammar, end - first].append((self._place(employee, first, end), day[first:end]))
             elif is_flexible(shift):
-                plain[first:end] = day[first:end] != REST
-                record = next((own for own in recorded if first <= start_range(own)[0] < end), None)
-                if problem := choice_problem(shift, (first + np.flatnonzero(plain[first:end])).tolist(), record):
+                plain[own] = True
+                record = next((times for times in recorded if first <= start_range(times)[0] < end), None)
+                if problem := choice_problem(shift, own, record):
                     self._report(employee, first, end, f"a flexible shift: {problem}")
             else:
                 plain[working_periods(shift)] = True
+        if employee.contract or employee.time_off:
+            day_of = calendar_of(self.instance).day
+            self._contract(
+                employee, [Worked(day_of[at], own[0], own[-1] + 1, len(own)) for at, own in zip(days, worked) if own]
+            )
         for start, end in stretches_of(plain & (day == REST)):
             self._report(employee, start, end, "on shift, but nothing is assigned")
         for start, end in stretches_of(~plain & ~free & (day != REST)):
@@ -129,6 +157,36 @@ class _Audit:
         for pin in employee.pins:
             if (day[pin.start : pin.start + pin.length] != self.activities[pin.activity]).any():
                 self._report(employee, pin.start, pin.start + pin.length, f"the pin of {pin.activity!r} is not worked")
+
+    def _chosen(self, employee: Employee, shifts: list[ChosenShift]) -> list[ChosenShift]:
+        """Those that lie within the plan."""
+        types = {kind.name: kind for kind in types_of(self.instance, employee.contract)} if employee.contract else {}
+        inside = []
+        for shift in shifts:
+            if is_flexible(shift) or not reach(shift)[0] < reach(shift)[1] <= self.instance.periods:
+                self.violations.append(
+                    f"employee {employee.name!r}: a chosen shift has ranges, or is not within the plan"
+                )
+                continue
+            inside.append(shift)
+            if (kind := types.get(str(shift.type))) is None:
+                self._report(employee, *reach(shift), f"no contract of theirs allows the shift type {shift.type!r}")
+                continue
+            self.costs["shift"] += exact(kind.cost)
+            if problem := type_mismatch(self.instance, kind, shift):
+                self._report(employee, *reach(shift), f"not a shift of the type {kind.name!r}: {problem}")
+        return inside
+
+    def _contract(self, employee: Employee, shifts: list[Worked]) -> None:
+        for off, shift in product(employee.time_off, shifts):
+            if periods := overlap(off, shift.start, shift.end):
+                if off.cost is None:
+                    self._report(employee, shift.start, shift.end, "the shift overlaps time off")
+                self.costs["wish"] += exact(off.cost or 0) * periods
+        if employee.contract:
+            self.costs["target"] += target_cost(employee.contract, shifts)
+            for _, problem in contract_violations(self.instance, employee.contract, shifts):
+                self.violations.append(f"employee {employee.name!r}, {problem}")
 
     def _day(self, employee: Employee, runs: list[Assignment]) -> Annotated[Ints, "period"]:
         day, skills = np.full(self.instance.periods, REST), skills_of(self.instance, employee)

@@ -8,6 +8,7 @@ import numpy as np
 from sspjax._dag.exact_grammar import GrammarPaths
 from sspjax._dag.exact_runs import RunPaths
 from sspjax._dag.network import Arcs
+from sspjax._dag.tours.paths import TourPaths
 from sspjax._dag.units import Units
 from sspjax._tuning.device import MEMORY
 from sspjax._typing import REST, Floats, Ints, Words
@@ -20,7 +21,9 @@ def _portions(members: Ints, cells_each: int) -> list[Ints]:
     return [members[first : first + size] for first in range(0, len(members), size)]
 
 
-def _passes(units: Units, weights: Weights) -> Iterator[tuple[Ints, RunPaths | GrammarPaths]]:
+def _passes(units: Units, weights: Weights) -> Iterator[tuple[Ints, RunPaths | GrammarPaths | TourPaths]]:
+    if len(tours := np.flatnonzero(units.is_tour)):
+        yield tours, TourPaths(units[tours], weights[tours])
     for dag, members in units.by_grammar():
         for portion in _portions(members, dag.nodes):
             yield portion, GrammarPaths(dag, units[portion], weights[portion])
@@ -51,23 +54,22 @@ def arcs_within(units: Units, weights: Weights, slack: float, most: int) -> tupl
     """All arcs of reduced cost up to a limit, and that limit: `slack`, or less where that gives over `most` arcs."""
     arcs = Arcs.joined([])
     for members, paths in _passes(units, weights):
-        found = paths.arcs(slack)
-        arcs = Arcs.joined([arcs, found._replace(unit=members[found.unit])])
-        if len(arcs.reduced_cost) > most:
-            slack = min(slack, float(np.partition(arcs.reduced_cost, most)[most]) * (1 - 1e-6))
-            arcs = arcs.where(arcs.reduced_cost <= slack)
+        found, slack = paths.arcs(slack, most)
+        arcs, slack = Arcs.joined([arcs, found._replace(unit=members[found.unit])]).within(slack, most)
     return arcs, slack
 
 
 def word_costs(units: Units, words: Words, weights: Weights | None = None) -> Annotated[Floats, "unit"]:
-    """What each unit's word costs, transitions or cheapest derivation included."""
+    """What each unit's word costs, with its transitions and fees. Infinite for a tour that breaks its contract."""
     weights = units.cost if weights is None else weights
     paid = np.take_along_axis(weights, np.maximum(words, 0)[:, :, None], 2)[:, :, 0]
     before, after = words[:, :-1], words[:, 1:]
-    changes = ((before != after) & (before != REST) & (after != REST)).sum(1)
+    changes = ((before != after) & (before >= 0) & (after >= 0)).sum(1)
     costs = (
         np.where(units.charged(words), paid, 0).sum(1) + (changes * ~units.is_grammar).astype(paid.dtype) * units.change
     )
+    for unit, tour in zip(np.flatnonzero(units.is_tour), units.tours):
+        costs[unit] += tour.fee_of(words[unit])
     for dag, members in units.by_grammar():
         if dag.cost.any():
             spelt = words[members]

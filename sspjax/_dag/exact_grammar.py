@@ -47,10 +47,10 @@ class GrammarPaths:
                     words[unit, dag.position[node]] = slot
         return words
 
-    def arcs(self, slack: float) -> Arcs:
+    def arcs(self, slack: float, most: int) -> tuple[Arcs, float]:
         """The arcs of all derivations that are at most `slack` dearer than their unit's best."""
         dag, everyone = self.dag, np.arange(len(self.units))
-        slack = min(slack, np.finfo(float).max)
+        given, slack = slack, min(slack, np.finfo(float).max)
         # A node's reduced cost is that of the best derivation through it.
         node_reduced_cost = np.full_like(self.inside, np.inf)
         node_reduced_cost[self.root, everyone] = 0.0
@@ -72,4 +72,4 @@ class GrammarPaths:
         slot = np.where(slot < len(dag.letters), slot, REST)
         node = leaf + FIRST_LEAF
         run = {"slot": slot, "offset": offset, "length": (slot != REST).astype(int)}
-        return Arcs.joined([*parts, Arcs.of(unit, tail=node, **run, reduced_cost=node_reduced_cost[node, unit])])
+        return Arcs.joined([*parts, Arcs.of(unit, tail=node, **run, reduced_cost=node_reduced_cost[node, unit])]), given

@@ -13,7 +13,7 @@ from sspjax._dag.units import Units
 from sspjax._typing import REST, Floats, Ints, Words
 
 
-def _least_of_others(values: Annotated[Floats, "slot lane"]) -> Annotated[Floats, "slot lane"]:
+def least_of_others(values: Annotated[Floats, "slot lane"]) -> Annotated[Floats, "slot lane"]:
     is_least = np.arange(len(values))[:, None] == values.argmin(0)
     return np.where(is_least, np.where(is_least, np.inf, values).min(0), values.min(0))
 
@@ -57,7 +57,7 @@ class _Piece:
         self.enter = np.full_like(self.leave, np.inf)
         for first in reversed(range(self.size)):
             opened = (self.run[first] + self.after_run[first + 1 : first + 1 + self.reach]).min(0)
-            self.after_run[first] = np.minimum(_least_of_others(opened), self.leave[first])
+            self.after_run[first] = np.minimum(least_of_others(opened), self.leave[first])
             self.enter[first] = opened.min(0) - self.change
         return np.minimum(self.enter, np.where(self.may_be_empty, self.leave, np.inf))
 
@@ -67,7 +67,7 @@ class _Piece:
         closed = np.full_like(self.after_run, np.inf)
         self.before_run = np.empty_like(closed[: self.size])
         for first in range(self.size):
-            self.before_run[first] = np.minimum(_least_of_others(closed[first]), entry[first] - self.change)
+            self.before_run[first] = np.minimum(least_of_others(closed[first]), entry[first] - self.change)
             ends = closed[first + 1 : first + 1 + self.reach]
             np.minimum(ends, self.before_run[first] + self.run[first], out=ends)
         self.ended = closed[: self.size + 1].min(1)
@@ -113,7 +113,7 @@ class RunPaths:
                 at = piece.spell(lane, at, words[self.unit[lane]]) - piece.handover[lane]
         return words
 
-    def arcs(self, slack: float) -> Arcs:
+    def arcs(self, slack: float, most: int) -> tuple[Arcs, float]:
         """The arcs of all words that are at most `slack` dearer than their unit's best."""
         best = self.values[self.unit]
         reduced_cost = self.lane_values - best
@@ -125,7 +125,7 @@ class RunPaths:
             entry = piece.forward(_moved(entry, shift_by, piece.size + 1))
             shift_by = piece.handover
             parts += [self._run_arcs(index, slack), *self._link_arcs(index, slack)]
-        return Arcs.joined(parts)
+        return Arcs.joined(parts), slack
 
     def _door(self, stage: int, boundary: Ints | int, lane: Ints) -> Ints:
         """The node at which a stage is entered. The node after it joins the stage's runs at the same boundary."""

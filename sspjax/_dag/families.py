@@ -1,4 +1,4 @@
-"""Sort units into *families*: units of one kind, padded to one size, which one kernel call prices together."""
+"""Sort units into families."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
@@ -7,46 +7,16 @@ from typing import Annotated
 
 import numpy as np
 
+from sspjax._dag.family import Family
 from sspjax._dag.form import Form
 from sspjax._dag.outline import Outline
 from sspjax._dag.padding import power_of_two, rounded_up
 from sspjax._dag.slices import WIDTH, slices_of
+from sspjax._dag.tours.family import tour_family
 from sspjax._dag.unfold import GrammarDag
 from sspjax._dag.units import Units
 from sspjax._tuning.device import PADDING
 from sspjax._typing import Bools, Ints
-
-
-@dataclass(frozen=True)
-class Family:
-    """Fixed pieces. The other kinds extend it."""
-
-    units: int
-    layers: int
-    slots: int
-    reach: int  # the longest run
-
-    @property
-    def kind(self) -> Hashable:
-        """Only families of one kind can stand in for one another."""
-        return type(self).__name__
-
-    @property
-    def work(self) -> int:
-        """Roughly the number of candidates that one pricing compares."""
-        return self.units * self.layers * self.slots * (self.reach + PADDING.slot_work)
-
-    def holds(self, units: Units) -> Annotated[Bools, "unit"]:
-        return units.is_fixed & self._has_room(units, self.layers)
-
-    def _has_room(self, units: Units, longest_piece: int) -> Annotated[Bools, "unit"]:
-        reach = np.minimum(units.longest.max(1), longest_piece)
-        return (units.span <= self.layers) & (units.slots <= self.slots) & (reach <= self.reach)
-
-    def roomy(self, fewest_slots: int) -> "Family":
-        """Padded far more, so that many tiny blocks share it."""
-        layers = power_of_two(self.layers, PADDING.tiny_layers)
-        return replace(self, layers=layers, slots=power_of_two(self.slots, fewest_slots), reach=layers)
 
 
 @dataclass(frozen=True)
@@ -99,6 +69,8 @@ def families_for(groups: Sequence[Units]) -> tuple[Family, ...]:
     families = _fixed_families([group[group.is_fixed] for group in groups if group.is_fixed.any()])
     if flexible := [group[group.is_flexible] for group in groups if group.is_flexible.any()]:
         families.append(_flexible_family(flexible))
+    if tours := [group[group.is_tour] for group in groups if group.is_tour.any()]:
+        families.append(tour_family(tours))
     counts: dict[GrammarDag, int] = {}
     for dag, members in (pair for group in groups for pair in group.by_grammar()):
         counts[dag] = max(counts.get(dag, 0), len(members))

@@ -1,6 +1,7 @@
 """The first seam: what the rest of the solver may ask of a priced unit's kind."""
 
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Annotated, NamedTuple, Protocol
 
 import numpy as np
@@ -14,6 +15,7 @@ class Times(NamedTuple):
     start: int  # a layer of the word
     length: int
     breaks: tuple[tuple[int, int], ...]  # offset and length
+    type: str | None = None
 
 
 class Form(Protocol):
@@ -26,6 +28,14 @@ class Form(Protocol):
     @property
     def noun(self) -> str:
         """For messages."""
+
+    @property
+    def days(self) -> int:
+        """The days on which it chooses whether and when to work; 0 for one given shift."""
+
+    @property
+    def shift_fees(self) -> set[Fraction]:
+        """What choosing shifts adds to a word's cost is a sum of whole multiples of these."""
 
     def fees(self, change: float) -> Floats:
         """The costs that a word can incur beside those of its slots. `change` is the transition cost."""

@@ -2,17 +2,21 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Annotated, NamedTuple
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
 from sspjax import _limits
 from sspjax._dag.form import Form
 from sspjax._dag.outline import Outline, Stage
+from sspjax._dag.tours.from_contract import Tours
+from sspjax._dag.tours.menu import Menu
+from sspjax._dag.tours.tour import Tour
 from sspjax._dag.unfold import UNUSED, GrammarDag, unfold
 from sspjax._dag.units import Units
-from sspjax._errors import InputError
+from sspjax._errors import InputError, prefixed
 from sspjax._model.derived import (
     breaks_in_order,
     is_flexible,
@@ -22,11 +26,12 @@ from sspjax._model.derived import (
     skills_of,
     start_range,
 )
+from sspjax._model.exact import exact
 from sspjax._model.instance import Instance
 from sspjax._model.parts import Employee, Shift
 from sspjax._typing import REST, Floats, Ints
 
-FREE = -2  # in a grid of letters: the solver decides
+FREE = -4  # in a grid of letters: the solver decides
 
 
 class Slot(NamedTuple):
@@ -53,22 +58,50 @@ class UnitSpec:
         return self.start + self.span
 
 
+def without_idle_periods(specs: list[UnitSpec]) -> tuple[list[UnitSpec], Annotated[Ints, "period"]]:
+    """The periods in which some of these units may work; and the units, with those periods alone as a tour's layers."""
+    used, menus = np.zeros(max(spec.end for spec in specs) + 1, int), dict[Menu, Menu]()
+    for spec in specs:
+        if isinstance(spec.form, Tour) and spec.form.days > 1:
+            menus[spec.form.menu] = spec.form.menu
+            used[: spec.span] += spec.given >= 0
+        else:
+            used[spec.start : spec.end] += 1
+    for menu in menus:  # with the period after each shift, so that two shifts never touch
+        used += (
+            np.bincount(menu.start, minlength=len(used) + 1) - np.bincount(menu.end + 1, minlength=len(used) + 1)
+        ).cumsum()[:-1]
+    periods = np.flatnonzero(used[:-1]) if used[:-1].any() else np.zeros(1, int)
+    menus = {menu: replace(menu, start=np.searchsorted(periods, menu.start)) for menu in menus}
+
+    def compact(spec: UnitSpec) -> UnitSpec:
+        if not (isinstance(spec.form, Tour) and spec.form.days > 1):
+            return spec
+        slots = [slot._replace(cost=slot.cost[periods]) for slot in spec.slots]
+        form = replace(spec.form, menu=menus[spec.form.menu])
+        return UnitSpec(spec.employee, periods[0], len(periods), form, spec.given[periods], slots)
+
+    return list(map(compact, specs)), periods
+
+
 def unit_specs(instance: Instance) -> list[UnitSpec]:
     """With a slot for each activity that the employee may work. Tasks get theirs later."""
     dags = _dags(instance)
     index = {activity.name: letter for letter, activity in enumerate(instance.activities)}
-    specs = []
+    tours, specs = Tours(instance), []
     for number, employee in enumerate(instance.employees):
         skills = sorted({index[name] for name in skills_of(instance, employee)})
         given = np.full(instance.periods, FREE, np.int32)
         for pin in employee.pins:
             given[pin.start : pin.start + pin.length] = index[pin.activity]
-        for start, span, form in _forms(employee, dags):
-            slots = []
+        for start, span, form in _forms(instance, employee, dags, tours):
+            slots, on_offer = [], form.task_starts(span, 1) if isinstance(form, Tour) else True
             for letter in (k for k in form.letters if k != UNUSED) if isinstance(form, GrammarDag) else skills:
                 activity = instance.activities[letter]
                 longest = span if activity.max_run is None else min(span, activity.max_run)
-                cost = employee.activity_costs.get(activity.name, 0.0) if letter in skills else np.inf
+                cost: Any = employee.activity_costs.get(activity.name, 0.0) if letter in skills else np.inf
+                if isinstance(form, Tour):
+                    longest, cost = min(longest, form.menu.longest_piece), np.where(on_offer, cost, np.inf)
                 if isinstance(form, GrammarDag) or activity.min_run <= longest:
                     slots.append(Slot(letter, activity.min_run, longest, False, np.broadcast_to(cost, span)))
             specs.append(UnitSpec(number, start, span, form, given[start : start + span].copy(), slots))
@@ -93,12 +126,22 @@ def _dags(instance: Instance) -> dict[str, GrammarDag]:
     return dags
 
 
-def _forms(employee: Employee, dags: dict[str, GrammarDag]) -> Iterator[tuple[int, int, Form]]:
+def _forms(
+    instance: Instance, employee: Employee, dags: dict[str, GrammarDag], tours: Tours
+) -> Iterator[tuple[int, int, Form]]:
+    if employee.contract:
+        with prefixed(f"employee {employee.name!r}"):
+            tour = tours.of(employee, employee.contract)
+            _ = tour.menu.pieces  # its limit is met here, where the person is known
+        yield 0, instance.periods, tour
+        return
     pieces: list[list[int]] = []
     for shift in sorted(employee.shifts, key=lambda shift: reach(shift)):
         start, end = reach(shift)
         if shift.grammar is not None:
             yield start, end - start, dags[shift.grammar]
+        elif is_flexible(shift) and _wishes(employee, shift):
+            yield start, end - start, tours.of_shift(employee, shift)
         elif is_flexible(shift):
             yield start, end - start, _outline(shift)
         else:
@@ -108,6 +151,19 @@ def _forms(employee: Employee, dags: dict[str, GrammarDag]) -> Iterator[tuple[in
                 elif stage.last_end > stage.begin:
                     pieces.append([start + stage.begin, start + stage.last_end])
     yield from ((start, end - start, Outline.fixed(end - start)) for start, end in pieces)
+
+
+def _wishes(employee: Employee, shift: Shift) -> Fraction:
+    """The cost of the wishes that the shift's whole reach overrides."""
+    start, end = reach(shift)
+    overlaps = ((off.cost, min(end, off.start + off.length) - max(start, off.start)) for off in employee.time_off)
+    return sum((exact(cost) * periods for cost, periods in overlaps if cost and periods > 0), Fraction())
+
+
+def overridden_wishes(instance: Instance) -> Fraction:
+    """The cost that no unit carries: of wishes against shifts that cannot move."""
+    people = (employee for employee in instance.employees if employee.time_off and not employee.contract)
+    return sum((_wishes(own, shift) for own in people for shift in own.shifts if not is_flexible(shift)), Fraction())
 
 
 def _outline(shift: Shift) -> Outline:

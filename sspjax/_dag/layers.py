@@ -1,10 +1,14 @@
-"""Flatten a family's units into layer tensors. Every kind of layers offers `cheapest(weights) -> values, words`."""
+"""Flatten a family's units into layer tensors.
+
+Every kind offers `cheapest`: for all units at once; or, where the family is *long*, for one unit.
+"""
 
 from typing import Annotated, Any
 
 import numpy as np
 
-from sspjax._dag.families import Family, FlexibleFamily, GrammarFamily
+from sspjax._dag.families import FlexibleFamily, GrammarFamily
+from sspjax._dag.family import Family
 from sspjax._dag.fixed_point import bits_for
 from sspjax._dag.flexible_kernel import FlexibleLayers, Stages
 from sspjax._dag.grammar_kernel import TAG_BITS, GrammarLayers
@@ -12,11 +16,13 @@ from sspjax._dag.outline import Outline
 from sspjax._dag.padding import fitted
 from sspjax._dag.run_kernel import RunLayers, RunRules
 from sspjax._dag.slices import NOTHING, slices_of
+from sspjax._dag.tours.family import TourFamily
+from sspjax._dag.tours.layers import TourLayers, tour_layers
 from sspjax._dag.units import Units
 from sspjax._tuning.device import PADDING
 from sspjax._typing import Ints
 
-Layers = RunLayers | FlexibleLayers | GrammarLayers
+Layers = RunLayers | FlexibleLayers | GrammarLayers | TourLayers
 
 
 def magnitude(family: Family, weight: float, change: float) -> float:
@@ -24,13 +30,15 @@ def magnitude(family: Family, weight: float, change: float) -> float:
     if isinstance(family, GrammarFamily):
         rules = slices_of(family.dag).largest_derivation * float(family.dag.cost.max(initial=0))
         return (family.layers * weight + rules) * 2 ** (TAG_BITS + 3)
+    if isinstance(family, TourFamily):  # only its pieces are spelt in integers
+        family = Family(1, family.piece_layers, family.slots, family.reach)
     longest_piece = family.stage_layers if isinstance(family, FlexibleFamily) else family.layers
     tag = bits_for(longest_piece) + bits_for(family.slots)
     return (family.layers + 1) * (weight + change) * 2 ** (tag + 2)
 
 
-def layers_of(family: Family, units: Units, quantum: float, integer: type, tasks: bool) -> Layers:
-    """`quantum` is the cost of one integer unit."""
+def layers_of(family: Family, units: Units, quantum: float, integer: type, tasks: bool, heaviest: float) -> Layers:
+    """`quantum` is the cost of one integer unit, and `heaviest` the largest weight per period, in quanta."""
     if isinstance(family, GrammarFamily):
         return _grammar_layers(family, units, quantum, integer)
     slots = (family.slots, family.units)
@@ -41,6 +49,8 @@ def layers_of(family: Family, units: Units, quantum: float, integer: type, tasks
         is_task=fitted(units.is_task.T, slots) if tasks else None,
         change=integer(round(units.change / quantum)),
     )
+    if isinstance(family, TourFamily):
+        return tour_layers(family, units, rules, _longest(units), quantum, heaviest)
     longest = fitted(_longest(units).transpose(1, 2, 0), (family.layers, *slots), 0, np.int32)
     if not isinstance(family, FlexibleFamily):
         return RunLayers(rules, longest, fitted(units.span, (family.units,), 0, np.int32))

@@ -1,6 +1,7 @@
 """The part of a unit's DAG that survives a filter, in the form that a flow model needs."""
 
 from collections import Counter, defaultdict
+from math import inf
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -23,10 +24,10 @@ class Arcs(NamedTuple):
     second_head: Annotated[Ints, "arc"]
     tail_label: Annotated[Ints, "arc"]
     head_label: Annotated[Ints, "arc"]
-    slot: Annotated[Ints, "arc"]  # the run that the arc stands for, or REST
+    slot: Annotated[Ints, "arc"]  # the run that the arc stands for, or REST, or a BREAK
     offset: Annotated[Ints, "arc"]
     length: Annotated[Ints, "arc"]
-    fee: Annotated[Floats, "arc"]  # one of the form's fees or its negative, paid beside the run's own costs
+    fee: Annotated[np.ndarray, "arc"]  # beside the run's own costs: a fraction, or a float as the user gave it
     reduced_cost: Annotated[Floats, "arc"]  # how much dearer the best word through the arc is than the best word
 
     @classmethod
@@ -43,11 +44,24 @@ class Arcs(NamedTuple):
         """What each arc's run costs in its slot, in the type of `units.cost`."""
         paid = np.where(units.cost < np.inf, units.cost, 0).cumsum(1)
         paid = np.concatenate([paid[:, :1] * 0, paid], 1)
-        periods = np.where(units.is_task[self.unit, self.slot], np.minimum(self.length, 1), self.length)
-        return paid[self.unit, self.offset + periods, self.slot] - paid[self.unit, self.offset, self.slot]
+        periods = np.where(units.is_task[self.unit, np.maximum(self.slot, 0)], np.minimum(self.length, 1), self.length)
+        periods = periods * (self.slot >= 0)
+        slot = np.maximum(self.slot, 0)
+        return paid[self.unit, self.offset + periods, slot] - paid[self.unit, self.offset, slot]
 
     def where(self, chosen: np.ndarray) -> "Arcs":
         return Arcs(*(column[chosen] for column in self))
+
+    def within(self, slack: float, most: int) -> tuple["Arcs", float]:
+        """Those of reduced cost up to a limit, and that limit: `slack`, or less where that gives over `most` arcs."""
+        slack = lowered(self.reduced_cost, slack, most)
+        return self.where(self.reduced_cost <= slack), slack
+
+
+def lowered(reduced_costs: Annotated[Floats, "arc"], slack: float, most: int) -> float:
+    """A slack that at most so many are within. It is negative where more than that have no reduced cost at all."""
+    inside = reduced_costs[reduced_costs <= slack]
+    return slack if len(inside) <= most else float(np.nextafter(np.partition(inside, most)[most], -inf))
 
 
 def words_of_flow(arcs: Arcs, flow: Annotated[Ints, "arc"], count: int, layers: int) -> Annotated[Words, "word layer"]:

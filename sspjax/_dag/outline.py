@@ -1,6 +1,7 @@
 """The times of a shift under the standard run rules: a fixed piece, or a flexible shift."""
 
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -47,6 +48,14 @@ class Outline(NamedTuple):
     @property
     def noun(self) -> str:
         return f"piece of {self.longest_stage} periods" if self.is_fixed else "flexible shift"
+
+    @property
+    def days(self) -> int:
+        return 0
+
+    @property
+    def shift_fees(self) -> set[Fraction]:
+        return set()
 
     def fees(self, change: float) -> Floats:
         return np.array([change])

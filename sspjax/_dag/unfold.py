@@ -6,6 +6,7 @@ An or-node is (symbol, length, position). An and-node has two children; a unit r
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import lru_cache
 from typing import TYPE_CHECKING, Annotated, NamedTuple
 
@@ -68,6 +69,14 @@ class GrammarDag:
     @property
     def noun(self) -> str:
         return "grammar shift"
+
+    @property
+    def days(self) -> int:
+        return 0
+
+    @property
+    def shift_fees(self) -> set[Fraction]:
+        return set()
 
     def fees(self, change: float) -> Floats:
         return self.cost

@@ -1,11 +1,12 @@
 """Priced units, as padded host arrays.
 
-A *unit* is whatever picks one word under given weights: a fixed piece, a flexible shift or a grammar shift.
+A *unit* is whatever picks one word under given weights: a fixed piece, a flexible or grammar shift, or a tour.
 A *letter* is an activity, or a task done by a team of one size. Each unit has *slots* for its own letters only.
 """
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields, replace
+from fractions import Fraction
 from functools import cached_property
 from typing import Annotated, Any, NamedTuple
 
@@ -13,6 +14,7 @@ import numpy as np
 
 from sspjax._dag.form import Form
 from sspjax._dag.outline import Outline, Stage
+from sspjax._dag.tours.tour import Tour
 from sspjax._dag.unfold import GrammarDag
 from sspjax._typing import REST, Bools, Floats, Ints, Words
 
@@ -28,8 +30,8 @@ class Runs(NamedTuple):
 
 def runs_of(words: Annotated[Words, "unit layer"]) -> Runs:
     edged = np.pad(words, ((0, 0), (1, 1)), constant_values=REST)
-    word, first = np.nonzero((words != edged[:, :-2]) & (words != REST))
-    last = np.nonzero((words != edged[:, 2:]) & (words != REST))[1]
+    word, first = np.nonzero((words != edged[:, :-2]) & (words >= 0))
+    last = np.nonzero((words != edged[:, 2:]) & (words >= 0))[1]
     return Runs(word, words[word, first].astype(int), first, last - first + 1)
 
 
@@ -109,13 +111,43 @@ class Units:
         return self.by_form(lambda form: isinstance(form, Outline) and not form.is_fixed)
 
     @cached_property
+    def is_tour(self) -> Annotated[Bools, "unit"]:
+        return self.by_form(lambda form: isinstance(form, Tour))
+
+    @cached_property
+    def tours(self) -> list[Tour]:
+        return [form for index in self.form if isinstance(form := self.forms[index], Tour)]
+
+    @cached_property
+    def days(self) -> Annotated[Ints, "unit"]:
+        """On which each chooses whether and when to work."""
+        return self.by_form(lambda form: form.days)
+
+    @cached_property
+    def shift_fees(self) -> set[Fraction]:
+        return set().union(*(self.forms[index].shift_fees for index in np.unique(self.form)))
+
+    @cached_property
+    def own_multipliers(self) -> int:
+        """The most limits of its own that the device may relax for one unit."""
+        return max((len(tour.loads) for tour in self.tours), default=0)
+
+    @cached_property
+    def most_pieces(self) -> int:
+        return max(
+            [len(own.stages) for own in self.outlines]
+            + [own.days * own.menu.pieces.shape[2] for own in self.tours]
+            + [1]
+        )
+
+    @cached_property
     def inside(self) -> Annotated[Bools, "unit layer"]:
         """The layers that are not padding."""
         return np.arange(self.layers) < self.span[:, None]
 
     @cached_property
     def outlines(self) -> list[Outline]:
-        """Of the units that have no grammar."""
+        """Of the fixed pieces and flexible shifts."""
         return [form for index in self.form if isinstance(form := self.forms[index], Outline)]
 
     @cached_property
@@ -141,7 +173,7 @@ class Units:
     def charged(self, words: Annotated[Words, "unit layer"]) -> Annotated[Bools, "unit layer"]:
         """Where a word pays: each period of an activity, and the first period of a task."""
         opens = words != np.pad(words, ((0, 0), (1, 0)), constant_values=REST)[:, :-1]
-        return (words != REST) & (opens | ~np.take_along_axis(self.is_task, np.maximum(words, 0), 1))
+        return (words >= 0) & (opens | ~np.take_along_axis(self.is_task, np.maximum(words, 0), 1))
 
     def usage(self, words: Annotated[Words, "unit layer"], shape: tuple[int, ...]) -> Annotated[Ints, "period letter"]:
         """How many words pay in each cell: the cover of an activity, the starters of a task."""

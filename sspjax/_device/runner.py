@@ -8,7 +8,7 @@ import jax
 import numpy as np
 
 from sspjax._device.programs import PROGRAMS, settings, sharding_over
-from sspjax._lagrange.jobs import Job, JobResult
+from sspjax._lagrange.jobs import Job
 from sspjax._lagrange.shape import Shape
 from sspjax._tuning.device import BATCH
 
@@ -28,7 +28,7 @@ class Runner:
         each = min(most, work // shape.work) >> self._halvings.get(shape, 0)
         return len(self.devices) * max(1, each)
 
-    def run(self, jobs: list[Job], wanted: Callable[[], bool], ready: Callable[[], None]) -> list[JobResult | None]:
+    def run(self, jobs: list[Job], wanted: Callable[[], bool], ready: Callable[[], None]) -> list[Any]:
         """Gives up, with None, once the results are no longer `wanted`. Calls `ready` when the program is built."""
         shape = jobs[0].packed.shape
         rows = self.rows(shape)
@@ -43,16 +43,14 @@ class Runner:
         self._halvings[shape] = self._halvings.get(shape, 0) + 1
         return self.run(jobs, wanted, ready)
 
-    def _run(
-        self, jobs: list[Job], rows: int, wanted: Callable[[], bool], ready: Callable[[], None]
-    ) -> list[JobResult | None]:
+    def _run(self, jobs: list[Job], rows: int, wanted: Callable[[], bool], ready: Callable[[], None]) -> list[Any]:
         first = jobs[0]
         idle = first.given._replace(params=first.given.params._replace(steps=first.packed.real(0))), first.state
         # Dealt like cards, so that a few jobs spread over all devices.
         places = np.arange(rows).reshape(len(self.devices), -1).T.ravel()[: len(jobs)].tolist()
         pairs = {place: (job.given, job.state) for place, job in zip(places, jobs)}
         given, state = jax.tree.map(lambda *parts: np.stack(parts), *(pairs.get(row, idle) for row in range(rows)))
-        length = next(n for n in BATCH.chunk_lengths if n == 1 or n * first.packed.shape.work <= BATCH.chunk_work)
+        length = first.packed.shape.chunk_length
         program = PROGRAMS.get(first.loop, length, self.devices, given, state)
         ready()
 
@@ -73,5 +71,5 @@ class Runner:
         steps = sum(min(job.steps, chunks * length) for job in jobs)
         self.seconds_per_step[first.packed.shape] = (time.monotonic() - began) / max(steps, 1)
         state = jax.tree.unflatten(tree, state)
-        results = jax.device_get((state.best, state.pools))
-        return [job.result(*jax.tree.map(lambda x, at=at: x[at], results)) for at, job in zip(places, jobs)]
+        results = jax.device_get(first.loop.outputs(state))
+        return [job.result(jax.tree.map(lambda x, at=at: x[at], results)) for at, job in zip(places, jobs)]

@@ -1,28 +1,21 @@
 """Read an instance or a solution, whatever its format."""
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from sspjax import _limits
-from sspjax._errors import InputError
+from sspjax._errors import InputError, prefixed
 from sspjax._formats.boyer import is_boyer, parse_boyer
+from sspjax._formats.inferred import solution_of
 from sspjax._formats.json import parse_json
+from sspjax._formats.qu_curtois import is_qu_curtois, parse_qu_curtois
+from sspjax._formats.qu_curtois_xml import assignments_in_xml
 from sspjax._formats.text import decode, read_bytes
+from sspjax._model.carry_over import carried_over
 from sspjax._model.instance import Instance
 from sspjax._model.record import validated
 from sspjax._model.solution import Solution
-
-
-@contextmanager
-def naming(path: Path) -> Iterator[None]:
-    """Put the file before each line of an error."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError("\n".join(f"{path}: {line}" for line in str(error).splitlines())) from None
 
 
 def stem_of(path: Path) -> str:
@@ -31,17 +24,28 @@ def stem_of(path: Path) -> str:
     return "".join(c if c.isprintable() else "_" for c in name)[: _limits.NAME_LENGTH] or "instance"
 
 
-def read(path: str | os.PathLike[str], *, ignore_tasks: bool = False, transition_cost: float | None = None) -> Instance:
-    """Read instance JSON, a Boyer file, an .xlsx workbook or a folder of CSV tables."""
+def read(
+    path: str | os.PathLike[str],
+    *,
+    ignore_tasks: bool = False,
+    transition_cost: float | None = None,
+    after: Solution | None = None,
+) -> Instance:
+    """Read instance JSON, a Boyer or Qu and Curtois file, a workbook or a folder of CSV tables.
+
+    `after` is the roster before this one, from which rest and days in a row carry over.
+    """
     path = Path(path)
-    with naming(path):
+    with prefixed(path):
         data = _instance_data(path)
         data.setdefault("name", stem_of(path))
         if ignore_tasks:
             data.pop("tasks", None)
         if transition_cost is not None:
             data["transition_cost"] = transition_cost
-        return validated(Instance, data)
+        instance = validated(Instance, data)
+        with prefixed("the roster before"):
+            return carried_over(instance, after) if after else instance
 
 
 def _instance_data(path: Path) -> dict[str, Any]:
@@ -56,6 +60,8 @@ def _instance_data(path: Path) -> dict[str, Any]:
     if path.suffix.lower() in (".csv", ".tsv"):
         raise InputError("is a single table; give the folder that holds all the tables")
     text = decode(content, expect_unicode=True)
+    if is_qu_curtois(text):
+        return parse_qu_curtois(text)
     if is_boyer(text):
         return parse_boyer(text)
     data = parse_json(text)
@@ -64,10 +70,15 @@ def _instance_data(path: Path) -> dict[str, Any]:
     return data
 
 
-def read_solution(path: str | os.PathLike[str]) -> Solution:
-    """Read solution JSON."""
-    with naming(path := Path(path)):
-        data = parse_json(decode(read_bytes(path), expect_unicode=True))
+def read_solution(path: str | os.PathLike[str], instance: Instance | None = None) -> Solution:
+    """Read solution JSON; or, given its instance, a roster in the XML of Qu and Curtois."""
+    with prefixed(path := Path(path)):
+        text = decode(read_bytes(path), expect_unicode=True)
+        if text.lstrip().startswith("<"):
+            if instance is None:
+                raise InputError("is XML, which can only be read beside its instance")
+            return solution_of(instance, assignments_in_xml(instance, text))
+        data = parse_json(text)
         if "periods" in data and "assignments" not in data:
             raise InputError("is an instance, where a solution is expected")
         return validated(Solution, data)

@@ -1,17 +1,18 @@
 """The default loop. One step serves ascent and rounding, so they share a program; `StepParams` tell them apart."""
 
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, NamedTuple, cast
 
 import jax
 import jax.numpy as jnp
 from jax import Array
 
 from sspjax._dag.hints import folded, native
+from sspjax._dag.kernel import OwnPrices
 from sspjax._lagrange.best import Best
 from sspjax._lagrange.bound import Multipliers
 from sspjax._lagrange.pool import Pool, collect
-from sspjax._lagrange.pricing import Bias, Priced, flattened, miss_cost, one_hot, price, usage, weights_of
-from sspjax._lagrange.tensors import Tensors
+from sspjax._lagrange.pricing import Bias, Priced, flattened, one_hot, price, price_long, usage, weights_of
+from sspjax._lagrange.tensors import FamilyTensors, Tensors
 from sspjax._problem.block import RuleMultipliers
 from sspjax._tuning.device import PRICE_SCALE
 from sspjax._tuning.steps import LOOP, StepParams
@@ -30,7 +31,7 @@ class Ascent(NamedTuple):
 class State(NamedTuple):
     step: Annotated[Array, ""]
     ascent: Ascent
-    recent: tuple[Annotated[Array, "layer slot unit"], ...]
+    recent: tuple[Array, ...]  # with the axes of each family's costs
     pools: tuple[Pool, ...]
     best: Best
 
@@ -38,7 +39,7 @@ class State(NamedTuple):
 class Given(NamedTuple):
     tensors: Tensors
     params: StepParams
-    noise: tuple[Annotated[Array, "layer slot unit"], ...]
+    noise: tuple[Array, ...]  # with the axes of each family's costs
 
 
 def finished(given: Given, state: State) -> Array:
@@ -50,30 +51,41 @@ def step(given: Given, state: State) -> State:
     tensors, params, progress = given.tensors, given.params, state.step / given.params.steps
     used = state.ascent.multipliers._replace(cover=jnp.rint(state.ascent.multipliers.cover))
     prices = jnp.vstack([used.cover, tensors.unpriced])
-    for rule, own in zip(tensors.rules, used.rules):
-        prices = rule.prices(own, prices) if rule else prices
+    for rule, of_rule in zip(tensors.rules, used.rules):
+        prices = rule.prices(of_rule, prices) if rule else prices
     flat = flattened(tensors, prices)
     attraction = tensors.price_scale * params.attraction * (LOOP.first_attraction + progress**LOOP.attraction_power)
-    weights = [
-        weights_of(family, flat, Bias(noise, attraction, recent), tensors.heaviest)
-        for family, noise, recent in zip(tensors.families, given.noise, state.recent)
-    ]
     forgetting = params.forgetting * (1 - LOOP.forgetting_decay * progress)
-    priced, recent = _price_all(tensors, weights, state.recent, forgetting)
+    results = []
+    for family, noise, recent, own in zip(tensors.families, given.noise, state.recent, used.own):
+        bias = Bias(noise, attraction, recent)
+        if family.is_long:
+            own_prices = OwnPrices(own, LOOP.kink_width * _rate(given, progress))
+            results.append(native(price_long)(family, flat, bias, own_prices, tensors.heaviest, forgetting))
+        else:
+            results.append(
+                _price(
+                    tensors._replace(families=()),
+                    family,
+                    weights_of(family, flat, bias, tensors.heaviest),
+                    recent,
+                    forgetting,
+                )
+            )
+    priced = [part for part, _ in results]
     pools = tuple(collect(pool, part.words, progress >= LOOP.pool_from) for pool, part in zip(state.pools, priced))
-    counts = usage([part.cells for part in priced], prices)
+    counts = usage(priced, prices)
     broken = tuple(rule.excess(counts) if rule else own for rule, own in zip(tensors.rules, used.rules))
     ascent, best = _learn(given._replace(noise=()), state._replace(recent=(), pools=()), used, priced, counts, broken)
-    return State(state.step + 1, ascent, recent, pools, best)
+    return State(state.step + 1, ascent, tuple(recent for _, recent in results), pools, best)
 
 
 @native
-def _price_all(tensors: Tensors, weights: list[Array], recents: tuple[Array, ...], forgetting: Array) -> tuple:
-    priced = [price(family, own, tensors.cell_count) for family, own in zip(tensors.families, weights)]
-    return priced, tuple(
-        recent + forgetting * (one_hot(part.paid, family) - recent)
-        for family, recent, part in zip(tensors.families, recents, priced)
-    )
+def _price(
+    tensors: Tensors, family: FamilyTensors, weights: Array, recent: Array, forgetting: Array
+) -> tuple[Priced, Array]:
+    priced = price(family, weights, tensors.cell_count)
+    return priced, recent + forgetting * (one_hot(cast(Array, priced.paid), family) - recent)
 
 
 @native
@@ -86,18 +98,24 @@ def _learn(
     broken: tuple[RuleMultipliers, ...],
 ) -> tuple[Ascent, Best]:
     tensors = given.tensors
-    cover = counts[: len(tensors.demand)]
-    best_cover = jnp.floor(tensors.demand)
-    best_cover += (tensors.demand > best_cover) & (used.cover > tensors.tipping_cost)
-    of_cells = miss_cost(tensors, best_cover, tensors.demand) - used.cover * best_cover
+    cells, cover = tensors.cells, counts[: len(tensors.usable)]
+    best_cover = cells.best_cover(used.cover)
+    of_cells = cells.cost(best_cover) - used.cover * best_cover
     bound = sum(part.value.sum() for part in priced) + folded("sum", of_cells).sum()
-    cost = sum(part.own_cost.sum() for part in priced) + folded("sum", miss_cost(tensors, cover, tensors.demand)).sum()
+    cost = sum(part.own_cost.sum() for part in priced) + folded("sum", cells.cost(cover)).sum()
     for rule, own, excess in zip(tensors.rules, used.rules, broken):
         if rule:
             bound += rule.constant(own)
             cost += rule.penalty(counts, excess)
-    ascent = _ascend(given, state, Multipliers(cover - best_cover, broken))
+    of_cover = cells.excess(cover, used.cover, LOOP.kink_width * _rate(given, state.step / given.params.steps))
+    ascent = _ascend(given, state, Multipliers(of_cover, broken, tuple(part.excess / LOOP.own_unit for part in priced)))
     return ascent, state.best.updated(bound, cost, used, priced)
+
+
+def _rate(given: Given, progress: Array) -> Array:
+    params = given.params
+    left = jnp.maximum(1 - progress, 0) ** params.decay_power
+    return given.tensors.price_scale * (params.last_rate + left * (params.first_rate - params.last_rate))
 
 
 def _ascend(given: Given, state: State, excess: Multipliers) -> Ascent:
@@ -107,8 +125,7 @@ def _ascend(given: Given, state: State, excess: Multipliers) -> Ascent:
     """
     params, ascent = given.params, state.ascent
     progress = state.step / params.steps
-    left = jnp.maximum(1 - progress, 0) ** params.decay_power
-    rate = given.tensors.price_scale * (params.last_rate + left * (params.first_rate - params.last_rate))
+    rate = _rate(given, progress)
 
     short_mean = _averaged(ascent.short_mean, excess, params.momentum)
     long_mean = _averaged(ascent.long_mean, excess, LOOP.long_momentum)
@@ -131,18 +148,22 @@ def _ascend(given: Given, state: State, excess: Multipliers) -> Ascent:
     )
     common = params.common_rate * move(folded("sum", direction.cover), period_square)
     rules = jax.tree.map(lambda own: jnp.maximum(own, 0), moved.rules)
-    multipliers = Multipliers(_project(given.tensors, moved.cover, common), rules)
+    multipliers = Multipliers(_project(given.tensors, moved.cover, common), rules, moved.own)
     return Ascent(multipliers, short_mean, long_mean, square, period_square)
 
 
 def _step_scales(given: Given, progress: Array) -> Multipliers:
     """Early on, cells whose boxes are far wider than the price scale take longer steps."""
     tensors, params = given.tensors, given.params
-    boxes = jnp.maximum((tensors.under + tensors.over) / (PRICE_SCALE.miss_divisor * tensors.price_scale), 1)
+    boxes = jnp.maximum(
+        (tensors.cells.under + tensors.cells.over) / (PRICE_SCALE.miss_divisor * tensors.price_scale), 1
+    )
     widest = -folded("min", -boxes).min()
     cover = jnp.minimum(boxes, widest ** (params.wide_box_power * jnp.maximum(1 - progress / LOOP.wide_box_until, 0)))
     rules = tuple(rule.step_scales if rule else RuleMultipliers(0, 0) for rule in tensors.rules)
-    return Multipliers(cover, jax.tree.map(lambda scale: params.rule_rate * scale, rules))
+    return Multipliers(
+        cover, jax.tree.map(lambda scale: params.rule_rate * scale, rules), (params.own_rate,) * len(tensors.families)
+    )
 
 
 def _averaged(average: Any, latest: Any, momentum: Any) -> Any:
@@ -157,8 +178,9 @@ def _project(
     Units that swap activities drown that direction in each single subgradient, so it gets a step of its own.
     Where the head count is fixed the move changes no word, and goes all the way.
     """
-    inside = jnp.clip(cover, -tensors.under, tensors.over)
+    lowest, highest = tensors.cells.box
+    inside = jnp.clip(cover, lowest, highest)
     common = jnp.where(tensors.surplus == 0, common, tensors.surplus * tensors.heaviest * 2)
-    room = jnp.where(common > 0, tensors.over - inside, inside + tensors.under)
+    room = jnp.where(common > 0, highest - inside, inside - lowest)
     common = jnp.sign(common) * jnp.minimum(jnp.abs(common), folded("min", jnp.where(tensors.usable, room, jnp.inf)))
     return jnp.where(tensors.usable, inside + common, 0)

@@ -22,11 +22,13 @@ class Multipliers(NamedTuple):
 
     cover: Annotated[Any, "period activity"]
     rules: tuple[RuleMultipliers, ...]
+    own: Any  # by unit and limit, on limits that only the device relaxes; there, one array for each family
 
     @classmethod
     def neutral(cls, block: Block) -> "Multipliers":
         """Under these, no cell has a price."""
-        return cls(np.zeros_like(block.demand), tuple(rule.neutral(block) for rule in block.rules))
+        own = np.zeros((len(block.units), block.units.own_multipliers))
+        return cls(np.zeros_like(block.cover.demand), tuple(rule.neutral(block) for rule in block.rules), own)
 
     def for_part(self, part: Block, periods: Ints) -> "Multipliers":
         """A start for a subproblem on some of the block's periods."""
@@ -62,18 +64,20 @@ def relax(block: Block, multipliers: Multipliers) -> Relaxation:
     L(λ) = Σ_units least word under the prices + Σ_cells min_n (miss_cost(n) - λ·n) + the side rules' terms.
     """
     unusable = ~block.usable[:, : block.activities]
-    cover = np.where(unusable, -block.under, np.clip(_finite(multipliers.cover), -block.under, block.over))
+    cover = np.where(unusable, block.box[0], np.clip(_finite(multipliers.cover), *block.box))
     of_rules = tuple(RuleMultipliers(*(np.maximum(_finite(part), 0) for part in own)) for own in multipliers.rules)
     prices = np.pad(cover, ((0, 0), (0, block.modes)))
     prices += sum(rule.prices(block, own) for rule, own in zip(block.rules, of_rules))
     least = least_values(block.units, block.units.weights(prices))
-    best_cover = block.whole_demand + (cover > block.tipping_cost)
-    terms = [least, (block.miss_cost(best_cover) - cover * best_cover)[~unusable]]
+    best_cover = block.cover.best_cover(cover)
+    terms = [least, (block.cover.cost(best_cover) - cover * best_cover)[~unusable]]
     terms += [term for rule, own in zip(block.rules, of_rules) for term in rule.terms(own)]
     value = math.fsum(np.concatenate([np.ravel(term) for term in terms]))
     sizes = sum(float(np.abs(term).sum()) for term in terms) + _cancelling(block, prices, best_cover, of_rules)
     error = _ROUNDING_ERROR * (int(block.units.span.max()) + _EXTRA_ADDITIONS) * sizes
-    return Relaxation(Multipliers(cover, of_rules), prices, least, block.unavoidable + Fraction(value), error)
+    return Relaxation(
+        Multipliers(cover, of_rules, multipliers.own), prices, least, block.unavoidable + Fraction(value), error
+    )
 
 
 def _cancelling(block: Block, prices: Floats, best_cover: Floats, of_rules: tuple[RuleMultipliers, ...]) -> float:
@@ -81,10 +85,11 @@ def _cancelling(block: Block, prices: Floats, best_cover: Floats, of_rules: tupl
     units, usable = block.units, block.usable[:, : block.activities]
     allowed = np.isfinite(units.cost)
     along_words = np.where(allowed, np.abs(units.priced(prices)) - np.minimum(units.cost, 0), 0).max(2).sum()
-    fractional = np.abs(block.demand) * (block.demand != block.whole_demand) * (block.under + block.over)
-    in_cells = (np.abs(prices[:, : block.activities] * best_cover) + fractional)[usable].sum()
+    kinks = sum(np.abs(kink) * (kink % 1 > 0) for kink in (block.cover.demand, block.cover.most))
+    fractional = kinks * (block.box[1] - block.box[0])
+    in_cells = (np.abs(prices[:, : block.activities]) * (np.abs(best_cover) + 1) + fractional)[usable].sum()
     in_rules = sum(np.abs(part).sum() for own in of_rules for part in own) + sum(r.costs.sum() for r in block.rules)
-    return float(2 * along_words + in_cells + len(units) * (units.change + in_rules))
+    return float(2 * along_words + in_cells + len(units) * (units.change * units.most_pieces + in_rules))
 
 
 def _finite(values: Floats) -> Floats:

@@ -32,7 +32,9 @@ class CostLevels:
         self.tilts = (-self._cases.tilt, self._cases.tilt) if self._cases else ()
 
     def tilted(self, tilt: float) -> Block:
-        return replace(self._block, under=self._block.under + tilt * self._block.usable[:, : self._block.activities])
+        block = self._block
+        under = block.cover.under + tilt * block.usable[:, : block.activities]
+        return replace(block, cover=block.cover._replace(under=under))
 
     def _steps(self, cost: Cost) -> Cost:
         return (cost - self._block.base) / self._block.grid.step
@@ -79,10 +81,11 @@ class _Cases(NamedTuple):
     @classmethod
     def of(cls, block: Block) -> "_Cases | None":
         usable = block.usable[:, : block.activities]
-        if block.has_rules or not block.has_fixed_head_count or (block.demand != block.whole_demand)[usable].any():
+        demand = block.cover.demand
+        if block.has_rules or not block.has_fixed_head_count or not block.cover.is_linear or (demand % 1)[usable].any():
             return None
-        under, _, over = (np.unique(rate[usable]) for rate in block.counted_rates)
-        stride, needed = gcd(*map(int, block.grid.count(block.units.own_costs))), block.demand[usable].sum()
+        under, over = (np.unique(block.miss_steps(demand + people)[usable]) for people in (-1, 1))
+        stride, needed = gcd(*map(int, block.grid.count(block.units.own_costs))), demand[usable].sum()
         if not (stride > 1 and len(under) == len(over) == 1 and needed < _MOST_CASES):
             return None
         surplus, box = block.head_count.sum() - needed, float(under[0] + over[0])

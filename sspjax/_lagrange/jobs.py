@@ -2,14 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Any, NamedTuple
+from math import inf
+from operator import attrgetter
+from typing import Annotated, Any, NamedTuple, cast
 
 import jax
 import numpy as np
 from jax import Array
 
+from sspjax._dag.exact import word_costs
 from sspjax._dag.padding import fitted
-from sspjax._lagrange import ascent, subgradient
+from sspjax._dag.tours.windows import hours_by_day
+from sspjax._lagrange import ascent, subgradient, sweep
 from sspjax._lagrange.best import Best
 from sspjax._lagrange.bound import Multipliers
 from sspjax._lagrange.pool import Pool
@@ -18,7 +22,7 @@ from sspjax._lagrange.tensors import Packed
 from sspjax._problem.block import Columns, Roster
 from sspjax._tuning.device import BATCH
 from sspjax._tuning.search import PUBLISHED
-from sspjax._tuning.steps import StepParams
+from sspjax._tuning.steps import StepParams, SweepParams
 from sspjax._typing import REST, Bools, Floats
 
 
@@ -27,10 +31,8 @@ class Loop(NamedTuple):
 
     step: Callable[[Any, Any], Any]  # (given, state) -> state
     finished: Callable[[Any, Any], Array]
-
-
-_ASCENT = Loop(ascent.step, ascent.finished)
-_SUBGRADIENT = Loop(subgradient.step, subgradient.finished)
+    outputs: Callable[[Any], Any]  # the part of a state that returns to the host
+    read: Callable[[Packed, Any], Any]  # makes the job's result of that
 
 
 class JobResult(NamedTuple):
@@ -55,16 +57,25 @@ class Job:
 
     @property
     def key(self) -> tuple:
-        return self.loop, self.packed.shape, len(self.state.pools[0].keys)
+        return self.loop, self.packed.shape, tuple(len(pool.keys) for pool in getattr(self.state, "pools", ()))
 
-    def result(self, best: Best, pools: tuple[Pool, ...]) -> JobResult:
-        packed, columns = self.packed, []
-        for members, pool in zip(packed.members, pools):
-            unit, place = np.nonzero(pool.keys.T[: len(members)])
-            words = fitted(np.asarray(pool.words[unit, place]), (len(unit), packed.block.units.layers), REST, np.int16)
-            columns.append(Columns(members[unit], words))
-        roster = packed.roster(best.words)
-        return JobResult(packed.to_host(best.multipliers), roster, packed.to_host(best.roster_multipliers), columns)
+    def result(self, outputs: Any) -> Any:
+        return self.loop.read(self.packed, outputs)
+
+
+def _result(packed: Packed, outputs: tuple[Best, tuple[Pool, ...]]) -> JobResult:
+    (best, pools), columns = outputs, []
+    for members, pool in zip(packed.members, pools):
+        unit, place = np.nonzero(pool.keys.T[: len(members)])
+        words = fitted(np.asarray(pool.words[unit, place]), (len(unit), packed.block.units.layers), REST, np.int16)
+        columns.append(Columns(members[unit], words))
+    roster = packed.roster(best.words)
+    return JobResult(packed.to_host(best.multipliers), roster, packed.to_host(best.roster_multipliers), columns)
+
+
+_ASCENT = Loop(ascent.step, ascent.finished, attrgetter("best", "pools"), _result)
+_SUBGRADIENT = Loop(subgradient.step, subgradient.finished, attrgetter("best", "pools"), _result)
+_SWEEP = Loop(sweep.step, sweep.finished, attrgetter("best_words"), lambda packed, words: packed.roster((words.T,)))
 
 
 def _nothing_yet(packed: Packed, multipliers: Multipliers) -> Best:
@@ -80,7 +91,7 @@ def ascent_job(
 ) -> Job:
     """The default loop, from the multipliers `start`. `bias` is added to the weights throughout, in price scales."""
     # Outside the box the loop would overrate its first bound, and never replace it.
-    multipliers = packed.to_device(start._replace(cover=np.clip(start.cover, -packed.block.under, packed.block.over)))
+    multipliers = packed.to_device(start._replace(cover=np.clip(start.cover, *packed.block.box)))
     zeros = jax.tree.map(np.zeros_like, multipliers)
     recent: Any = tuple(np.zeros_like(family.cost) for family in packed.tensors.families)
     noise = recent if bias is None else tuple(packed.by_family(bias * packed.block.price_scale / packed.quantum))
@@ -102,9 +113,7 @@ def subgradient_job(
     block, families, real = packed.block, packed.shape.families, packed.real
     multipliers = packed.to_device(Multipliers.neutral(block)._replace(cover=start))
     tensors = packed.tensors._replace(
-        demand=packed.cells(demand),
-        under=packed.cells(block.under / packed.quantum),
-        over=packed.cells(block.over / packed.quantum),
+        cells=packed.cell_costs(np.ones(demand.shape, bool))._replace(demand=packed.cells(demand)),
         heaviest=real(weight_capacity(block, packed.shape)),
     )
     masks = tuple(fitted(active[members], (family.units,)) for members, family in zip(packed.members, families))
@@ -117,3 +126,32 @@ def subgradient_job(
         real(0), multipliers, real(PUBLISHED.first_epsilon), real(0), pools, _nothing_yet(packed, multipliers)
     )
     return Job(_SUBGRADIENT, packed, given, state)
+
+
+def sweep_job(packed: Packed, prices: Floats, roster: Roster, params: SweepParams, random: np.random.Generator) -> Job:
+    """Sweeps over a block of one family, from a roster that need not be legal. Its result is the best roster met."""
+    block, (family,), real = packed.block, packed.shape.families, packed.real
+    units, activities = block.units, packed.shape.activities
+    letter = np.where(units.is_task | (units.letter == REST), activities, units.letter)
+    noise = (random.random((family.slots, family.layers + sweep.NOISE_SHIFTS)) - 0.5).astype(real)
+    given = sweep.Given(
+        layers=packed.tensors.families[0].layers,
+        cells=packed.tensors.cells,
+        letter=fitted(letter, (family.units, family.slots), activities, np.int32),
+        cost=packed.tensors.families[0].cost,
+        is_task=fitted(units.is_task, (family.units, family.slots)),
+        prices=packed.cells(packed.scaled(prices)),
+        order=fitted(random.permutation(len(units)), (family.units,), 0, np.int32),
+        people=np.int32(len(units)),
+        noise=noise,
+        scale=packed.scaled(block.sweep_scale),
+        heaviest=packed.tensors.heaviest,
+        params=jax.tree.map(real, params),
+    )
+    words = fitted(roster, (family.units, family.layers), REST, np.int8 if family.slots < 128 else np.int16)
+    own_cost = fitted(packed.scaled(word_costs(units, roster)), (family.units,))
+    cover = packed.cells(block.usage(roster)[:, : block.activities])
+    hours = fitted(hours_by_day(units, roster), (family.units, cast(Any, family).days), 0, np.int32)
+    best = packed.scaled(float(block.cost(roster) - block.unavoidable) if block.cost(roster) < inf else inf)
+    state = sweep.State(real(0), words, hours, own_cost, cover, np.zeros_like(cover), best, words)
+    return Job(_SWEEP, packed, given, state)

@@ -6,7 +6,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from sspjax._dag.families import Family
+from sspjax._dag.family import Family
 from sspjax._dag.hints import native
 
 

@@ -1,21 +1,24 @@
 """One pricing of a family: prices in; words, their cells and their own cost out."""
 
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple, cast
 
 import jax.numpy as jnp
 from jax import Array, lax
 
 from sspjax._dag.hints import folded, native
+from sspjax._dag.kernel import OwnPrices
 from sspjax._lagrange.tensors import FamilyTensors, Tensors
 from sspjax._typing import REST
 
 
 class Priced(NamedTuple):
-    value: Annotated[Array, "unit"]  # under the weights
+    value: Annotated[Array, "unit"]  # in the Lagrangian
+    excess: Annotated[Array, "limit unit"]  # over the units' own limits
     own_cost: Annotated[Array, "unit"]  # without prices or bias
     words: Annotated[Array, "layer unit"]
-    paid: Annotated[Array, "layer unit"]  # the slot that pays in a layer, or REST
-    cells: Annotated[Array, "layer unit"]  # in the flattened prices; past their end where nothing pays
+    paid: Annotated[Array, "layer unit"] | None  # the slot that pays in a layer, or REST
+    cells: Annotated[Array, "layer unit"] | None  # in the flattened prices; past their end where nothing pays
+    counts: Annotated[Array, "_cell"] | None = None  # a long family counts its usage itself, in place of those two
 
 
 def one_hot(slots: Annotated[Array, "layer unit"], family: FamilyTensors) -> Annotated[Array, "layer slot unit"]:
@@ -29,11 +32,11 @@ def _picked(slots: Annotated[Array, "layer unit"], table: Annotated[Array, "laye
 
 
 class Bias(NamedTuple):
-    """Rounding adds `noise - attraction × recent` to each weight per period."""
+    """Rounding adds `noise - attraction × recent` to each weight per period. Both have the axes of the costs."""
 
-    noise: Annotated[Array, "layer slot unit"]  # sets identical units apart
+    noise: Array  # sets identical units apart
     attraction: Annotated[Array, ""]
-    recent: Annotated[Array, "layer slot unit"]  # a moving average of where the unit's words paid
+    recent: Array  # a moving average of where the unit's words paid
 
 
 @native
@@ -54,12 +57,12 @@ def weights_of(
 
 def flattened(tensors: Tensors, prices: Annotated[Array, "letter period"]) -> Annotated[Array, "letter*period"]:
     """A slot's prices are one slice of this. The padding lets the last slice run over."""
-    return jnp.pad(prices.ravel(), (0, max(len(family.cost) for family in tensors.families)))
+    return jnp.pad(prices.ravel(), (0, max(family.span for family in tensors.families)))
 
 
 def price(family: FamilyTensors, weights: Annotated[Array, "layer slot unit"], cell_count: int) -> Priced:
     """Each unit's cheapest word under the weights."""
-    values, words = family.layers.cheapest(weights)
+    values, words = cast(Any, family.layers).cheapest(weights)
 
     paid = words
     if family.task_length is not None:
@@ -67,16 +70,58 @@ def price(family: FamilyTensors, weights: Annotated[Array, "layer slot unit"], c
         paid = jnp.where(continues & (_picked(words, family.task_length[None], 0) > 0), REST, words)
     own_cost = values + _picked(paid, family.cost - weights, 0).sum(0)
     cells = _picked(paid, family.cell[None], cell_count) + jnp.arange(len(words), dtype=jnp.int32)[:, None]
-    return Priced(values.astype(own_cost.dtype), own_cost, words, paid, jnp.minimum(cells, cell_count))
+    return Priced(
+        values.astype(own_cost.dtype),
+        jnp.zeros((0, len(values)), own_cost.dtype),
+        own_cost,
+        words,
+        paid,
+        jnp.minimum(cells, cell_count),
+    )
 
 
-def usage(cells: list[Array], like: Annotated[Array, "letter period"]) -> Annotated[Array, "letter period"]:
+def usage(priced: list[Priced], like: Annotated[Array, "letter period"]) -> Annotated[Array, "letter period"]:
     """Counted in integers, so a GPU's order of scattering changes nothing."""
     counts = jnp.zeros(like.size + 1, jnp.int32)
-    for part in cells:
-        counts = counts.at[part.ravel()].add(1, mode="promise_in_bounds")
+    for part in priced:
+        if part.cells is not None:
+            counts = counts.at[part.cells.ravel()].add(1, mode="promise_in_bounds")
+        elif part.counts is not None:
+            counts += part.counts[: len(counts)]
     return counts[:-1].reshape(like.shape).astype(like.dtype)
 
 
-def miss_cost(tensors: Tensors, cover: Array, demand: Array) -> Annotated[Array, "activity period"]:
-    return jnp.maximum((cover - demand) * tensors.over, (demand - cover) * tensors.under)
+def price_long(
+    family: FamilyTensors,
+    prices: Annotated[Array, "letter*period"],
+    bias: Bias,
+    own: OwnPrices,
+    heaviest: Array,
+    forgetting: Array,
+) -> tuple[Priced, Annotated[Array, "unit slot layer"]]:
+    """All of the above for a long family, unit by unit; and the new average of recent words."""
+    slots, layers = family.cost.shape[1:]
+
+    def one(counts: Array, inputs: tuple) -> tuple[Array, tuple]:
+        unit, cell, cost, task_length, noise, recent = inputs
+        periods = 1 if task_length is None else jnp.maximum(task_length, 1)[:, None]
+        weights = jnp.stack([lax.dynamic_slice_in_dim(prices, at, layers) for at in cell])
+        weights += cost + (noise - bias.attraction * recent) * periods
+        weights = lax.optimization_barrier(jnp.rint(jnp.clip(weights, -heaviest * periods, heaviest * periods)))
+        value, word, relaxed, excess = cast(Any, family.layers).cheapest(unit, weights, own)
+        pays = lax.optimization_barrier(word) == jnp.arange(slots)[:, None]
+        if task_length is not None:
+            pays &= (task_length[:, None] == 0) | (word != jnp.pad(word[:-1], (1, 0), constant_values=REST))
+
+        def count(counts: Array, slot: tuple[Array, Array]) -> tuple[Array, None]:
+            added = lax.dynamic_slice_in_dim(counts, slot[0], layers) + slot[1]
+            return lax.dynamic_update_slice_in_dim(counts, added, slot[0], 0), None
+
+        own_cost = value + folded("sum", jnp.where(pays, cost - weights, 0)).sum()
+        results = relaxed, excess, own_cost, word.astype(jnp.int16), recent + forgetting * (pays - recent)
+        return lax.scan(count, counts, (cell, pays))[0], results
+
+    task_length = None if family.task_length is None else family.task_length.T
+    inputs = jnp.arange(len(family.cost)), family.cell.T, family.cost, task_length, bias.noise, bias.recent
+    counts, (value, excess, own_cost, words, recent) = lax.scan(one, jnp.zeros(len(prices), jnp.int32), inputs)
+    return Priced(value, excess.T, own_cost, words.T, None, None, counts), recent

@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sspjax._dag.families import Family, families_for, members_of
+from sspjax._dag.families import families_for, members_of
+from sspjax._dag.family import Family
 from sspjax._dag.layers import magnitude
 from sspjax._dag.padding import power_of_two, rounded_up
 from sspjax._problem.block import Block, RuleSizes
-from sspjax._tuning.device import PADDING, PRECISION
+from sspjax._tuning.device import BATCH, PADDING, PRECISION
 
 _WHOLE_IN_FLOAT64 = 2.0**50  # with room for a few additions
 
@@ -22,23 +23,37 @@ class Shape(NamedTuple):
     activities: int
     modes: int
     rules: tuple[RuleSizes, ...]
+    curved: bool  # whether a cell may have more than one kink
     wide: bool  # int64 and float64, in place of int32 and float32
+    in_turn: bool = False  # a step prices one unit, not all
 
     @property
     def work(self) -> int:
         """Roughly the number of candidates that one step compares."""
         cells = self.periods * (self.activities + self.modes + sum(2 * rule.timed for rule in self.rules))
-        return (sum(family.work for family in self.families) + PADDING.cell_work * cells) * (2 if self.wide else 1)
+        units = sum(family.work // (family.units if self.in_turn else 1) for family in self.families)
+        return (units + PADDING.cell_work * cells) * (2 if self.wide else 1)
+
+    @property
+    def chunk_length(self) -> int:
+        """The steps in one call of a program."""
+        return next(steps for steps in BATCH.chunk_lengths if steps == 1 or steps * self.work <= BATCH.chunk_work)
 
     @property
     def kind(self) -> Hashable:
         """Blocks share a shape only within one kind."""
-        return self.wide, tuple(map(any, self.rules)), *dict.fromkeys(family.kind for family in self.families)
+        return (
+            self.wide,
+            self.curved,
+            tuple(map(any, self.rules)),
+            *dict.fromkeys(family.kind for family in self.families),
+        )
 
     def holds(self, block: Block) -> bool:
         sizes = self.periods, self.activities, self.modes, *chain(*self.rules)
         return (
             all(need <= have for need, have in zip(_sizes(block), sizes))
+            and (self.curved or block.cover.is_linear)
             and members_of(self.families, block.units) is not None
             and (self.wide or quantum(block, self) * PRECISION.coarsest <= block.price_scale)
         )
@@ -51,7 +66,7 @@ def _sizes(block: Block) -> tuple[int, ...]:
 def heaviest_weight(block: Block) -> float:
     """The device clips each weight per period to this. Only the search feels a clip; bounds come from the host."""
     usable, own = block.usable[:, : block.activities], block.units.cost
-    rate = max(block.under[usable].max(initial=0), block.over[usable].max(initial=0))
+    rate = max(np.abs(side[usable]).max(initial=0) for side in block.box)
     of_rules = sum(rule.heaviest_price for rule in block.rules)
     bias = PRECISION.bias_room * block.price_scale
     return float(rate + of_rules + np.abs(own[np.isfinite(own)]).max(initial=0) + bias)
@@ -108,8 +123,9 @@ def shape_for(blocks: Sequence[Block]) -> Shape:
     periods, activities, modes, *sizes = np.max([_sizes(block) for block in blocks], 0).tolist()
     rules = tuple(map(_padded, sizes[::2], sizes[1::2]))
     families = families_for([block.units for block in blocks])
+    curved = not all(block.cover.is_linear for block in blocks)
     modes = rounded_up(modes, PADDING.small_multiple) if modes else 0
-    narrow = Shape(families, rounded_up(periods, PADDING.lanes), max(activities, 1), modes, rules, wide=False)
+    narrow = Shape(families, rounded_up(periods, PADDING.lanes), max(activities, 1), modes, rules, curved, wide=False)
     if all(family.units <= PADDING.tiny_units for family in families) and _roomy(narrow).work <= PADDING.tiny_work:
         narrow = _roomy(narrow)
     return narrow if all(map(narrow.holds, blocks)) else narrow._replace(wide=True)

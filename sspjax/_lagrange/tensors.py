@@ -7,29 +7,36 @@ import jax
 import numpy as np
 from jax import Array
 
-from sspjax._dag.families import Family, members_of
+from sspjax._dag.families import members_of
+from sspjax._dag.family import Family
 from sspjax._dag.layers import Layers, layers_of
 from sspjax._dag.padding import fitted
 from sspjax._dag.units import Units
 from sspjax._lagrange.bound import Multipliers
+from sspjax._lagrange.cells import Cells, Curvature
 from sspjax._lagrange.shape import Shape, heaviest_weight, quantum
 from sspjax._problem.block import Block, DeviceRule, Padded, Roster, RuleMultipliers
-from sspjax._typing import REST
+from sspjax._typing import REST, Bools, Floats
 
 
 class FamilyTensors(NamedTuple):
     layers: Layers
     cell: Annotated[Array, "slot unit"]  # of layer 0, in the prices flattened letter by letter
-    cost: Annotated[Array, "layer slot unit"]
+    cost: Array  # by layer, slot and unit; the other way round in a long family
     task_length: Annotated[Array, "slot unit"] | None  # 0 for an activity
+
+    @property
+    def is_long(self) -> bool:
+        return hasattr(self.layers, "near")
+
+    @property
+    def span(self) -> int:
+        return self.cost.shape[2 if self.is_long else 0]
 
 
 class Tensors(NamedTuple):
     families: tuple[FamilyTensors, ...]
-    demand: Annotated[Array, "activity period"]
-    under: Annotated[Array, "activity period"]
-    over: Annotated[Array, "activity period"]
-    tipping_cost: Annotated[Array, "activity period"]
+    cells: Cells
     usable: Annotated[Array, "activity period"]
     surplus: Annotated[Array, "period"]  # the sign of head count less demand, or 0 where that is not fixed
     unpriced: Annotated[Array, "mode period"]  # zeros: the letters that meet no demand
@@ -39,7 +46,7 @@ class Tensors(NamedTuple):
 
     @property
     def cell_count(self) -> int:
-        return self.demand.size + self.unpriced.size
+        return self.usable.size + self.unpriced.size
 
 
 @dataclass(eq=False)
@@ -56,13 +63,13 @@ class Packed:
         self.real: Any = np.float64 if shape.wide else np.float32
         self.members = members_of(shape.families, block.units) or []
         usable = block.usable[:, : block.activities]
-        cells = [block.demand, *(rate / self.quantum for rate in (block.under, block.over, block.tipping_cost))]
-        demand, under, over, tipping_cost = (self.cells(table * usable) for table in cells)
-        whole = ((block.demand == block.whole_demand) | ~usable).all(1)
-        surplus = np.nan_to_num(np.sign(block.head_count - (block.demand * usable).sum(1))) * whole
+        demand = block.cover.demand
+        whole = ((demand % 1 == 0) | ~usable).all(1) & block.cover.is_linear
+        surplus = np.nan_to_num(np.sign(block.head_count - (demand * usable).sum(1))) * whole
         self.tensors = Tensors(
             tuple(self._family(family, block.units[own]) for family, own in zip(shape.families, self.members)),
-            *(demand, under, over, tipping_cost, self.cells(usable) > 0),
+            self.cell_costs(usable),
+            self.cells(usable) > 0,
             surplus=fitted(surplus, (shape.periods,), 0, self.real),
             unpriced=fitted(np.zeros((0, 0)), (shape.modes, shape.periods), 0, self.real),
             rules=tuple(
@@ -77,6 +84,19 @@ class Packed:
             heaviest=self.scaled(heaviest_weight(block)),
         )
 
+    def cell_costs(self, counted: Annotated[Bools, "period activity"]) -> Cells:
+        cover = self.block.cover
+
+        def rates(*tables: Floats) -> list[Any]:
+            return [self.cells(table / self.quantum * counted) for table in tables]
+
+        curvature = Curvature(
+            self.cells(cover.most * counted), *rates(cover.under_squared, cover.over_squared, *self.block.box)
+        )
+        tipping_cost = np.clip(cover.marginal(cover.whole_demand), *self.block.box)
+        under, over, tipping = rates(cover.under, cover.over, tipping_cost)
+        return Cells(self.cells(cover.demand * counted), under, over, tipping, curvature if self.shape.curved else None)
+
     def scaled(self, cost: Any) -> Any:
         return np.asarray(cost / self.quantum, self.real)
 
@@ -85,8 +105,12 @@ class Packed:
         return fitted(table.T, (self.shape.activities, self.shape.periods), 0, self.real)
 
     def by_family(self, table: Annotated[np.ndarray, "unit layer slot"]) -> list[Any]:
-        sizes = [(family.layers, family.slots, family.units) for family in self.shape.families]
-        return [fitted(table[own].transpose(1, 2, 0), size, 0, self.real) for own, size in zip(self.members, sizes)]
+        return [self._laid_out(family, table[own]) for own, family in zip(self.members, self.shape.families)]
+
+    def _laid_out(self, family: Family, table: Annotated[np.ndarray, "unit layer slot"]) -> Any:
+        if family.is_long:
+            return fitted(table.transpose(0, 2, 1), (family.units, family.slots, family.layers), 0, self.real)
+        return fitted(table.transpose(1, 2, 0), (family.layers, family.slots, family.units), 0, self.real)
 
     def to_device(self, multipliers: Multipliers) -> Multipliers:
         rules = (
@@ -96,13 +120,21 @@ class Packed:
             )
             for own, sizes in zip(multipliers.rules, self.shape.rules)
         )
-        return Multipliers(self.cells(self.scaled(multipliers.cover)), tuple(rules))
+        own = tuple(
+            fitted(self.scaled(multipliers.own[members].T), (family.own_limits, family.units))
+            for members, family in zip(self.members, self.shape.families)
+        )
+        return Multipliers(self.cells(self.scaled(multipliers.cover)), tuple(rules), own)
 
     def to_host(self, multipliers: Multipliers) -> Multipliers:
+        neutral = Multipliers.neutral(self.block)
+        own = np.empty_like(neutral.own)
+        for members, part in zip(self.members, multipliers.own):
+            own[members] = fitted(part.T, own[members].shape)
         return jax.tree.map(
             lambda part, like: fitted(part, like.shape, 0, float) * self.quantum,
-            multipliers._replace(cover=multipliers.cover.T),
-            Multipliers.neutral(self.block),
+            multipliers._replace(cover=multipliers.cover.T, own=own),
+            neutral,
         )
 
     def roster(self, words: tuple[Annotated[Any, "layer unit"], ...]) -> Roster:
@@ -113,13 +145,14 @@ class Packed:
 
     def _family(self, family: Family, units: Units) -> FamilyTensors:
         shape, slots = self.shape, (family.slots, family.units)
-        layers = layers_of(family, units, self.quantum, self.integer, tasks=shape.modes > 0)
+        layers = layers_of(
+            family, units, self.quantum, self.integer, shape.modes > 0, heaviest_weight(self.block) / self.quantum
+        )
         letter = np.maximum(units.letter, 0) + units.is_task * (shape.activities - self.block.activities)
         cell = letter * shape.periods + units.start[:, None]
-        cost = np.nan_to_num(units.cost, posinf=0.0).transpose(1, 2, 0)
         return FamilyTensors(
             layers,
             cell=fitted(cell.T, slots, 0, np.int32),
-            cost=fitted(self.scaled(cost), (family.layers, *slots)),
+            cost=self._laid_out(family, np.nan_to_num(units.cost, posinf=0.0) / self.quantum),
             task_length=fitted((units.longest * units.is_task).T, slots, 0, self.real) if shape.modes else None,
         )

@@ -14,7 +14,7 @@ from sspjax._model.exact import Cost
 from sspjax._model.stop import Stop
 from sspjax._problem.block import Block, Roster
 from sspjax._problem.linear import Model, Work
-from sspjax._typing import REST, Ints
+from sspjax._typing import Ints
 
 
 class Reduced(NamedTuple):
@@ -41,9 +41,9 @@ def search_below(
     copies = np.bincount(units.representative)
     flow = model.variables(arcs.run_costs(block.counted_units) + block.grid.count(arcs.fee), copies[arcs.unit])
     _conserve(model, arcs, flow, copies)
-    runs = arcs.where(arcs.slot != REST)
+    runs = arcs.where(arcs.slot >= 0)
     work = Work(
-        flow[arcs.slot != REST],
+        flow[arcs.slot >= 0],
         runs.unit,
         units.letter[runs.unit, runs.slot],
         units.start[runs.unit] + runs.offset,

@@ -1,11 +1,13 @@
 """The rows that every model shares: demand, and the side rules."""
 
+from collections.abc import Iterator
 from math import inf
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 
 from sspjax._problem.block import Block
+from sspjax._problem.cost_grid import Counts
 from sspjax._problem.linear import Model, Work
 from sspjax._typing import Floats, Ints
 
@@ -19,7 +21,7 @@ class SharedRows:
         self.model, self.block = model, block
         # A cell that nobody can cover is part of the block's base.
         self.usable = block.usable[:, : block.activities]
-        self.whole = block.whole_demand * self.usable
+        self.whole = block.cover.whole_demand * self.usable
         self._demand(work.where(work.letter < block.activities), prices, slack)
         self._fillers = [rule.add_rows(model, block, work) for rule in block.rules]
 
@@ -36,28 +38,32 @@ class SharedRows:
 
         add(work.variable, work.letter, work.start, work.start + work.length, 1)
         self.misses = []
-        # People short, the one who tips a fractional demand over, and people beyond that.
-        kinds: Any = (
-            (block.under, 1, inf),
-            (block.tipping_cost, -1, 1.0 * (block.demand > whole)),
-            (block.over, -1, inf),
-        )
-        for (cost, sign, most), steps in zip(kinds, block.counted_rates):
-            if prices is not None and slack < inf:
-                reduced_cost = cost + sign * prices
-                most = np.minimum(
-                    most, np.floor(np.divide(slack, reduced_cost, np.full(whole.shape, inf), where=reduced_cost > 0))
-                )
-            period, activity = cells = np.nonzero(most := np.where(self.usable, most, 0))
-            self.misses.append((model.variables(steps[cells], most[cells], integer=False), cells))
-            add(self.misses[-1][0], activity, period, period + 1, sign)
+        for sign in (-1, 1):
+            for cover, width, steps in self._segments(sign):
+                most = width
+                if prices is not None and slack < inf:
+                    reduced_cost = steps.astype(float) * float(block.grid.step) - sign * prices
+                    affordable = np.divide(slack, reduced_cost, np.full(whole.shape, inf), where=reduced_cost > 0)
+                    most = np.minimum(most, np.floor(affordable))
+                period, activity = cells = np.nonzero(most)
+                variables = model.variables(steps[cells], most[cells], integer=False)
+                add(variables, activity, period, period + 1, -sign)
+                self.misses.append((variables, cells, sign, cover[cells], width[cells]))
+
+    def _segments(self, sign: int) -> Iterator[tuple[Floats, Floats, Counts]]:
+        """Away from the whole demand, down or up: where each stretch of one slope begins, its width, and that slope."""
+        block, costs, cover, open_cells = self.block, self.block.cover, self.whole, self.usable
+        while (open_cells := open_cells & (cover > 0 if sign < 0 else cover < len(block.units))).any():
+            is_tail = costs.under_squared == 0 if sign < 0 else (cover >= costs.most) & (costs.over_squared == 0)
+            flat = np.where((sign > 0) & (cover >= costs.demand), np.floor(costs.most) - cover, 0)
+            width = np.where(open_cells, np.where(is_tail, inf, np.maximum(flat, 1)), 0)
+            yield cover, width, block.miss_steps(cover + sign) - block.miss_steps(cover)
+            open_cells = open_cells & ~is_tail
+            cover = cover + sign * np.where(open_cells, width, 0)
 
     def fill(self, values: Annotated[Floats, "variable"], usage: Annotated[Ints, "period letter"]) -> None:
         """Complete a start solution from its roster's usage."""
-        block = self.block
-        excess = usage[:, : block.activities] - block.whole_demand
-        tipped = (excess > 0) & (block.demand > block.whole_demand)
-        for (variables, cells), amount in zip(self.misses, (-excess, tipped, excess - tipped)):
-            values[variables] = np.maximum(amount[cells], 0)
+        for variables, cells, sign, begin, width in self.misses:
+            values[variables] = np.clip(sign * (usage[cells] - begin), 0, width)
         for fill in filter(None, self._fillers):
             fill(values, usage)

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, tzinfo
+from functools import lru_cache
+from typing import NamedTuple
 from zoneinfo import ZoneInfo, available_timezones
 
 from sspjax._errors import InputError, suggestion
@@ -36,6 +38,25 @@ class Clock:
         date = self.time(period).date()
         return date.isoformat() if self.dated else f"day {(date - _DAY_ONE.date()).days + 1}"
 
+    def day_number(self, period: int) -> int:
+        """Day 0 is the calendar day of period 0."""
+        return (self.time(period).date() - self.time(0).date()).days
+
+    def day_name(self, number: int) -> str:
+        """Such as "4 January"."""
+        day = self.time(0).date() + timedelta(number)
+        return f"{day.day} {day:%B}" if self.dated else f"day {number + 1}"
+
+    def days_name(self, first: int, last: int) -> str:
+        if last - first == 6:
+            return f"in the week of {self.day_name(first)}"
+        return (
+            f"on {self.day_name(first)}" if first == last else f"from {self.day_name(first)} to {self.day_name(last)}"
+        )
+
+    def duration(self, periods: float) -> str:
+        return f"{round(periods * self.minutes / 60, 2):g} h"
+
     def hour(self, period: int) -> str:
         """HH:MM, with the offset from UTC only where that time occurs twice."""
         time = self.time(period)
@@ -55,6 +76,24 @@ class Clock:
             nearest = f"{self.hour(period)} or {self.hour(period + 1)}"
             raise InputError(f"{shown} is off the grid of {self.minutes}-minute periods; use {nearest}")
         return period
+
+
+class Calendar(NamedTuple):
+    """For each period: its day, and its time of day in periods from midnight by the local clock."""
+
+    day: tuple[int, ...]
+    time_of_day: tuple[int, ...]
+
+    @property
+    def days(self) -> int:
+        return max(self.day) + 1
+
+
+@lru_cache(maxsize=8)
+def calendar(clock: Clock, periods: int) -> Calendar:
+    times = [clock.time(period) for period in range(periods)]
+    days = tuple(max(0, (time.date() - times[0].date()).days) for time in times)
+    return Calendar(days, tuple((time.hour * 60 + time.minute) // clock.minutes for time in times))
 
 
 def _instant(time: datetime, zone: tzinfo) -> datetime:

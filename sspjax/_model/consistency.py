@@ -3,13 +3,13 @@
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from graphlib import CycleError, TopologicalSorter
-from itertools import combinations, pairwise
+from itertools import pairwise
 
 from sspjax import _limits
 from sspjax._errors import InputError, refuse, suggestion
 from sspjax._model.clock import Clock
+from sspjax._model.contract_consistency import break_problems, contract_problems, time_off_problems, type_problems
 from sspjax._model.derived import (
-    breaks_in_order,
     clock_of,
     is_flexible,
     length_by_size,
@@ -27,7 +27,7 @@ def check_consistency(instance: InstanceFields) -> None:
     on_shift = (
         (end - start) * len(e.skills or instance.activities)
         for e in instance.employees
-        for start, end in (reach(s) for s in e.shifts)
+        for start, end in ([(0, instance.periods)] if e.contract else map(reach, e.shifts))
         if end <= instance.periods
     )
     _limits.require(sum(on_shift), _limits.SKILL_CELLS, "periods on shift × skills")
@@ -39,6 +39,9 @@ def check_consistency(instance: InstanceFields) -> None:
         raise InputError(f"start or timezone: {error}") from None
     problems = [*_activities(instance), *_tasks(instance), *_grammars(instance)]
     problems += _repeated("employees", (employee.name for employee in instance.employees))
+    problems += _repeated("shift_types", (kind.name for kind in instance.shift_types))
+    for kind in instance.shift_types:
+        problems += [f"shift type {kind.name!r}: {problem}" for problem in type_problems(instance, kind)]
     for employee in instance.employees:
         problems += [f"employee {employee.name!r}: {problem}" for problem in _employee(instance, employee, clock)]
     refuse(problems)
@@ -58,10 +61,14 @@ def _activities(instance: InstanceFields) -> Iterator[str]:
         place = f"activity {activity.name!r}"
         if activity.max_run and activity.max_run < activity.min_run:
             yield f"{place}: max_run {activity.max_run} is below min_run {activity.min_run}"
-        for field in ("demand", "under_cost", "over_cost"):
+        for field in ("demand", "max_demand", "under_cost", "over_cost", "under_squared_cost", "over_squared_cost"):
             row = getattr(activity, field)
             if isinstance(row, tuple) and len(row) != instance.periods:
                 yield f"{place}: {field} has {len(row)} numbers, but there are {instance.periods} periods"
+        if below := [
+            t for t, (least, most) in enumerate(zip(activity.demand, activity.max_demand or ())) if most < least
+        ]:
+            yield f"{place}: max_demand is below demand in period {below[0]}"
 
 
 def _employee(instance: InstanceFields, employee: Employee, clock: Clock) -> Iterator[str]:
@@ -81,6 +88,11 @@ def _employee(instance: InstanceFields, employee: Employee, clock: Clock) -> Ite
         elif reach(first)[1] > reach(second)[0]:
             yield f"{both} overlap"
     yield from _pins(instance, employee, clock)
+    yield from time_off_problems(employee, clock, instance.periods)
+    if employee.contract:
+        types = [kind.name for kind in instance.shift_types]
+        yield from _unknown("contract.shift_types", "shift type", employee.contract.shift_types or (), types)
+        yield from contract_problems(instance, employee, employee.contract, clock)
 
 
 def _shift(instance: InstanceFields, shift: Shift) -> Iterator[str]:
@@ -92,20 +104,7 @@ def _shift(instance: InstanceFields, shift: Shift) -> Iterator[str]:
         yield from _unknown("grammar", "grammar", [shift.grammar], instance.grammars)
         if shift.breaks or is_flexible(shift):
             yield "a grammar shift takes no breaks or ranges; write them as `rest` in the grammar"
-    free = 1  # the first offset at which the next break may begin
-    for pause in breaks_in_order(shift):
-        offset = max(free, offset_range(pause)[0])
-        if offset_range(pause)[0] < 1 or offset + pause.length >= length_range(shift)[1]:
-            yield f"the break at offset {pause.offset} does not lie strictly inside the shift"
-            return
-        if offset > offset_range(pause)[1]:
-            yield f"the break at offset {pause.offset} overlaps the one before it"
-            return
-        free = offset + pause.length
-    for first, second in combinations(breaks_in_order(shift), 2):
-        alike = first.length == second.length and offset_range(first)[1] <= offset_range(second)[1]
-        if not alike and offset_range(second)[0] + second.length <= offset_range(first)[1]:
-            yield f"the breaks at offsets {first.offset} and {second.offset} could swap; narrow a range to order them"
+    yield from break_problems(shift, length_range(shift)[1])
 
 
 def _pins(instance: InstanceFields, employee: Employee, clock: Clock) -> Iterator[str]:
@@ -125,7 +124,7 @@ def _pins(instance: InstanceFields, employee: Employee, clock: Clock) -> Iterato
         place = f"the pin of {pin.activity!r}, {clock.stretch(pin.start, pin.start + pin.length)},"
         if employee.skills is not None and pin.activity not in employee.skills:
             yield f"{place} needs a skill that the employee does not have"
-        if not all(on_shift[pin.start : pin.start + pin.length]):
+        if not employee.contract and not all(on_shift[pin.start : pin.start + pin.length]):
             yield f"{place} covers a break or time off shift"
     latest = None  # of the pins so far, the one that ends last
     for pin in sorted(employee.pins, key=lambda pin: pin.start):

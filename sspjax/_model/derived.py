@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 
-from sspjax._model.clock import Clock
-from sspjax._model.parts import Break, Employee, InstanceFields, Shift, Task
+from sspjax._model.clock import Calendar, Clock, calendar
+from sspjax._model.parts import Activity, Break, Contract, Employee, History, InstanceFields, Shift, ShiftType, Task
+
+_LONG_AGO = 100_000  # periods; it keeps dates within the calendar
 
 
 def ends_of(choice: int | tuple[int, int]) -> tuple[int, int]:
@@ -11,11 +13,11 @@ def ends_of(choice: int | tuple[int, int]) -> tuple[int, int]:
     return choice if isinstance(choice, tuple) else (choice, choice)
 
 
-def start_range(shift: Shift) -> tuple[int, int]:
+def start_range(shift: Shift | ShiftType) -> tuple[int, int]:
     return ends_of(shift.start)
 
 
-def length_range(shift: Shift) -> tuple[int, int]:
+def length_range(shift: Shift | ShiftType) -> tuple[int, int]:
     return ends_of(shift.length)
 
 
@@ -34,7 +36,7 @@ def is_flexible(shift: Shift) -> bool:
     return any(low < high for low, high in ranges)
 
 
-def breaks_in_order(shift: Shift) -> list[Break]:
+def breaks_in_order(shift: Shift | ShiftType) -> list[Break]:
     return sorted(shift.breaks, key=offset_range)
 
 
@@ -49,3 +51,20 @@ def skills_of(instance: InstanceFields, employee: Employee) -> Sequence[str]:
 
 def clock_of(instance: InstanceFields) -> Clock:
     return Clock.of(instance.start, instance.period_minutes, instance.timezone)
+
+
+def calendar_of(instance: InstanceFields) -> Calendar:
+    return calendar(clock_of(instance), instance.periods)
+
+
+def types_of(instance: InstanceFields, contract: Contract) -> list[ShiftType]:
+    return [own for own in instance.shift_types if contract.shift_types is None or own.name in contract.shift_types]
+
+
+def max_demand_of(activity: Activity) -> tuple[float, ...]:
+    return activity.demand if activity.max_demand is None else activity.max_demand
+
+
+def last_day_before(instance: InstanceFields, before: History) -> int:
+    """The day of the shift before the plan. One that ends on a day off began the day before."""
+    return -1 if before.days else min(-2, clock_of(instance).day_number(max(before.end - 1, -_LONG_AGO)))

@@ -13,9 +13,11 @@ _ULPS = 2  # what a multiplication or two may have added to a number
 _LARGEST_DENOMINATOR = 1000
 
 
-@lru_cache(maxsize=1 << 16)
-def exact(value: float) -> Fraction:
+@lru_cache(maxsize=1 << 16, typed=True)
+def exact(value: float | Fraction) -> Fraction:
     """The number that was meant: 0.1 is a tenth, as is 0.3 / 3, and 100 / 3 is just that."""
+    if isinstance(value, Fraction):
+        return value
     value = float(value)
     if value.is_integer():
         return Fraction(int(value))

@@ -1,12 +1,15 @@
 """Seeded random instances."""
 
+from collections.abc import Iterator
 from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
 from sspjax import _limits
+from sspjax._errors import InputError
 from sspjax._model.instance import Instance
+from sspjax._model.random_contract import SHOP_SHIFT_TYPES, random_contract
 from sspjax._model.record import Count, Numeric, Record, validated
 
 _DAY = 96
@@ -34,10 +37,12 @@ def generate(
     tasks: int = 0,
     team_tasks: int = 0,
     flexible: float = 0.0,
+    contracts: bool = False,
 ) -> Instance:
     """An instance whose demand is the cover of a random legal roster, disturbed by one person here and there.
 
     `tasks` and `team_tasks` add so many of each. `flexible` is the share of shifts whose start and break may move.
+    With `contracts`, people have those and time off in place of shifts, and the solver chooses when they work.
     """
     _Size(
         days=days,
@@ -51,6 +56,8 @@ def generate(
     _limits.require(tasks + team_tasks, _limits.TASKS, "tasks")
     _limits.require(days * _DAY * activities, _limits.DEMAND_CELLS, "periods × activities")
     _limits.require(days * _DAY * employees, _limits.ROSTER_CELLS, "periods × employees")
+    if contracts and flexible:
+        raise InputError("with contracts the solver chooses all shifts, so `flexible` has nothing to apply to")
     random = np.random.default_rng(seed)
     shortest = random.integers(2, 7, activities)
     longest = np.maximum(random.integers(8, 21, activities), 2 * shortest) if activities > 1 else np.array([36])
@@ -59,16 +66,13 @@ def generate(
     for number in range(employees):
         skills = np.flatnonzero(random.random(activities) < _SKILL_SHARE)
         skills = skills if len(skills) >= 2 else np.sort(random.choice(activities, min(2, activities), replace=False))
-        shifts = []
-        for day in np.sort(random.choice(days, max(min(days, 5), days * 5 // 7), replace=False)).tolist():
-            shift, pieces = _shift(random, day * _DAY, flexible)
-            shifts.append(shift)
-            for start, length in pieces:
-                for activity, size in _filling(random, length, skills, shortest, longest):
-                    demand[activity, start : start + size] += 1
-                    runs.append((number, activity, start, size))
-                    start += size
-        people.append({"name": f"E{number}", "skills": [f"A{skill}" for skill in skills], "shifts": shifts})
+        person, pieces = random_contract(random, days) if contracts else _given_shifts(random, days, flexible)
+        for start, length in pieces:
+            for activity, size in _filling(random, length, skills, shortest, longest):
+                demand[activity, start : start + size] += 1
+                runs.append((number, activity, start, size))
+                start += size
+        people.append({"name": f"E{number}", "skills": [f"A{skill}" for skill in skills], **person})
 
     jobs = _tasks(random, runs, demand, employees, tasks, team_tasks)
     staffed = demand.sum(0) > 0
@@ -91,8 +95,22 @@ def generate(
             ],
             "employees": people,
             "tasks": jobs,
+            "shift_types": SHOP_SHIFT_TYPES if contracts else (),
         },
     )
+
+
+def _given_shifts(random: np.random.Generator, days: int, flexible: float) -> tuple[dict, Iterator[tuple[int, int]]]:
+    """A person's fields, which are complete once all their pieces have been drawn."""
+    shifts: list[dict] = []
+
+    def pieces() -> Iterator[tuple[int, int]]:
+        for day in np.sort(random.choice(days, max(min(days, 5), days * 5 // 7), replace=False)).tolist():
+            shift, own = _shift(random, day * _DAY, flexible)
+            shifts.append(shift)
+            yield from own
+
+    return {"shifts": shifts}, pieces()
 
 
 def _shift(random: np.random.Generator, midnight: int, flexible: float) -> tuple[dict, list[tuple[int, int]]]:

@@ -51,6 +51,9 @@ class Activity(Record):
     under_cost: _Rate
     over_cost: _Rate
     demand: _Row
+    max_demand: _Row | None = None
+    under_squared_cost: _Rate = 0.0
+    over_squared_cost: _Rate = 0.0
 
 
 class Break(Record):
@@ -77,6 +80,55 @@ class Pin(Record):
     length: Length
 
 
+class ShiftType(Record):
+    """Shifts that the solver may choose. `start` counts periods from midnight, by the local clock."""
+
+    name: Name
+    start: _Choice
+    length: _Choice
+    step: Length = 1
+    breaks: tuple[Break, ...] = ()
+    cost: Amount = 0.0
+    days: tuple[Count, ...] | None = None
+
+
+class Workload(Record):
+    """Limits on the periods worked, and on the shifts, in an inclusive range of days."""
+
+    days: _Pair
+    min: Count = 0
+    max: Count | None = None
+    target: Count | None = None
+    target_cost: Amount = 0.0
+    max_shifts: Count | None = None
+
+
+class History(Record):
+    """The last shift before the plan: its end as a period, and the days in a row that were worked up to day -1."""
+
+    end: Annotated[int, Field(ge=-(10**9), le=10**9), Numeric]
+    days: Count = 0
+
+
+class Contract(Record):
+    """The rules under which the solver chooses a person's shifts. `shift_types=None` means all."""
+
+    shift_types: tuple[Name, ...] | None = None
+    min_rest: Count = 1
+    max_consecutive_days: Count | None = None
+    min_days_off: Count = 1
+    workload: tuple[Workload, ...] = ()
+    before: History | None = None
+
+
+class TimeOff(Record):
+    """Periods that no shift may overlap; or, with a `cost` per period of overlap, a wish."""
+
+    start: Count
+    length: Length
+    cost: Amount | None = None
+
+
 class Employee(Record):
     """A person. `skills=None` means all activities; `activity_costs` are per period worked."""
 
@@ -85,6 +137,8 @@ class Employee(Record):
     activity_costs: dict[Name, Amount] = Field(default_factory=dict)
     shifts: tuple[Shift, ...] = ()
     pins: tuple[Pin, ...] = ()
+    contract: Contract | None = None
+    time_off: tuple[TimeOff, ...] = ()
 
 
 class Task(Record):
@@ -112,3 +166,4 @@ class InstanceFields(Record):
     employees: Annotated[tuple[Employee, ...], Field(max_length=_limits.EMPLOYEES)]
     tasks: Annotated[tuple[Task, ...], Field(max_length=_limits.TASKS)] = ()
     grammars: dict[Name, Annotated[str, Field(max_length=_limits.GRAMMAR_LENGTH)]] = Field(default_factory=dict)
+    shift_types: Annotated[tuple[ShiftType, ...], Field(max_length=_limits.SHIFT_TYPES)] = ()

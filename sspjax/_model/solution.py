@@ -27,9 +27,10 @@ class Assignment(Record):
 
 
 class ChosenShift(Shift):
-    """The times chosen for a flexible shift."""
+    """The times chosen for a flexible shift; or, with its `type`, a shift chosen under a contract."""
 
     employee: Name
+    type: Name | None = None
 
 
 class Run(Record):

@@ -32,16 +32,18 @@ def chosen_shifts(instance: Instance, rosters: list[tuple[Block, Roster]]) -> tu
     for block, roster in rosters:
         units = block.units
         for unit in np.flatnonzero(units.may_rest):
-            employee, first = int(units.employee[unit]), int(block.periods[units.start[unit]])
+            employee, first = int(units.employee[unit]), int(units.start[unit])
             chosen += [
-                (employee, first + times.start, times) for times in units.forms[units.form[unit]].chosen(roster[unit])
+                (employee, int(block.periods[first + times.start]), times)
+                for times in units.forms[units.form[unit]].chosen(roster[unit])
             ]
     return tuple(
         ChosenShift(
             employee=instance.employees[employee].name,
             start=start,
+            type=times.type,
             length=times.length,
             breaks=tuple(Break(offset=offset, length=length) for offset, length in times.breaks),
         )
-        for employee, start, times in sorted(chosen)
+        for employee, start, times in sorted(chosen, key=lambda entry: entry[:2])
     )

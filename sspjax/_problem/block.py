@@ -1,24 +1,23 @@
 """A block: units that share demand or side rules with one another and with no other unit."""
 
-import operator
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from itertools import chain
 from math import gcd, inf, lcm
-from typing import Annotated, Any, NamedTuple, Protocol, cast
+from typing import Annotated, Any, NamedTuple, Protocol
 
 import numpy as np
 
 from sspjax._dag.exact import word_costs
 from sspjax._dag.from_instance import UnitSpec
 from sspjax._dag.units import Units
-from sspjax._model.exact import Cost, exact, exact_sum
+from sspjax._model.exact import Cost, exact
 from sspjax._model.instance import Instance
 from sspjax._model.stop import Stop
 from sspjax._problem.cost_grid import CostGrid, Counts
+from sspjax._problem.cover import CoverCosts, ExactCover
 from sspjax._problem.linear import Filler, Model, Work
 from sspjax._tuning.device import PRICE_SCALE
 from sspjax._typing import REST, Bools, Floats, Ints, Words
@@ -168,16 +167,14 @@ class Block:
 
     periods: Annotated[Ints, "period"]  # in the instance
     letter_ids: Annotated[Ints, "letter"]  # in the instance
-    demand: Annotated[Floats, "period activity"]
-    under: Annotated[Floats, "period activity"]
-    over: Annotated[Floats, "period activity"]
+    cover: CoverCosts
     units: Units
     rules: tuple[SideRule, ...]
     constant: Fraction = Fraction()
 
     @property
     def activities(self) -> int:
-        return self.demand.shape[1]
+        return self.cover.demand.shape[1]
 
     @property
     def modes(self) -> int:
@@ -198,19 +195,10 @@ class Block:
     def usage(self, roster: Roster) -> Annotated[Ints, "period letter"]:
         return self.units.usage(roster, self.cells)
 
-    def miss_cost(self, cover: Annotated[Floats | Ints, "period activity"]) -> Annotated[Floats, "period activity"]:
-        return np.maximum((cover - self.demand) * self.over, (self.demand - cover) * self.under)
-
     @cached_property
-    def whole_demand(self) -> Annotated[Floats, "period activity"]:
-        return np.floor(self.demand)
-
-    @cached_property
-    def tipping_cost(self) -> Annotated[Floats, "period activity"]:
-        """The cost of the first person above `whole_demand`. People come whole, which tightens fractional demand."""
-        return np.clip(
-            self.miss_cost(self.whole_demand + 1) - self.miss_cost(self.whole_demand), -self.under, self.over
-        )
+    def box(self) -> tuple[Annotated[Floats, "period activity"], Annotated[Floats, "period activity"]]:
+        """The range of the multipliers on demand."""
+        return self.cover.box(len(self.units))
 
     def cost(self, roster: Roster) -> Cost:
         """Exact; and infinite where the roster breaks a side rule."""
@@ -218,11 +206,7 @@ class Block:
         steps = sum(rule.cost(self, usage) for rule in self.rules) + word_costs(self.counted_units, roster).sum()
         if steps == inf:
             return inf
-        excess = (usage[:, : self.activities] - self.whole_demand).astype(int)
-        people = np.maximum(-excess, 0), excess > 0, np.maximum(excess - 1, 0)
-        steps += sum(
-            (rate * number.astype(int).astype(rate.dtype)).sum() for rate, number in zip(self.counted_rates, people)
-        )
+        steps += self.miss_steps(usage[:, : self.activities]).sum()
         return self.base + self.grid.step * int(steps)
 
     @cached_property
@@ -236,53 +220,51 @@ class Block:
     @cached_property
     def unavoidable(self) -> Fraction:
         """The constant, and the demand that nobody can cover."""
-        lost = ~self.usable[:, : self.activities]
-        return self.constant + exact_sum(operator.mul, self.demand[lost], self.under[lost])
+        return self.constant + self.cover.at(~self.usable[:, : self.activities]).exact_cost(0)
 
     @cached_property
     def base(self) -> Fraction:
         """Every roster costs this plus a whole number of the grid's steps."""
-        cells = self.usable[:, : self.activities] & (self.demand != self.whole_demand)
-        return self.unavoidable + exact_sum(
-            lambda demand, under: demand % 1 * under, self.demand[cells], self.under[cells]
-        )
+        cells = self.cover.at(self.usable[:, : self.activities] & (self.cover.demand != self.cover.whole_demand))
+        return self.unavoidable + cells.exact_cost(cells.whole_demand)
 
     @cached_property
-    def _exact_rates(self) -> tuple[list[tuple[Fraction, ...]], Annotated[Ints, "period activity"]]:
-        """The distinct triples of under, tipping and over cost, and each cell's. Unusable cells cost nothing."""
-        usable, fractional = self.usable[:, : self.activities], self.demand != self.whole_demand
-        tables = np.stack([self.demand * fractional, self.under, self.over], 2) * usable[:, :, None]
-        distinct, place = np.unique(tables.reshape(-1, 3).view("V24").ravel(), return_inverse=True)
-        rows = (map(exact, row) for row in distinct.view(float).reshape(-1, 3).tolist())
-        triples = [(under, over - demand % 1 * (under + over), over) for demand, under, over in rows]
-        return cast(list[tuple[Fraction, ...]], triples), place.reshape(usable.shape)
+    def _exact_cover(self) -> ExactCover:
+        return ExactCover(self.cover, self.usable[:, : self.activities])
 
     @cached_property
     def grid(self) -> CostGrid:
         others = np.concatenate([self.units.own_costs, *(rule.costs for rule in self.rules)])
+        people = np.abs(self.cover.demand) + len(self.units)
         # A grammar's derivation has a few nodes for each period.
-        terms = 100 * self.units.span.sum() + np.abs(self.demand).sum() + self.demand.size + len(others)
-        return CostGrid([*chain(*self._exact_rates[0]), *map(exact, np.unique(others).tolist())], int(terms))
+        terms = 100 * self.units.span.sum() + (people ** (1 if self.cover.is_linear else 2)).sum() + len(others)
+        rates = [*self._exact_cover.rates(), *map(exact, np.unique(others).tolist()), *self.units.shift_fees]
+        return CostGrid(rates, int(terms))
 
     @cached_property
     def counted_units(self) -> Units:
         return self.units.counted(self.grid.count)
 
-    @cached_property
-    def counted_rates(self) -> tuple[Annotated[Counts, "period activity"], ...]:
-        """In steps: each person below `whole_demand`, the first above it, and each further one."""
-        triples, place = self._exact_rates
-        return tuple(self.grid.array(self.grid.steps(own[kind]) for own in triples)[place] for kind in range(3))
+    def miss_steps(self, cover: Annotated[Any, "period activity"]) -> Annotated[Counts, "period activity"]:
+        """Each cell's cost above that of its whole demand, in steps; 0 where nobody can work."""
+        return self._exact_cover.steps(cover * self.usable[:, : self.activities], self.grid)
 
     @cached_property
     def price_scale(self) -> float:
         """The size of the price differences that decide between words. All step sizes are multiples of it."""
-        under, over = (rate[self.usable[:, : self.activities]] for rate in (self.under, self.over))
+        cells = self.cover.at(self.usable[:, : self.activities])
+        under, over = cells.under + cells.under_squared, cells.over + cells.over_squared
         kinds = [(under + over, PRICE_SCALE.miss_divisor), (np.abs(self.units.own_costs), PRICE_SCALE.own_cost_divisor)]
         kinds += [(rate, PRICE_SCALE.one_side_divisor) for rate in (under, over)]
         kinds += [(rule.costs, PRICE_SCALE.miss_divisor) for rule in self.rules]
         scales = (float(np.median(costs[costs > 0])) / divisor for costs, divisor in kinds if (costs > 0).any())
         return min(scales, default=1.0)
+
+    @cached_property
+    def sweep_scale(self) -> float:
+        """The usual cost of one person too many; or where that is free, a few price scales."""
+        over = (self.cover.over + self.cover.over_squared)[self.usable[:, : self.activities]]
+        return float(np.median(over[over > 0])) if over.any() else PRICE_SCALE.own_cost_divisor * self.price_scale
 
     @cached_property
     def head_count(self) -> Annotated[Floats, "period"]:
@@ -302,7 +284,7 @@ class Block:
 
     def letters(self, roster: Roster) -> Annotated[Ints, "unit layer"]:
         """The roster with letters in place of slots."""
-        return np.where(roster == REST, REST, np.take_along_axis(self.units.letter, np.maximum(roster, 0), 1))
+        return np.where(roster < 0, REST, np.take_along_axis(self.units.letter, np.maximum(roster, 0), 1))
 
 
 def _common_divisor(values: Annotated[Floats, "ascending"]) -> float:

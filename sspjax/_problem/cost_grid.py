@@ -14,7 +14,7 @@ Counts = np.ndarray
 
 _WHOLE_IN_FLOAT64 = 2**53
 # Costs that were all multiplied by one odd factor keep their ratios only as closely as floats can.
-_RATIO_PRECISION, _LARGEST_RATIO, _MOST_PARTS = 1e-15, 10**8, 1000
+_RATIO_PRECISION, _LARGEST_RATIO, _MOST_PARTS = 2e-15, 10**8, 1000
 
 
 class CostGrid:

@@ -12,6 +12,5 @@ def marginal_prices(block: Block, roster: Roster, chosen: Ints) -> Annotated[Flo
     """What one more person changes in each cell's miss cost, with the unit itself taken out."""
     cover = block.usage(roster)[:, : block.activities]
     units, tasks = block.units[chosen], ((0, 0), (0, block.modes + 1))
-    now = block.miss_cost(cover)
-    joining, staying = np.pad(block.miss_cost(cover + 1) - now, tasks), np.pad(now - block.miss_cost(cover - 1), tasks)
+    joining, staying = np.pad(block.cover.marginal(cover), tasks), np.pad(block.cover.marginal(cover - 1), tasks)
     return np.where(units.slots_of(roster[chosen]), units.priced(staying), units.priced(joining))

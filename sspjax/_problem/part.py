@@ -6,6 +6,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
+from sspjax._dag.units import Units
 from sspjax._problem.block import Block, Roster
 from sspjax._typing import Bools, Ints
 
@@ -28,26 +29,24 @@ class Part(NamedTuple):
 
 def part_of(block: Block, roster: Roster | None, free: Annotated[Bools, "unit"]) -> Part:
     """Without a roster nothing is held, which gives the largest shape that such a part can have."""
-    held, demand = None, block.demand
+    held = None
     if roster is not None:
         for rule in block.rules:
             free = rule.kept_together(block, roster, free)
         held = block.units[~free].usage(roster[~free], block.cells)
-        demand = demand - held[:, : block.activities]
-    units = block.units[free]
+    part, periods = block_of(block, block.units[free], held)
+    return Part(part, np.flatnonzero(free), periods)
+
+
+def block_of(block: Block, units: Units, held: Annotated[Ints, "period letter"] | None) -> tuple[Block, Ints]:
+    """A block for these units, beside others of this usage; and which of the whole block's periods it has."""
+    cover = block.cover if held is None else block.cover.less(held[:, : block.activities])
     periods = np.unique((units.start[:, None] + np.arange(units.layers))[units.inside])
-    part = replace(
-        block,
-        periods=block.periods[periods],
-        demand=demand[periods],
-        under=block.under[periods],
-        over=block.over[periods],
-        units=replace(units, start=np.searchsorted(periods, units.start)),
-        constant=Fraction(),
-    )
+    units = replace(units, start=np.searchsorted(periods, units.start))
+    part = replace(block, periods=block.periods[periods], cover=cover.at(periods), units=units, constant=Fraction())
     for rule in block.rules:
         part = rule.in_part(part, periods, held)
-    return Part(part, np.flatnonzero(free), periods)
+    return part, periods
 
 
 def near_in_time(block: Block, among: Bools, count: int, random: np.random.Generator) -> Bools:

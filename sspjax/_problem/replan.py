@@ -107,7 +107,7 @@ class PreviousRoster:
     def words(self, block: Block) -> Roster:
         """The earlier roster as far as the block's slots can spell it. It need not be legal any more."""
         units = block.units
-        period = (block.periods[units.start][:, None] + np.arange(units.layers)) * units.inside
+        period = block.periods[(units.start[:, None] + np.arange(units.layers)) * units.inside]
         before = np.where(units.inside, self.grid[units.employee[:, None], period], REST)
         letters = self._plain[np.append(block.letter_ids, REST)[units.letter]]
         matches = (before[:, :, None] == letters[:, None]) & (before != REST)[:, :, None]

@@ -1,20 +1,19 @@
 """Split an instance into independent blocks."""
 
-import operator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Annotated
 
 import numpy as np
 
-from sspjax._dag.from_instance import UnitSpec, padded, unit_specs
-from sspjax._model.exact import exact_sum
+from sspjax._dag.from_instance import UnitSpec, overridden_wishes, padded, unit_specs, without_idle_periods
 from sspjax._model.instance import Instance
 from sspjax._problem.block import Block
+from sspjax._problem.cover import CoverCosts
 from sspjax._problem.days import day_numbers
 from sspjax._problem.replan import PreviousRoster
 from sspjax._problem.rules import KINDS
-from sspjax._typing import REST, Floats, Ints
+from sspjax._typing import REST, Ints
 
 
 @dataclass(frozen=True)
@@ -33,31 +32,22 @@ def split(instance: Instance, previous: PreviousRoster | None = None) -> Problem
     prepared = [kind.prepare(instance, specs) for kind in KINDS]
     if previous:
         previous.charge(specs)
-    demand, under, over = (_table(instance, field) for field in ("demand", "under_cost", "over_cost"))
+    cover = CoverCosts.of(instance)
     idle = np.ones(instance.periods, bool)
     blocks = []
     for members in _linked(specs, [link for own in prepared for link in own.links]):
         own_specs = [specs[unit] for unit in members]
-        periods = np.unique(np.concatenate([np.arange(spec.start, spec.end) for spec in own_specs]))
+        constant = previous.cost_of_resting(own_specs) if previous else Fraction()
+        own_specs, periods = without_idle_periods(own_specs)
         idle[periods] = False
         rules, more_letters = zip(*(own.rule_for(members, periods) for own in prepared))
         letter_ids = np.concatenate([np.arange(len(instance.activities)), *more_letters])
         units = padded(own_specs, instance.transition_cost)
         letter = np.where(units.letter == REST, REST, np.searchsorted(letter_ids, units.letter))
         units = replace(units, start=np.searchsorted(periods, units.start), letter=letter)
-        constant = previous.cost_of_resting(own_specs) if previous else Fraction()
-        blocks.append(
-            Block(periods, letter_ids, demand[periods], under[periods], over[periods], units, rules, constant)
-        )
-    constant = exact_sum(operator.mul, demand[idle], under[idle]) + sum(own.constant for own in prepared)
+        blocks.append(Block(periods, letter_ids, cover.at(periods), units, rules, constant))
+    constant = cover.at(idle).exact_cost(0) + overridden_wishes(instance) + sum(own.constant for own in prepared)
     return Problem(instance, blocks, constant, warnings + [warning for own in prepared for warning in own.warnings])
-
-
-def _table(instance: Instance, field: str) -> Annotated[Floats, "period activity"]:
-    table = np.empty((instance.periods, len(instance.activities)))
-    for column, activity in enumerate(instance.activities):
-        table[:, column] = getattr(activity, field)
-    return table
 
 
 def _linked(specs: list[UnitSpec], links: list[Ints]) -> list[Annotated[Ints, "_member"]]:

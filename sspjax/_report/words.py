@@ -9,6 +9,9 @@ COST_KINDS = {
     "activity": "preferences and pay",
     "grammar": "grammar rules",
     "skip": "tasks left undone",
+    "shift": "costs of shifts",
+    "wish": "wishes for time off",
+    "target": "hours off target",
 }
 
 

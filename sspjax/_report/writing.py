@@ -5,12 +5,13 @@ from pathlib import Path
 
 from sspjax._formats.files import write_whole
 from sspjax._formats.json import solution_json
+from sspjax._formats.qu_curtois_xml import solution_xml
 from sspjax._formats.writing import check_writable, writing
 from sspjax._model.instance import Instance
 from sspjax._model.solution import Solution
 from sspjax._report.view import View
 
-SOLUTION_FORMATS = (".json", ".csv", ".xlsx", ".html", ".png", ".svg")
+SOLUTION_FORMATS = (".json", ".csv", ".xlsx", ".html", ".png", ".svg", ".xml")
 
 
 def write_solution(instance: Instance, solution: Solution, path: str | os.PathLike[str]) -> None:
@@ -25,6 +26,8 @@ def write_checked(instance: Instance, solution: Solution, view: View | None, pat
     with writing(path):
         if suffix == ".json":
             write_whole(path, solution_json(solution).encode())
+        elif suffix == ".xml":
+            write_whole(path, solution_xml(instance, (view or View(instance, solution)).solution))
         else:
             write_whole(path, _rendered(view or View(instance, solution), suffix))
 

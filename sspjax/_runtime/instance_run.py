@@ -15,7 +15,7 @@ from sspjax._checking.check import check_roster
 from sspjax._checking.verdict import Verdict
 from sspjax._errors import InputError, NoRosterError, SolverWarning, refuse
 from sspjax._model.changes import changes_between
-from sspjax._model.derived import is_flexible
+from sspjax._model.derived import is_flexible, max_demand_of
 from sspjax._model.exact import Cost, exact
 from sspjax._model.instance import Instance
 from sspjax._model.options import Options
@@ -165,7 +165,7 @@ class InstanceRun:
         # A block that ran out of time before its first round, as under a cold cache, still gets a usable roster.
         stop = Stop(time.monotonic() + REPAIR.last_polish_seconds)
         for state in states if self.options.method == "hybrid" else ():
-            if state.roster is not None and not state.under_way and not state.is_settled(self.options):
+            if state.roster is not None and not state.is_rounded and not state.is_settled(self.options):
                 state.offer(polish(state.block, state.roster, stop))
         rosters = [(state.block, state.roster) for state in states if state.roster is not None]
         if len(rosters) < len(states):
@@ -177,10 +177,12 @@ class InstanceRun:
     ) -> Replan:
         """Only periods in which a person could still work count as changed."""
         instance, options = self.instance, self.options
-        could_work = {employee.name: np.zeros(instance.periods, bool) for employee in instance.employees}
+        could_work = {
+            employee.name: np.full(instance.periods, employee.contract is not None) for employee in instance.employees
+        }
         for block in (state.block for state in self.objective.states):
-            for employee, start, span in zip(block.units.employee, block.periods[block.units.start], block.units.span):
-                could_work[instance.employees[employee].name][start : start + span] = True
+            for employee, start, span in zip(block.units.employee, block.units.start, block.units.span):
+                could_work[instance.employees[employee].name][block.periods[start : start + span]] = True
         changed = Counter(
             change.employee
             for change in changes_between(previous.assignments, assignments, instance.periods)
@@ -202,6 +204,13 @@ def _check_supported(instance: Instance, options: Options, previous: Solution | 
     if previous is None and (options.freeze_before or options.change_cost):
         raise InputError("a freeze or a change cost needs an earlier solution to start from (--from, or `previous`)")
     flexible = any(is_flexible(shift) for employee in instance.employees for shift in employee.shifts)
-    features = [name for name, used in (("tasks", instance.tasks), ("flexible shifts", flexible)) if used]
+    used = {
+        "tasks": instance.tasks,
+        "flexible shifts": flexible,
+        "contracts": any(employee.contract for employee in instance.employees),
+        "max_demand": any(max_demand_of(activity) != activity.demand for activity in instance.activities),
+        "squared costs": any(np.any(a.under_squared_cost) or np.any(a.over_squared_cost) for a in instance.activities),
+    }
+    features = [name for name in used if used[name]]
     if options.method != "hybrid" and features:
         raise InputError(f"the method {options.method!r} cannot handle {' or '.join(features)}; use 'hybrid'")

@@ -24,8 +24,7 @@ from sspjax._lagrange.shape import Shape, Shapes
 from sspjax._mip.solvers import solver_named
 from sspjax._model.stop import Stopped
 from sspjax._runtime.instance_run import InstanceRun
-from sspjax._search import hybrid
-from sspjax._search.methods import METHODS
+from sspjax._search.methods import METHODS, default_method
 from sspjax._search.steps import Search, Steps
 from sspjax._tuning.device import MEMORY
 from sspjax._tuning.search import PRIORITY
@@ -103,7 +102,7 @@ class Scheduler:
             self._runs += runs
             for (run, state, number, bound_only), shape in zip(waiting, shapes):
                 search = Search(state, number, shape, run.options, run.stop, solver_named(run.options.mip_solver), self)
-                method = hybrid.bound_only if bound_only else METHODS[run.options.method]
+                method = default_method(search).bound_only if bound_only else METHODS[run.options.method]
                 self._routines.append(_Routine(run, search, method(search), bound_only))
             self._changed.notify_all()
 
@@ -238,6 +237,6 @@ class Scheduler:
         if open_to_help and len(alive) < seats:
             seeds = Counter(routine.search for routine in alive)
             neediest = min(open_to_help, key=lambda routine: seeds[routine.search])
-            steps = hybrid.assist(neediest.search, next(self._extra_seeds))
+            steps = default_method(neediest.search).assist(neediest.search, next(self._extra_seeds))
             self._routines.append(_Routine(neediest.run, neediest.search, steps))
             self._changed.notify_all()

@@ -3,6 +3,7 @@
 import numpy as np
 
 from sspjax._dag.exact import best_words
+from sspjax._dag.tours.reach import why_no_tour
 from sspjax._model.derived import clock_of, reach, skills_of
 from sspjax._model.instance import Instance
 from sspjax._model.stop import Stop
@@ -16,7 +17,7 @@ def first_roster(block: Block) -> tuple[Roster | None, Ints]:
     """The roster, if it can be made to keep the side rules, and the units that have no word at all."""
     units = block.units
     # As if everyone worked alone, and with tasks only where nothing else fits.
-    alone = block.miss_cost(np.ones(block.demand.shape)) - block.miss_cost(np.zeros(block.demand.shape))
+    alone = block.cover.marginal(0)
     dear = units.layers * (np.abs(alone).max(initial=0) + units.change + block.price_scale) * REPAIR.deterrent
     prices = np.hstack([alone, np.full((len(alone), block.modes + 1), dear)])
     values, roster = best_words(units, units.weights(prices))
@@ -38,6 +39,9 @@ def nearest_roster(block: Block, words: Roster) -> Roster | None:
 
 def why_unfillable(instance: Instance, block: Block, unit: int, frozen_before: int) -> str:
     employee, clock = instance.employees[block.units.employee[unit]], clock_of(instance)
+    if block.units.days[unit]:
+        periods = block.periods[block.units.start[unit] :][: block.units.span[unit]]
+        return f"employee {employee.name!r}: {why_no_tour(instance, employee, block.units[np.array([unit])], periods)}"
     start = int(block.periods[block.units.start[unit]])
     end = start + int(block.units.span[unit])
     skills = [activity for activity in instance.activities if activity.name in skills_of(instance, employee)]

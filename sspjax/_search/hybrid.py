@@ -1,7 +1,5 @@
 """The default method: ascend, round, and then improve roster and bound in turn until they meet."""
 
-import time
-from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial
 from itertools import count
@@ -17,7 +15,7 @@ from sspjax._tuning.steps import CROWD
 
 def run(search: Search) -> Steps[None]:
     """The steps of `docs/method.md`. The scheduler stops asking for more as soon as the block is proven."""
-    moves, mips = DeviceMoves(search, seed=0), _MipTime(search)
+    moves, mips = DeviceMoves(search, seed=0), mip_moves.MipTime(search, mip_moves.is_small(search.block))
     yield from _first_bound(moves, mips)
     yield from _first_round(moves)
     search.state.mark_under_way()
@@ -43,14 +41,14 @@ def bound_only(search: Search) -> Steps[None]:
     yield from moves.refine(OPENING.bound_only_steps)
 
 
-def _first_bound(moves: DeviceMoves, mips: "_MipTime") -> Steps[None]:
+def _first_bound(moves: DeviceMoves, mips: mip_moves.MipTime) -> Steps[None]:
     search = moves.search
     yield from moves.ascend()
     if not search.block.has_fixed_head_count:
         search.state.mark_under_way()
         yield from moves.refine(search.affordable(OPENING.refinement))
         if mip_moves.is_small(search.block):
-            yield from mips.run(partial(mip_moves.dive, search, _arcs(search, 0)))
+            yield from mips.run(partial(mip_moves.dive, search, mip_moves.arcs_allowed(search, 0)))
 
 
 def _first_round(moves: DeviceMoves) -> Steps[None]:
@@ -109,35 +107,11 @@ def _mips_after(moves: DeviceMoves, number: int, last: bool) -> Iterator[partial
     search = moves.search
     if mip_moves.is_small(search.block):
         yield partial(mip_moves.cover, search, moves.columns)
-        yield partial(mip_moves.dive, search, _arcs(search, number))
+        yield partial(mip_moves.dive, search, mip_moves.arcs_allowed(search, number))
         return
     if last or MIP.set_cover.includes(number):
         yield partial(mip_moves.cover, search, moves.columns)
     if last or MIP.proof.includes(number):
-        yield partial(mip_moves.prove, search, _arcs(search, number))
+        yield partial(mip_moves.prove, search, mip_moves.arcs_allowed(search, number))
     if MIP.sub_mip.includes(number):
         yield partial(mip_moves.sub_mip, search, moves.random)
-
-
-def _arcs(search: Search, number: int) -> int:
-    return int(MIP.first_arcs + MIP.more_arcs * (search.seconds_spent if search.options.timed else number))
-
-
-class _MipTime:
-    """Keeps the MIP solver from crowding out the device, whose rounds usually find more per second."""
-
-    def __init__(self, search: Search) -> None:
-        self._search = search
-        self._share = MIP.small_share if mip_moves.is_small(search.block) else MIP.share
-        self._wasted = defaultdict[object, float](float)  # seconds, by kind of move
-
-    def run(self, move: partial[None]) -> Steps[None]:
-        yield None
-        search = self._search
-        allowed = self._share * search.seconds_spent + MIP.free_seconds - self._wasted[move.func]
-        if search.options.timed and allowed <= 0:
-            return
-        began, gap = time.monotonic(), search.state.gap
-        move(max(MIP.least_seconds, MIP.overrun * allowed))
-        if search.state.gap >= gap:
-            self._wasted[move.func] += time.monotonic() - began

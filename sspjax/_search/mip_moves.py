@@ -1,5 +1,9 @@
 """The default method's moves in the MIP solver. Each takes the seconds that it may use."""
 
+import time
+from collections import defaultdict
+from functools import partial
+
 import numpy as np
 
 from sspjax._lagrange.bound import Relaxation, relax
@@ -9,7 +13,7 @@ from sspjax._mip.set_cover import merged, promising, set_cover
 from sspjax._model.exact import Cost
 from sspjax._problem.block import Block, Columns
 from sspjax._problem.part import near_in_time, part_of
-from sspjax._search.steps import Search
+from sspjax._search.steps import Search, Steps
 from sspjax._tuning.search import MIP
 
 
@@ -86,3 +90,27 @@ def sub_mip(search: Search, random: np.random.Generator, seconds: float) -> None
     found = search.guarded(lambda: search_below(part.block, relaxation, left, search.solver, effort, search.stop))
     if found and found[0] is not None and state.roster is not None:
         state.offer(part.within(state.roster, found[0]))
+
+
+def arcs_allowed(search: Search, number: int) -> int:
+    return int(MIP.first_arcs + MIP.more_arcs * (search.seconds_spent if search.options.timed else number))
+
+
+class MipTime:
+    """Keeps the MIP solver from crowding out the device, whose rounds usually find more per second."""
+
+    def __init__(self, search: Search, small: bool) -> None:
+        self._search = search
+        self._share = MIP.small_share if small else MIP.share
+        self._wasted = defaultdict[object, float](float)  # seconds, by kind of move
+
+    def run(self, move: partial[None]) -> Steps[None]:
+        yield None
+        search = self._search
+        allowed = self._share * search.seconds_spent + MIP.free_seconds - self._wasted[move.func]
+        if search.options.timed and allowed <= 0:
+            return
+        began, gap = time.monotonic(), search.state.gap
+        move(max(MIP.least_seconds, MIP.overrun * allowed))
+        if search.state.gap >= gap:
+            self._wasted[move.func] += time.monotonic() - began

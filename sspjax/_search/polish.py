@@ -1,5 +1,7 @@
 """Best response: re-price each unit against everyone else's cover."""
 
+from math import inf
+
 import numpy as np
 
 from sspjax._dag.exact import best_words, word_costs
@@ -14,6 +16,8 @@ def polish(block: Block, roster: Roster, stop: Stop) -> Roster:
 
     Moves that touch different cells are made together.
     """
+    if block.units.days.any():
+        return _in_turn(block, roster, stop)
     roster, everyone = roster.copy(), np.arange(len(roster))
     units = block.units.with_tasks(roster)
     for _ in range(REPAIR.polish_sweeps):
@@ -33,4 +37,19 @@ def polish(block: Block, roster: Roster, stop: Stop) -> Roster:
             if not touched[cells].any():
                 roster[unit], touched[cells] = words[unit], True
                 touched[:, -1] = False  # rest is nobody's cell
+    return roster
+
+
+def _in_turn(block: Block, roster: Roster, stop: Stop) -> Roster:
+    """Once through the units. Tours are slow to price on the host, and their moves nearly always touch one another."""
+    roster, cover = roster.copy(), block.usage(roster)
+    for unit in np.arange(len(roster))[:, None]:
+        if not stop.seconds_left:
+            break
+        units = block.units[unit].with_tasks(roster[unit])
+        others = cover - units.usage(roster[unit], block.cells)
+        prices = np.pad(block.cover.marginal(others[:, : block.activities]), ((0, 0), (0, block.modes + 1)))
+        value, word = best_words(units, units.weights(prices))
+        if value[0] < inf:
+            roster[unit], cover = word, others + units.usage(word, block.cells)
     return roster

@@ -24,11 +24,11 @@ class Remainder:
         self.packed = Packed(self.block, search.shape._replace(wide=True))  # free multipliers grow large
         self.active = np.ones(len(self.block.units), bool)
         self.roster = np.zeros((len(self.active), self.block.units.layers), np.int16)
-        self.demand = self.block.demand
+        self.demand = self.block.cover.demand
 
     @property
     def starting_multipliers(self) -> Annotated[Floats, "period activity"]:
-        return -self.block.under * np.maximum(self.demand, 0)
+        return -self.block.cover.under * np.maximum(self.demand, 0)
 
     def loop(
         self, start: Floats, share: float, last_epsilon: float = PUBLISHED.last_epsilon, collect: bool = False

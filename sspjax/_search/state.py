@@ -23,12 +23,18 @@ class BlockState:
         self.relaxation: Relaxation | None = None  # the best one
         self.levels = CostLevels(block)
         self.under_way = False  # past its first steps, so that more seeds could work on it
+        self.has_ascended = False  # so that its multipliers are worth rounding from
         self.problems: list[str] = []  # warnings, for the caller's thread to raise
         self._lock = threading.RLock()
 
     @property
     def gap(self) -> float:
         return float(self.cost - self.bound)
+
+    @property
+    def is_rounded(self) -> bool:
+        """Whether any search has bettered the first roster."""
+        return self.under_way and self.relaxation is not None
 
     @property
     def proven(self) -> bool:
@@ -72,6 +78,9 @@ class BlockState:
 
     def mark_under_way(self) -> None:
         self.under_way = True
+
+    def mark_ascended(self) -> None:
+        self.has_ascended = True
 
     def report(self, problem: str) -> None:
         with self._lock:

@@ -34,6 +34,15 @@ class PaddingParams:
     #: The work of one slot beside its run lengths, and of one cell's multiplier, as measured on a CPU.
     slot_work: int = 12
     cell_work: int = 30
+    #: For tours: the fixed work of one option, and of one slot in one period.
+    option_work: int = 12
+    tour_cell_work: int = 30
+    #: Hours are padded to this multiple. They are tracked in every step where that is at most so many times the work.
+    hour_lanes: int = 8
+    exact_hours_work: float = 2.5
+    #: Where they are not, a period outside the limits ranks as this share of the heaviest weight.
+    hour_penalty: float = 0.05
+    tiny_tour_size: int = 4
     #: Start times are copied side by side up to so many lanes. The copy pays only in small families.
     lanes_at_once: int = 64
 
@@ -87,6 +96,8 @@ class MemoryParams:
     #: Table cells in one pass of the host's recursion, and columns costed in one.
     host_cells: int = 2_000_000
     host_columns: int = 2_000
+    #: Pieces of tours that the host spells at once.
+    host_pieces: int = 200
     #: Compiled programs kept in memory, and in the cache folder.
     programs_in_memory: int = 64
     programs_on_disk: int = 300

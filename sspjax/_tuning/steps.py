@@ -29,6 +29,25 @@ class StepParams(NamedTuple):
     #: Factors on the common step of a period's multipliers, and on the steps of the side rules' multipliers.
     common_rate: float = 1.0
     rule_rate: float = 1.0
+    #: And on those of the units' own multipliers: the prices of a tour's hours.
+    own_rate: float = 0.3
+
+
+class SweepParams(NamedTuple):
+    """One job of sweeps; a step moves one person. Noise and penalties are in costs of one person too many."""
+
+    steps: float
+    #: At the end, so many steps take the true costs, without noise.
+    greedy_steps: float = 0
+    #: How far a weight goes from the multiplier to the true cost. More settles sooner, on a worse roster.
+    first_trust: float = 0.3
+    last_trust: float = 0.7
+    first_noise: float = 1.3
+    last_noise: float = 0.5
+    #: What a short cell pays at first, what each sweep adds while it stays short, and the share that each forgets.
+    first_penalty: float = 0.2
+    penalty_growth: float = 0.15
+    penalty_decay: float = 0.01
 
 
 @dataclass(frozen=True)
@@ -47,6 +66,10 @@ class LoopParams:
     pool_from: float = 0.3
     #: The long steps across wide boxes end at this progress.
     wide_box_until: float = 0.5
+    #: A multiplier within so many steps of a kink counts as on it.
+    kink_width: float = 0.5
+    #: So many periods over a limit on hours count as one person too many.
+    own_unit: float = 8
 
 
 @dataclass(frozen=True)

@@ -39,7 +39,7 @@ def on_device(block, weights, wide=False):
             integer,
         )
         with jax.enable_x64(wide):
-            found, spelt = jax.device_get(compiled()(layers_of(family, units[own], 1.0, integer, tasks=True), table))
+            found, spelt = jax.device_get(compiled()(layers_of(family, units[own], 1.0, integer, True, 100), table))
         values[own], words[own] = found[: len(own)], fitted(spelt.T, (len(own), units.layers), -1)
     return values, words
 

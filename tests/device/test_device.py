@@ -36,7 +36,7 @@ def rounding(own):
 
 
 def published(own):
-    demand = own.block.demand
+    demand = own.block.cover.demand
     return subgradient_job(own, -demand, Ending(250, 1e-4), demand, np.ones(len(own.block.units), bool), True)
 
 
@@ -69,7 +69,7 @@ def test_the_accelerator_form_finds_the_bound_that_the_runner_does(name):
     found = Runner(jax.local_devices()[:1]).run([job], lambda: True, lambda: None)[0]
     assert not HINTS.get()
     state, finished = jax.jit(chunk_of(job.loop, 250, vectorised=True))(*two_rows(job))
-    other = job.result(*jax.tree.map(lambda leaf: np.asarray(leaf)[1], (state.best, state.pools)))
+    other = job.result(jax.tree.map(lambda leaf: np.asarray(leaf)[1], (state.best, state.pools)))
     bounds = [relax(job.packed.block, own.multipliers).value for own in (found, other)]
     assert finished.all()
     assert bounds[0] == pytest.approx(bounds[1], rel=0.05)
@@ -176,7 +176,7 @@ assert state() == before
 def test_an_ascent_that_starts_outside_the_box_still_improves():
     own = packed(sspjax.generate(1, 12, 3, 1))
     block, neutral = own.block, Multipliers.neutral(own.block)
-    job = ascent_job(own, neutral._replace(cover=-10 * block.under), lasting(profile(block).ascent, 250))
+    job = ascent_job(own, neutral._replace(cover=-10 * block.cover.under), lasting(profile(block).ascent, 250))
     (found,) = Runner(jax.devices()[:1]).run([job], lambda: True, lambda: None)
-    assert (found.multipliers.cover >= -block.under - own.quantum).all()
-    assert relax(block, found.multipliers).value > relax(block, neutral._replace(cover=-block.under)).value
+    assert (found.multipliers.cover >= -block.cover.under - own.quantum).all()
+    assert relax(block, found.multipliers).value > relax(block, neutral._replace(cover=-block.cover.under)).value

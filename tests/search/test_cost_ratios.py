@@ -70,7 +70,7 @@ def test_the_reference_files(name, optimum):
 
 @pytest.mark.parametrize("factor", [math.pi, 1 / 3, 1e-7])
 def test_an_odd_unit_of_cost_keeps_the_step(factor):
-    assert float(split(scaled(shop(), factor)).blocks[0].grid.step) == pytest.approx(5 * factor, rel=1e-14)
+    assert float(split(scaled(crowded_instance(1), factor)).blocks[0].grid.step) == pytest.approx(5 * factor, rel=1e-14)
 
 
 @pytest.mark.filterwarnings("ignore:task")
@@ -92,7 +92,8 @@ def test_whole_solves_state_nothing_false(seed):
     assume((optimum := oracle.brute_force(instance)) < inf)
     solution = sspjax.solve(instance, rounds=2)
     event(f"status: {solution.status}")
-    assert solution.lower_bound <= float(optimum) <= (cost := oracle.cost_of(instance, solution))
+    assert solution.lower_bound <= float(optimum)
+    assert optimum <= (cost := oracle.cost_of(instance, solution))
     assert solution.status == "feasible" or cost == optimum
 
 

@@ -73,14 +73,14 @@ def _with_mode(block: Block, tasks: Tasks, roster: Roster, mode: int, ready: int
         return None
     units = block.units[chosen].with_tasks(roster[chosen])
     # Dear enough that no best word holds the task, so an arc's reduced cost is this plus the cost of making room.
-    usual = block.under.max(initial=0) + block.over.max(initial=0) + block.units.change + block.price_scale
+    usual = (block.box[1] - block.box[0]).max(initial=0) + block.units.change + block.price_scale
     dear = REPAIR.deterrent * length * usual
     busy = (units.slots_of(roster[chosen]) & units.is_task[:, None]).any(2).cumsum(1)
     busy = np.pad(np.pad(busy, ((0, 0), (1, 0))), ((0, 0), (0, length)), "edge")
     free = busy[:, length:][:, : units.layers] == busy[:, : units.layers]
     units = replace(units, cost=np.where(offered[chosen] & free[:, :, None], dear, units.cost))
     arcs, _ = arcs_within(units, units.cost + marginal_prices(block, roster, chosen), np.inf, sys.maxsize)
-    arcs = arcs.where((arcs.slot != REST) & (units.letter[arcs.unit, arcs.slot] == block.activities + mode))
+    arcs = arcs.where((arcs.slot >= 0) & (units.letter[arcs.unit, arcs.slot] == block.activities + mode))
     reduced_cost = np.full((len(block.periods), max(len(chosen), size)), np.inf)
     np.minimum.at(reduced_cost, (units.start[arcs.unit] + arcs.offset, arcs.unit), arcs.reduced_cost)
     totals = np.sort(reduced_cost, 1)[:, :size].sum(1)

@@ -1,0 +1,83 @@
+"""The default method where the solver chooses the shifts: ascend, round whole tours, and improve them in parts."""
+
+import time
+from functools import partial
+from itertools import count
+
+from sspjax._lagrange.level import level_multipliers
+from sspjax._model.stop import Stop
+from sspjax._search import mip_moves
+from sspjax._search.polish import polish
+from sspjax._search.steps import Search, Steps
+from sspjax._search.tour_moves import TourMoves
+from sspjax._tuning.tours import TOURS
+
+
+def run(search: Search) -> Steps[None]:
+    """The steps of "Tours" in `docs/method.md`."""
+    moves, is_small = TourMoves(search, seed=0), search.shape.work <= TOURS.small_work
+    mips = mip_moves.MipTime(search, is_small)
+    search.state.mark_under_way()
+    yield from _first_bound(moves)
+    if is_small:
+        yield from mips.run(partial(mip_moves.dive, search, mip_moves.arcs_allowed(search, 0)))
+    yield from _first_round(moves)
+    rounds = search.options.rounds
+    for number in count(1) if rounds is None else range(1, rounds + 1):
+        arcs = mip_moves.arcs_allowed(search, number)
+        if is_small:
+            yield from mips.run(partial(mip_moves.dive, search, arcs))
+        elif len(search.block.units) <= TOURS.proof_people and (TOURS.proof.includes(number) or number == rounds):
+            yield from mips.run(partial(mip_moves.prove, search, arcs))
+        yield from _round(moves, number)
+
+
+def assist(search: Search, seed: int) -> Steps[None]:
+    """The first helper makes the first roster usable while the device compiles, and later works on the bound."""
+    moves, state = TourMoves(search, seed), search.state
+    if state.roster is not None and not state.has_ascended:
+        state.offer(
+            polish(search.block, state.roster, Stop(time.monotonic() + TOURS.polish_share * search.seconds_to_come))
+        )
+    while not state.has_ascended:
+        yield from (
+            moves.sweep(state.roster, TOURS.later_sweeps, TOURS.early_sweeps)
+            if moves.prices_hours
+            else _round(moves, 1)
+        )
+    yield from moves.refine()
+    yield from _first_round(moves)
+    for number in count(1):
+        yield from _round(moves, number)
+
+
+def bound_only(search: Search) -> Steps[None]:
+    return _first_bound(TourMoves(search, seed=0))
+
+
+def _first_bound(moves: TourMoves) -> Steps[None]:
+    if not moves.block.cover.is_linear:
+        moves.state.certify(level_multipliers(moves.block))
+    yield from moves.ascend()
+    moves.state.mark_ascended()
+
+
+def _first_round(moves: TourMoves) -> Steps[None]:
+    roster = yield from moves.round_whole(TOURS.rounding_for_sweeps if moves.prices_hours else TOURS.rounding)
+    if moves.prices_hours:
+        yield from moves.sweep(roster, TOURS.first_sweeps)
+
+
+def _round(moves: TourMoves, number: int) -> Steps[None]:
+    block = moves.block
+    yield None
+    if (block.has_rules or len(moves.tours) < len(block.units)) and TOURS.held_shifts.includes(number):
+        yield from moves.round_held_shifts()
+    elif moves.state.roster is None:
+        yield from _first_round(moves)
+    elif moves.prices_hours:
+        yield from moves.sweep(moves.state.roster, TOURS.later_sweeps)
+    elif TOURS.whole.includes(number):
+        yield from moves.round_whole(TOURS.later_rounding, guided=True)
+    else:
+        yield from moves.round_window(TOURS.window_days[number % len(TOURS.window_days)])

@@ -1,0 +1,153 @@
+"""The default method's moves on a block with tours. Each offers what it finds to the block's state."""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, cast
+
+import numpy as np
+
+from sspjax._dag.family import Family
+from sspjax._dag.tours.windows import layers_of_days
+from sspjax._lagrange.bound import Multipliers
+from sspjax._lagrange.jobs import JobResult, ascent_job, sweep_job
+from sspjax._lagrange.shape import Shape, shape_for
+from sspjax._lagrange.tensors import Packed
+from sspjax._problem.block import Block, Roster
+from sspjax._problem.part import block_of
+from sspjax._problem.rules import repaired
+from sspjax._problem.tour_parts import days_part, held_shifts
+from sspjax._search.perturbation import guide, noise
+from sspjax._search.polish import polish
+from sspjax._search.step_rules import part_ascent, rounding
+from sspjax._search.steps import Search, Steps
+from sspjax._tuning.device import PADDING
+from sspjax._tuning.search import ROUNDS, Allowance
+from sspjax._tuning.steps import StepParams, SweepParams
+from sspjax._tuning.tours import CURVED, LINEAR, TOURS
+from sspjax._typing import REST
+
+
+class TourMoves:
+    def __init__(self, search: Search, seed: int) -> None:
+        self.search, self.state, self.block = search, search.state, search.block
+        self.random = search.random(seed)
+        self.tours = np.flatnonzero(self.block.units.days)
+        self.days = int(self.block.units.days.max())
+        self._profile = LINEAR if self.block.cover.is_linear else CURVED
+        self._family = next(family for family in search.shape.families if family.is_long)
+        self._next_window = seed * (self.days // 2 + 1)
+        self._window_shapes: dict[int, Shape] = {}
+
+    @cached_property
+    def _packed(self) -> Packed:
+        return Packed(self.block, self.search.shape)
+
+    @property
+    def prices_hours(self) -> bool:
+        """Whether rounding may miss limits on hours, so that sweeps must follow it."""
+        return self._family.relaxes_limits
+
+    @property
+    def multipliers(self) -> Multipliers:
+        return self.state.relaxation.multipliers if self.state.relaxation else Multipliers.neutral(self.block)
+
+    def _steps(self, shape: Shape, allowance: Allowance, untimed: float = TOURS.untimed_steps) -> int:
+        """In whole chunks."""
+        steps = min(allowance.steps, untimed)
+        if self.search.options.timed:
+            pace = self.search.timing.seconds_per_step(shape) or TOURS.seconds_per_work * shape.work
+            steps = max(TOURS.fewest_steps, min(allowance.steps, allowance.share * self.search.seconds_to_come / pace))
+        return shape.chunk_length * max(1, round(steps / shape.chunk_length))
+
+    def ascend(self) -> Steps[None]:
+        return self._climb(self._profile.ascent, TOURS.ascent)
+
+    def refine(self) -> Steps[None]:
+        return self._climb(self._profile.refinement, TOURS.refinement)
+
+    def _climb(self, params: StepParams, allowance: Allowance) -> Steps[None]:
+        params = params._replace(steps=self._steps(self.search.shape, allowance))
+        found: JobResult = yield ascent_job(self._packed, self.multipliers, params)
+        self.state.certify(found.multipliers)
+        self.state.offer(found.roster)
+
+    def _rounding(
+        self, packed: Packed, start: Multipliers, allowance: Allowance, guiding: Roster | None
+    ) -> Steps[Roster | None]:
+        block, params = packed.block, self._profile.rounding
+        bias = self._profile.noise * self.random.random(block.units.cost.shape)
+        bias += 0 if guiding is None else guide(block, guiding, self.random)
+        found: JobResult = yield ascent_job(
+            packed, start, params._replace(steps=self._steps(packed.shape, allowance)), bias
+        )
+        return repaired(block, found.roster, self.search.stop)
+
+    def round_whole(self, allowance: Allowance, guided: bool = False) -> Steps[Roster | None]:
+        """Returns its roster, which may miss limits on hours."""
+        roster = yield from self._rounding(
+            self._packed, self.multipliers, allowance, self.state.roster if guided else None
+        )
+        self.state.offer(roster)
+        return roster
+
+    def sweep(self, roster: Roster | None, params: SweepParams, allowance: Allowance = TOURS.sweeps) -> Steps[None]:
+        """Over the tours, with their tasks and all other units held."""
+        if roster is None:
+            return
+        held = np.where(self.block.units.days[:, None] > 0, REST, roster)
+        units, people = self.block.units[self.tours].with_tasks(roster[self.tours]), len(self.tours)
+        block, periods = block_of(self.block, units, self.block.usage(held))
+        shape = shape_for([block])
+        shape = shape._replace(families=(cast(Family, shape.families[0].one_at_a_time()),), in_turn=True)
+        steps = self._steps(shape, allowance._replace(steps=allowance.steps * people), TOURS.untimed_sweeps * people)
+        steps = max(steps, people)
+        params = params._replace(steps=steps, greedy_steps=min(TOURS.greedy_sweeps * people, steps // 2))
+        prices = self.multipliers.cover[periods]
+        held[self.tours] = yield sweep_job(Packed(block, shape), prices, roster[self.tours], params, self.random)
+        self.state.offer(held)
+
+    def round_window(self, width: int) -> Steps[None]:
+        """Round the next few days of all tours, or of a group in a large crew."""
+        if (roster := self.state.roster) is None:
+            return
+        width = min(width, self.days)
+        self._next_window += width
+        first = min(self._next_window % self.days, self.days - width)
+        whole = self.tours[self.block.units.days[self.tours] == self.days]
+        members = np.sort(self.random.permutation(whole)[: TOURS.window_people])
+        part = days_part(self.block, roster, members, range(first, first + width))
+        if not (shape := self._window_shapes.get(width)) or not shape.holds(part.block):
+            shape = self._window_shapes[width] = self._window_shape(part.block, width, len(members))
+        packed, start = Packed(part.block, shape), self.multipliers.for_part(part.block, part.periods)
+        params = self._profile.ascent._replace(
+            steps=self._steps(shape, TOURS.window_ascent), first_rate=TOURS.window_rate
+        )
+        found: JobResult = yield ascent_job(packed, start, params)
+        guiding = part.own(roster) if self.random.random() < TOURS.guided_chance else None
+        own = yield from self._rounding(packed, found.multipliers, TOURS.window_rounding, guiding)
+        if own is not None:
+            self.state.offer(part.within(cast(Roster, self.state.roster), own))
+
+    def _window_shape(self, part: Block, width: int, people: int) -> Shape:
+        """One for all windows of a width, so that they need only one more program."""
+        if self.search.shape.work <= PADDING.tiny_work and self.search.shape.holds(part):
+            return self.search.shape
+        units = self.block.units[self.tours]
+        layers = max(len(layers_of_days(units, range(day, day + width))) for day in range(self.days))
+        family = replace(cast(Any, self._family), units=people).on_days(width, layers)
+        shape = self.search.shape._replace(families=(family,), periods=family.layers)
+        return shape if shape.holds(part) else shape_for([part])
+
+    def round_held_shifts(self) -> Steps[None]:
+        """Round breaks, fillings and tasks, for the given shifts too."""
+        if (roster := self.state.roster) is None or not (roster >= 0).any():
+            return
+        part = held_shifts(self.block, roster)
+        block, known = part.block, self._window_shapes.get(0)
+        shape = self._window_shapes[0] = known if known and known.holds(block) else shape_for([block])
+        packed = Packed(block, shape)
+        found: JobResult = yield ascent_job(packed, self.multipliers.for_part(block, part.periods), part_ascent(block))
+        params = rounding(block, ROUNDS.one_day_steps, 1)
+        found = yield ascent_job(packed, found.multipliers, params, noise(block, self.random, 1))
+        if (own := repaired(block, found.roster, self.search.stop)) is not None:
+            self.state.offer(part.within(roster, polish(block, own, self.search.stop)))

@@ -1,0 +1,80 @@
+"""The default method on blocks with tours."""
+
+from dataclasses import dataclass
+
+from sspjax._tuning.search import Allowance, Every
+from sspjax._tuning.steps import FREE_HEAD_COUNT, StepParams, SweepParams
+
+
+@dataclass(frozen=True)
+class TourProfile:
+    """The step rules for one kind of block. `steps` is set for each job."""
+
+    ascent: StepParams
+    refinement: StepParams
+    rounding: StepParams
+    noise: float
+
+
+#: Misses cost the same for each person, as in a shop. Rounding does most of the work.
+LINEAR = TourProfile(
+    ascent=FREE_HEAD_COUNT.ascent._replace(first_rate=1),
+    refinement=FREE_HEAD_COUNT.refinement,
+    rounding=StepParams(
+        0, 0.24, 0.42, 1, 0.78, 2.0, 0.28, damping=0.25, attraction=4.3, forgetting=0.065, common_rate=0
+    ),
+    noise=0.065,
+)
+#: With squared costs the multipliers rest on kinks, and sweeps do most of the work.
+CURVED = TourProfile(
+    ascent=StepParams(0, 0.2, 0.002, momentum=0.7, long_weight=2, optimism=0.3, damping=3),
+    refinement=StepParams(0, 0.05, 0.001, momentum=0.7, long_weight=2, optimism=0.3, damping=3),
+    rounding=StepParams(
+        0, 0.14, 0.12, 1, 0.85, 1.2, 0.2, damping=0.35, attraction=0.8, forgetting=0.09, common_rate=0, own_rate=0.2
+    ),
+    noise=0.1,
+)
+
+
+@dataclass(frozen=True)
+class TourParams:
+    """A step over whole tours is dear, so under a clock each job gets a share of the time that is left."""
+
+    #: Until a job has run, a step is taken to last so long for each unit of its work.
+    seconds_per_work: float = 3e-10
+    ascent: Allowance = Allowance(500, 0.1)
+    refinement: Allowance = Allowance(2000, 0.15)
+    #: While the first ascent compiles and runs, a helper polishes on the host for this share of the time, or sweeps.
+    polish_share: float = 0.03
+    early_sweeps: Allowance = Allowance(20, 0.03)
+    #: The first rounding where windows follow, and where sweeps do. Without a clock a job has at most `untimed_steps`.
+    rounding: Allowance = Allowance(4000, 0.4)
+    rounding_for_sweeps: Allowance = Allowance(1500, 0.25)
+    untimed_steps: int = 1000
+    fewest_steps: int = 30
+    #: Sweeps, counted over all people. Later jobs start from the best roster, and so less hot.
+    sweeps: Allowance = Allowance(1500, 0.85)
+    untimed_sweeps: int = 40
+    greedy_sweeps: int = 2
+    first_sweeps: SweepParams = SweepParams(0, first_trust=0.4, first_noise=0.9)
+    later_sweeps: SweepParams = SweepParams(0, first_trust=0.5, first_noise=0.8)
+    #: Windows: the lengths in days that take turns; and their ascents and roundings.
+    window_days: tuple[int, ...] = (1,)
+    window_ascent: Allowance = Allowance(250, 0.01)
+    window_rounding: Allowance = Allowance(750, 0.04)
+    window_rate: float = 0.3
+    guided_chance: float = 0.3
+    #: A larger crew is rounded in groups of this size.
+    window_people: int = 160
+    #: Rounds that hold the shifts, where the block has given ones or tasks too; and that round whole tours again.
+    held_shifts: Every = Every(4, 2)
+    whole: Every = Every(40, 40)
+    later_rounding: Allowance = Allowance(1000, 0.2)
+    #: A block of up to this much work per step is *small*: it gets the flow model in every round. Up to so many
+    #: people, it is tried now and then.
+    small_work: int = 3_000_000
+    proof_people: int = 12
+    proof: Every = Every(16, 16)
+
+
+TOURS = TourParams()
