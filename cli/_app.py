@@ -39,8 +39,11 @@ def solve(
     source: flag.Input,
     outputs: Annotated[
         list[Path] | None,
-        Option("-o", "--output", metavar="FILE", help=".json, .csv, .xlsx, .html, .png or .svg; repeatable."),
+        Option(
+            "-o", "--output", metavar="FILE", help=".json, .csv, .xlsx, .html, .png, .svg, .ics or .xml; repeatable."
+        ),
     ] = None,
+    employee: flag.Only = None,
     *,
     flags: flag.SolveFlags,
 ) -> None:
@@ -48,7 +51,7 @@ def solve(
     from sspjax_cli._request import Request
     from sspjax_cli._solve import run
 
-    raise typer.Exit(run(source, outputs or [], Request.of(flags)))
+    raise typer.Exit(run(source, outputs or [], Request.of(flags, source), employee))
 
 
 @app.command()
@@ -76,11 +79,22 @@ def check(
     ignore_tasks: flag.IgnoreTasks = False,
     transition_cost: flag.TransitionCost = None,
     json: flag.Json = False,
+    after: flag.After = None,
+    freeze_before: flag.FreezeBefore = None,
 ) -> None:
     """List every violation in a solution, and its cost by kind."""
-    from sspjax_cli._review import run_check
+    from sspjax_cli._review import Stored, run_check
 
-    raise typer.Exit(run_check(source, solution, ignore_tasks, transition_cost, json))
+    raise typer.Exit(run_check(Stored(source, solution, ignore_tasks, after, freeze_before), transition_cost, json))
+
+
+@app.command()
+@guarded
+def inspect(source: flag.Input, json: flag.Json = False) -> None:
+    """Read back what was understood, what was guessed and what was ignored."""
+    from sspjax_cli._review import run_inspect
+
+    run_inspect(source, json)
 
 
 @app.command()
@@ -88,13 +102,17 @@ def check(
 def report(
     source: flag.Input,
     solution: flag.SolutionFile,
-    outputs: Annotated[list[Path], Option("-o", "--output", metavar="FILE", help=".html, .xlsx, .csv, .png or .svg.")],
+    outputs: Annotated[
+        list[Path], Option("-o", "--output", metavar="FILE", help=".html, .xlsx, .csv, .png, .svg, .ics or .xml.")
+    ],
     ignore_tasks: flag.IgnoreTasks = False,
+    employee: flag.Only = None,
+    freeze_before: flag.FreezeBefore = None,
 ) -> None:
     """Draw or list a stored solution."""
-    from sspjax_cli._review import run_report
+    from sspjax_cli._review import Stored, run_report
 
-    run_report(source, solution, outputs, ignore_tasks)
+    run_report(Stored(source, solution, ignore_tasks, None, freeze_before), outputs, employee)
 
 
 _INSTANCE_OUTPUT = ".json, .xlsx, or no extension for a folder of CSV tables."
@@ -150,11 +168,11 @@ def generate(
 @guarded
 def template(output: Annotated[Path, Argument(help=_INSTANCE_OUTPUT)]) -> None:
     """Write a small filled example to edit."""
-    from sspjax._formats.template import template
+    from sspjax._formats.template import write_template
 
     if output.is_file() or (output.is_dir() and any(output.glob("*.csv"))):
         raise sspjax.InputError(f"{output}: exists already; a template never replaces your work")
-    sspjax.write(template(), output)
+    write_template(output)
 
 
 @app.command()

@@ -70,7 +70,7 @@ class _Batch:
                 return
             try:
                 with warnings_shown(f"{path}: "):
-                    instance = self.request.read(path)
+                    instance, _ = self.request.read(path)
             except InputError as error:
                 self._fail(name, error)
                 continue

@@ -28,9 +28,11 @@ class MethodName(StrEnum):
 
 
 Input = Annotated[
-    Path, Argument(metavar="INPUT", help="Instance JSON, a Boyer file, an .xlsx workbook or a folder of CSV tables.")
+    Path, Argument(metavar="INPUT", help="Instance JSON, a workbook, a folder of CSV tables, or a benchmark's file.")
 ]
-SolutionFile = Annotated[Path, Argument(metavar="SOLUTION", help="Solution JSON.")]
+SolutionFile = Annotated[
+    Path, Argument(metavar="SOLUTION", help="Solution JSON, our own CSV or workbook, or the benchmark's XML.")
+]
 Device = Annotated[DeviceName, Option(help="Where the kernel runs. Falls back to the CPU with a warning.")]
 RequireDevice = Annotated[bool, Option("--require-device", help="Fail instead of falling back.")]
 TimeLimit = Annotated[float | None, Option(metavar="SECONDS", min=0, help="Default 60, or none with --rounds.")]
@@ -54,6 +56,7 @@ Verbose = Annotated[bool, Option("--verbose", "-v", help="Log what the solver do
 After = Annotated[
     Path | None, Option(metavar="SOLUTION", help="The roster before this one; rest and days in a row carry over.")
 ]
+Only = Annotated[str | None, Option("--employee", metavar="NAME", help="Write only this person's part.")]
 
 
 class SolveFlags(NamedTuple):

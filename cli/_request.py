@@ -1,13 +1,15 @@
 """The flags of `solve` and `batch`, checked."""
 
 import re
+import warnings
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from enum import Enum
 from pathlib import Path
 
-from sspjax._errors import InputError
-from sspjax._formats.reading import read, read_solution
+from sspjax._errors import InputError, SolverWarning
+from sspjax._formats.notes import Notes
+from sspjax._formats.reading import read, read_solution, read_with_notes
 from sspjax._model.derived import clock_of
 from sspjax._model.instance import Instance
 from sspjax._model.options import Options
@@ -23,11 +25,17 @@ class Request:
     after: Solution | None
 
     @classmethod
-    def of(cls, flags: SolveFlags) -> "Request":
+    def of(cls, flags: SolveFlags, source: Path | None = None) -> "Request":
+        """An earlier roster that is not JSON is read beside the instance in `source`."""
         if flags.previous is None and (flags.freeze_before is not None or flags.change_cost):
             raise InputError("--freeze-before and --change-cost need --from SOLUTION")
         plain = {name: value.value if isinstance(value, Enum) else value for name, value in flags._asdict().items()}
-        previous = read_solution(flags.previous) if flags.previous else None
+        previous = None
+        if flags.previous:
+            with warnings.catch_warnings(action="ignore", category=SolverWarning):  # told when it is read to be solved
+                previous = read_solution(
+                    flags.previous, read(source) if source and not is_json(flags.previous) else None
+                )
         return cls(
             flags,
             Options.among(plain | {"freeze_before": 0}),
@@ -35,10 +43,8 @@ class Request:
             read_solution(flags.after) if flags.after else None,
         )
 
-    def read(self, path: Path) -> Instance:
-        return read(
-            path, ignore_tasks=self.flags.ignore_tasks, transition_cost=self.flags.transition_cost, after=self.after
-        )
+    def read(self, path: Path) -> tuple[Instance, Notes]:
+        return read_with_notes(path, self.flags.ignore_tasks, self.flags.transition_cost, self.after)
 
     def options_for(self, instance: Instance | None) -> Options:
         """Without an instance, a freeze time is read on the earlier solution's clock."""
@@ -48,7 +54,7 @@ class Request:
         instance = instance or Instance(periods=1, activities=(), employees=(), **times)
         try:
             return self.options.model_copy(
-                update={"freeze_before": _period(instance, self.flags.freeze_before.strip())}
+                update={"freeze_before": period_named(instance, self.flags.freeze_before.strip())}
             )
         except InputError as error:
             raise InputError(f"--freeze-before: {error}") from None
@@ -63,7 +69,11 @@ class Request:
         return solution.model_copy(update={"run": solution.run.model_copy(update=facts)})
 
 
-def _period(instance: Instance, text: str) -> int:
+def is_json(path: Path) -> bool:
+    return path.suffix.lower() not in (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".xml")
+
+
+def period_named(instance: Instance, text: str) -> int:
     clock = clock_of(instance)
     if text.isdecimal() and len(text) < 8:
         return int(text)

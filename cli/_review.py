@@ -2,40 +2,62 @@
 
 import json
 from pathlib import Path
+from typing import NamedTuple
 
 from sspjax._checking.check import check
 from sspjax._checking.verdict import Verdict
 from sspjax._errors import InputError, prefixed
-from sspjax._formats.reading import read, read_solution
+from sspjax._formats.notes import Notes
+from sspjax._formats.reading import read_solution, read_with_notes
 from sspjax._formats.writing import check_writable
 from sspjax._model.instance import Instance
-from sspjax._model.solution import Solution
+from sspjax._model.solution import Run, Solution, frozen
+from sspjax._report.readback import read_back
 from sspjax._report.view import View
 from sspjax._report.words import amount
-from sspjax._report.writing import SOLUTION_FORMATS, write_checked
+from sspjax._report.writing import SOLUTION_FORMATS, check_output, write_view
 from sspjax_cli._console import tell
+from sspjax_cli._request import is_json, period_named
 from sspjax_cli._summary import costs_by_kind
 
 
-def _verdict(instance: Instance, solution: Solution, path: Path) -> Verdict:
-    """Another name alone is no fault, since files get renamed."""
-    verdict = check(instance, solution)
-    if verdict.violations and solution.instance not in ("", instance.name):
-        raise InputError(
-            f"{path}: is a solution for another instance, {solution.instance!r}, and does not fit {instance.name!r}: "
-            f"{verdict.violations[0]}"
-        )
-    return verdict
+class Stored(NamedTuple):
+    """A stored roster, and how to read its instance."""
+
+    source: Path
+    path: Path
+    ignore_tasks: bool
+    after: Path | None
+    freeze_before: str | None
+
+    def checked(self, run: Run, transition_cost: float | None) -> tuple[Instance, Notes, Solution, Verdict]:
+        """Another name alone is no fault, since files get renamed."""
+        after = read_solution(self.after) if self.after else None
+        instance, notes = read_with_notes(self.source, self.ignore_tasks, transition_cost, after)
+        solution = read_solution(self.path, instance)
+        if run.ignored_tasks and instance.tasks:
+            tell("warning", "the solution was made with --ignore-tasks; give that flag here too")
+        if self.freeze_before is not None and not solution.replan:
+            with prefixed("--freeze-before"):
+                solution = solution.model_copy(
+                    update={"replan": frozen(period_named(instance, self.freeze_before.strip()))}
+                )
+        verdict = check(instance, solution)
+        if verdict.violations and solution.instance not in ("", instance.name):
+            cause = f"is a solution for another instance, {solution.instance!r}, and does not fit {instance.name!r}"
+            raise InputError(f"{self.path}: {cause}: {verdict.violations[0]}")
+        return instance, notes, solution, verdict
+
+    @property
+    def run(self) -> Run:
+        return read_solution(self.path).run if is_json(self.path) else Run()
 
 
-def run_check(source: Path, path: Path, ignore_tasks: bool, transition_cost: float | None, as_json: bool) -> int:
-    solution = read_solution(path)
-    if transition_cost is None and (transition_cost := solution.run.transition_cost) is not None:
+def run_check(stored: Stored, transition_cost: float | None, as_json: bool) -> int:
+    run = stored.run
+    if transition_cost is None and (transition_cost := run.transition_cost) is not None:
         tell("warning", f"using the transition cost {amount(transition_cost)}, which the solution was made with")
-    instance = read(source, ignore_tasks=ignore_tasks, transition_cost=transition_cost)
-    if solution.run.ignored_tasks and instance.tasks:
-        tell("warning", "the solution was made with --ignore-tasks; give that flag here too")
-    verdict = _verdict(instance, solution, path)
+    *_, verdict = stored.checked(run, transition_cost)
     if as_json:
         print(
             json.dumps(
@@ -49,15 +71,22 @@ def run_check(source: Path, path: Path, ignore_tasks: bool, transition_cost: flo
     return 0 if verdict.ok else 1
 
 
-def run_report(source: Path, path: Path, outputs: list[Path], ignore_tasks: bool) -> None:
+def run_report(stored: Stored, outputs: list[Path], employee: str | None) -> None:
     for output in outputs:
-        check_writable(output, SOLUTION_FORMATS[1:], [source, path])
-    solution = read_solution(path)
-    instance = read(
-        source, ignore_tasks=ignore_tasks or solution.run.ignored_tasks, transition_cost=solution.run.transition_cost
+        check_writable(output, SOLUTION_FORMATS[is_json(stored.path) :], [stored.source, stored.path])
+    run = stored.run
+    stored = stored._replace(ignore_tasks=stored.ignore_tasks or run.ignored_tasks)
+    instance, notes, solution, verdict = stored.checked(run, run.transition_cost)
+    for output in outputs:
+        check_output(instance, output, employee)
+    with prefixed(stored.path):
+        view = View(instance, solution, verdict, employee, read_back(instance, notes))
+    for output in outputs:
+        write_view(view, output)
+
+
+def run_inspect(source: Path, as_json: bool) -> None:
+    understood = read_back(*read_with_notes(source))
+    print(
+        json.dumps(understood.as_data(), indent=2, ensure_ascii=False) if as_json else "\n".join(understood.in_full())
     )
-    verdict = _verdict(instance, solution, path)
-    with prefixed(path):
-        view = View(instance, solution, verdict)
-        for output in outputs:
-            write_checked(instance, solution, view, output)

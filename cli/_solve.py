@@ -11,8 +11,9 @@ from sspjax._errors import InputError, prefixed
 from sspjax._formats.json import solution_json
 from sspjax._formats.writing import check_writable
 from sspjax._model.instance import Instance
-from sspjax._report.view import View
-from sspjax._report.writing import SOLUTION_FORMATS, write_checked
+from sspjax._report.readback import read_back
+from sspjax._report.view import View, require_employee
+from sspjax._report.writing import SOLUTION_FORMATS, check_output, shown_solution, write_solution, write_view
 from sspjax._runtime.driver import Alone, solve_alone
 from sspjax_cli._console import solve_progress, tell
 from sspjax_cli._process import BEGAN, CANCEL, INTERRUPTED
@@ -30,23 +31,29 @@ def _writing_seconds(instance: Instance, outputs: list[Path]) -> float:
     return max(0, sum(fixed + each * thousands for fixed, each in rates) - 1)
 
 
-def run(source: Path, outputs: list[Path], request: Request) -> int:
+def run(source: Path, outputs: list[Path], request: Request, employee: str | None) -> int:
     for output in outputs:
         check_writable(output, SOLUTION_FORMATS, [source])
-    instance = request.read(source)
-    options = request.options_for(instance)
+    instance, notes = request.read(source)
+    options = request.options_for(instance).model_copy(update={"from_tables": notes.is_tables})
+    require_employee(instance, employee)
+    for output in outputs:
+        check_output(instance, output, employee)
+    understood = read_back(instance, notes)
+    if not request.flags.quiet:
+        print(*understood.in_short(), sep="\n", file=sys.stderr)
     if options.seconds < inf:
         options = options.model_copy(
             update={"time_limit": max(0, options.seconds - _writing_seconds(instance, outputs))}
         )
     with solve_progress(request.flags.quiet) as progress, prefixed(source):
         solution, verdict = solve_alone(instance, options, request.previous, CANCEL, Alone(BEGAN, progress))
-    view = View(instance, request.stamped(solution), verdict)
+    view = View(instance, request.stamped(solution), verdict, employee, understood)
     written = _write_all(view, outputs)
     if request.flags.json:
-        sys.stdout.buffer.write(solution_json(view.solution).encode())
+        sys.stdout.buffer.write(solution_json(shown_solution(view)).encode())
     else:
-        print(summary(view, request.previous))
+        print(summary(view))
         print(
             f"Wrote {', '.join(map(str, written))}"
             if written
@@ -62,7 +69,7 @@ def _write_all(view: View, outputs: list[Path]) -> list[Path]:
     written = []
     for output in sorted(outputs, key=lambda path: path.suffix.lower() != ".json"):
         try:
-            write_checked(view.instance, view.solution, view, output)
+            write_view(view, output)
             written.append(output)
         except InputError as error:
             tell("error", error)
@@ -70,6 +77,6 @@ def _write_all(view: View, outputs: list[Path]) -> list[Path]:
         with suppress(OSError, InputError):
             handle, rescue = tempfile.mkstemp(".json", "sspjax-")
             os.close(handle)
-            write_checked(view.instance, view.solution, view, Path(rescue))
+            write_solution(view.instance, view.solution, rescue)
             tell("warning", f"the solution is kept in {rescue}")
     return written

@@ -1,27 +1,26 @@
 """The short text that `solve` prints."""
 
-from collections import defaultdict
-
-from sspjax._model.changes import changes_between
-from sspjax._model.solution import Solution
+from sspjax._model.solution import relative_gap
 from sspjax._report.view import View
-from sspjax._report.words import COST_KINDS, amount, replan_in_words
+from sspjax._report.words import COST_KINDS, amount, change_in_words, verdict_of
 
 _SHOWN = 3
-_SHOWN_PEOPLE = 20
+_SHOWN_CHANGES = 20
 
 
 def costs_by_kind(costs: dict[str, float]) -> list[str]:
     return [f"  {COST_KINDS[kind]:<21}{amount(cost):>10}" for kind, cost in costs.items() if cost]
 
 
-def summary(view: View, previous: Solution | None) -> str:
-    instance, solution, run = view.instance, view.solution, view.solution.run
+def summary(view: View) -> str:
+    solution, run, (status, cost, bound) = view.solution, view.solution.run, verdict_of(view.solution)
+    changes = [f"  {'changes to the plan':<21}{amount(cost - solution.cost):>10}"] * (cost != solution.cost)
     lines = [
-        f"{instance.name}: {solution.status}, cost {amount(solution.cost)}, "
-        f"lower bound {amount(solution.lower_bound)}, "
-        f"gap {solution.gap:.2%} ({run.seconds:.1f} s on {run.device}, stopped by {run.stopped_by.replace('_', ' ')})",
+        f"{view.instance.name}: {status}{' re-plan' * bool(solution.replan)}, cost {amount(cost)}, "
+        f"lower bound {amount(bound)}, gap {relative_gap(cost, bound):.2%} "
+        f"({run.seconds:.1f} s on {run.device}, stopped by {run.stopped_by.replace('_', ' ')})",
         *costs_by_kind(view.verdict.costs),
+        *changes,
     ]
     if shortages := sorted(view.shortages, key=lambda shortage: -shortage.cost):
         lines.append(
@@ -37,16 +36,11 @@ def summary(view: View, previous: Solution | None) -> str:
         lines.append("All demand is covered.")
     if skipped := view.skipped_tasks:
         lines.append(f"Tasks left undone: {', '.join(skipped[:10])}{', ...' * (len(skipped) > 10)}")
-    if previous:
-        lines += [replan_in_words(solution), *_changed_days(view, previous)]
+    if solution.replan:
+        days = [
+            f"  {own.employee}, {view.title(own.day, short=True)}: {change_in_words(own)}"
+            for own in view.changes.values()
+        ]
+        days[_SHOWN_CHANGES:] = [f"  and {len(days) - _SHOWN_CHANGES} more"] * (len(days) > _SHOWN_CHANGES)
+        lines += ["Changed days, was → now:", *days] if days else ["Nobody's day changed."]
     return "\n".join(lines)
-
-
-def _changed_days(view: View, previous: Solution) -> list[str]:
-    """Days that were taken out of the instance count too."""
-    days: dict[str, dict[str, None]] = defaultdict(dict)
-    for change in changes_between(previous.assignments, view.solution.assignments, view.instance.periods):
-        days[change.employee][view.clock.day(change.period)] = None
-    lines = [f"  {employee}: {', '.join(own)}" for employee, own in days.items()]
-    more = [f"  and {len(lines) - _SHOWN_PEOPLE} more people"] * (len(lines) > _SHOWN_PEOPLE)
-    return ["Changed days:", *lines[:_SHOWN_PEOPLE], *more] if lines else ["Nobody's day changed."]

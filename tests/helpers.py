@@ -124,3 +124,8 @@ def proofs_from_poor_starts(instance, seed, solver="scip"):
         bound, cost = bound + max(claims), cost + state.cost
     assert bound <= cost
     return Proven(bound, cost, bound == cost)
+
+
+def every_feature():
+    """Given shifts with ranges, pins, preferences and tasks."""
+    return sspjax.read(FIXTURES / "v1-instance.json")

@@ -12,11 +12,10 @@ import zipfile
 import jsonschema
 import pytest
 import typer
-from helpers import FIXTURES, ROOT, cli, python
+from helpers import FIXTURES, ROOT, cli, every_feature, python
 
 import sspjax
 from sspjax._formats.schemas import schema_of
-from sspjax._formats.template import template
 from sspjax_cli._app import app
 
 
@@ -46,7 +45,7 @@ def test_public_names_arguments_and_flags_stay():
 
 def test_version_1_files_open_whole():
     instance, solution = sspjax.read(FIXTURES / "v1-instance.json"), sspjax.read_solution(FIXTURES / "v1-solution.json")
-    assert instance == sspjax.read(FIXTURES / "v1-workbook.xlsx") == template()
+    assert instance == sspjax.read(FIXTURES / "v1-workbook.xlsx") == every_feature()
     assert sspjax.check(instance, solution).ok
     assert (solution.status, len(solution.shifts), solution.run.method) == ("optimal", 4, "hybrid")
 

@@ -19,6 +19,7 @@ from sspjax._model.derived import (
     clock_of,
     is_flexible,
     max_demand_of,
+    meets_time_off,
     reach,
     skills_of,
     start_range,
@@ -41,8 +42,8 @@ def check(instance: Instance, solution: Solution) -> Verdict:
 
 
 def check_roster(instance: Instance, solution: Solution) -> Verdict:
-    """Reads only the assignments and the chosen shifts."""
-    audit = _Audit(instance)
+    """Reads only the assignments, the chosen shifts and a re-plan's freeze. What lies before that is a fact."""
+    audit = _Audit(instance, solution.replan.frozen_before if solution.replan else None)
     runs = defaultdict(list)
     for index, run in enumerate(solution.assignments):
         if problem := audit.foreign(run):
@@ -90,7 +91,8 @@ def _misstatements(solution: Solution, cost: float) -> Iterator[str]:
 class _Audit:
     """A day holds, for each period, the index of the activity, that of the task after them, or REST."""
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, frozen_before: int | None) -> None:
+        self.frozen_before, self.past = frozen_before, frozen_before or 0
         self.instance, self.clock = instance, clock_of(instance)
         self.activities = {activity.name: index for index, activity in enumerate(instance.activities)}
         self.tasks = {task.name: index for index, task in enumerate(instance.tasks, len(self.activities))}
@@ -118,7 +120,8 @@ class _Audit:
         return f"employee {employee.name!r}, {self.clock.stretch(start, end)}"
 
     def _report(self, employee: Employee, start: int, end: int, cause: str) -> None:
-        self.violations.append(f"{self._place(employee, start, end)}: {cause}")
+        if end > self.past:
+            self.violations.append(f"{self._place(employee, start, end)}: {cause}")
 
     def employee(self, employee: Employee, runs: list[Assignment], recorded: list) -> None:
         day = self._day(employee, runs)
@@ -132,7 +135,12 @@ class _Audit:
         for shift in employee.shifts:
             first, end = reach(shift)
             own = (first + np.flatnonzero((day[first:end] != REST) & ~plain[first:end])).tolist()
-            worked.append(own if is_flexible(shift) else working_periods(shift))
+            due = own if is_flexible(shift) else working_periods(shift)
+            if first < self.past and not shift.grammar:
+                due = [period for period in own if period < self.past] + [
+                    period for period in due if period >= self.past
+                ]
+            worked.append(due)
             if shift.grammar is not None:
                 free[first:end] = True
                 self._to_parse[shift.grammar, end - first].append((self._place(employee, first, end), day[first:end]))
@@ -142,7 +150,8 @@ class _Audit:
                 if problem := choice_problem(shift, own, record):
                     self._report(employee, first, end, f"a flexible shift: {problem}")
             else:
-                plain[working_periods(shift)] = True
+                plain[due] = True
+        plain[: self.past] = (day != REST)[: self.past] & ~free[: self.past]
         if employee.contract or employee.time_off:
             day_of = calendar_of(self.instance).day
             self._contract(
@@ -155,7 +164,7 @@ class _Audit:
         for start, end in stretches_of(plain & (day != REST)):
             self._piece(employee, start, day[start:end].tolist())
         for pin in employee.pins:
-            if (day[pin.start : pin.start + pin.length] != self.activities[pin.activity]).any():
+            if (day[max(pin.start, self.past) : pin.start + pin.length] != self.activities[pin.activity]).any():
                 self._report(employee, pin.start, pin.start + pin.length, f"the pin of {pin.activity!r} is not worked")
 
     def _chosen(self, employee: Employee, shifts: list[ChosenShift]) -> list[ChosenShift]:
@@ -173,7 +182,7 @@ class _Audit:
                 self._report(employee, *reach(shift), f"no contract of theirs allows the shift type {shift.type!r}")
                 continue
             self.costs["shift"] += exact(kind.cost)
-            if problem := type_mismatch(self.instance, kind, shift):
+            if reach(shift)[0] >= self.past and (problem := type_mismatch(self.instance, kind, shift)):
                 self._report(employee, *reach(shift), f"not a shift of the type {kind.name!r}: {problem}")
         return inside
 
@@ -185,8 +194,10 @@ class _Audit:
                 self.costs["wish"] += exact(off.cost or 0) * periods
         if employee.contract:
             self.costs["target"] += target_cost(employee.contract, shifts)
-            for _, problem in contract_violations(self.instance, employee.contract, shifts):
-                self.violations.append(f"employee {employee.name!r}, {problem}")
+            found = contract_violations(self.instance, employee, employee.contract, shifts, self.frozen_before)
+            self.violations += [
+                f"employee {employee.name!r}, {problem}" for since, problem in found if since >= self.past
+            ]
 
     def _day(self, employee: Employee, runs: list[Assignment]) -> Annotated[Ints, "period"]:
         day, skills = np.full(self.instance.periods, REST), skills_of(self.instance, employee)
@@ -208,10 +219,11 @@ class _Audit:
         runs = [(index, len(list(periods))) for index, periods in groupby(work)]
         self.costs["transition"] += exact(self.instance.transition_cost) * (len(runs) - 1)
         for index, length in runs:
-            if index < len(self.activities):
+            if index < len(self.activities) and start >= self.past:
                 activity = self.instance.activities[index]
                 run = f"a run of {activity.name!r} lasts {length} periods"
-                if length < activity.min_run:
+                is_cut = self.frozen_before is not None and meets_time_off(employee, start, start + length)
+                if length < activity.min_run and not is_cut:
                     self._report(employee, start, start + length, f"{run}, below min_run {activity.min_run}")
                 if activity.max_run is not None and length > activity.max_run:
                     self._report(employee, start, start + length, f"{run}, above max_run {activity.max_run}")

@@ -6,10 +6,10 @@ from math import inf
 from typing import NamedTuple
 
 from sspjax._checking.shift_times import choice_problem, working_periods
-from sspjax._model.derived import calendar_of, clock_of, last_day_before, length_range, start_range
+from sspjax._model.derived import calendar_of, clock_of, last_day_before, length_range, may_fall_short, start_range
 from sspjax._model.exact import exact
 from sspjax._model.instance import Instance
-from sspjax._model.parts import Contract, Shift, ShiftType, TimeOff, Workload
+from sspjax._model.parts import Contract, Employee, Shift, ShiftType, TimeOff, Workload
 
 
 class Worked(NamedTuple):
@@ -38,7 +38,9 @@ def type_mismatch(instance: Instance, kind: ShiftType, shift: Shift) -> str | No
     return choice_problem(Shift(start=start, length=length, breaks=kind.breaks), worked, None)
 
 
-def contract_violations(instance: Instance, contract: Contract, shifts: list[Worked]) -> Iterator[tuple[int, str]]:
+def contract_violations(
+    instance: Instance, employee: Employee, contract: Contract, shifts: list[Worked], frozen_before: int | None
+) -> Iterator[tuple[int, str]]:
     """Each with the period from which it is a fact, so that a re-plan's past can be told from its future."""
     clock, before = clock_of(instance), contract.before
     last = Worked(last_day_before(instance, before), before.end, before.end, 0) if before else None
@@ -65,7 +67,9 @@ def contract_violations(instance: Instance, contract: Contract, shifts: list[Wor
     for load in contract.workload:
         own, days = _within(load, shifts), clock.days_name(*load.days)
         periods, latest = sum(shift.periods for shift in own), max((shift.start for shift in own), default=0)
-        if periods < load.min:
+        if periods < load.min and (
+            frozen_before is None or not may_fall_short(instance, employee, load.days, frozen_before)
+        ):
             yield (
                 instance.periods,
                 f"{days}: {clock.duration(periods)} worked, below the min of {clock.duration(load.min)}",

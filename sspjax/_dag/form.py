@@ -37,6 +37,10 @@ class Form(Protocol):
     def shift_fees(self) -> set[Fraction]:
         """What choosing shifts adds to a word's cost is a sum of whole multiples of these."""
 
+    @property
+    def has_run_limits(self) -> bool:
+        """Whether its slots' shortest and longest runs apply."""
+
     def fees(self, change: float) -> Floats:
         """The costs that a word can incur beside those of its slots. `change` is the transition cost."""
 

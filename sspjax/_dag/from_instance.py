@@ -11,7 +11,7 @@ import numpy as np
 from sspjax import _limits
 from sspjax._dag.form import Form
 from sspjax._dag.outline import Outline, Stage
-from sspjax._dag.tours.from_contract import Tours
+from sspjax._dag.tours.from_contract import Past, Tours
 from sspjax._dag.tours.menu import Menu
 from sspjax._dag.tours.tour import Tour
 from sspjax._dag.unfold import UNUSED, GrammarDag, unfold
@@ -40,6 +40,7 @@ class Slot(NamedTuple):
     longest: int
     is_task: bool
     cost: Annotated[Floats, "layer"]
+    is_usual: bool = True  # not just for one run that a re-plan must admit
 
 
 @dataclass
@@ -84,11 +85,11 @@ def without_idle_periods(specs: list[UnitSpec]) -> tuple[list[UnitSpec], Annotat
     return list(map(compact, specs)), periods
 
 
-def unit_specs(instance: Instance) -> list[UnitSpec]:
+def unit_specs(instance: Instance, past: Past | None = None) -> list[UnitSpec]:
     """With a slot for each activity that the employee may work. Tasks get theirs later."""
     dags = _dags(instance)
     index = {activity.name: letter for letter, activity in enumerate(instance.activities)}
-    tours, specs = Tours(instance), []
+    tours, specs = Tours(instance, past), []
     for number, employee in enumerate(instance.employees):
         skills = sorted({index[name] for name in skills_of(instance, employee)})
         given = np.full(instance.periods, FREE, np.int32)

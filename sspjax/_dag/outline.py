@@ -57,6 +57,10 @@ class Outline(NamedTuple):
     def shift_fees(self) -> set[Fraction]:
         return set()
 
+    @property
+    def has_run_limits(self) -> bool:
+        return True
+
     def fees(self, change: float) -> Floats:
         return np.array([change])
 

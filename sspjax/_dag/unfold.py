@@ -78,6 +78,10 @@ class GrammarDag:
     def shift_fees(self) -> set[Fraction]:
         return set()
 
+    @property
+    def has_run_limits(self) -> bool:
+        return False
+
     def fees(self, change: float) -> Floats:
         return self.cost
 

@@ -10,8 +10,9 @@ from sspjax._model.derived import length_range, reach, types_of
 from sspjax._model.instance import Instance
 from sspjax._model.parts import Employee, Shift, ShiftType
 from sspjax._model.shifts_worked import periods_by_employee, shift_around
-from sspjax._model.solution import Assignment, ChosenShift, Solution
+from sspjax._model.solution import Assignment, ChosenShift, Run, Solution
 
+EDITED = "read"  # in place of a method: the roster came from a file that holds no bound
 _BREAK_LEEWAY = 2  # a gap of up to so many times the longest breaks is taken for a break
 
 
@@ -20,9 +21,8 @@ def solution_of(instance: Instance, assignments: Sequence[Assignment], **fields:
     worked = periods_by_employee(assignments)
     shifts = [shift for employee in instance.employees for shift in _chosen(instance, employee, worked[employee.name])]
     times = instance.model_dump(include={"start", "period_minutes", "timezone"})
-    draft = Solution(
-        instance=instance.name, cost=0, assignments=tuple(assignments), shifts=tuple(shifts), **times, **fields
-    )
+    fields |= times | {"instance": instance.name, "run": Run(method=EDITED)}
+    draft = Solution(cost=0, assignments=tuple(assignments), shifts=tuple(shifts), **fields)
     return draft.model_copy(update={"cost": check_roster(instance, draft).cost})
 
 

@@ -1,14 +1,16 @@
 """Read an instance or a solution, whatever its format."""
 
 import os
+import warnings
 from pathlib import Path
 from typing import Any
 
 from sspjax import _limits
-from sspjax._errors import InputError, prefixed
+from sspjax._errors import InputError, SolverWarning, prefixed
 from sspjax._formats.boyer import is_boyer, parse_boyer
 from sspjax._formats.inferred import solution_of
 from sspjax._formats.json import parse_json
+from sspjax._formats.notes import Notes
 from sspjax._formats.qu_curtois import is_qu_curtois, parse_qu_curtois
 from sspjax._formats.qu_curtois_xml import assignments_in_xml
 from sspjax._formats.text import decode, read_bytes
@@ -16,6 +18,8 @@ from sspjax._model.carry_over import carried_over
 from sspjax._model.instance import Instance
 from sspjax._model.record import validated
 from sspjax._model.solution import Solution
+
+_WORKBOOKS = (b"PK", b"\xd0\xcf\x11\xe0")  # how .xlsx and .ods files begin, and .xls files
 
 
 def stem_of(path: Path) -> str:
@@ -35,31 +39,43 @@ def read(
 
     `after` is the roster before this one, from which rest and days in a row carry over.
     """
-    path = Path(path)
-    with prefixed(path):
-        data = _instance_data(path)
+    return read_with_notes(Path(path), ignore_tasks, transition_cost, after)[0]
+
+
+def read_with_notes(
+    path: Path, ignore_tasks: bool = False, transition_cost: float | None = None, after: Solution | None = None
+) -> tuple[Instance, Notes]:
+    def validate(data: dict[str, Any]) -> Instance:
         data.setdefault("name", stem_of(path))
         if ignore_tasks:
             data.pop("tasks", None)
         if transition_cost is not None:
             data["transition_cost"] = transition_cost
-        instance = validated(Instance, data)
+        return validated(Instance, data)
+
+    notes = Notes()
+    with prefixed(path):
+        content = None if os.path.isdir(path) else read_bytes(path)
+        if content is None or content.startswith(_WORKBOOKS):
+            from sspjax._formats.tables.grids import sheets_of_folder, sheets_of_workbook
+            from sspjax._formats.tables.reader import instance_of_tables
+
+            sheets = sheets_of_folder(path) if content is None else sheets_of_workbook(content)
+            instance = instance_of_tables(sheets, notes, validate)
+        else:
+            instance = validate(_data_of_text(path, content))
+        for message in notes.warnings:
+            warnings.warn(message, SolverWarning, stacklevel=3)
         with prefixed("the roster before"):
-            return carried_over(instance, after) if after else instance
+            return carried_over(instance, after) if after else instance, notes
 
 
-def _instance_data(path: Path) -> dict[str, Any]:
-    content = None if os.path.isdir(path) else read_bytes(path)
-    if content is None or content.startswith(b"PK"):
-        from sspjax._formats.sheets import sheets_of_folder, sheets_of_workbook
-        from sspjax._formats.tables_in import instance_data
-
-        return instance_data(sheets_of_folder(path) if content is None else sheets_of_workbook(content))
-    if content and (path.suffix.lower() in (".xlsx", ".xls", ".ods") or content.startswith(b"\xd0\xcf\x11\xe0")):
-        raise InputError("is not an .xlsx workbook; save it as .xlsx, without a password")
+def _data_of_text(path: Path, content: bytes) -> dict[str, Any]:
+    if content and path.suffix.lower() in (".xlsx", ".xls", ".ods"):
+        raise InputError("is not a workbook; open it in a spreadsheet, and save it as .xlsx")
     if path.suffix.lower() in (".csv", ".tsv"):
         raise InputError("is a single table; give the folder that holds all the tables")
-    text = decode(content, expect_unicode=True)
+    text = decode(content)
     if is_qu_curtois(text):
         return parse_qu_curtois(text)
     if is_boyer(text):
@@ -71,13 +87,23 @@ def _instance_data(path: Path) -> dict[str, Any]:
 
 
 def read_solution(path: str | os.PathLike[str], instance: Instance | None = None) -> Solution:
-    """Read solution JSON; or, given its instance, a roster in the XML of Qu and Curtois."""
+    """Read solution JSON; or, given its instance, a roster in our CSV or workbook, or in Qu and Curtois's XML."""
     with prefixed(path := Path(path)):
-        text = decode(read_bytes(path), expect_unicode=True)
-        if text.lstrip().startswith("<"):
+        content = read_bytes(path)
+        is_table = content.startswith(_WORKBOOKS) or path.suffix.lower() in (".csv", ".tsv")
+        text = "" if is_table else decode(content)
+        if is_table or text.lstrip().startswith("<"):
             if instance is None:
-                raise InputError("is XML, which can only be read beside its instance")
-            return solution_of(instance, assignments_in_xml(instance, text))
+                raise InputError("is not solution JSON, so it can only be read beside its instance")
+            if not is_table:
+                return solution_of(instance, assignments_in_xml(instance, text))
+            from sspjax._formats.edited import roster_in_csv, roster_in_workbook
+
+            return (
+                roster_in_workbook(instance, content)
+                if content.startswith(_WORKBOOKS)
+                else roster_in_csv(instance, path)
+            )
         data = parse_json(text)
         if "periods" in data and "assignments" not in data:
             raise InputError("is an instance, where a solution is expected")

@@ -1,72 +1,115 @@
-"""A small filled example that uses every table."""
+"""A small filled week to edit, which uses every common table."""
 
-from datetime import datetime
+import re
+from collections.abc import Sequence
+from datetime import date, time
+from functools import partial
+from pathlib import Path
+from typing import Any
 
+from sspjax._formats.notes import Notes
+from sspjax._formats.tables.grids import Grid, Sheet
+from sspjax._formats.tables.reader import instance_of_tables
+from sspjax._formats.writing import INSTANCE_FORMATS, check_writable, write, write_tables, writing
 from sspjax._model.instance import Instance
 from sspjax._model.record import validated
 
-_HOUR, _DAY = 4, 96
+_TABLES = {
+    "settings": """
+        setting,value,note
+        name,my-shop,
+        start_date,2027-01-04,The first day. Weekdays in the other tables count from here.
+        period_minutes,30,All times are multiples of this.
+        transition_cost,15,What one change of activity costs.
+        timezone,,Such as Europe/Berlin. It gives calendars and clock changes their true times.""",
+    "activities": """
+        activity,min_minutes,max_minutes,under_cost,over_cost,note
+        Till,60,240,100,10,One stint lasts from min_minutes to max_minutes.
+        Floor,30,,60,10,Costs are per person too few or too many in each period.
+        Stock,60,,40,10,""",
+    "demand": """
+        date,time,end,Till,Floor,Stock,note
+        Mon-Fri,09:00,11:00,1,0,1,A date or weekdays. Each row holds from time to end.
+        Mon-Fri,11:00,14:00,1,1,0,
+        Mon-Fri,14:00,17:00,1,1,0,
+        Sat,10:00,16:00,1,1,0,""",
+    "staff": """
+        employee,skills,shift_types,min_hours,max_hours,target_hours,max_shifts,min_rest_hours,max_consecutive_days,note
+        Ana,,,,,,,,,Blank skills mean all. Without hours a person works the rows in shifts.
+        Ben,Floor; Stock,,,,,,,,
+        Chloe,Till; Floor,,12,24,18,4,11,5,With hours per week sspjax chooses the shifts.
+        Dev,Till; Floor,short,0,12,,3,11,5,""",
+    "shift_types": """
+        type,start,latest_start,min_hours,max_hours,step_minutes,break_minutes,break_after_hours,break_latest_hours,weekdays,note
+        short,10:00,14:00,3,4,60,,,,Mon-Sat,The shifts that may be chosen for people with hours.
+        long,10:00,11:00,6,6,60,30,2.5,3,Mon-Sat,""",
+    "shifts": """
+        employee,date,start,end,break_start,break_end,note
+        Ana,Mon-Fri,09:00,17:00,12:30,13:00,Shifts that are fixed already.
+        Ben,Mon-Fri,09:00,14:00,,,""",
+    "time_off": """
+        employee,date,end_date,start,end,cost,note
+        Chloe,2027-01-06,,,,,Without times it lasts all day.
+        Dev,2027-01-08,,,,5,With a cost per period it is only a wish.""",
+    "preferences": """
+        employee,activity,cost,note
+        Chloe,Till,1,Per period. A negative cost is a liking.""",
+    "pins": """
+        employee,activity,date,start,end,note
+        Ana,Till,Mon,09:00,10:00,Work that someone must do.""",
+    "tasks": """
+        task,minutes,date,start,end,skip_cost,people,skill,after,employees,note
+        Unload lorry,60,Tue; Thu,09:00,12:00,800,1,Stock,,,Done once on each day between start and end.""",
+}
+_LIST_ROWS = 500  # that get a drop-down
 
 
-def _demand(*hourly: int) -> list[int]:
-    """The same on two days, hour by hour from 08:00."""
-    day = [0] * 8 + list(hourly) + [0] * (16 - len(hourly))
-    return [people for people in day for _ in range(_HOUR)] * 2
+def _cell(text: str) -> Any:
+    if re.fullmatch(r"[\d.]+", text):
+        return float(text)
+    if re.fullmatch(r"\d\d:\d\d", text):
+        return time.fromisoformat(text)
+    return date.fromisoformat(text) if re.fullmatch(r"[\d-]{10}", text) else text or None
 
 
-def _shifts(start: int, hours: int, pause: int | list[int] | None = None, leeway: int = 0) -> list[dict]:
-    breaks = [] if pause is None else [{"offset": pause, "length": 2}]
-    starts = (day * _DAY + start * _HOUR for day in range(2))
-    return [{"start": [at, at + leeway] if leeway else at, "length": hours * _HOUR, "breaks": breaks} for at in starts]
+def template_tables() -> dict[str, list[Sequence[Any]]]:
+    return {
+        name: [[*map(_cell, line.strip().split(","))] for line in text.strip().splitlines()]
+        for name, text in _TABLES.items()
+    }
 
 
 def template() -> Instance:
-    rates = {"under_cost": 100, "over_cost": 10}
-    return validated(
-        Instance,
-        {
-            "name": "my-shop",
-            "periods": 2 * _DAY,
-            "start": datetime(2027, 1, 4),
-            "transition_cost": 15,
-            "activities": [
-                {"name": "Till", "min_run": 2, "max_run": 16, **rates, "demand": _demand(1, 1, 1, 2, 2, 2, 1, 1, 1, 1)},
-                {
-                    "name": "Floor",
-                    "min_run": 2,
-                    **rates,
-                    "under_cost": 60,
-                    "demand": _demand(0, 1, 1, 1, 1, 1, 2, 2, 1, 1),
-                },
-                {
-                    "name": "Stock",
-                    "min_run": 4,
-                    **rates,
-                    "under_cost": 40,
-                    "demand": _demand(1, 0, 1, 0, 0, 0, 1, 1, 0, 0),
-                },
-            ],
-            "employees": [
-                {"name": "Ana", "shifts": _shifts(8, 8, 16), "pins": [{"activity": "Till", "start": 32, "length": 4}]},
-                {"name": "Ben", "skills": ["Floor", "Stock"], "shifts": _shifts(8, 8, [14, 18])},
-                {
-                    "name": "Chloe",
-                    "skills": ["Till", "Floor"],
-                    "activity_costs": {"Till": 1},
-                    "shifts": _shifts(10, 8, 14),
-                },
-                {"name": "Dev", "shifts": _shifts(11, 6, leeway=4)},
-            ],
-            "tasks": [
-                {"name": "Unload lorry", "length": {1: 4, 2: 2}, "window": [32, 48], "skip_cost": 800},
-                {
-                    "name": "Fill shelves",
-                    "length": 4,
-                    "window": [32, 72],
-                    "skip_cost": 400,
-                    "after": ["Unload lorry"],
-                    "employees": ["Ben", "Dev"],
-                },
-            ],
-        },
-    )
+    sheets = [Sheet(name, name, partial(_grid, rows)) for name, rows in template_tables().items()]
+    return instance_of_tables(sheets, Notes(), partial(validated, Instance))
+
+
+def _grid(rows: list[Sequence[Any]], _: object) -> Grid:
+    return Grid([list(row) for row in rows])
+
+
+def add_drop_downs(book: Any) -> None:
+    """They offer the names of the other sheets, and still take a list or a new name."""
+    from openpyxl.worksheet.datavalidation import DataValidation
+
+    sources = {
+        "employee": "staff",
+        "activity": "activities",
+        "skill": "activities",
+        "skills": "activities",
+        "shift_types": "shift_types",
+    }
+    for sheet in book:
+        for header in sheet[1]:
+            if (source := sources.get(header.value, sheet.title)) != sheet.title:
+                choices = DataValidation("list", f"{source}!$A$2:$A${_LIST_ROWS}", allow_blank=True)
+                choices.add(f"{header.column_letter}2:{header.column_letter}{_LIST_ROWS}")
+                sheet.add_data_validation(choices)
+
+
+def write_template(path: Path) -> None:
+    check_writable(path, INSTANCE_FORMATS)
+    if path.suffix.lower() == ".json":
+        return write(template(), path)
+    with writing(path):
+        write_tables(template_tables(), path, add_drop_downs)

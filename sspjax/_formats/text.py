@@ -27,8 +27,15 @@ def read_bytes(path: Path) -> bytes:
     return content
 
 
-def decode(content: bytes, expect_unicode: bool = False) -> str:
-    """By its byte-order mark; without one UTF-16 if it looks so, else UTF-8, else Windows-1252."""
+def decode(content: bytes) -> str:
+    text, is_guessed = decoded(content)
+    if is_guessed:
+        warnings.warn("the file is not UTF-8, so it is read as Windows-1252", SolverWarning, stacklevel=2)
+    return text
+
+
+def decoded(content: bytes) -> tuple[str, bool]:
+    """By its byte-order mark; without one UTF-16 if it looks so, else UTF-8, else, as a guess, Windows-1252."""
     head = content[:2000]
     encodings = [encoding for mark, encoding in _MARKS if content.startswith(mark)][:1]
     if not encodings and head.count(0) > len(head) / 4:
@@ -39,7 +46,5 @@ def decode(content: bytes, expect_unicode: bool = False) -> str:
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
-            if expect_unicode and encoding == "cp1252":
-                warnings.warn("the file is not UTF-8, so it is read as Windows-1252", SolverWarning, stacklevel=2)
-            return text.lstrip("\ufeff").removesuffix("\x1a")
+            return text.lstrip("\ufeff").removesuffix("\x1a"), encoding == "cp1252"
     raise InputError("is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")

@@ -2,13 +2,15 @@
 
 import os
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from sspjax._errors import InputError, suggestion
 from sspjax._formats.files import temporary_beside, write_whole
 from sspjax._formats.json import instance_json
+from sspjax._formats.sheets import add_table, csv_bytes, new_workbook, workbook_bytes
 from sspjax._model.instance import Instance
 
 INSTANCE_FORMATS = (".json", ".xlsx", "")
@@ -42,9 +44,9 @@ def check_writable(path: Path, formats: Sequence[str], inputs: Sequence[Path] = 
 
 
 def _is_table_of(path: Path, source: Path) -> bool:
-    from sspjax._formats.table import COLUMNS
+    from sspjax._formats.tables.synonyms import TABLES
 
-    return source.is_dir() and path.resolve().parent == source.resolve() and path.stem.lower() in COLUMNS
+    return source.is_dir() and path.resolve().parent == source.resolve() and path.stem.lower() in TABLES
 
 
 def write(instance: Instance, path: str | os.PathLike[str]) -> None:
@@ -53,16 +55,23 @@ def write(instance: Instance, path: str | os.PathLike[str]) -> None:
     with writing(path):
         if path.suffix.lower() == ".json":
             return write_whole(path, instance_json(instance).encode())
-        from sspjax._formats import sheets
-        from sspjax._formats.tables_out import tables_of
+        from sspjax._formats.tables.writer import tables_of
 
-        tables = tables_of(instance)
-        if not path.suffix:
-            return _write_folder(path, {f"{name}.csv": sheets.csv_bytes(rows) for name, rows in tables.items()})
-        book = sheets.new_workbook()
-        for name, rows in tables.items():
-            sheets.add_table(book, name, rows)
-        write_whole(path, sheets.workbook_bytes(book))
+        write_tables(tables_of(instance), path)
+
+
+def write_tables(
+    tables: dict[str, list[Sequence[Any]]], path: Path, finish: Callable[[Any], None] | None = None
+) -> None:
+    """As a workbook, which `finish` may add to; or, without an extension, as a folder."""
+    if not path.suffix:
+        return _write_folder(path, {f"{name}.csv": csv_bytes(rows) for name, rows in tables.items()})
+    book = new_workbook()
+    for name, rows in tables.items():
+        add_table(book, name, rows)
+    if finish:
+        finish(book)
+    write_whole(path, workbook_bytes(book))
 
 
 def _write_folder(folder: Path, files: dict[str, bytes]) -> None:

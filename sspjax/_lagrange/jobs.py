@@ -128,8 +128,13 @@ def subgradient_job(
     return Job(_SUBGRADIENT, packed, given, state)
 
 
-def sweep_job(packed: Packed, prices: Floats, roster: Roster, params: SweepParams, random: np.random.Generator) -> Job:
-    """Sweeps over a block of one family, from a roster that need not be legal. Its result is the best roster met."""
+def sweep_job(
+    packed: Packed, prices: Floats, roster: Roster, params: SweepParams, enough: float, random: np.random.Generator
+) -> Job:
+    """Sweeps over a block of one family, from a roster that need not be legal.
+
+    Its result is the best roster met. It ends early at a cost of `enough` above the unavoidable.
+    """
     block, (family,), real = packed.block, packed.shape.families, packed.real
     units, activities = block.units, packed.shape.activities
     letter = np.where(units.is_task | (units.letter == REST), activities, units.letter)
@@ -144,6 +149,7 @@ def sweep_job(packed: Packed, prices: Floats, roster: Roster, params: SweepParam
         order=fitted(random.permutation(len(units)), (family.units,), 0, np.int32),
         people=np.int32(len(units)),
         noise=noise,
+        enough=packed.scaled(enough),
         scale=packed.scaled(block.sweep_scale),
         heaviest=packed.tensors.heaviest,
         params=jax.tree.map(real, params),

@@ -29,6 +29,7 @@ class Given(NamedTuple):
     people: Annotated[Any, ""]
     noise: Annotated[Any, "slot _"]
     scale: Annotated[Any, ""]
+    enough: Annotated[Any, ""]  # a cost that cannot be bettered
     heaviest: Annotated[Any, ""]
     params: SweepParams
 
@@ -45,7 +46,7 @@ class State(NamedTuple):
 
 
 def finished(given: Given, state: State) -> Array:
-    return state.step >= given.params.steps
+    return (state.step >= given.params.steps) | (state.best_cost <= given.enough)
 
 
 def _covered(given: Given, unit: Array, word: Annotated[Array, "layer"]) -> Annotated[Array, "activity period"]:

@@ -63,11 +63,17 @@ class Clock:
         twice = time.replace(fold=0).utcoffset() != time.replace(fold=1).utcoffset()
         return time.isoformat(timespec="minutes")[11:] if twice else f"{time:%H:%M}"
 
+    def hours(self, start: int, end: int) -> str:
+        return f"{self.hour(start)}–{self.hour(end)}"
+
     def label(self, period: int) -> str:
         return f"{self.day(period)} {self.hour(period)}"
 
     def stretch(self, start: int, end: int) -> str:
         return f"{self.label(start)} to {self.hour(end) if self.day(start) == self.day(end) else self.label(end)}"
+
+    def periods_until(self, time: datetime) -> float:
+        return (_instant(time, self.zone) - self.origin) / timedelta(minutes=self.minutes)
 
     def period(self, time: datetime) -> int:
         period, rest = divmod(_instant(time, self.zone) - self.origin, timedelta(minutes=self.minutes))

@@ -1,5 +1,6 @@
 """Facts that follow from an instance's fields. They are functions, since a method of a record would be public."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 
 from sspjax._model.clock import Calendar, Clock, calendar
@@ -68,3 +69,19 @@ def max_demand_of(activity: Activity) -> tuple[float, ...]:
 def last_day_before(instance: InstanceFields, before: History) -> int:
     """The day of the shift before the plan. One that ends on a day off began the day before."""
     return -1 if before.days else min(-2, clock_of(instance).day_number(max(before.end - 1, -_LONG_AGO)))
+
+
+def hard_time_off(employee: Employee) -> list[range]:
+    return [range(off.start, off.start + off.length) for off in employee.time_off if off.cost is None]
+
+
+def meets_time_off(employee: Employee, start: int, end: int) -> bool:
+    """Whether time off ends where this stretch starts, or begins where it ends."""
+    return any(off.stop == start or off.start == end for off in hard_time_off(employee))
+
+
+def may_fall_short(instance: InstanceFields, employee: Employee, days: tuple[int, int], frozen_before: int) -> bool:
+    """Whether a re-plan may leave these days below their minimum: some are past, or time off takes part of them."""
+    day = calendar_of(instance).day
+    start, end = bisect_left(day, days[0]), bisect_left(day, days[1] + 1)
+    return start < frozen_before or any(off.start < end and start < off.stop for off in hard_time_off(employee))

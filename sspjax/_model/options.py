@@ -23,6 +23,7 @@ class Options(Record):
     mip_solver: str = "scip"
     freeze_before: Count = 0
     change_cost: Amount = 0.0
+    from_tables: bool = Field(False, exclude=True)  # so that messages use the tables' words and units
 
     @property
     def seconds(self) -> float:

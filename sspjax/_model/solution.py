@@ -46,6 +46,15 @@ class Run(Record):
     fingerprint: str | None = None  # of the input and options; `batch --resume` compares it
 
 
+class DayChange(Record):
+    """What differs on one person's day, in words."""
+
+    employee: Name
+    day: Count
+    was: str
+    now: str
+
+
 class Replan(Record):
     """A re-plan's own objective: the cost plus the change costs, among rosters that keep the frozen past."""
 
@@ -55,6 +64,7 @@ class Replan(Record):
     objective: Finite
     lower_bound: Finite
     status: Status
+    changes: tuple[DayChange, ...] = ()
 
 
 class Solution(Record):
@@ -77,3 +87,10 @@ class Solution(Record):
 
 def relative_gap(cost: float, bound: float) -> float:
     return (cost - bound) / cost if cost > 0 else 0.0
+
+
+def frozen(before: int) -> Replan:
+    """A re-plan of which only the freeze is known."""
+    return Replan(
+        frozen_before=before, change_cost=0, changed_periods={}, objective=0, lower_bound=0, status="feasible"
+    )

@@ -2,18 +2,22 @@
 
 from collections import Counter
 from fractions import Fraction
+from functools import partial
 from math import inf
 from typing import Annotated
 
 import numpy as np
 
-from sspjax._dag.from_instance import FREE, UnitSpec
+from sspjax._dag.from_instance import UnitSpec
+from sspjax._dag.tours.from_contract import Past
+from sspjax._dag.tours.reach import with_hours_in_reach
 from sspjax._errors import InputError, refuse
-from sspjax._model.derived import clock_of
+from sspjax._model.derived import clock_of, hard_time_off, may_fall_short, reach
 from sspjax._model.exact import exact
 from sspjax._model.instance import Instance
 from sspjax._model.solution import Solution
 from sspjax._problem.block import Block, Roster
+from sspjax._problem.facts import admit_stints, as_worked, begun_shifts
 from sspjax._problem.tasks.table import modes_of
 from sspjax._typing import REST, Floats, Ints
 
@@ -25,10 +29,16 @@ class PreviousRoster:
     """An earlier solution as a grid of letters. A task has the letter of its first mode, whatever its team."""
 
     def __init__(self, instance: Instance, solution: Solution, frozen_before: int, change_cost: float) -> None:
-        self.instance, self.change_cost = instance, change_cost
+        self.change_cost = change_cost
         self.frozen_before = min(frozen_before, instance.periods)
         self.rounding = Fraction()  # the most that is lost where a float cannot hold a cost plus the change cost
         _check_same_times(instance, solution)
+        self.instance = as_worked(instance, solution, self.frozen_before)
+        self.past = Past(self.frozen_before, begun_shifts(instance, solution, self.frozen_before))
+        # Whether a re-plan may be something that the instance alone does not allow.
+        self.has_facts = self.instance.employees != instance.employees or any(
+            own.contract or own.pins for own in instance.employees
+        )
         activities, modes = len(instance.activities), modes_of(instance)
         letter: dict[tuple, int] = {(activity.name, None): index for index, activity in enumerate(instance.activities)}
         for index, mode in reversed(list(enumerate(modes, activities))):
@@ -53,32 +63,53 @@ class PreviousRoster:
 
     def freeze(self, specs: list[UnitSpec]) -> list[str]:
         """Add the past to what each unit is given. Returns a warning for each person whose past is dropped."""
-        clock, problems = clock_of(self.instance), []
+        instance, clock, problems, warnings = self.instance, clock_of(self.instance), [], []
         left_out = self.grid[:, : self.frozen_before] != REST
         for spec in specs:
-            left_out[spec.employee, spec.start : spec.end] = False
-            for period in range(spec.start, min(spec.end, self.frozen_before)):
-                letter = self._under_way.get((spec.employee, period), self.grid[spec.employee, period])
-                cause = self._clash(spec, letter, spec.given[period - spec.start])
-                if cause:
-                    name = self.instance.employees[spec.employee].name
-                    problems.append(f"employee {name!r}, {clock.label(period)}: this period is frozen, but {cause}")
+            employee, earlier = instance.employees[spec.employee], self._still_possible(spec)
+            past = slice(max(0, self.frozen_before - spec.start))
+            left_out[spec.employee, spec.start : spec.end] &= earlier[past] == REST
+            for layer, letter in enumerate(earlier[past].tolist()):
+                if letter == _GONE:
+                    cause = "this period is frozen, but its activity or task is not in the instance"
+                    problems.append(f"employee {employee.name!r}, {clock.label(spec.start + layer)}: {cause}")
                     break
-                spec.given[period - spec.start] = letter
+                spec.given[layer] = (
+                    letter if letter == REST else self._under_way.get((spec.employee, spec.start + layer), letter)
+                )
+            if spec.form.has_run_limits:
+                self.has_facts |= admit_stints(instance, spec, earlier, self.frozen_before)
         refuse(problems)
-        warnings = []
-        for employee in np.flatnonzero(left_out.any(1)):
-            name, time = self.instance.employees[employee].name, clock.label(int(left_out[employee].argmax()))
+        for number in np.flatnonzero(left_out.any(1)):
+            name, time = instance.employees[number].name, clock.label(int(left_out[number].argmax()))
             warnings.append(f"employee {name!r} is no longer on shift at {time}; that frozen work is dropped")
         return warnings
 
-    @staticmethod
-    def _clash(spec: UnitSpec, letter: int, pinned: int) -> str | None:
-        if letter == _GONE:
-            return "its activity or task is not in the instance"
-        if letter == REST and not spec.form.may_rest:
-            return "the earlier solution has no work there"
-        return "a pin asks for other work" if pinned not in (FREE, letter) else None
+    def _still_possible(self, spec: UnitSpec) -> Annotated[Ints, "layer"]:
+        """The unit's earlier letters, without those in time off, or after it in a chosen shift that it cuts."""
+        employee, earlier = self.instance.employees[spec.employee], self.grid[spec.employee].copy()
+        if employee.contract:
+            kept = np.arange(len(earlier)) >= self.frozen_before
+            for shift in (*self.past.begun.get(employee.name, ()), *employee.shifts):
+                kept[slice(*reach(shift))] = True
+            for off in hard_time_off(employee):
+                kept[off.start : off.stop] = False
+            earlier[~kept] = REST
+        return earlier[spec.start : spec.end]
+
+    def lower_minimums(self, specs: list[UnitSpec]) -> list[str]:
+        """Returns a warning for each person who can no longer reach theirs."""
+        warnings = []
+        for spec in specs:
+            employee = self.instance.employees[spec.employee]
+            if with_hours_in_reach(
+                spec, partial(may_fall_short, self.instance, employee, frozen_before=self.frozen_before)
+            ):
+                warnings.append(
+                    f"employee {employee.name!r} can no longer reach their minimum hours, and works what is possible"
+                )
+                self.has_facts = True
+        return warnings
 
     def charge(self, specs: list[UnitSpec]) -> None:
         """Rest has no weight, so each slot pays its difference from resting, and `cost_of_resting` the remainder."""
@@ -111,6 +142,7 @@ class PreviousRoster:
         before = np.where(units.inside, self.grid[units.employee[:, None], period], REST)
         letters = self._plain[np.append(block.letter_ids, REST)[units.letter]]
         matches = (before[:, :, None] == letters[:, None]) & (before != REST)[:, :, None]
+        matches &= np.isfinite(units.cost) | units.is_task[:, None]
         return np.where(matches.any(2), matches.argmax(2), REST).astype(np.int16)
 
 

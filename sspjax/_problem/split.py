@@ -27,10 +27,11 @@ class Problem:
 
 
 def split(instance: Instance, previous: PreviousRoster | None = None) -> Problem:
-    specs = unit_specs(instance)
+    specs = unit_specs(previous.instance, previous.past) if previous else unit_specs(instance)
     warnings = previous.freeze(specs) if previous else []
     prepared = [kind.prepare(instance, specs) for kind in KINDS]
     if previous:
+        warnings += previous.lower_minimums(specs)
         previous.charge(specs)
     cover = CoverCosts.of(instance)
     idle = np.ones(instance.periods, bool)
@@ -46,7 +47,11 @@ def split(instance: Instance, previous: PreviousRoster | None = None) -> Problem
         letter = np.where(units.letter == REST, REST, np.searchsorted(letter_ids, units.letter))
         units = replace(units, start=np.searchsorted(periods, units.start), letter=letter)
         blocks.append(Block(periods, letter_ids, cover.at(periods), units, rules, constant))
-    constant = cover.at(idle).exact_cost(0) + overridden_wishes(instance) + sum(own.constant for own in prepared)
+    constant = (
+        cover.at(idle).exact_cost(0)
+        + overridden_wishes(previous.instance if previous else instance)
+        + sum(own.constant for own in prepared)
+    )
     return Problem(instance, blocks, constant, warnings + [warning for own in prepared for warning in own.warnings])
 
 

@@ -4,15 +4,47 @@ from collections.abc import Sequence
 from typing import Any
 
 from sspjax._formats.sheets import csv_bytes
+from sspjax._model.clock import Clock
 from sspjax._report.view import View
+from sspjax._report.words import change_in_words
+
+
+def when(clock: Clock, start: int, end: int) -> list[Any]:
+    """A real date and times; but text where there are no dates, or a time occurs twice."""
+    times = (
+        hour if len(hour := clock.hour(period)) > len("00:00") else clock.time(period).time() for period in (start, end)
+    )
+    return [clock.time(start).date() if clock.dated else clock.day(start), *times]
 
 
 def roster_rows(view: View) -> list[Sequence[Any]]:
-    clock, rows = view.clock, []
+    """A re-plan has one more column, filled once for each changed day.
+
+    A day that is now off gets a row without times.
+    """
+    clock, header, changes = (
+        view.clock,
+        ["employee", "date", "start", "end", "minutes", "activity", "task"],
+        dict(view.changes),
+    )
+    rows: list[list[Any]] = []
     for run in view.runs:
-        times = clock.day(run.start), clock.hour(run.start), clock.hour(run.start + run.length)
-        rows.append([run.employee, *times, run.length * clock.minutes, run.activity, run.task])
-    return [["employee", "date", "start", "end", "minutes", "activity", "task"], *rows]
+        rows.append(
+            [
+                run.employee,
+                *when(clock, run.start, run.start + run.length),
+                run.length * clock.minutes,
+                run.activity,
+                run.task,
+            ]
+        )
+        if view.changes:
+            change = changes.pop((run.employee, view.calendar.day[run.start]), None)
+            rows[-1].append(change and change_in_words(change))
+    for (name, day), change in changes.items():
+        period = view.calendar.day.index(day)
+        rows.append([name, when(clock, period, period)[0], None, None, 0, None, None, change_in_words(change)])
+    return [header + ["change"] * bool(view.changes), *rows]
 
 
 def render(view: View, suffix: str) -> bytes:

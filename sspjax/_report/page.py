@@ -5,8 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from sspjax._formats.notes import Notes
+from sspjax._report.readback import read_back
+from sspjax._report.remedies import remedies
+from sspjax._report.totals import headline, weeks
 from sspjax._report.view import Day, View
-from sspjax._report.words import COST_KINDS, amount, gap_in_words, replan_in_words
+from sspjax._report.words import COST_KINDS, amount, change_in_words, gap_in_words, nearness
 from sspjax._typing import Floats
 
 
@@ -26,9 +30,9 @@ def _steps(heights: Floats, peak: float) -> str:
 
 
 def _charts(view: View, day: Day) -> list[Chart]:
-    charts = []
+    charts, tables = [], [view.over(day, table) for table in (view.cover, view.demand)]
     for name, index in view.activities.items():
-        cover, demand = (table[index, day.start : day.end] * 1.0 for table in (view.cover, view.demand))
+        cover, demand = (table[index] for table in tables)
         if peak := max(cover.max(), demand.max()):
             short = "".join(
                 f"M{x} {peak - demand[x]:g}h1V{peak - cover[x]:g}h-1z" for x in np.flatnonzero(demand > cover)
@@ -45,13 +49,16 @@ def render(view: View, suffix: str) -> bytes:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters["amount"] = amount
+    templates.filters.update(amount=amount, arrow=change_in_words)
     page = templates.get_template("report.html").render(
         view=view,
         clock=view.clock,
         kinds=COST_KINDS,
         gap=gap_in_words(view.solution),
-        replan=replan_in_words(view.solution),
+        figures=[*headline(view).in_words(), nearness(view.solution)],
+        understood="\n".join((view.understood or read_back(view.instance, Notes())).in_full()),
+        weeks=weeks(view),
+        remedies=remedies(view),
         charts=lambda day: _charts(view, day),
         share=lambda day, periods: f"{100 * periods / (day.end - day.start):.3f}%",
     )

@@ -1,8 +1,10 @@
 """A checked roster, laid out by day, for every kind of report."""
 
 from collections.abc import Iterator
+from datetime import timedelta
 from functools import cached_property
 from itertools import groupby
+from math import ceil
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -10,10 +12,12 @@ import numpy as np
 from sspjax._checking.check import check
 from sspjax._checking.shift_times import working_periods
 from sspjax._checking.verdict import Verdict
-from sspjax._errors import refuse
-from sspjax._model.derived import clock_of, is_flexible, reach, skills_of
+from sspjax._errors import InputError, refuse, suggestion
+from sspjax._model.derived import calendar_of, clock_of, is_flexible, reach, skills_of
 from sspjax._model.instance import Instance
-from sspjax._model.solution import Assignment, Solution
+from sspjax._model.shifts_worked import shifts_in
+from sspjax._model.solution import Assignment, DayChange, Solution
+from sspjax._report.readback import ReadBack
 from sspjax._typing import REST, Bools, Ints
 
 NOBODY, BUSY, NEITHER = "nobody skilled on shift", "all skilled people busy", "neither: a skilled person could be moved"
@@ -36,20 +40,32 @@ _COLOURS = [
 TASK_COLOUR = "dddddd"
 
 
+BREAK_COLOUR, SHORT_COLOUR = "ffffff", "c62828"
+
+
 class Bar(NamedTuple):
-    """A run, cut to one day."""
+    """A run, or a break."""
 
     start: int
     end: int
     code: str
     name: str
     colour: str
-    is_task: bool
+    kind: str  # activity, task or break
+
+
+class ShiftView(NamedTuple):
+    day: int  # on which it starts
+    start: int
+    end: int
+    worked: int
+    bars: list[Bar]
 
 
 class Day(NamedTuple):
-    """From its first work or demand to its last."""
+    """All days run from one time of day to another, far enough to hold every shift whole."""
 
+    number: int
     label: str
     title: str
     start: int
@@ -66,14 +82,31 @@ class Shortage(NamedTuple):
     cause: str
 
 
+def require_employee(instance: Instance, name: str | None) -> None:
+    names = [employee.name for employee in instance.employees]
+    if name is not None and name not in names:
+        raise InputError(f"unknown employee {name!r}{suggestion(name, names)}")
+
+
 class View:
-    def __init__(self, instance: Instance, solution: Solution, verdict: Verdict | None = None) -> None:
-        """`verdict` is that of an earlier check of this solution, if there was one."""
+    def __init__(
+        self,
+        instance: Instance,
+        solution: Solution,
+        verdict: Verdict | None = None,
+        employee: str | None = None,
+        understood: ReadBack | None = None,
+    ) -> None:
+        """`verdict` is that of an earlier check of this solution, if there was one. `employee` is all that is shown."""
         self.instance, self.solution, self.clock = instance, solution, clock_of(instance)
         self.verdict = verdict or check(instance, solution)
         refuse([f"the solution does not fit the instance: {violation}" for violation in self.verdict.violations])
         self.activities = {activity.name: index for index, activity in enumerate(instance.activities)}
         self.employees = {employee.name: index for index, employee in enumerate(instance.employees)}
+        require_employee(instance, employee)
+        self.employee, self.understood = employee, understood
+        self.people = [own for own in instance.employees if employee in (None, own.name)]
+        self.calendar = calendar_of(instance)
         self.runs = sorted(solution.assignments, key=lambda run: (self.employees[run.employee], run.start))
         self.demand = np.array([activity.demand for activity in instance.activities]).reshape(-1, instance.periods)
         self.cover = np.zeros(self.demand.shape, int)
@@ -86,6 +119,7 @@ class View:
             )
             self.work[self.employees[run.employee], periods] = index
             self.cover[index : index + 1, periods] += 1
+        self.runs = [run for run in self.runs if employee in (None, run.employee)]
 
     def colour(self, activity: str) -> str:
         return _COLOURS[self.activities[activity] % len(_COLOURS)]
@@ -95,37 +129,89 @@ class View:
 
     @property
     def skipped_tasks(self) -> list[str]:
-        done = {run.task for run in self.runs}
+        done = {run.task for run in self.solution.assignments}
         return [task.name for task in self.instance.tasks if task.name not in done]
 
     @cached_property
-    def _day_of(self) -> list[str]:
-        return [self.clock.day(period) for period in range(self.instance.periods)]
+    def changes(self) -> dict[tuple[str, int], DayChange]:
+        """Of a re-plan, by employee and day."""
+        changes = self.solution.replan.changes if self.solution.replan else ()
+        return {(own.employee, own.day): own for own in changes if self.employee in (None, own.employee)}
+
+    def title(self, day: int, short: bool = False) -> str:
+        when = self.clock.time(0).date() + timedelta(day)
+        return (
+            f"Day {day + 1}"
+            if not self.clock.dated
+            else f"{when:%a} {when.day} {when:%b}"
+            if short
+            else f"{when:%A} {when}"
+        )
+
+    def bar(self, run: Assignment) -> Bar:
+        times = run.start, run.start + run.length
+        if run.activity is None:
+            return Bar(*times, "T", str(run.task), TASK_COLOUR, "task")
+        return Bar(*times, self.code(run.activity), run.activity, self.colour(run.activity), "activity")
+
+    @cached_property
+    def shifts(self) -> dict[str, list[ShiftView]]:
+        """Each person's. Shifts that touch count as one."""
+        ends = {
+            name: {reach(own)[1] for own in shifts} for name, shifts in shifts_in(self.instance, self.solution).items()
+        }
+        groups: dict[str, list[list[Bar]]] = {employee.name: [] for employee in self.people}
+        for run in self.runs:
+            own, bar = groups[run.employee], self.bar(run)
+            last = own[-1][-1].end if own else None
+            if last is None or (last < bar.start and any(last <= end <= bar.start for end in ends[run.employee])):
+                own.append([])
+            elif last < bar.start:
+                own[-1].append(Bar(last, bar.start, "B", "Break", BREAK_COLOUR, "break"))
+            own[-1].append(bar)
+
+        def shift(bars: list[Bar]) -> ShiftView:
+            worked = sum(bar.end - bar.start for bar in bars if bar.kind != "break")
+            return ShiftView(self.calendar.day[bars[0].start], bars[0].start, bars[-1].end, worked, bars)
+
+        return {name: list(map(shift, own)) for name, own in groups.items()}
 
     @cached_property
     def days(self) -> list[Day]:
-        active, days = (self.work != REST).any(0) | (self.demand > 0).any(0), {}
-        for label, periods in groupby(np.flatnonzero(active).tolist(), self._day_of.__getitem__):
-            own = list(periods)
-            start, end = own[0], own[-1]
-            title = f"{self.clock.time(start):%A} {label}" if self.clock.dated else label.capitalize()
-            days[label] = Day(label, title, start, end + 1, {})
-        for run in self.runs:
-            for label in dict.fromkeys(self._day_of[run.start : run.start + run.length]):
-                days[label].bars.setdefault(run.employee, []).append(self._bar(run, days[label]))
+        day_of, time_of_day = map(np.array, self.calendar)
+        last_of = {int(day): int(np.flatnonzero(day_of == day)[-1]) for day in np.unique(day_of)}
+        midnight = {
+            day: last - int(time_of_day[last]) for day, last in last_of.items()
+        }  # as the evening's clock counts
+        spans = [(shift.day, shift.start, shift.end) for own in self.shifts.values() for shift in own]
+        for period in (
+            np.flatnonzero((self.demand > 0).any(0) & (self.work == REST).all(0)).tolist() if not self.employee else ()
+        ):
+            spans.append((int(day_of[period]), period, period + 1))
+        first = min((start - midnight[day] for day, start, _ in spans), default=0)
+        last = max((end - midnight[day] for day, _, end in spans), default=1)
+        days = {
+            day: Day(
+                day, self.clock.day(last_of[day]), self.title(day), midnight[day] + first, midnight[day] + last, {}
+            )
+            for day in sorted({span[0] for span in spans})
+        }
+        for name, own in self.shifts.items():
+            for shift in own:
+                days[shift.day].bars.setdefault(name, []).extend(shift.bars)
         return list(days.values())
 
-    def _bar(self, run: Assignment, day: Day) -> Bar:
-        times = max(run.start, day.start), min(run.start + run.length, day.end)
-        if run.activity is None:
-            return Bar(*times, "T", str(run.task), TASK_COLOUR, True)
-        return Bar(*times, self.code(run.activity), run.activity, self.colour(run.activity), False)
+    def over(self, day: Day, table: Annotated[np.ndarray, "activity _period"]) -> np.ndarray:
+        """The table's columns for a day's periods; 0 outside the plan."""
+        periods = np.arange(day.start, day.end)
+        inside = (periods >= 0) & (periods < self.instance.periods)
+        return table[:, periods * inside] * inside * 1.0
 
-    def ticks(self, day: Day) -> list[int]:
-        """Whole hours where the periods fall on them, and at most about 24."""
+    def ticks(self, day: Day, most: int = 16) -> list[int]:
+        """Whole hours where the periods fall on them."""
         hours = [period for period in range(day.start, day.end) if self.clock.time(period).minute == 0]
         periods = hours or list(range(day.start, day.end))
-        return periods[:: -(-len(periods) // 25)]
+        return periods[:: ceil(len(periods) / most)]
 
     @cached_property
     def _callable(self) -> Annotated[Bools, "employee period"]:
@@ -156,7 +242,8 @@ class View:
         cause = np.where(movable[skilled].any(0), NEITHER, np.where(self._callable[skilled].any(0), BUSY, NOBODY))
         cost, periods = short * activity.under_cost, np.flatnonzero(short > 0).tolist()
         keys = [
-            (period - place, short[period], cause[period], self._day_of[period]) for place, period in enumerate(periods)
+            (period - place, short[period], cause[period], self.calendar.day[period])
+            for place, period in enumerate(periods)
         ]
         for (_, people, why, _), pairs in groupby(zip(keys, periods), lambda pair: pair[0]):
             own = [period for _, period in pairs]

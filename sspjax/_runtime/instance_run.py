@@ -13,14 +13,15 @@ import numpy as np
 
 from sspjax._checking.check import check_roster
 from sspjax._checking.verdict import Verdict
+from sspjax._dag.exact import least_values
 from sspjax._errors import InputError, NoRosterError, SolverWarning, refuse
-from sspjax._model.changes import changes_between
-from sspjax._model.derived import is_flexible, max_demand_of
+from sspjax._model.changes import changes_between, day_changes
+from sspjax._model.derived import clock_of, is_flexible, max_demand_of
 from sspjax._model.exact import Cost, exact
 from sspjax._model.instance import Instance
 from sspjax._model.options import Options
 from sspjax._model.progress import Progress
-from sspjax._model.solution import Assignment, Replan, Run, Solution, relative_gap
+from sspjax._model.solution import Assignment, Replan, Run, Solution, frozen, relative_gap
 from sspjax._model.stop import Stop
 from sspjax._problem.assemble import assignments_of, chosen_shifts
 from sspjax._problem.block import Block, Roster
@@ -83,7 +84,15 @@ class InstanceRun:
         self._rounding = earlier.rounding if earlier else Fraction()
         self._find_first_rosters(earlier)
         # A solution's bound speaks of the instance itself, so a re-plan also bounds it without freeze and change costs.
-        self.plain = Objective.of(split(instance)) if options.freeze_before or options.change_cost else None
+        self._has_facts = bool(earlier and earlier.has_facts)
+        self.plain = self._plain() if options.freeze_before or options.change_cost or self._has_facts else None
+
+    def _plain(self) -> Objective:
+        """Beside facts, the instance alone may have no roster. It then gives no bound."""
+        problem = split(self.instance)
+        if self._has_facts and any(np.isinf(least_values(own.units, own.units.cost)).any() for own in problem.blocks):
+            return Objective(Fraction(), [])
+        return Objective.of(problem)
 
     @property
     def states(self) -> list[BlockState]:
@@ -98,7 +107,7 @@ class InstanceRun:
         for state in self.objective.states:
             roster, unfillable = first_roster(state.block)
             for unit in unfillable[:_MOST_UNFILLABLE]:
-                problems.append(why_unfillable(self.instance, state.block, unit, self.options.freeze_before))
+                problems.append(why_unfillable(self.instance, state.block, unit, self.options))
             state.offer(roster)
             if earlier and not len(unfillable):
                 state.offer(nearest_roster(state.block, earlier.words(state.block)))
@@ -114,7 +123,8 @@ class InstanceRun:
         instance, rosters = self.instance, self._final_rosters()
         bound, proven = max(self.objective.bound - self._rounding, 0), self.objective.proven and not self._rounding
         assignments, shifts = assignments_of(instance, rosters), chosen_shifts(instance, rosters)
-        verdict = check_roster(instance, Solution(cost=0, assignments=assignments, shifts=shifts))
+        freeze = frozen(min(self.options.freeze_before, instance.periods)) if self._previous else None
+        verdict = check_roster(instance, Solution(cost=0, assignments=assignments, shifts=shifts, replan=freeze))
         if verdict.violations:
             raise RuntimeError(f"sspjax made an illegal roster; please report this bug: {verdict.violations[0]}")
         cost, stopped_by = verdict.cost, "proof" if proven else stopped_by
@@ -123,6 +133,8 @@ class InstanceRun:
             changes = exact(self.options.change_cost) * sum(cast(Replan, replan).changed_periods.values())
             bound = self.plain.bound
             proven = bound == self.objective.cost - changes and not self._rounding
+            if self._has_facts and bound > cost:  # facts made it cheaper than any roster that the instance allows
+                bound = Fraction()
         lower_bound, proven = self._stated(bound, cost, proven)
         options = self.options
         solution = Solution(
@@ -183,9 +195,10 @@ class InstanceRun:
         for block in (state.block for state in self.objective.states):
             for employee, start, span in zip(block.units.employee, block.units.start, block.units.span):
                 could_work[instance.employees[employee].name][block.periods[start : start + span]] = True
+        changes = changes_between(previous.assignments, assignments, instance.periods)
         changed = Counter(
             change.employee
-            for change in changes_between(previous.assignments, assignments, instance.periods)
+            for change in changes
             if change.employee in could_work and could_work[change.employee][change.period]
         )
         objective = float(exact(cost) + exact(options.change_cost) * changed.total())
@@ -194,6 +207,7 @@ class InstanceRun:
             frozen_before=min(options.freeze_before, instance.periods),
             change_cost=options.change_cost,
             changed_periods=dict(changed),
+            changes=tuple(day_changes(changes, clock_of(instance))),
             objective=objective,
             lower_bound=lower_bound,
             status="optimal" if proven else "feasible",

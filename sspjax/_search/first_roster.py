@@ -6,6 +6,7 @@ from sspjax._dag.exact import best_words
 from sspjax._dag.tours.reach import why_no_tour
 from sspjax._model.derived import clock_of, reach, skills_of
 from sspjax._model.instance import Instance
+from sspjax._model.options import Options
 from sspjax._model.stop import Stop
 from sspjax._problem.block import Block, Roster
 from sspjax._problem.rules import repaired
@@ -37,7 +38,8 @@ def nearest_roster(block: Block, words: Roster) -> Roster | None:
     return repaired(block, best_words(units, weights)[1], Stop(deadline=0))
 
 
-def why_unfillable(instance: Instance, block: Block, unit: int, frozen_before: int) -> str:
+def why_unfillable(instance: Instance, block: Block, unit: int, options: Options) -> str:
+    frozen_before = options.freeze_before
     employee, clock = instance.employees[block.units.employee[unit]], clock_of(instance)
     if block.units.days[unit]:
         periods = block.periods[block.units.start[unit] :][: block.units.span[unit]]
@@ -52,6 +54,18 @@ def why_unfillable(instance: Instance, block: Block, unit: int, frozen_before: i
     ]
     given += [f"the roster frozen before {clock.label(frozen_before)}"] * (frozen_before > start)
     keeping = f" that keeps {' and '.join(given)}" if given else ""
+    if options.from_tables:
+        minutes = [(a.name, a.min_run * clock.minutes, a.max_run and a.max_run * clock.minutes) for a in skills]
+        stints = ", ".join(
+            f"{name!r} has min_minutes {least}" + f" and max_minutes {most}" * (most is not None)
+            for name, least, most in minutes
+        )
+        remedy = "add a break or a skill, raise max_minutes or lower min_minutes" if skills else "give them one"
+        work = f"{clock.duration(end - start)} of work"
+        return (
+            f"employee {employee.name!r}, {clock.stretch(start, end)}: these {work} cannot be cut into "
+            f"stints{keeping}; {stints or 'they have no skill'}; {remedy}"
+        )
     place = f"employee {employee.name!r}, {clock.stretch(start, end)} (periods {start} to {end})"
     if name := next((shift.grammar for shift in employee.shifts if reach(shift)[0] == start), None):
         return f"{place}: {_no_word(instance, name, end - start)}{keeping} for the skills {[a.name for a in skills]}"

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cached_property
+from math import inf
 from typing import Any, cast
 
 import numpy as np
@@ -75,6 +76,11 @@ class TourMoves:
         self, packed: Packed, start: Multipliers, allowance: Allowance, guiding: Roster | None
     ) -> Steps[Roster | None]:
         block, params = packed.block, self._profile.rounding
+        if block.cover.is_linear:
+            share = float(np.clip((len(block.units) / TOURS.small_crew) ** -TOURS.crew_power, TOURS.gentlest, 1))
+            params = params._replace(
+                **{own: share * getattr(params, own) for own in ("first_rate", "last_rate", "attraction")}
+            )
         bias = self._profile.noise * self.random.random(block.units.cost.shape)
         bias += 0 if guiding is None else guide(block, guiding, self.random)
         found: JobResult = yield ascent_job(
@@ -103,7 +109,10 @@ class TourMoves:
         steps = max(steps, people)
         params = params._replace(steps=steps, greedy_steps=min(TOURS.greedy_sweeps * people, steps // 2))
         prices = self.multipliers.cover[periods]
-        held[self.tours] = yield sweep_job(Packed(block, shape), prices, roster[self.tours], params, self.random)
+        enough = float(self.state.bound - self.block.unavoidable) if len(self.tours) == len(roster) else -inf
+        held[self.tours] = yield sweep_job(
+            Packed(block, shape), prices, roster[self.tours], params, enough, self.random
+        )
         self.state.offer(held)
 
     def round_window(self, width: int) -> Steps[None]:

@@ -19,7 +19,7 @@ class TourProfile:
 #: Misses cost the same for each person, as in a shop. Rounding does most of the work.
 LINEAR = TourProfile(
     ascent=FREE_HEAD_COUNT.ascent._replace(first_rate=1),
-    refinement=FREE_HEAD_COUNT.refinement,
+    refinement=FREE_HEAD_COUNT.refinement._replace(first_rate=0.2),
     rounding=StepParams(
         0, 0.24, 0.42, 1, 0.78, 2.0, 0.28, damping=0.25, attraction=4.3, forgetting=0.065, common_rate=0
     ),
@@ -43,13 +43,17 @@ class TourParams:
     #: Until a job has run, a step is taken to last so long for each unit of its work.
     seconds_per_work: float = 3e-10
     ascent: Allowance = Allowance(500, 0.1)
-    refinement: Allowance = Allowance(2000, 0.15)
+    refinement: Allowance = Allowance(700, 0.35)
     #: While the first ascent compiles and runs, a helper polishes on the host for this share of the time, or sweeps.
     polish_share: float = 0.03
     early_sweeps: Allowance = Allowance(20, 0.03)
     #: The first rounding where windows follow, and where sweeps do. Without a clock a job has at most `untimed_steps`.
-    rounding: Allowance = Allowance(4000, 0.4)
+    rounding: Allowance = Allowance(4000, 0.7)
     rounding_for_sweeps: Allowance = Allowance(1500, 0.25)
+    #: Beyond so many people, rounding's rate and attraction fall with this power of the crew, down to this share.
+    small_crew: int = 25
+    crew_power: float = 0.75
+    gentlest: float = 0.25
     untimed_steps: int = 1000
     fewest_steps: int = 30
     #: Sweeps, counted over all people. Later jobs start from the best roster, and so less hot.
@@ -60,8 +64,8 @@ class TourParams:
     later_sweeps: SweepParams = SweepParams(0, first_trust=0.5, first_noise=0.8)
     #: Windows: the lengths in days that take turns; and their ascents and roundings.
     window_days: tuple[int, ...] = (1,)
-    window_ascent: Allowance = Allowance(250, 0.01)
-    window_rounding: Allowance = Allowance(750, 0.04)
+    window_ascent: Allowance = Allowance(250, 0.05)
+    window_rounding: Allowance = Allowance(1000, 0.25)
     window_rate: float = 0.3
     guided_chance: float = 0.3
     #: A larger crew is rounded in groups of this size.

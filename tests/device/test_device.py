@@ -7,14 +7,13 @@ import re
 import jax
 import numpy as np
 import pytest
-from helpers import SHOP, WEEK, process, python, shop, with_grammar
+from helpers import SHOP, WEEK, every_feature, process, python, shop, with_grammar
 
 import sspjax
 from sspjax._dag.hints import HINTS
 from sspjax._device.devices import Found
 from sspjax._device.programs import PROGRAMS, chunk_of, settings
 from sspjax._device.runner import Runner
-from sspjax._formats.template import template
 from sspjax._lagrange.bound import Multipliers, relax
 from sspjax._lagrange.jobs import ascent_job, subgradient_job
 from sspjax._lagrange.shape import shape_for
@@ -42,7 +41,7 @@ def published(own):
 
 JOBS = {
     "fixed": lambda: rounding(packed(shop())),
-    "flexible, tasks": lambda: rounding(packed(template())),
+    "flexible, tasks": lambda: rounding(packed(every_feature())),
     "grammar, wide": lambda: rounding(packed(with_grammar(), wide=True)),
     "published": lambda: published(packed(with_grammar(), wide=True)),
 }

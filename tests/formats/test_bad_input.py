@@ -7,14 +7,13 @@ import random
 import zipfile
 
 import pytest
-from helpers import EXAMPLES, FIXTURES, SHOP, cli, shop, shop_data
+from helpers import EXAMPLES, FIXTURES, SHOP, cli, every_feature, shop, shop_data
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from strategies import seeds
 
 import sspjax
 from sspjax import _limits
-from sspjax._formats.template import template
 
 BOYER = "4 1\nEMPL 1\n1 0 4\n2 0 1\nACT 1\n1 4\n1 1 0 0\n10 10 10 10\n100 100 100 100\nTASK 1\n2 20 200 0 4 0\n"
 TASK = {"name": "T", "length": 2, "window": [0, 9], "skip_cost": 1}
@@ -156,7 +155,7 @@ def survives(read, path):
 @pytest.fixture(scope="module")
 def samples(tmp_path_factory):
     folder = tmp_path_factory.mktemp("samples")
-    sspjax.write(template(), folder / "tables")
+    sspjax.write(every_feature(), folder / "tables")
     return folder
 
 
@@ -182,7 +181,7 @@ def test_damaged_files(samples, name):
     def read(content):
         path.write_bytes(content)
         found = survives(sspjax.read_solution if name == "solution" else sspjax.read, path)
-        assert not found or name != "solution" or sspjax.check(template(), found).cost >= 0
+        assert not found or name != "solution" or sspjax.check(every_feature(), found).cost >= 0
         return found
 
     assert read(whole)

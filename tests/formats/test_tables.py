@@ -9,10 +9,9 @@ from datetime import date, time
 
 import openpyxl
 import pytest
-from helpers import ROOT, cli, reference, shop
+from helpers import ROOT, cli, every_feature, reference, shop
 
 import sspjax
-from sspjax._formats.template import template
 
 
 def rewritten(rows, cell=lambda text: text, delimiter=",", above="", encoding="utf-8"):
@@ -59,7 +58,7 @@ def resaved(source, target, form):
 
 @pytest.fixture
 def tables(tmp_path):
-    sspjax.write(template(), tmp_path / "my-shop")
+    sspjax.write(every_feature(), tmp_path / "my-shop")
     return tmp_path / "my-shop"
 
 
@@ -72,8 +71,10 @@ def change(folder, table, old, new):
 @pytest.mark.parametrize("name", ["week.xlsx", "week", "week.json"])
 def test_round_trips_keep_every_feature(tmp_path, name):
     for instance in (
-        template(),
-        sspjax.generate(2, 5, 3, tasks=2, team_tasks=1, flexible=0.5).model_copy(update={"start": template().start}),
+        every_feature(),
+        sspjax.generate(2, 5, 3, tasks=2, team_tasks=1, flexible=0.5).model_copy(
+            update={"start": every_feature().start}
+        ),
     ):
         sspjax.write(instance, tmp_path / name)
         assert sspjax.read(tmp_path / name) == instance
@@ -81,7 +82,7 @@ def test_round_trips_keep_every_feature(tmp_path, name):
 
 @pytest.mark.parametrize("form", FORMS.values(), ids=FORMS)
 def test_forms(tables, tmp_path, form):
-    assert resaved(tables, tmp_path / "again", form) == template()
+    assert resaved(tables, tmp_path / "again", form) == every_feature()
 
 
 def test_the_bank_week_in_every_form(tmp_path):
@@ -113,7 +114,7 @@ def test_an_ambiguous_date_or_number_asks_for_a_setting(tables, tmp_path):
     with pytest.raises(sspjax.InputError, match=r"'04/01/2027' could have the day or the month first.*date_order"):
         resaved(tables, tmp_path / "again", lambda rows: rewritten(rows, dates("%d/%m/%Y")))
     change(tmp_path / "again", "settings", "timezone,", "date_order,DMY")
-    assert sspjax.read(tmp_path / "again") == template()
+    assert sspjax.read(tmp_path / "again") == every_feature()
     change(tables, "activities", ",100,", ',"1,500",')
     with pytest.raises(sspjax.InputError, match=r"could be 1.5 or 1500.*decimal"):
         sspjax.read(tables)
@@ -141,7 +142,7 @@ def test_a_misspelt_column_is_not_taken_for_an_extra_one(tables):
 
 
 def test_a_formula_without_a_value_is_not_an_empty_cell(tmp_path):
-    sspjax.write(template(), path := tmp_path / "week.xlsx")
+    sspjax.write(every_feature(), path := tmp_path / "week.xlsx")
     book = openpyxl.load_workbook(path)
     book["demand"]["C40"] = "=1+1"
     book.save(path)

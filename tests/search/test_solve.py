@@ -2,11 +2,10 @@
 
 import oracle
 import pytest
-from helpers import WEEK, assert_solved, cli, reference, scaled, shop, shop_data
+from helpers import WEEK, assert_solved, cli, every_feature, reference, scaled, shop, shop_data
 from strategies import crowded_instance
 
 import sspjax
-from sspjax._formats.template import template
 from sspjax._mip.request import SolverFailure
 
 
@@ -73,7 +72,7 @@ def test_published_methods_give_legal_rosters_and_true_bounds(method):
     assert solution.run.method == method
     assert method == "mrl" or solution.cost <= sspjax.solve(instance, method="mrl", rounds=1).cost
     with pytest.raises(sspjax.InputError, match=f"'{method}' cannot handle tasks or flexible shifts"):
-        sspjax.solve(template(), method=method)
+        sspjax.solve(every_feature(), method=method)
 
 
 def test_gap_and_progress():

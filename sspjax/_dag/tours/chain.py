@@ -56,16 +56,16 @@ class Chain:
 
 
 def chain_of(tour: Tour, must_work: Annotated[Bools, "layer"]) -> Chain:
-    return _chain(tour.menu, tour.rest, tour.earliest, np.flatnonzero(must_work).tobytes())
+    return _chain(tour.menu, tour.rest, tour.settled, tour.earliest, np.flatnonzero(must_work).tobytes())
 
 
 @lru_cache(maxsize=2048)
-def _chain(menu: Menu, rest: int, earliest: int, must_work: bytes) -> Chain:
+def _chain(menu: Menu, rest: int, settled: int, earliest: int, must_work: bytes) -> Chain:
     due = np.frombuffer(must_work, int)
     segment: Callable[[Ints], Any] = partial(np.searchsorted, due)
     start, length = np.moveaxis(menu.pieces, 3, 0)
     placed = (segment(start + length) - segment(start)).sum(2) == (segment(menu.end) - segment(menu.start))[:, None]
-    usable = placed.any(1)
+    usable, rested = placed.any(1), menu.rested(rest, settled)
 
     starts, first = np.unique(menu.start, return_index=True)
     time_of = np.append(menu.time[first], sys.maxsize)
@@ -83,7 +83,7 @@ def _chain(menu: Menu, rest: int, earliest: int, must_work: bytes) -> Chain:
             days.append(Day(np.zeros(1, int), np.array([DEAD]), *[option[:0]] * 3))
             continue
         gate = np.searchsorted(gates, menu.start[option], "right") - 1
-        leads_to = gate_at(day + 1, (menu.time + menu.length)[option] + rest, segment(menu.end[option]))
+        leads_to = gate_at(day + 1, rested[option], segment(menu.end[option]))
         kept = (gate >= 0) & (segment(gates)[gate] == segment(menu.start[option])) & (leads_to != DEAD)
         off = gate_at(day + 1, time_of[np.searchsorted(starts, gates)], segment(gates))
         following = np.setdiff1d(np.append(leads_to[kept], off), [DEAD])

@@ -17,6 +17,7 @@ class DayRules(NamedTuple):
     most_shifts: tuple[tuple[int, int, int], ...]  # first day, last day, and so many
     before: tuple[bool, ...] = ()  # which days before day 0 were worked
     after: tuple[bool, ...] = ()  # and which after the last day will be
+    enforced_from: int = 0  # earlier days are facts
 
 
 class Patterns(NamedTuple):
@@ -32,13 +33,15 @@ class _State(NamedTuple):
     shifts: int
 
 
-def _after(rules: DayRules, state: _State, day: int, works: bool, enforced: bool = True) -> _State | None:
+def _after(rules: DayRules, state: _State, day: int, works: bool) -> _State | None:
     last, most = next(((last, most) for first, last, most in rules.most_shifts if first <= day <= last), (day, inf))
     shifts = state.shifts + works
     if not works:
         return _State(0, min(state.off + 1, rules.fewest_off), shifts * (day < last))
     in_a_row = 0 if rules.most_in_a_row is None else state.in_a_row + 1
-    if enforced and (0 < state.off < rules.fewest_off or in_a_row > (rules.most_in_a_row or 0) or shifts > most):
+    if day >= max(rules.enforced_from, 0) and (
+        0 < state.off < rules.fewest_off or in_a_row > (rules.most_in_a_row or 0) or shifts > most
+    ):
         return None
     return _State(in_a_row, 0, shifts * (day < last))
 
@@ -47,7 +50,7 @@ def _after(rules: DayRules, state: _State, day: int, works: bool, enforced: bool
 def patterns_of(rules: DayRules, may_work: tuple[bool, ...], must_work: tuple[bool, ...]) -> Patterns:
     days, first = len(may_work), _State(0, rules.fewest_off, 0)
     for works in rules.before:
-        first = cast(_State, _after(rules, first, -1, works, enforced=False))
+        first = cast(_State, _after(rules, first, -1, works))
     moves: list[dict[_State, tuple[_State | None, ...]]] = []
     states = {first}
     for day in range(days):

@@ -1,11 +1,11 @@
 """A person's contract, time off and given shifts as a tour."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -27,15 +27,23 @@ from sspjax._model.derived import (
 )
 from sspjax._model.exact import exact
 from sspjax._model.parts import Contract, Employee, InstanceFields, Shift, ShiftType, TimeOff, Workload
+from sspjax._model.solution import ChosenShift
 
 _Row = tuple[int, int, Template, Fraction]  # day, start, template and cost
+
+
+class Past(NamedTuple):
+    """Of a re-plan."""
+
+    frozen_before: int
+    begun: Mapping[str, Sequence[ChosenShift]]  # by employee; they need not fit their types any more
 
 
 class Tours:
     """People with equal shift types, time off and given shifts share one menu."""
 
-    def __init__(self, instance: InstanceFields) -> None:
-        self._instance = instance
+    def __init__(self, instance: InstanceFields, past: Past | None = None) -> None:
+        self._instance, self._past = instance, past or Past(0, {})
         self._menus: dict[tuple, Menu] = {}
         self._rows: dict[str, list[_Row]] = {}  # by shift type
 
@@ -44,9 +52,10 @@ class Tours:
         return calendar_of(self._instance)
 
     def of(self, employee: Employee, contract: Contract) -> Tour:
-        key = contract.shift_types, employee.shifts, employee.time_off
+        begun = tuple(self._past.begun.get(employee.name, ()))
+        key = contract.shift_types, employee.shifts, employee.time_off, begun
         if key not in self._menus:
-            self._menus[key] = self._menu(employee, contract)
+            self._menus[key] = self._menu(employee, contract, begun)
         menu, before, rest = self._menus[key], contract.before, max(contract.min_rest, 1)
         loads = tuple(
             _load(menu, own) for own in contract.workload if own.min or own.max is not None or own.target_cost
@@ -58,14 +67,28 @@ class Tours:
             off = min(-1 - last_day_before(self._instance, before), fewest_off)
             worked = (True,) * max(1, min(before.days, in_a_row or 1, _limits.PERIODS)) + (False,) * off
         earliest = max(0, before.end + rest) if before else 0
-        return Tour(menu, rest, earliest, DayRules(in_a_row, fewest_off, limits, worked), loads)
+        tour = Tour(menu, rest, earliest, DayRules(in_a_row, fewest_off, limits, worked), loads)
+        facts = [shift for shift in (*begun, *employee.shifts) if start_range(shift)[1] < self._past.frozen_before]
+        if not facts:
+            return tour
+        settled = max(start_range(shift)[0] for shift in facts)
+        rules = tour.day_rules._replace(enforced_from=self._calendar.day[settled] + 1)
+        hours = [
+            (self._calendar.day[reach(own)[0]], length_range(own)[0] - sum(pause.length for pause in own.breaks))
+            for own in facts
+        ]
+        loads = tuple(
+            own._replace(most=max(own.most, sum(n for day, n in hours if own.first <= day <= own.last)))
+            for own in loads
+        )
+        return replace(tour, earliest=0, day_rules=rules, loads=loads, settled=settled)
 
     def of_shift(self, employee: Employee, shift: Shift) -> Tour:
         """One given shift as a tour of one day, which lets wishes bear on its times. It counts from its first start."""
         menu = _menu([(0, start, own, cost) for _, start, own, cost in self._given(shift)], [True], employee.time_off)
         return Tour(replace(menu, start=menu.start - reach(shift)[0]), 1, 0, DayRules(None, 1, ()), ())
 
-    def _menu(self, employee: Employee, contract: Contract) -> Menu:
+    def _menu(self, employee: Employee, contract: Contract, begun: Sequence[ChosenShift]) -> Menu:
         rows = [row for shift in employee.shifts for row in self._given(shift)]
         required = np.isin(
             np.arange(self._calendar.days), [self._calendar.day[reach(shift)[0]] for shift in employee.shifts]
@@ -74,6 +97,10 @@ class Tours:
             if kind.name not in self._rows:
                 self._rows[kind.name] = list(self._typed(kind))
             rows += [row for row in self._rows[kind.name] if not required[row[0]]]
+        costs = {kind.name: exact(kind.cost) for kind in types_of(self._instance, contract)}
+        for shift in (shift for shift in begun if shift.type in costs):
+            start, (own,) = reach(shift)[0], _templates(shift, shift.type, True, 1)
+            rows.append((self._calendar.day[start], start, own, costs[str(shift.type)]))
         return _menu(rows, required, employee.time_off)
 
     def _given(self, shift: Shift) -> Iterator[_Row]:

@@ -136,6 +136,10 @@ class Menu:
             found[times[option]].append(option)
         return dict(found)
 
+    def rested(self, rest: int, settled: int) -> Annotated[Ints, "option"]:
+        """The earliest time of the next start."""
+        return self.time + self.length + np.where(self.time < settled, 1, rest)
+
     def covered(self, span: int, length: int = 1) -> Annotated[Bools, "layer"]:
         """Where a run of this length could begin."""
         start, size = self.pieces.reshape(-1, 2).T

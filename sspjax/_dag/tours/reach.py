@@ -3,17 +3,19 @@
 from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 from math import inf
 from typing import Annotated, Any, NamedTuple, cast
 
 import numpy as np
 
+from sspjax._dag.from_instance import UnitSpec, padded
 from sspjax._dag.tours.chain import chain_of
 from sspjax._dag.tours.exact import CostsToGo
 from sspjax._dag.tours.from_contract import Tours
 from sspjax._dag.tours.pieces import piece_table
-from sspjax._dag.tours.tour import Pick, Tour
+from sspjax._dag.tours.tour import Load, Pick, Tour
 from sspjax._dag.units import Units
 from sspjax._model.clock import Clock
 from sspjax._model.derived import calendar_of, clock_of
@@ -62,7 +64,9 @@ class Loosening(NamedTuple):
         days = f" {clock.days_name(*self.workload.days)}" if self.workload else ""
         shown = clock.duration if self.rule in ("min", "max", "min_rest") else str
         side = "at most" if self.possible < self.given else "at least"
-        rule = {"min": "the minimum of", "max": "the maximum of"}.get(self.rule, f"{self.rule} of")
+        rule = {"min": "the minimum of", "max": "the maximum of", "min_rest": "the rest of"}.get(
+            self.rule, f"{self.rule} of"
+        )
         return f"{rule} {shown(self.given)} cannot be met: {side} {shown(self.possible)}{days} is possible"
 
 
@@ -137,3 +141,42 @@ def why_no_tour(instance: Instance, employee: Employee, allowed: Units, periods:
         ):
             return f"no shift that they may work covers the pinned or frozen work at {clock.label(due[count - 1])}"
     return "their given shifts touch one another, or the shift before the plan"
+
+
+def with_hours_in_reach(spec: UnitSpec, may_fall_short: Callable[[tuple[int, int]], bool]) -> bool:
+    """Lower each minimum that is out of reach, and that may fall short, to what is possible.
+
+    Returns whether any was.
+    """
+    if not isinstance(tour := spec.form, Tour) or not any(load.least for load in tour.loads):
+        return False
+    units = padded([spec], 0.0)
+    table = piece_table(units, 0, np.where(units.cost[0] < inf, 0, inf), tour.menu.longest_piece)
+    free = replace(tour, menu=replace(tour.menu, fee=tour.menu.fee * 0))
+
+    def hours(loads: list[Load]) -> list[int] | None:
+        own = replace(free, loads=tuple(loads))
+        costs = CostsToGo(own, chain_of(tour, units.must_work[0]), table, own.hour_states)
+        options = [pick.option for pick in costs.picks(own)] if costs.value(own) < inf else None
+        return (
+            None
+            if options is None
+            else np.bincount(tour.load_of_day[tour.menu.day[options]] + 1, tour.menu.worked[options], len(loads) + 1)[
+                1:
+            ]
+            .astype(int)
+            .tolist()
+        )
+
+    nearest = [
+        load._replace(least=0, target=load.least, rate=Fraction(1))
+        if may_fall_short(load[:2])
+        else load._replace(rate=Fraction())
+        for load in tour.loads
+    ]
+    if hours(list(tour.loads)) is not None or (possible := hours(nearest)) is None:
+        return False
+    spec.form = replace(
+        tour, loads=tuple(load._replace(least=min(load.least, own)) for load, own in zip(tour.loads, possible))
+    )
+    return True

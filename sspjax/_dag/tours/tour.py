@@ -44,9 +44,10 @@ class Tour:
     earliest: int  # the first time that the rest after an earlier shift allows
     day_rules: DayRules
     loads: tuple[Load, ...]
+    settled: int = 0  # the start of the last shift that is a fact; earlier ones need no rest after them
     count: Callable[[np.ndarray], np.ndarray] | None = None  # turns fees into steps
 
-    may_rest = True
+    may_rest = has_run_limits = True
     noun = "tour"
 
     @property
@@ -126,7 +127,7 @@ def _fee(tour: Tour, word: bytes) -> Cost:
         return inf
     menu, options = tour.menu, np.array([pick.option for pick in picks], int)
     days, pattern = menu.day[options], 0
-    if (menu.time[options] < np.append(tour.earliest, (menu.time + menu.length)[options] + tour.rest)[:-1]).any() or (
+    if (menu.time[options] < np.append(tour.earliest, menu.rested(tour.rest, tour.settled)[options])[:-1]).any() or (
         np.diff(days) < 1
     ).any():
         return inf

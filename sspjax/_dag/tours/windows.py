@@ -48,7 +48,7 @@ def window_of(units: Units, words: Annotated[Words, "unit _layer"], days: range)
         inside = (menu.day >= days.start) & (menu.day < days.stop)
         held = options[~inside[options]]
         next_start = menu.time[held[menu.day[held] >= days.stop]].min(initial=sys.maxsize)
-        kept = inside & (menu.time + menu.length <= next_start - tour.rest)
+        kept = inside & (menu.rested(tour.rest, tour.settled) <= next_start)
         if (key := (menu, int(kept.sum()))) not in menus:
             own, required = menu.only(kept), menu.required[days.start : days.stop]
             menus[key] = replace(own, day=own.day - days.start, start=own.start - layers.start, required=required)
@@ -76,11 +76,12 @@ def _beside(tour: Tour, held: Annotated[Ints, "shift"], days: range, menu: Menu)
             done = int(whole.worked[held[(day >= load.first) & (day <= load.last)]].sum())
             most = min(load.most - done, (own[1] - own[0] + 1) * int(menu.worked.max(initial=0)))
             loads.append(Load(*own, load.least - done, most, load.target - done, load.rate))
-    earliest = (whole.time + whole.length + tour.rest)[held[day < days.start]].max(initial=tour.earliest)
+    earliest = whole.rested(tour.rest, tour.settled)[held[day < days.start]].max(initial=tour.earliest)
     rules = rules._replace(
         most_shifts=limits, before=rules.before + worked[: days.start], after=worked[days.stop :] + rules.after
     )
-    return Tour(menu, tour.rest, int(earliest), rules, tuple(loads))
+    rules = rules._replace(enforced_from=rules.enforced_from - days.start)
+    return Tour(menu, tour.rest, int(earliest), rules, tuple(loads), tour.settled)
 
 
 def shifts_of(units: Units, words: Annotated[Words, "unit _layer"]) -> tuple[Units, Pieces]:

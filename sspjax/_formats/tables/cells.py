@@ -4,10 +4,12 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta, timezone, tzinfo
+from functools import cache
 from typing import Any, NamedTuple
 
 from sspjax import _limits
 from sspjax._errors import InputError
+from sspjax._formats.tables.synonyms import DAY_SETS, WEEKDAYS
 
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 _MONTHS = ("january february march april may june july august september october november december").split()  # noqa: SIM905
@@ -26,6 +28,8 @@ _PLAIN = {mark: re.compile(rf"[+-]?(\d+{re.escape(mark)}?\d*|{re.escape(mark)}\d
 
 
 def text_of(cell: Any) -> str:
+    if type(cell) is str and cell.isascii():
+        return " ".join(cell.split())
     if isinstance(cell, float) and cell.is_integer():
         cell = int(cell)
     text = "" if cell is None else re.sub("[\u200b\ufeff\u00ad\u200e\u200f]", "", str(cell))
@@ -35,6 +39,20 @@ def text_of(cell: Any) -> str:
 def key_of(cell: Any) -> str:
     """For comparing names and headers: letter case, spaces, hyphens and underscores do not count."""
     return re.sub(r"[ _\-]+", "", text_of(cell).casefold()) or text_of(cell)
+
+
+def word_of(cell: Any) -> str:
+    """For comparing with synonyms: punctuation does not count either."""
+    return re.sub(r"[\W_]+", "", text_of(cell).casefold()) or text_of(cell)
+
+
+@cache
+def words(synonyms: str) -> tuple[str, ...]:
+    return tuple(word_of(word) for word in synonyms.split(",") if word.strip())
+
+
+def is_among(cell: Any, synonyms: str) -> bool:
+    return word_of(cell) in words(synonyms)
 
 
 def _readings(text: str) -> dict[str, float]:
@@ -52,7 +70,9 @@ def decimal_marks_in(cells: Iterable[Any]) -> set[str]:
     return {mark for reading in readings if len(reading) == 1 for mark in reading}
 
 
-def number_of(cell: Any, mark: str | None) -> float:
+def number_of(cell: Any, mark: str | None, lowest: float = 0) -> float:
+    if isinstance(cell, str) and cell.startswith("="):
+        raise InputError(f"the formula {cell:.40} has no stored value; open the workbook, and save it again")
     if type(cell) in (int, float):
         values = {float(min(cell, 1e300))}
     else:
@@ -63,8 +83,8 @@ def number_of(cell: Any, mark: str | None) -> float:
             f"{text_of(cell)!r} could be {min(values):g} or {max(values):g}; add the setting `decimal` with the value "
             "`point` or `comma`"
         )
-    if not values or not 0 <= min(values) <= _limits.NUMBER:
-        raise InputError(f"expected a number from 0 to {_limits.NUMBER:g}, got {text_of(cell)!r:.40}")
+    if not values or not lowest <= min(values) <= _limits.NUMBER:
+        raise InputError(f"expected a number from {lowest:g} to {_limits.NUMBER:g}, got {text_of(cell)!r:.40}")
     return values.pop()
 
 
@@ -97,8 +117,10 @@ def date_of(cell: Any, order: str | None) -> date:
 
 
 def _date_parts(text: str, order: str | None) -> tuple[int, int, int]:
-    if re.fullmatch(r"\d{8}", text):
-        return int(text[:4]), int(text[4:6]), int(text[6:])
+    if re.fullmatch(r"\d{7,8}", text):
+        if len(text) == 8 and text[:4] > "1900" and "01" <= text[4:6] <= "12":
+            return int(text[:4]), int(text[4:6]), int(text[6:])
+        text = f"{text[:-6]}/{text[-6:-4]}/{text[-4:]}"
     if match := _NUMERIC_DATE.fullmatch(text):
         first, second, last = int(match[1]), int(match[3]), int(match[4])
         if first > 31:
@@ -128,6 +150,12 @@ def time_of(cell: Any) -> TimeOfDay:
     day, since = None, None
     if isinstance(cell, str) and re.fullmatch(r"0[.,](\d|\d{3,20})", text_of(cell)):
         cell = float(text_of(cell).replace(",", "."))
+    if isinstance(cell, float) and 1 <= cell < 24 and re.fullmatch(r"\d+\.[1-4]", text_of(cell)):
+        cell = f"{cell:.2f}"  # 9.30 has lost its zero; 9.5 stays in doubt
+    if isinstance(cell, str) and re.fullmatch(r"\d\d?[.,]3", text_of(cell)):
+        cell = text_of(cell).replace(",", ".") + "0"
+    if isinstance(cell, datetime) and datetime(1900, 1, 2) <= cell <= datetime(1900, 1, 24) and cell.time() == time():
+        cell = cell.day  # a bare hour, typed into a cell that is formatted as a time
     if isinstance(cell, datetime):  # a spreadsheet shows 24:00 as a day after its epoch
         day = cell.date() if cell.year > 1904 else None
         since = cell - datetime.combine(cell, time()) or timedelta(days=day is None and cell.day != 30)
@@ -157,3 +185,65 @@ def _typed_time(text: str) -> TimeOfDay | None:
     except ValueError:
         return None
     return TimeOfDay(timedelta(hours=hour, minutes=minute, seconds=second), offset or None, day or None)
+
+
+def range_of(cell: Any) -> tuple[str, str] | None:
+    """The two times in a cell such as `9-17` or `9:00 am to 5:00 pm`."""
+    if (
+        not isinstance(cell, str)
+        or len(parts := re.split(r" ?(?:[-–—]|\bto\b|\buntil\b) ?", text_of(cell).lower())) != 2
+    ):
+        return None
+    try:
+        return (parts[0], parts[1]) if all(time_of(part).day is None for part in parts) else None
+    except InputError:
+        return None
+
+
+def is_stamp(cell: str) -> bool:
+    return _typed_time(text_of(cell).lower()) is not None
+
+
+def stamp_of(cell: Any) -> tuple[Any, Any] | None:
+    """The date and the time in a cell that holds both."""
+    if isinstance(cell, datetime):
+        return (cell.date(), cell.time()) if cell.year > 1904 else None
+    if isinstance(cell, str) and re.match(r"\d{4}-\d\d-\d\d[ T]\d", text_of(cell)) and is_stamp(cell):
+        return text_of(cell)[:10], cell  # whole, so that an offset is not taken for a range
+    match = isinstance(cell, str) and re.fullmatch(
+        r"(.*\d{4}.*?|\d\d?[./]\d\d?[./]\d\d),?[ T](\d\d?:\d\d.*)", text_of(cell)
+    )
+    return (match[1], match[2]) if match else None
+
+
+def weekdays_of(cell: Any) -> list[int] | None:
+    """Monday is 0. A cell may hold a list and ranges, as in `Mon-Wed; Sat`."""
+    if not isinstance(cell, str) or re.search(r"\d", cell):
+        return None
+    if named := [days for names, days in DAY_SETS.items() if is_among(cell, names)]:
+        return list(named[0])
+    days: list[int] = []
+    for part in re.split(r"[;,/&+]|\band\b", text_of(cell).lower()):
+        ends = [
+            [k for k, name in enumerate(WEEKDAYS) if len(end) > 1 and name.startswith(end)]
+            for end in map(word_of, re.split(r"[-–—]|\bto\b", part))
+        ]
+        if len(ends) > 2 or any(len(end) != 1 for end in ends):
+            return None
+        days += [(ends[0][0] + step) % 7 for step in range((ends[-1][0] - ends[0][0]) % 7 + 1)]
+    return sorted(set(days))
+
+
+def is_day(cell: Any) -> bool:
+    """Whether a header names a date or weekdays."""
+    try:
+        return cell is not None and (weekdays_of(cell) is not None or date_of(cell, "dmy").year > 1904)
+    except InputError:
+        return bool(_NUMERIC_DATE.fullmatch(_date_text(cell)))
+
+
+def is_time(cell: Any) -> bool:
+    try:
+        return cell is not None and (range_of(cell) is not None or time_of(cell).day is None)
+    except InputError:
+        return False

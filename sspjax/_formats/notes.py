@@ -1,0 +1,38 @@
+"""What a reader has to tell beside the instance."""
+
+from dataclasses import dataclass, field
+
+_ROWS_SHOWN = 4
+
+
+@dataclass
+class Notes:
+    """One cause gives one message, however many rows have it."""
+
+    guesses: list[str] = field(default_factory=list)  # these two are for the read-back alone
+    ignored: list[str] = field(default_factory=list)
+    is_tables: bool = False
+    _told: dict[tuple[bool, str], tuple[str, list[str]]] = field(default_factory=dict)
+
+    def tell(self, message: str, is_error: bool = False, cause: str | None = None, instead: str = "") -> None:
+        """A later message of the same cause is only counted, and named by `instead`."""
+        key = is_error, cause or message
+        if key not in self._told:
+            self._told[key] = message, []
+        elif instead and instead not in self._told[key][1][-1:] and message != self._told[key][0]:
+            self._told[key][1].append(instead)
+
+    def _messages(self, errors: bool) -> list[str]:
+        def whole(message: str, more: list[str]) -> str:
+            others = ", ".join(more[:_ROWS_SHOWN]) + f" and {len(more) - _ROWS_SHOWN} more" * (len(more) > _ROWS_SHOWN)
+            return f"{message} (likewise {others})" if more else message
+
+        return [whole(*entry) for (is_error, _), entry in self._told.items() if is_error == errors]
+
+    @property
+    def problems(self) -> list[str]:
+        return self._messages(True)
+
+    @property
+    def warnings(self) -> list[str]:
+        return self._messages(False)

@@ -1,0 +1,158 @@
+"""The tables, their columns, and every other way in which people write those and their values.
+
+Synonyms are separated by commas, the likeliest first. Letter case, spaces and punctuation do not count.
+"""
+
+from typing import NamedTuple
+
+MOST_BREAKS = 20
+
+
+class Spec(NamedTuple):
+    names: str  # of the sheet
+    required: dict[str, str]
+    optional: dict[str, str]
+    first_release: tuple[str, ...] | None = ()  # the optional columns that version 1.0 read; None if not the table
+
+
+_WHO = (
+    "employee name, name, full name, staff member, team member, member, person, agent, agent name, worker, "
+    "staff, user, who"
+)
+_PERSON = {"first_name": "given name, forename", "last_name": "surname, family name"}
+_WHAT = "activity name, role, queue, queue name, skill, job, position, station, work"
+_DATE = "day, dates, days, start date, shift date, shift start date, from date, work date, weekday, first day"
+_START = "start time, shift start, shift start time, from, begin, starts, time in, clock in, in, scheduled start"
+_END = (
+    "end time, shift end, shift end time, to, until, finish, finish time, ends, time out, clock out, out, scheduled end"
+)
+_END_DATE = "shift end date, to date, until date, last day, finish date"
+_TIMES = "shift, time, times, shift time, shift times, working hours, window"
+_STRETCH = {"end_date": _END_DATE, "times": _TIMES}
+_HOURS = {
+    "min_hours": "minimum hours, min weekly hours, min hours per week",
+    "max_hours": "maximum hours, max weekly hours, max hours per week",
+    "target_hours": "contract hours, contracted hours",
+    "max_shifts": "maximum shifts, max shifts per week, max days",
+}
+
+TABLES = {
+    "settings": Spec("options, parameters", {"setting": "key, option, parameter, name", "value": ""}, {}),
+    "columns": Spec(
+        "", {"header": "title, your header, from", "column": "means, meaning, to"}, {"table": "sheet"}, None
+    ),
+    "activities": Spec(
+        "roles, jobs, queues",
+        {
+            "activity": f"{_WHAT}, name",
+            "under_cost": "under, shortage cost, understaffing cost",
+            "over_cost": "over, surplus cost, overstaffing cost",
+        },
+        {
+            "min_minutes": "minimum minutes, min mins",
+            "max_minutes": "maximum minutes, max mins",
+            "min_hours": "",
+            "max_hours": "",
+        }
+        | {"under_squared_cost": "", "over_squared_cost": ""},
+        ("min_minutes", "max_minutes"),
+    ),
+    "demand": Spec(
+        "forecast, requirements, need, needs, cover",
+        {
+            "date": _DATE,
+            "time": f"timestamp, date time, interval, interval start, start, hour, slot, period, times, {_START}",
+        },
+        {"end": f"interval end, {_END}", "activity": _WHAT, "max_demand": "max, maximum, at most"}
+        | {
+            "demand": (
+                "required, needed, people, headcount, agents, required agents, staff needed, staff required, "
+                "fte, count, value"
+            )
+        },
+        ("activity", "demand"),
+    ),
+    "staff": Spec(
+        "employees, people, team, agents, workers",
+        {"employee": _WHO},
+        {"skills": "skill, roles, activities, can do, qualifications", **_PERSON, "shift_types": "", **_HOURS}
+        | {
+            "min_rest_hours": "rest hours, minimum rest hours",
+            "max_consecutive_days": "max days in a row",
+            "min_days_off": "",
+        }
+        | {"last_shift_end": "", "days_in_a_row": ""},
+        ("skills",),
+    ),
+    "shifts": Spec(
+        "roster, rota, schedule",
+        {"employee": _WHO, "date": _DATE, "start": _START, "end": _END},
+        {"latest_start": "", "latest_end": "", **_STRETCH, **_PERSON},
+        ("latest_start", "latest_end"),
+    ),
+    "shift_types": Spec(
+        "",
+        {
+            "type": "shift type, name",
+            "start": f"earliest start, {_START}",
+            "min_hours": "shortest",
+            "max_hours": "longest",
+        },
+        {"latest_start": "", "step_minutes": "", "weekdays": "days", "cost": ""},
+        None,
+    ),
+    "time_off": Spec(
+        "leave, absences, absence, holidays, vacation, unavailability",
+        {"employee": _WHO, "date": _DATE},
+        {"start": _START, "end": _END, "cost": "", **_STRETCH, **_PERSON},
+        None,
+    ),
+    "workloads": Spec(
+        "", {"employee": _WHO, "date": _DATE, "end_date": _END_DATE}, {**_HOURS, "target_cost": ""}, None
+    ),
+    "preferences": Spec("", {"employee": _WHO, "activity": _WHAT, "cost": "penalty, weight"}, {}),
+    "pins": Spec("", {"employee": _WHO, "activity": _WHAT, "date": _DATE, "start": _START, "end": _END}, _STRETCH),
+    "tasks": Spec(
+        "",
+        {"task": "task name, name", "minutes": "duration minutes, length minutes, mins", "date": _DATE}
+        | {"start": f"earliest start, {_START}", "end": f"deadline, latest end, {_END}", "skip_cost": ""},
+        {
+            "after": "predecessors, depends on",
+            "employees": "eligible",
+            "people": "team size, people needed, headcount, team",
+        }
+        | {"skill": "skills, needs skill, required skill", "repeat": "repeats, recurs, every", **_STRETCH},
+        ("after", "employees"),
+    ),
+}
+NEEDED = ("activities", "demand", "staff")
+
+# A break's column is a name, such as "Meal break" or "break2", and then one of these parts.
+BREAK_NAMES = "break, lunch, meal, pause, dinner"
+BREAK_PARTS = {
+    "_latest_start": "latest start",
+    "_start": "start, start time, from, begin, out",
+    "_end": "end, end time, to, until, finish, in",
+    "_after_hours": "after hours",
+    "_latest_hours": "latest hours",
+    "_minutes": "minutes, mins, min, length, duration, length minutes, duration minutes",
+    "_hours": "hours, hrs, h",
+    "": "time, times",
+}
+
+NOTES = (
+    "note, notes, comment, comments, remark, remarks, reason, description, memo, info, help, readme, "
+    "instructions, lists"
+)
+TOTALS = "total, totals, sum, subtotal, grand total, average"
+ALL = "all, any, everything, everyone, anyone, *"
+YES = "x, yes, y, true, 1, ✓, ✔, ✅, ●, ok, on, nearest"
+NO = "no, n, false, 0, -, ✗, ✘, off"
+BLANK = "-, --, –, —, n/a, na, none, no"
+DAY_OFF = "off, day off, rest, free, x, o, rdo, holiday, leave, vacation, sick, al, pto, 0"
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+DAY_SETS = {
+    "daily, every day, all, all days": range(7),
+    "weekdays, workdays": range(5),
+    "weekend, weekends": range(5, 7),
+}
