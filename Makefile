@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+CUDA_VENV := .venv/cuda
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench launches
 
 demo: .venv/.base
 	@mkdir -p out
@@ -15,8 +16,17 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: .venv/.bench
+bench: .venv/.bench $(if $(SUITES),$(if $(filter launches,$(SUITES)),$(CUDA_VENV)/.ready),$(CUDA_VENV)/.ready)
 	$(BIN)/python -m benchmarks $(SUITES) $(if $(DATA),--data $(DATA))
+
+launches: $(CUDA_VENV)/.ready
+	$(CUDA_VENV)/bin/python -m benchmarks.launches tasks
+
+# Apart from the rest, since JAX's CUDA plugin would try to start in every test.
+$(CUDA_VENV)/.ready: pyproject.toml | $(BIN)/python
+	$(PYTHON) -m venv $(CUDA_VENV)
+	$(CUDA_VENV)/bin/python -m pip install --quiet --editable '.[launches]'
+	@touch $@
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -22,15 +22,15 @@ import numpy as np
 from jax import lax
 
 import sspjax
-from benchmarks.measure import OUT, reference
-from benchmarks.suites import table
+from benchmarks.measure import OUT, reference, table
 from sspjax._dag.families import families_for, members_of
 from sspjax._dag.from_instance import padded, unit_specs
 from sspjax._dag.hints import COMPILER_OPTIONS, HINTS, native
 from sspjax._dag.layers import layers_of
 from sspjax._dag.padding import fitted
 from sspjax._dag.units import Units
-from sspjax._device.runner import Runner
+from sspjax._device.batch import Ticket, run_to_end
+from sspjax._device.target import Target
 from sspjax._lagrange.bound import Multipliers
 from sspjax._lagrange.jobs import ascent_job
 from sspjax._lagrange.shape import Shapes
@@ -168,7 +168,7 @@ def grammar() -> str:
 
 
 def growth() -> str:
-    runner, rows = Runner(jax.local_devices()[:1]), []
+    target, rows = Target(jax.local_devices()[0]), []
     for employees in (100, 300, 1000):
         blocks = split(sspjax.generate(7, employees, 15, 1)).blocks
         jobs = [
@@ -178,7 +178,7 @@ def growth() -> str:
         for _ in ("cold", "warm"):
             began = time.perf_counter()
             for job in jobs:
-                runner.run([job], lambda: True, lambda: None)
+                run_to_end(target, [Ticket(job)])
         took = (time.perf_counter() - began) / 250
         arrays = sum(leaf.nbytes for job in jobs for leaf in jax.tree.leaves((job.given, job.state)))
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3

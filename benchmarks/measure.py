@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from math import inf
@@ -89,3 +90,11 @@ def ours(path: Path, seconds: float, *flags: str, cache: Path = CACHE) -> Result
 def peer(name: str, path: Path, seconds: float, *flags: str) -> Result:
     """A peer may overrun its limit by a fifth before it is killed."""
     return _with_figures(process("-m", "benchmarks.peers", name, path, seconds, *flags, kill_after=1.2 * seconds + 2))
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = ["| " + " | ".join(header) + " |", "|" + "---|" * len(header)]
+    for row in rows:
+        lines.append("| " + " | ".join(map(str, row)) + " |")
+        print(lines[-1], flush=True)
+    return "\n".join(lines)

@@ -4,8 +4,8 @@ import threading
 from pathlib import Path
 
 import sspjax
-from benchmarks.measure import OUT, ROOT
-from benchmarks.suites import METHODS, table
+from benchmarks.measure import OUT, ROOT, table
+from benchmarks.suites import METHODS
 
 SECONDS = 4
 

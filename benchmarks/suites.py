@@ -2,13 +2,13 @@
 
 import shutil
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from math import inf
 from pathlib import Path
 from statistics import fmean, geometric_mean
 
 import sspjax
-from benchmarks.measure import CACHE, OUT, Result, ours, peer, process, reference
+from benchmarks.measure import CACHE, OUT, Result, ours, peer, process, reference, table
 from benchmarks.peers import PEERS
 
 NAMES = {"highs": "HiGHS", "scip": "SCIP", "cpsat": "CP-SAT"}
@@ -16,14 +16,6 @@ METHODS = ("mrl", "maee", "mate", "mh")
 PEER_CAP = 12  # in the race to a proof, a peer is stopped at this multiple of our time
 traces: dict[str, dict[str, list]] = {}  # by instance and solver, for the plot
 every_peer = False
-
-
-def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    lines = ["| " + " | ".join(header) + " |", "|" + "---|" * len(header)]
-    for row in rows:
-        lines.append("| " + " | ".join(map(str, row)) + " |")
-        print(lines[-1], flush=True)
-    return "\n".join(lines)
 
 
 def outcome(result: Result) -> str:

@@ -177,12 +177,10 @@ def template(output: Annotated[Path, Argument(help=_INSTANCE_OUTPUT)]) -> None:
 
 @app.command()
 @guarded
-def devices() -> None:
+def devices(
+    benchmark: Annotated[bool, Option("--benchmark", help="Test and time the kernels on each device.")] = False,
+) -> None:
     """List the devices that JAX can use."""
-    from sspjax._device.devices import find_devices
+    from sspjax_cli._devices import run
 
-    for kind in ("cpu", "gpu", "tpu"):
-        found, advice = find_devices(kind)
-        print(f"{kind}: {', '.join(f'{device.device_kind} ({device.id})' for device in found) or 'none; ' + advice}")
-    if chosen := find_devices("auto").devices:
-        print(f"auto: {chosen[0].platform}")
+    run(benchmark)

@@ -13,6 +13,8 @@ from typer.testing import CliRunner
 
 import sspjax
 from sspjax._dag.exact import best_words
+from sspjax._device.batch import Ticket, run_to_end
+from sspjax._device.target import Target
 from sspjax._lagrange.bound import Multipliers
 from sspjax._mip.flow import reduced, search_below
 from sspjax._mip.request import Effort
@@ -129,3 +131,19 @@ def proofs_from_poor_starts(instance, seed, solver="scip"):
 def every_feature():
     """Given shifts with ranges, pins, preferences and tasks."""
     return sspjax.read(FIXTURES / "v1-instance.json")
+
+
+def result_of(job):
+    """From the best device."""
+    run_to_end(Target(jax.local_devices()[0]), [ticket := Ticket(job)])
+    return ticket.result
+
+
+def watch_batches(patch, seen):
+    """Note the size of each batch that the host runs."""
+
+    def watched(target, tickets):
+        seen.append(len(tickets))
+        return run_to_end(target, tickets)
+
+    patch.setattr("sspjax._runtime.scheduler.run_to_end", watched)

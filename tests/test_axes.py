@@ -26,7 +26,7 @@ from sspjax._device.programs import PROGRAMS
 def axes_of(function):
     hints = getattr(function, "__annotations__", {})
     named = {name: hint.__metadata__[-1] for name, hint in hints.items() if typing.get_origin(hint) is Annotated}
-    return {name: re.sub(r"\S*[+*]\S*", "_", axes) for name, axes in named.items() if isinstance(axes, str)}
+    return {name: re.sub(r"\S+[+*]\S*", "_", axes) for name, axes in named.items() if isinstance(axes, str)}
 
 
 def mismatches(axes, values):

@@ -23,6 +23,8 @@ class GrammarLayers(NamedTuple):
     owner: Annotated[Array, "row"]
     position: Annotated[Array, "row"]
     descent: Annotated[Array, "step"]  # as many steps as the largest derivation has nodes
+    by_level: Annotated[Array, "slice"]  # these two are for the fused kernel
+    level_ends: Annotated[Array, "level"]
     root: Annotated[Array, "unit"]
     allowed: Annotated[Array, "layer slot+1 unit"]  # the last slot is REST
 

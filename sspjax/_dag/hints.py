@@ -1,6 +1,10 @@
-"""Hints to XLA's CPU compiler. They change no result, and are not a stable part of XLA, so they can be left off."""
+"""How a program is traced: with hints to XLA's CPU compiler, or with fused kernels. Neither changes a word.
 
-from collections.abc import Callable
+The hints are not a stable part of XLA, and the fused kernels need Warp, so both can be left off.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import reduce, wraps
 from typing import Any, Literal
@@ -11,6 +15,7 @@ from jax import Array, lax
 from jax.experimental.xla_metadata import set_xla_metadata
 
 HINTS = ContextVar("hints", default=False)  # read while tracing
+FUSED = ContextVar("fused", default=False)
 _MOST_UNROLLED = 32
 COMPILER_OPTIONS: dict[str, Any] = {
     "xla_cpu_prefer_vector_width": 512,
@@ -52,3 +57,25 @@ def folded(kind: Literal["sum", "min"], array: Array, axis: int = 0) -> Array:
         jnp.add if kind == "sum" else jnp.minimum,
         (lax.index_in_dim(array, index, axis, keepdims=False) for index in range(array.shape[axis])),
     )
+
+
+def mapped(function: Callable[[Any], Array], items: Array) -> Array:
+    """In turn on a CPU, where `vmap` would turn slices into gathers; elsewhere side by side."""
+    return lax.map(function, items) if HINTS.get() else jax.vmap(function)(items)
+
+
+def running_sum(table: Array, reverse: bool = False) -> Array:
+    """Along the first axis. A GPU would take a launch for each step of a scan."""
+    if not HINTS.get():
+        return lax.cumsum(table, reverse=reverse)
+    return lax.scan(lambda total, row: (total + row,) * 2, jnp.zeros_like(table[0]), table, reverse=reverse)[1]
+
+
+@contextmanager
+def traced_with(hints: bool = False, fused: bool = False) -> Iterator[None]:
+    tokens = HINTS.set(hints), FUSED.set(fused)
+    try:
+        yield
+    finally:
+        HINTS.reset(tokens[0])
+        FUSED.reset(tokens[1])

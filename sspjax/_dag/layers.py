@@ -3,15 +3,17 @@
 Every kind offers `cheapest`: for all units at once; or, where the family is *long*, for one unit.
 """
 
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import numpy as np
+from jax import Array
 
 from sspjax._dag.families import FlexibleFamily, GrammarFamily
 from sspjax._dag.family import Family
 from sspjax._dag.fixed_point import bits_for
 from sspjax._dag.flexible_kernel import FlexibleLayers, Stages
 from sspjax._dag.grammar_kernel import TAG_BITS, GrammarLayers
+from sspjax._dag.hints import FUSED
 from sspjax._dag.outline import Outline
 from sspjax._dag.padding import fitted
 from sspjax._dag.run_kernel import RunLayers, RunRules
@@ -23,6 +25,19 @@ from sspjax._tuning.device import PADDING
 from sspjax._typing import Ints
 
 Layers = RunLayers | FlexibleLayers | GrammarLayers | TourLayers
+
+
+def cheapest_words(
+    layers: Layers, weights: Annotated[Array, "layer slot unit"]
+) -> tuple[Annotated[Array, "unit"], Annotated[Array, "layer unit"]]:
+    """Of a family that is not long: by its plain kernel, or by its fused one where that is switched on."""
+    if not FUSED.get():
+        return cast(Any, layers).cheapest(weights)
+    from sspjax._dag.fused.grammar import cheapest_derivations
+    from sspjax._dag.fused.runs import cheapest_flexible, cheapest_pieces
+
+    fused: Any = {RunLayers: cheapest_pieces, FlexibleLayers: cheapest_flexible, GrammarLayers: cheapest_derivations}
+    return fused[type(layers)](layers, weights)
 
 
 def magnitude(family: Family, weight: float, change: float) -> float:
@@ -94,6 +109,8 @@ def _grammar_layers(family: GrammarFamily, units: Units, quantum: float, integer
         *(array.astype(np.int32) for array in (slices.target, slices.left, slices.right)),
         np.round(slices.cost / quantum).astype(integer),
         *(array.astype(np.int32) for array in (slices.owner, slices.position, np.arange(slices.largest_derivation))),
+        np.argsort(slices.level, kind="stable").astype(np.int32),
+        np.bincount(slices.level, minlength=1).cumsum().astype(np.int32),
         fitted(root, (family.units,), NOTHING, np.int32),
         np.concatenate([worked, rest], 1),
     )

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import jax
 
+from sspjax._device.target import Target
 from sspjax._errors import InputError, SolverWarning
 
 ADVICE = {
@@ -49,7 +50,14 @@ def find_devices(kind: str) -> Found:
         logger.removeFilter(_kept_back)
 
 
-def choose_devices(kind: str, required: bool) -> list[Any]:
+def targets_for(kind: str, required: bool) -> tuple[Target, list[Target]]:
+    """The host, and the accelerators. Where JAX is kept from the CPU, the first accelerator serves as both."""
+    devices = _chosen_devices(kind, required)
+    host = (find_devices("cpu").devices or devices)[0]
+    return Target(host), [Target(device) for device in devices if device.platform != "cpu"]
+
+
+def _chosen_devices(kind: str, required: bool) -> list[Any]:
     """Those of the kind, or else the CPU with a warning."""
     devices, advice = find_devices(kind)
     if devices:

@@ -1,10 +1,10 @@
-"""Turn a loop's step into a compiled chunk of fixed length, over a batch of rows sharded across devices."""
+"""Turn a loop's step into a compiled chunk of fixed length, over a batch of rows."""
 
 import logging
 import threading
 import time
 from collections import OrderedDict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -13,12 +13,11 @@ from typing import Any
 from weakref import WeakSet
 
 import jax
-import numpy as np
 from jax import Array, lax
 from jax.experimental import serialize_executable
-from jax.sharding import Mesh, NamedSharding, PartitionSpec
+from jax.sharding import SingleDeviceSharding
 
-from sspjax._dag.hints import COMPILER_OPTIONS, HINTS
+from sspjax._dag.hints import COMPILER_OPTIONS, traced_with
 from sspjax._device import cache
 from sspjax._lagrange.jobs import Loop
 from sspjax._tuning.device import MEMORY
@@ -63,10 +62,6 @@ def settings(wide: bool) -> Iterator[None]:
         yield
 
 
-def sharding_over(devices: Sequence[Any]) -> NamedSharding:
-    return NamedSharding(Mesh(np.array(devices), ("row",)), PartitionSpec("row"))
-
-
 @dataclass
 class _Entry:
     lock: threading.Lock = field(default_factory=threading.Lock)
@@ -83,11 +78,11 @@ class Programs:
         self._entries: OrderedDict[tuple, _Entry] = OrderedDict()
         self._evicted: WeakSet[Callable] = WeakSet()
 
-    def get(self, loop: Loop, length: int, devices: tuple[Any, ...], given: Any, state: Any) -> Callable:
+    def get(self, loop: Loop, length: int, device: Any, fused: bool, given: Any, state: Any) -> Callable:
         """The program takes and returns the leaves of `given` and `state` as lists."""
         leaves, tree = jax.tree.flatten((given, state))
         shapes = tuple((leaf.shape, leaf.dtype.name) for leaf in leaves)
-        key = loop, length, devices, tree, shapes
+        key = loop, length, device, fused, tree, shapes
         with self._lock:
             entry = self._entries.setdefault(key, _Entry())
             self._entries.move_to_end(key)
@@ -96,11 +91,12 @@ class Programs:
         with entry.lock:
             if entry.program is None:
                 began = time.monotonic()
-                hardware = [(device.id, device.device_kind, device.client.platform_version) for device in devices]
+                hardware = device.id, device.device_kind, device.client.platform_version
                 path = cache.path_of(repr((loop.step.__module__, length, hardware, str(tree), shapes)))
-                loaded = None if entry.distrusts_cache else _loaded(path, devices, given, state)
+                # A fused program refers to this process's own launches, so it cannot be stored.
+                loaded = None if entry.distrusts_cache or fused else _loaded(path, device, given, state)
                 entry.source = path if loaded else None
-                entry.program = loaded or _compiled(path, loop, length, devices, given, state)
+                entry.program = loaded or _compiled(None if fused else path, loop, length, device, given, state)
                 _LOG.info("%s a program in %.2f s", "loaded" if loaded else "compiled", time.monotonic() - began)
             return entry.program
 
@@ -115,20 +111,21 @@ class Programs:
             return program in self._evicted
 
 
-def _loaded(path: Path, devices: tuple[Any, ...], given: Any, state: Any) -> Callable | None:
+def _loaded(path: Path, device: Any, given: Any, state: Any) -> Callable | None:
     if (stored := cache.load(path)) is None:
         return None
     inputs = jax.tree.structure(((jax.tree.leaves(given), jax.tree.leaves(state)), {}))
     outputs = jax.tree.structure((jax.tree.leaves(state), 0))
     try:
-        return serialize_executable.deserialize_and_load(stored, inputs, outputs, devices[0].client, devices)
+        return serialize_executable.deserialize_and_load(stored, inputs, outputs, device.client, [device])
     except Exception as error:  # it unpickles
         cache.evict(path, error)
         return None
 
 
-def _compiled(path: Path, loop: Loop, length: int, devices: tuple[Any, ...], given: Any, state: Any) -> Callable:
-    on_cpu, sharding = devices[0].platform == "cpu", sharding_over(devices)
+def _compiled(path: Path | None, loop: Loop, length: int, device: Any, given: Any, state: Any) -> Callable:
+    """Without a path to store it under, it is the fused program."""
+    on_cpu, sharding = device.platform == "cpu", SingleDeviceSharding(device)
     trees = jax.tree.structure(given), jax.tree.structure(state)
 
     def build(hints: bool) -> Any:
@@ -136,26 +133,20 @@ def _compiled(path: Path, loop: Loop, length: int, devices: tuple[Any, ...], giv
             state, finished = chunk_of(loop, length, not on_cpu)(*map(jax.tree.unflatten, trees, leaves))
             return jax.tree.leaves(state), finished
 
-        specs = {"in_specs": sharding.spec, "out_specs": sharding.spec}
-        function = jax.shard_map(flat, mesh=sharding.mesh, check_vma=False, **specs) if len(devices) > 1 else flat  # type: ignore[call-overload]
-        jitted = jax.jit(function, in_shardings=sharding, out_shardings=sharding, donate_argnums=1)
-        token = HINTS.set(hints)
-        try:
-            return jitted.lower(jax.tree.leaves(given), jax.tree.leaves(state)).compile(
-                COMPILER_OPTIONS if hints else None
-            )
-        finally:
-            HINTS.reset(token)
+        jitted = jax.jit(flat, in_shardings=sharding, out_shardings=sharding, donate_argnums=1)
+        with traced_with(hints, fused=path is None), jax.default_device(device):
+            lowered = jitted.lower(jax.tree.leaves(given), jax.tree.leaves(state))
+        return lowered.compile(COMPILER_OPTIONS if hints else None)
 
     _FROM_JAX_CACHE.set(False)
     try:
-        program = build(hints=on_cpu)
+        program = build(hints=on_cpu and path is not None)
     except jax.errors.JaxRuntimeError:
         if not on_cpu:
             raise
         _LOG.warning("the compiler refused its hints", exc_info=True)
         program = build(hints=False)
-    if not _FROM_JAX_CACHE.get():  # such a program serialises without its functions
+    if path and not _FROM_JAX_CACHE.get():  # such a program serialises without its functions
         try:
             cache.store(path, serialize_executable.serialize(program)[0])
         except (ValueError, NotImplementedError, jax.errors.JaxRuntimeError):

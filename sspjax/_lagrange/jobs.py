@@ -1,7 +1,7 @@
 """What the methods ask of the device, and what comes back."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 from operator import attrgetter
 from typing import Annotated, Any, NamedTuple, cast
@@ -50,6 +50,11 @@ class Job:
     packed: Packed
     given: Any
     state: Any
+    share: float = 1  # of its block's remaining time. Under a clock, its steps are cut to fit into that
+    fewest_steps: float = 0
+
+    def within(self, share: float) -> "Job":
+        return replace(self, share=share)
 
     @property
     def steps(self) -> float:
@@ -160,4 +165,4 @@ def sweep_job(
     hours = fitted(hours_by_day(units, roster), (family.units, cast(Any, family).days), 0, np.int32)
     best = packed.scaled(float(block.cost(roster) - block.unavoidable) if block.cost(roster) < inf else inf)
     state = sweep.State(real(0), words, hours, own_cost, cover, np.zeros_like(cover), best, words)
-    return Job(_SWEEP, packed, given, state)
+    return Job(_SWEEP, packed, given, state, fewest_steps=len(units) + params.greedy_steps)

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from itertools import chain
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -48,6 +48,10 @@ class Shape(NamedTuple):
             tuple(map(any, self.rules)),
             *dict.fromkeys(family.kind for family in self.families),
         )
+
+    def for_sweeps(self) -> "Shape":
+        """Of a block with one family, which can be priced one unit at a time."""
+        return self._replace(families=(cast(Family, self.families[0].one_at_a_time()),), in_turn=True)
 
     def holds(self, block: Block) -> bool:
         sizes = self.periods, self.activities, self.modes, *chain(*self.rules)

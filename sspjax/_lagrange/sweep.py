@@ -9,7 +9,7 @@ from typing import Annotated, Any, NamedTuple
 import jax.numpy as jnp
 from jax import Array, lax
 
-from sspjax._dag.hints import folded, native
+from sspjax._dag.hints import folded, mapped, native
 from sspjax._lagrange.cells import Cells
 from sspjax._tuning.steps import SweepParams
 from sspjax._typing import REST
@@ -72,7 +72,7 @@ def _weights(given: Given, state: State, unit: Array, others: Array) -> Annotate
     cells = lax.optimization_barrier(jnp.pad(_to_length(cells, own.shape[1]), ((0, 1), (0, 0))))
     shift = state.step.astype(jnp.int32) % NOISE_SHIFTS * _STRIDE % NOISE_SHIFTS
     noise = lax.dynamic_slice_in_dim(given.noise, shift, own.shape[1], 1) * (trust * width * given.scale)
-    weights = own + lax.map(lambda letter: cells[letter], given.letter[unit]) + noise
+    weights = own + mapped(lambda letter: cells[letter], given.letter[unit]) + noise
     return jnp.rint(jnp.clip(weights, -given.heaviest, given.heaviest))
 
 

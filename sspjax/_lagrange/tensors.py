@@ -100,7 +100,7 @@ class Packed:
     def scaled(self, cost: Any) -> Any:
         return np.asarray(cost / self.quantum, self.real)
 
-    def cells(self, table: Annotated[np.ndarray, "period activity"]) -> Annotated[Any, "activity period"]:
+    def cells(self, table: Annotated[np.ndarray, "period activity"]) -> Annotated[Any, "_activity _period"]:
         """On the device time is innermost, since that axis is long enough to vectorise."""
         return fitted(table.T, (self.shape.activities, self.shape.periods), 0, self.real)
 

@@ -91,4 +91,7 @@ def _solved(model: Matrices, most: Whole, solver: Solver, effort: Effort, stop: 
     request = Request(model._replace(cost=(model.cost // divisor).astype(float)), effort, cutoff, True, None)
     values, bound = solver(request, stop)
     steps = inf if bound >= cutoff else divisor * ceil(bound - _TOLERANCE) if bound > -(MIP.largest_sum**2) else -inf
-    return None if values is None else np.round(values).astype(int), steps
+    whole = None if values is None else np.round(values).astype(int)
+    if whole is None or (found := np.dot(model.cost, whole.astype(object))) > most:  # SCIP keeps dearer ones too
+        return None, steps
+    return whole, min(steps, found)

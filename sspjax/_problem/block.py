@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from math import gcd, inf, lcm
+from math import inf
 from typing import Annotated, Any, NamedTuple, Protocol
 
 import numpy as np
@@ -285,16 +285,3 @@ class Block:
     def letters(self, roster: Roster) -> Annotated[Ints, "unit layer"]:
         """The roster with letters in place of slots."""
         return np.where(roster < 0, REST, np.take_along_axis(self.units.letter, np.maximum(roster, 0), 1))
-
-
-def _common_divisor(values: Annotated[Floats, "ascending"]) -> float:
-    values = values[values > 0]
-    if not len(values):
-        return 0.0
-    parts, multiples = 1, []
-    for ratio in (values / values[0]).tolist():
-        multiples.append(Fraction(ratio).limit_denominator(1000))
-        parts = lcm(parts, multiples[-1].denominator)
-        if abs(float(multiples[-1]) - ratio) > 1e-13 * ratio or parts > 1000 or ratio > 1e8:
-            return 0.0
-    return float(values[0]) * gcd(*(int(multiple * parts) for multiple in multiples)) / parts

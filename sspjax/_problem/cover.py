@@ -13,7 +13,7 @@ from sspjax._model.instance import Instance
 from sspjax._problem.cost_grid import CostGrid, Counts
 from sspjax._typing import Bools, Floats, Ints
 
-Table = Annotated[Floats, "period activity"]
+Table = Annotated[Floats, "*cell"]  # by period and activity; or some cells in a row
 _AROUND_A_KINK = (-2, -1, 0, 1, 2)  # further out, marginal costs only repeat the differences of these
 
 

@@ -19,7 +19,7 @@ from sspjax._model.solution import Solution
 from sspjax._problem.block import Block, Roster
 from sspjax._problem.facts import admit_stints, as_worked, begun_shifts
 from sspjax._problem.tasks.table import modes_of
-from sspjax._typing import REST, Floats, Ints
+from sspjax._typing import REST, Floats, Ints, Words
 
 _GONE = -3  # work that the instance no longer has
 _NEGLIGIBLE = 1e-12  # of the smaller of two costs: no more than a float loses of each
@@ -85,7 +85,7 @@ class PreviousRoster:
             warnings.append(f"employee {name!r} is no longer on shift at {time}; that frozen work is dropped")
         return warnings
 
-    def _still_possible(self, spec: UnitSpec) -> Annotated[Ints, "layer"]:
+    def _still_possible(self, spec: UnitSpec) -> Annotated[Words, "layer"]:
         """The unit's earlier letters, without those in time off, or after it in a chosen shift that it cuts."""
         employee, earlier = self.instance.employees[spec.employee], self.grid[spec.employee].copy()
         if employee.contract:

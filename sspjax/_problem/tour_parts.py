@@ -50,7 +50,7 @@ class HeldShifts(NamedTuple):
     periods: Annotated[Ints, "period"]
     places: Pieces  # in the whole block
     origin: Roster
-    is_tour: Annotated[Bools, "_unit"]
+    has_contract: Annotated[Bools, "_unit"]
 
     def own(self, whole: Roster) -> Roster:
         return np.maximum(self.places.cut(self.origin, REST), REST)
@@ -60,19 +60,19 @@ class HeldShifts(NamedTuple):
         roster = self.origin.copy()
         for unit, start, length, word in zip(*self.places, own):
             roster[unit, start : start + length] = np.where(
-                (word[:length] == REST) & self.is_tour[unit], BREAK, word[:length]
+                (word[:length] == REST) & self.has_contract[unit], BREAK, word[:length]
             )
         return roster
 
 
 def held_shifts(block: Block, roster: Roster) -> HeldShifts:
-    units, is_tour = block.units, block.units.days > 0
-    shifts, places = shifts_of(units[is_tour], roster[is_tour])
-    given = np.flatnonzero(~is_tour)
+    units, has_contract = block.units, block.units.days > 0
+    shifts, places = shifts_of(units[has_contract], roster[has_contract])
+    given = np.flatnonzero(~has_contract)
     places = Pieces(
-        *map(np.append, (np.flatnonzero(is_tour)[places.unit], *places[1:]), (given, 0 * given, units.span[given]))
+        *map(np.append, (np.flatnonzero(has_contract)[places.unit], *places[1:]), (given, 0 * given, units.span[given]))
     )
     forms = [own.forms[index] for own in (shifts, units[given]) for index in own.form]
     return HeldShifts(
-        *block_of(block, places.as_units(units, forms), np.zeros(block.cells, int)), places, roster, is_tour
+        *block_of(block, places.as_units(units, forms), np.zeros(block.cells, int)), places, roster, has_contract
     )

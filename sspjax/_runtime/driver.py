@@ -69,7 +69,7 @@ class _Driver(Generic[Key]):
         self.options, self.previous, self.cancel, self.alone = options, previous, cancel, alone
         self.open: dict[InstanceRun, Key] = {}
         self.scheduler: Scheduler | None = None
-        self._platform, self._room = "cpu", 1
+        self._room = 1
 
     def _fullness(self) -> float:
         cells = sum(state.block.units.cost.size for run in self.open for state in run.states)
@@ -108,15 +108,12 @@ class _Driver(Generic[Key]):
         is_over = self.cancel.is_set() or not run.stop.seconds_left
         if self.scheduler or (self.alone and is_over and self.options.device in ("auto", "cpu")):
             return
-        from sspjax._device.devices import choose_devices
+        from sspjax._device.devices import targets_for
         from sspjax._runtime.scheduler import Scheduler
 
-        devices = choose_devices(self.options.device, self.options.require_device)[: 1 if self.alone else None]
-        self.scheduler, self._platform = Scheduler(devices), devices[0].platform
-        if self._platform == "cpu":
-            self._room = MEMORY.open_per_core * self.scheduler.cores
-        else:
-            self._room = MEMORY.open_per_accelerator * len(devices)
+        host, accelerators = targets_for(self.options.device, self.options.require_device)
+        self.scheduler = Scheduler(host, accelerators)
+        self._room = MEMORY.open_per_core * self.scheduler.cores + MEMORY.open_per_accelerator * len(accelerators)
 
     def finished(self) -> Iterator[tuple[Key, Result]]:
         """Waits briefly for instances to end."""
@@ -129,7 +126,8 @@ class _Driver(Generic[Key]):
         for run, reason in ended:
             key = self.open.pop(run)
             try:
-                yield key, run.solved(self._platform, self._seconds(run), reason)
+                platform = self.scheduler.platform_of(run) if self.scheduler else "cpu"
+                yield key, run.solved(platform, self._seconds(run), reason)
             except (InputError, NoRosterError) as error:
                 yield key, error
         if self.alone and self.alone.progress and not self.cancel.is_set():

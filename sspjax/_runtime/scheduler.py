@@ -1,7 +1,8 @@
 """Worker threads that advance the methods, and gather their device jobs into batches.
 
-Each worker takes whatever is most urgent, a batch for the device or a step on the host, so both stay busy. JAX and SCIP
-release the GIL. A routine's results never depend on its batch or its turn, which makes runs of fixed rounds repeatable.
+Each worker takes whatever is most urgent, a batch for the CPU or a step of a method. Jobs for an accelerator go to its
+dispatcher. JAX and SCIP release the GIL. A routine's results never depend on its batch or its turn, which makes runs of
+fixed rounds repeatable.
 
 All bookkeeping is the scheduler's, under one lock. A worker is handed its routines and hands back an outcome for each.
 """
@@ -11,20 +12,23 @@ import os
 import threading
 import time
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import count
-from math import ceil
-from typing import Any, NamedTuple
-from weakref import WeakKeyDictionary
+from math import ceil, inf
+from typing import Any, NamedTuple, cast
+from weakref import WeakKeyDictionary, WeakSet
 
-from sspjax._device.runner import Runner
+from sspjax._device.batch import Ticket, run_to_end
+from sspjax._device.target import Target
 from sspjax._lagrange.jobs import Job
-from sspjax._lagrange.shape import Shape, Shapes
+from sspjax._lagrange.shape import Shapes
 from sspjax._mip.solvers import solver_named
 from sspjax._model.stop import Stopped
+from sspjax._runtime.accelerators import Accelerators
 from sspjax._runtime.instance_run import InstanceRun
-from sspjax._search.methods import METHODS, default_method
+from sspjax._search.methods import METHODS, default_method, racing, takes_help
 from sspjax._search.steps import Search, Steps
 from sspjax._tuning.device import MEMORY
 from sspjax._tuning.search import PRIORITY
@@ -43,6 +47,9 @@ class _Routine:
     search: Search
     steps: Steps[None]
     bound_only: bool = False
+    is_extra: bool = False  # one more seed, or the race against the compiler
+    fills_a_row: bool = False  # an extra one for an accelerator
+    key: tuple = ()  # of its latest job
     job: Job | None = None  # waiting for the device
     result: Any = None  # waiting for the method
     busy: bool = False
@@ -67,23 +74,28 @@ class _Outcome(NamedTuple):
 
 
 class Scheduler:
-    def __init__(self, devices: Sequence[Any]) -> None:
-        self._runner, self._shapes = Runner(devices), Shapes()
+    def __init__(self, host: Target, accelerators: Sequence[Target]) -> None:
+        self._host, self._shapes = host, Shapes()
+        self.accelerators = Accelerators(accelerators, self._deliver)
+        self._dispatched: dict[Ticket, _Routine] = {}
+        self._accelerated: WeakSet[InstanceRun] = WeakSet()
         self.cores = core_count()
         self._changed = threading.Condition()
         self._runs: list[InstanceRun] = []
         self._reasons: dict[InstanceRun, str] = {}  # of the runs that were ended early
         self._routines: list[_Routine] = []
         self._seconds: WeakKeyDictionary[Search, float] = WeakKeyDictionary()
+        self._work_of: WeakKeyDictionary[InstanceRun, int] = WeakKeyDictionary()  # per step, of all its blocks
         self._extra_seeds = count(1)
         self._closed = False
-        for _ in range(self.cores + (not self._runner.on_cpu)):  # one more waits for an accelerator
+        for _ in range(self.cores):
             threading.Thread(target=self._work, name="sspjax-worker").start()
 
     def close(self) -> None:
         """Workers end at their next chunk or node. Waiting for them could overrun a time limit."""
         with self._changed:
             self._closed = True
+            self.accelerators.close()
             for run in self._runs:
                 run.stop.request()
             self._changed.notify_all()
@@ -102,8 +114,11 @@ class Scheduler:
             self._runs += runs
             for (run, state, number, bound_only), shape in zip(waiting, shapes):
                 search = Search(state, number, shape, run.options, run.stop, solver_named(run.options.mip_solver), self)
+                self._work_of[run] = self._work_of.get(run, 0) + shape.work
                 method = default_method(search).bound_only if bound_only else METHODS[run.options.method]
                 self._routines.append(_Routine(run, search, method(search), bound_only))
+                if race := None if bound_only else racing(search):
+                    self._routines.append(_Routine(run, search, race, is_extra=True))
             self._changed.notify_all()
 
     def end(self, run: InstanceRun, reason: str) -> None:
@@ -128,7 +143,7 @@ class Scheduler:
         if not run.stop.seconds_left:
             return self._reasons.get(run, "time_limit")
         options = run.options
-        alive = [routine for routine in self._routines if routine.run is run and not routine.is_settled]
+        alive = [own for own in self._routines if own.run is run and not own.is_settled]
         close = options.gap > 0 and run.progress(0).gap <= options.gap
         if not alive or (close and options.timed and not any(routine.bound_only for routine in alive)):
             return "gap" if close else "rounds" if options.method == "hybrid" else "method"
@@ -142,8 +157,9 @@ class Scheduler:
             blocks = {own.search for own in self._routines if own.search.stop is search.stop and own.is_needed}
         return search.stop.seconds_left * min(1, self.cores / max(len(blocks), 1))
 
-    def seconds_per_step(self, shape: Shape) -> float:
-        return self._runner.seconds_per_step.get(shape, 0.0)
+    def platform_of(self, run: InstanceRun) -> str:
+        """An accelerator's, if one has done any of the run's jobs."""
+        return (self.accelerators.dispatchers[0].target if run in self._accelerated else self._host).platform
 
     def _work(self) -> None:
         while batch := self._take():
@@ -162,17 +178,43 @@ class Scheduler:
         for routine in batch:
             routine.search.stop.charge(routine, share / len(batch))
 
+    def _ticket(self, routine: _Routine, begun: Callable[[], None], is_dispatched: bool = False) -> Ticket:
+        def begin() -> float:
+            begun()
+            if not routine.search.options.timed:
+                return inf
+            return routine.search.stop.seconds_left if is_dispatched else self.seconds_to_come(routine.search)
+
+        return Ticket(cast(Job, routine.job), lambda: routine.is_needed, begin)
+
     def _run_jobs(self, batch: list[_Routine]) -> list[_Outcome]:
-        began = time.monotonic()
+        tickets = [self._ticket(routine, lambda: self._charge(batch, working=True)) for routine in batch]
+        if pace := run_to_end(self._host, tickets):
+            self.accelerators.host_seconds_per_step[tickets[0].job.key] = pace
+        return [_Outcome(ticket.seconds, result=ticket.result) for ticket in tickets]
 
-        def compiled() -> None:
-            nonlocal began
-            began = time.monotonic()
-            self._charge(batch, working=True)
+    def _dispatch(self, routine: _Routine) -> None:
+        """Send the routine's new job to an accelerator, if that is where it belongs."""
+        if not self.accelerators.dispatchers or routine.job is None:
+            return
+        mains = [own for own in self._routines if not own.is_extra and own.is_needed]
+        work = self._work_of[routine.run]
+        is_sooner = self.accelerators.is_sooner(routine.job, routine.search.options, work, len(mains) / self.cores)
+        if routine.fills_a_row or (is_sooner and not routine.is_extra):
+            charge = partial(routine.search.stop.charge, routine)
+            ticket = self._ticket(routine, lambda: charge(1 / max(1, len(self._dispatched))), is_dispatched=True)
+            self._dispatched[ticket], routine.busy = routine, True
+            self.accelerators.submit(ticket)
 
-        jobs = [routine.job for routine in batch if routine.job]
-        results = self._runner.run(jobs, lambda: any(routine.is_needed for routine in batch), compiled)
-        return [_Outcome((time.monotonic() - began) / len(batch), result=result) for result in results]
+    def _deliver(self, tickets: list[Ticket], error: Exception | None) -> None:
+        with self._changed:
+            tickets = [ticket for ticket in tickets if ticket in self._dispatched]  # the others were trials
+            batch = [self._dispatched.pop(ticket) for ticket in tickets]
+            self._accelerated.update(own.run for own, ticket in zip(batch, tickets) if ticket.result is not None)
+            self._charge(batch, working=False)
+            # An extra seed's time counts for nothing, or its many rows would use up the block's turns.
+            seconds = (ticket.seconds * (not own.is_extra) for own, ticket in zip(batch, tickets))
+            self._record(batch, [_Outcome(s, None, t.result, bool(error), error) for s, t in zip(seconds, tickets)])
 
     def _advance(self, routine: _Routine) -> _Outcome:
         began = time.monotonic()
@@ -188,6 +230,8 @@ class Scheduler:
             for routine, outcome in zip(batch, outcomes):
                 routine.job, routine.result, routine.busy = outcome.job, outcome.result, False
                 self._seconds[routine.search] = self.seconds_spent(routine.search) + outcome.seconds
+                routine.key = outcome.job.key if outcome.job else routine.key
+                self._dispatch(routine)
                 if outcome.ended and routine in self._routines:
                     self._routines.remove(routine)
                 if outcome.error:
@@ -222,21 +266,24 @@ class Scheduler:
         if first is None:
             return ready[:1]
         alike = [routine for routine in ready if routine.job and routine.job.key == first.key]
-        rows = self._runner.rows(first.packed.shape)
-        if self._runner.on_cpu and len(self._runner.devices) == 1:  # leave the other cores their share
-            rows = min(rows, ceil(len(alike) / self.cores))
-        return alike[:rows]
+        return alike[: min(self._host.rows(first), ceil(len(alike) / self.cores))]  # other cores want their share
 
     def _add_seed(self) -> None:
-        """Where cores or an accelerator's rows would idle, give the neediest block one more seed."""
+        """Where an accelerator's rows or the cores would idle, give the neediest block one more seed."""
         alive = [routine for routine in self._routines if routine.is_needed]
-        open_to_help = [own for own in alive if own.search.state.under_way and own.search.options.timed]
-        seats = self.cores
-        if open_to_help and not self._runner.on_cpu:
-            seats = max(seats, *(self._runner.rows(own.search.shape) for own in open_to_help))
-        if open_to_help and len(alive) < seats:
+        mains = [own for own in alive if not own.is_extra and not own.bound_only and takes_help(own.search)]
+        for_rows = [own for own in mains if own.key and self.accelerators.is_worth_a_seed(own.key, own.search.options)]
+        filling = [own for own in alive if own.fills_a_row]
+        is_backlog = sum(not own.busy for own in filling) >= self.cores
+        if fills_a_row := bool(for_rows) and not is_backlog and self.accelerators.wants_seed(len(filling)):
+            mains = for_rows
+        else:
+            away = set(self._dispatched.values())
+            is_idle = sum(own not in away and not own.fills_a_row for own in alive) < self.cores
+            mains = [own for own in mains if is_idle and own.search.state.under_way]
+        if mains:
             seeds = Counter(routine.search for routine in alive)
-            neediest = min(open_to_help, key=lambda routine: seeds[routine.search])
+            neediest = min(mains, key=lambda routine: seeds[routine.search])
             steps = default_method(neediest.search).assist(neediest.search, next(self._extra_seeds))
-            self._routines.append(_Routine(neediest.run, neediest.search, steps))
+            self._routines.append(_Routine(neediest.run, neediest.search, steps, False, True, fills_a_row))
             self._changed.notify_all()

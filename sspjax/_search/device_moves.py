@@ -20,7 +20,7 @@ from sspjax._search.perturbation import Perturbation, guide, noise
 from sspjax._search.polish import polish
 from sspjax._search.state import BlockState
 from sspjax._search.steps import Search, Steps
-from sspjax._tuning.search import MIP, ROUNDS
+from sspjax._tuning.search import MIP, OPENING, ROUNDS, Allowance
 from sspjax._tuning.steps import StepParams
 from sspjax._typing import Bools
 
@@ -47,36 +47,39 @@ class DeviceMoves:
     def columns(self) -> list[Columns]:
         return [part for of_job in self._pooled for part in of_job]
 
-    def ascend(self, steps: float | None = None) -> Steps[None]:
+    def ascend(self, allowance: Allowance | None = None, speed: float = 1) -> Steps[None]:
         """Find a first bound, from neutral multipliers."""
-        return self._climb(step_rules.lasting(self._profile.ascent, steps or self._profile.ascent.steps))
+        params = self._profile.ascent._replace(first_rate=speed * self._profile.ascent.first_rate)
+        return self._climb(params, allowance or Allowance(params.steps, OPENING.ascent_share))
 
-    def refine(self, steps: float) -> Steps[None]:
+    def refine(self, allowance: Allowance) -> Steps[None]:
         """Raise the bound with small steps from the best multipliers."""
-        return self._climb(step_rules.lasting(self._profile.refinement, steps))
+        return self._climb(self._profile.refinement, allowance)
 
-    def _climb(self, params: StepParams) -> Steps[None]:
-        found: JobResult = yield ascent_job(self._packed, self.multipliers, params)
+    def _climb(self, params: StepParams, allowance: Allowance) -> Steps[None]:
+        params = step_rules.lasting(params, allowance.steps)
+        found: JobResult = yield ascent_job(self._packed, self.multipliers, params).within(allowance.share)
         self.state.certify(found.multipliers)
         self._pooled.append(found.columns)
         self.state.offer(found.roster)
 
-    def tilt(self, steps: float) -> Steps[None]:
+    def tilt(self, allowance: Allowance) -> Steps[None]:
         """Bound the rosters with more shortage than the relaxation has, and those with less."""
         for tilt in self.state.levels.tilts:
             packed = Packed(self.state.levels.tilted(tilt), self._packed.shape)
-            found: JobResult = yield ascent_job(packed, self.multipliers, step_rules.lasting(self._profile.tilt, steps))
+            params = step_rules.lasting(self._profile.tilt, allowance.steps)
+            found: JobResult = yield ascent_job(packed, self.multipliers, params).within(allowance.share)
             self.state.certify(found.multipliers, tilt)
 
-    def round_whole(self, steps: float, temperature: float = 1.0, guided: bool = False) -> Steps[None]:
+    def round_whole(self, allowance: Allowance, temperature: float = 1.0, guided: bool = False) -> Steps[None]:
         """Round all units: afresh, or guided by the best roster."""
         bias = self._bias(self.block, temperature, self.state.roster if guided else None)
-        params = step_rules.rounding(self.block, steps, temperature)
-        found: JobResult = yield ascent_job(self._packed, self.multipliers, params, bias)
+        params = step_rules.rounding(self.block, allowance.steps, temperature)
+        found: JobResult = yield ascent_job(self._packed, self.multipliers, params, bias).within(allowance.share)
         self._pooled.append(found.columns)
         self._offer(self._finished(self.block, found.roster))
 
-    def round_part(self, steps: float, temperature: float, guided: bool, days: int) -> Steps[None]:
+    def round_part(self, allowance: Allowance, temperature: float, guided: bool, days: int) -> Steps[None]:
         """Round some days of a block that side rules link, or a group of a large crew, against everyone else."""
         roster, choices = self.state.roster, self._days_in_a_row(days)
         assert roster is not None
@@ -87,24 +90,27 @@ class DeviceMoves:
         if days not in self._part_shapes:
             self._part_shapes[days] = self._shape_for_parts(days)
         part = part_of(self.block, roster, free)
-        return self._round_within(part, self._part_shapes[days], steps, temperature, roster if guided else None)
+        return self._round_within(part, self._part_shapes[days], allowance, temperature, roster if guided else None)
 
-    def round_narrowed(self, steps: float, temperature: float, guided: bool) -> Steps[None]:
+    def round_narrowed(self, allowance: Allowance, temperature: float, guided: bool) -> Steps[None]:
         """Round all units, each with a few starts near its present one."""
         roster = self.state.roster
         assert roster is not None
         part = narrowed(self.block, roster, self.random)
-        return self._round_within(part, shape_for([part.block]), steps, temperature, roster if guided else None)
+        return self._round_within(part, shape_for([part.block]), allowance, temperature, roster if guided else None)
 
     def _round_within(
-        self, part: Part | Narrowed, shape: Shape, steps: float, temperature: float, guiding: Roster | None
+        self, part: Part | Narrowed, shape: Shape, allowance: Allowance, temperature: float, guiding: Roster | None
     ) -> Steps[None]:
         block = part.block
         packed = Packed(block, shape if shape.holds(block) else self._packed.shape)
         start = self.multipliers.for_part(block, part.periods)
-        found: JobResult = yield ascent_job(packed, start, step_rules.part_ascent(block))
+        found: JobResult = yield ascent_job(packed, start, step_rules.part_ascent(block)).within(
+            ROUNDS.part_ascent_share
+        )
         bias = self._bias(block, temperature, None if guiding is None else part.own(guiding))
-        found = yield ascent_job(packed, found.multipliers, step_rules.rounding(block, steps, temperature), bias)
+        params = step_rules.rounding(block, allowance.steps, temperature)
+        found = yield ascent_job(packed, found.multipliers, params, bias).within(allowance.share)
         own = self._finished(block, found.roster)
         if own is not None and self.state.roster is not None:
             self._offer(part.within(self.state.roster, own))

@@ -29,16 +29,18 @@ def run(search: Search) -> Steps[None]:
 
 
 def assist(search: Search, seed: int) -> Steps[None]:
-    """More rounds, from another seed."""
+    """More rounds, from another seed. One that comes before the first bound tries an ascent at another speed."""
     moves = DeviceMoves(search, seed)
+    if search.state.relaxation is None:
+        yield from moves.ascend(speed=moves.random.uniform(*OPENING.other_speeds))
     for number in count(1):
         yield from _round(moves, number)
 
 
 def bound_only(search: Search) -> Steps[None]:
     moves = DeviceMoves(search, seed=0)
-    yield from moves.ascend(OPENING.bound_only_steps)
-    yield from moves.refine(OPENING.bound_only_steps)
+    yield from moves.ascend(OPENING.bound_only)
+    yield from moves.refine(OPENING.bound_only)
 
 
 def _first_bound(moves: DeviceMoves, mips: mip_moves.MipTime) -> Steps[None]:
@@ -46,7 +48,7 @@ def _first_bound(moves: DeviceMoves, mips: mip_moves.MipTime) -> Steps[None]:
     yield from moves.ascend()
     if not search.block.has_fixed_head_count:
         search.state.mark_under_way()
-        yield from moves.refine(search.affordable(OPENING.refinement))
+        yield from moves.refine(OPENING.refinement)
         if mip_moves.is_small(search.block):
             yield from mips.run(partial(mip_moves.dive, search, mip_moves.arcs_allowed(search, 0)))
 
@@ -54,9 +56,9 @@ def _first_bound(moves: DeviceMoves, mips: mip_moves.MipTime) -> Steps[None]:
 def _first_round(moves: DeviceMoves) -> Steps[None]:
     block = moves.block
     is_short = block.has_fixed_head_count and block.units.layers <= OPENING.short_layers
-    yield from moves.round_whole(moves.search.affordable(OPENING.short_rounding if is_short else OPENING.rounding))
+    yield from moves.round_whole(OPENING.short_rounding if is_short else OPENING.rounding)
     if moves.state.gap < OPENING.tilt_gap * block.price_scale:
-        yield from moves.tilt(OPENING.tilt_steps)
+        yield from moves.tilt(OPENING.tilt)
 
 
 def _round(moves: DeviceMoves, number: int) -> Steps[None]:
@@ -72,7 +74,7 @@ def _round(moves: DeviceMoves, number: int) -> Steps[None]:
             and is_worth_narrowing(moves.block)
         ):
             guided = moves.random.random() < ROUNDS.guided_narrowed_chance
-            return moves.round_narrowed(ROUNDS.narrowed_steps, temperature, guided)
+            return moves.round_narrowed(ROUNDS.narrowed_length, temperature, guided)
     return _whole_round(moves, number, temperature)
 
 
@@ -81,26 +83,26 @@ def _part_round(moves: DeviceMoves, number: int, temperature: float) -> Steps[No
     guided = is_late and moves.random.random() < ROUNDS.guided_part_chance
     has_many_days = len(moves.days) > ROUNDS.days_at_once and not moves.is_large_crew
     if has_many_days and is_late and ROUNDS.several_days.includes(number):
-        return moves.round_part(ROUNDS.several_days_steps, temperature, guided, ROUNDS.days_at_once)
-    return moves.round_part(ROUNDS.one_day_steps, temperature, guided, days=1)
+        return moves.round_part(ROUNDS.several_days_length, temperature, guided, ROUNDS.days_at_once)
+    return moves.round_part(ROUNDS.one_day, temperature, guided, days=1)
 
 
 def _whole_round(moves: DeviceMoves, number: int, temperature: float) -> Steps[None]:
-    search, state = moves.search, moves.state
+    state = moves.state
     is_far = state.gap > ROUNDS.far_gap * state.cost
     if is_far:  # the misses that are left may be of a far dearer kind than the price scale
         temperature *= max(1, state.gap / (ROUNDS.far_scales * state.block.price_scale)) ** moves.random.random()
     if not (is_far or moves.is_large_crew or ROUNDS.fresh.includes(number)):
-        return moves.round_whole(search.affordable(ROUNDS.guided_length), temperature, guided=True)
+        return moves.round_whole(ROUNDS.guided_length, temperature, guided=True)
     steps = min(ROUNDS.fresh_length.steps + ROUNDS.fresh_extra_steps * number, ROUNDS.fresh_most_steps)
     length = ROUNDS.fresh_length._replace(steps=steps * crowding(state.block) ** CROWD.steps_power)
-    return moves.round_whole(search.affordable(length), temperature if number > 1 else 1)
+    return moves.round_whole(length, temperature if number > 1 else 1)
 
 
 def _refine_bound(moves: DeviceMoves, number: int) -> Steps[None]:
     length = ROUNDS.refinement._replace(steps=ROUNDS.refinement.steps * number**ROUNDS.refinement_growth)
-    yield from moves.refine(moves.search.affordable(length))
-    yield from moves.tilt(moves.search.affordable(ROUNDS.tilt))
+    yield from moves.refine(length)
+    yield from moves.tilt(ROUNDS.tilt)
 
 
 def _mips_after(moves: DeviceMoves, number: int, last: bool) -> Iterator[partial[None]]:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from sspjax._model.options import Method
-from sspjax._search import hybrid, maee, mate, mh, mrl, rostering
+from sspjax._search import hybrid, maee, mate, mh, mip_moves, mrl, rostering
 from sspjax._search.steps import Search, Steps
 
 METHODS: dict[Method, Callable[[Search], Steps[None]]] = {
@@ -19,3 +19,13 @@ METHODS: dict[Method, Callable[[Search], Steps[None]]] = {
 def default_method(search: Search) -> Any:
     """The module with `run`, `assist` and `bound_only` for this block."""
     return rostering if search.block.units.days.any() else hybrid
+
+
+def takes_help(search: Search) -> bool:
+    """Whether more seeds may work on the block. With a fixed number of rounds they would make the result vary."""
+    return search.options.timed and search.options.method == "hybrid"
+
+
+def racing(search: Search) -> Steps[None] | None:
+    """A small block may be proven by its flow model while its program is still being compiled."""
+    return mip_moves.race(search) if takes_help(search) and mip_moves.is_worth_a_race(search) else None

@@ -6,11 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from sspjax._lagrange.bound import Relaxation, relax
+from sspjax._lagrange.bound import Multipliers, Relaxation, relax
 from sspjax._mip.flow import Reduced, reduced, search_below
 from sspjax._mip.request import Effort
 from sspjax._mip.set_cover import merged, promising, set_cover
 from sspjax._model.exact import Cost
+from sspjax._model.stop import Budget
 from sspjax._problem.block import Block, Columns
 from sspjax._problem.part import near_in_time, part_of
 from sspjax._search.steps import Search, Steps
@@ -56,6 +57,10 @@ def _solve_flow(
 ) -> None:
     patience = min(MIP.flow_share * search.seconds_to_come, MIP.flow_seconds + MIP.flow_growth * search.seconds_spent)
     effort = _effort(search, max(seconds, patience), most_arcs // MIP.arcs_per_node)
+    _search_flow(search, relaxation, left, ceiling, effort)
+
+
+def _search_flow(search: Search, relaxation: Relaxation, left: Reduced, ceiling: Cost, effort: Effort) -> None:
     sought = left._replace(ceiling=ceiling)
     if found := search.guarded(
         lambda: search_below(search.block, relaxation, sought, search.solver, effort, search.stop)
@@ -63,6 +68,23 @@ def _solve_flow(
         roster, bound = found
         search.state.offer(roster)
         search.state.raise_bound(min(bound, left.ceiling))  # a roster under that ceiling has all its arcs here
+
+
+def is_worth_a_race(search: Search) -> bool:
+    """In a batch, one compilation serves many instances."""
+    return not isinstance(search.stop, Budget) and search.block.units.cost.size <= MIP.race_cells
+
+
+def race(search: Search) -> Steps[None]:
+    """Solve the whole flow model, without any multipliers, if it is small."""
+    block, state = search.block, search.state
+    yield from ()
+    relaxation = relax(block, Multipliers.neutral(block))
+    ceiling = state.levels.ceiling_below(state.cost)
+    if (left := reduced(block, relaxation, ceiling, MIP.race_arcs)).ceiling == ceiling:
+        _search_flow(
+            search, relaxation, left, ceiling, Effort(seconds=min(MIP.race_seconds, search.seconds_to_come / 2))
+        )
 
 
 def cover(search: Search, found: list[Columns], seconds: float) -> None:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import numpy as np
 
-from sspjax._lagrange.jobs import Job, JobResult, subgradient_job
+from sspjax._lagrange.jobs import JobResult, subgradient_job
 from sspjax._lagrange.subgradient import Ending
 from sspjax._lagrange.tensors import Packed
 from sspjax._problem.block import Block
@@ -34,18 +34,9 @@ class Remainder:
         self, start: Floats, share: float, last_epsilon: float = PUBLISHED.last_epsilon, collect: bool = False
     ) -> Steps[JobResult]:
         """Run the subgradient loop to its end, or for a share of the block's time."""
-        search, shape, steps = self.search, self.packed.shape, PUBLISHED.most_steps
-
-        def job(steps: int) -> Job:
-            return subgradient_job(self.packed, start, Ending(steps, last_epsilon), self.demand, self.active, collect)
-
-        if search.options.timed:
-            if not search.timing.seconds_per_step(shape):
-                yield job(PUBLISHED.fewest_steps)
-            seconds = PUBLISHED.planned_share * share * search.seconds_to_come
-            pace = search.timing.seconds_per_step(shape)
-            steps = int(np.clip(seconds / pace if pace else steps, PUBLISHED.fewest_steps, steps))
-        found: JobResult = yield job(steps)
+        search, ending = self.search, Ending(PUBLISHED.most_steps, last_epsilon)
+        job = subgradient_job(self.packed, start, ending, self.demand, self.active, collect)
+        found: JobResult = yield job.within(PUBLISHED.planned_share * share)
         if self.active.all():
             search.state.certify(found.multipliers)
         self.roster = np.where(self.active[:, None], found.roster, self.roster)

@@ -14,7 +14,6 @@ from sspjax._model.options import Options
 from sspjax._model.stop import Stop
 from sspjax._problem.block import Block
 from sspjax._search.state import BlockState
-from sspjax._tuning.search import Allowance
 
 T = TypeVar("T")
 # A method is a generator. It yields a job and is sent its result, or yields None to let other blocks have a turn.
@@ -29,9 +28,6 @@ class Timing(Protocol):
 
     def seconds_to_come(self, search: "Search") -> float:
         """The work that this block can still expect."""
-
-    def seconds_per_step(self, shape: Shape) -> float:
-        """0 until a job of the shape has run."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,11 +56,6 @@ class Search:
 
     def random(self, seed: int) -> np.random.Generator:
         return np.random.default_rng([self.options.seed, self.number, seed])
-
-    def affordable(self, allowance: Allowance) -> float:
-        """The allowance's steps, or fewer where they would take more than its share of the remaining time."""
-        pace = self.timing.seconds_per_step(self.shape) if self.options.timed else 0
-        return min(allowance.steps, allowance.share * self.seconds_to_come / pace) if pace else allowance.steps
 
     def guarded(self, solve: Callable[[], T]) -> T | None:
         """A failure in the MIP solver costs a warning, and the search goes on without its answer."""

@@ -7,7 +7,6 @@ from typing import Any, cast
 
 import numpy as np
 
-from sspjax._dag.family import Family
 from sspjax._dag.tours.windows import layers_of_days
 from sspjax._lagrange.bound import Multipliers
 from sspjax._lagrange.jobs import JobResult, ascent_job, sweep_job
@@ -54,10 +53,7 @@ class TourMoves:
 
     def _steps(self, shape: Shape, allowance: Allowance, untimed: float = TOURS.untimed_steps) -> int:
         """In whole chunks."""
-        steps = min(allowance.steps, untimed)
-        if self.search.options.timed:
-            pace = self.search.timing.seconds_per_step(shape) or TOURS.seconds_per_work * shape.work
-            steps = max(TOURS.fewest_steps, min(allowance.steps, allowance.share * self.search.seconds_to_come / pace))
+        steps = allowance.steps if self.search.options.timed else min(allowance.steps, untimed)
         return shape.chunk_length * max(1, round(steps / shape.chunk_length))
 
     def ascend(self) -> Steps[None]:
@@ -68,7 +64,7 @@ class TourMoves:
 
     def _climb(self, params: StepParams, allowance: Allowance) -> Steps[None]:
         params = params._replace(steps=self._steps(self.search.shape, allowance))
-        found: JobResult = yield ascent_job(self._packed, self.multipliers, params)
+        found: JobResult = yield ascent_job(self._packed, self.multipliers, params).within(allowance.share)
         self.state.certify(found.multipliers)
         self.state.offer(found.roster)
 
@@ -83,9 +79,8 @@ class TourMoves:
             )
         bias = self._profile.noise * self.random.random(block.units.cost.shape)
         bias += 0 if guiding is None else guide(block, guiding, self.random)
-        found: JobResult = yield ascent_job(
-            packed, start, params._replace(steps=self._steps(packed.shape, allowance)), bias
-        )
+        params = params._replace(steps=self._steps(packed.shape, allowance))
+        found: JobResult = yield ascent_job(packed, start, params, bias).within(allowance.share)
         return repaired(block, found.roster, self.search.stop)
 
     def round_whole(self, allowance: Allowance, guided: bool = False) -> Steps[Roster | None]:
@@ -103,16 +98,14 @@ class TourMoves:
         held = np.where(self.block.units.days[:, None] > 0, REST, roster)
         units, people = self.block.units[self.tours].with_tasks(roster[self.tours]), len(self.tours)
         block, periods = block_of(self.block, units, self.block.usage(held))
-        shape = shape_for([block])
-        shape = shape._replace(families=(cast(Family, shape.families[0].one_at_a_time()),), in_turn=True)
+        shape = shape_for([block]).for_sweeps()
         steps = self._steps(shape, allowance._replace(steps=allowance.steps * people), TOURS.untimed_sweeps * people)
         steps = max(steps, people)
         params = params._replace(steps=steps, greedy_steps=min(TOURS.greedy_sweeps * people, steps // 2))
         prices = self.multipliers.cover[periods]
         enough = float(self.state.bound - self.block.unavoidable) if len(self.tours) == len(roster) else -inf
-        held[self.tours] = yield sweep_job(
-            Packed(block, shape), prices, roster[self.tours], params, enough, self.random
-        )
+        job = sweep_job(Packed(block, shape), prices, roster[self.tours], params, enough, self.random)
+        held[self.tours] = yield job.within(allowance.share)
         self.state.offer(held)
 
     def round_window(self, width: int) -> Steps[None]:
@@ -131,7 +124,7 @@ class TourMoves:
         params = self._profile.ascent._replace(
             steps=self._steps(shape, TOURS.window_ascent), first_rate=TOURS.window_rate
         )
-        found: JobResult = yield ascent_job(packed, start, params)
+        found: JobResult = yield ascent_job(packed, start, params).within(TOURS.window_ascent.share)
         guiding = part.own(roster) if self.random.random() < TOURS.guided_chance else None
         own = yield from self._rounding(packed, found.multipliers, TOURS.window_rounding, guiding)
         if own is not None:
@@ -155,8 +148,9 @@ class TourMoves:
         block, known = part.block, self._window_shapes.get(0)
         shape = self._window_shapes[0] = known if known and known.holds(block) else shape_for([block])
         packed = Packed(block, shape)
-        found: JobResult = yield ascent_job(packed, self.multipliers.for_part(block, part.periods), part_ascent(block))
-        params = rounding(block, ROUNDS.one_day_steps, 1)
-        found = yield ascent_job(packed, found.multipliers, params, noise(block, self.random, 1))
+        start = self.multipliers.for_part(block, part.periods)
+        found: JobResult = yield ascent_job(packed, start, part_ascent(block)).within(ROUNDS.part_ascent_share)
+        params, bias = rounding(block, ROUNDS.one_day.steps, 1), noise(block, self.random, 1)
+        found = yield ascent_job(packed, found.multipliers, params, bias).within(ROUNDS.one_day.share)
         if (own := repaired(block, found.roster, self.search.stop)) is not None:
             self.state.offer(part.within(roster, polish(block, own, self.search.stop)))

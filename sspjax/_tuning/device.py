@@ -83,6 +83,24 @@ class BatchParams:
     cpu_rows: int = 4
     accelerator_work: int = 200_000_000
     accelerator_rows: int = 64
+    #: One batch may take this share of an accelerator's memory. A row needs so many times the size of its job.
+    memory_share: float = 0.2
+    scratch_factor: int = 12
+    unknown_memory: int = 4 << 30
+    #: A batch that is not full waits for more jobs: so many seconds, or as long as so many of its chunks take.
+    gather_seconds: float = 0.02
+    gather_chunks: float = 1.0
+    #: Seeds are added until a batch has so many jobs for each row, but up to so many seeds for each row.
+    queue_depth: float = 1.5
+    seeds_per_row: int = 4
+    #: Batches without a job that keep their memory.
+    idle_batches: int = 2
+    #: `auto` first tries an accelerator after so many seconds, by when a small week is solved. Without a clock, it
+    #: takes one for an instance of at least this much work per step: that of about 60 launches on a CPU core.
+    accelerator_delay: float = 2.0
+    accelerator_least_work: int = 2_000_000
+    #: The GPU threads that share one grammar unit, or one person's chain of days.
+    team_threads: int = 256
     #: Distinct words that the pool keeps per unit; and for the published MH the most words, and bytes in all.
     pool_places: int = 16
     published_pool_places: int = 1024

@@ -25,6 +25,9 @@ class Every(NamedTuple):
 class OpeningParams:
     """The default method up to its first rounded roster. More steps give a better start, later."""
 
+    #: The ascent's steps are the block's profile's. A short limit goes to a decent roster before a tight bound.
+    ascent_share: float = 0.25
+    other_speeds: tuple[float, float] = (0.4, 2.5)
     refinement: Allowance = Allowance(1500, 0.15)
     rounding: Allowance = Allowance(1000, 0.5)
     #: Fixed pieces of up to so many periods settle sooner.
@@ -32,9 +35,9 @@ class OpeningParams:
     short_rounding: Allowance = Allowance(500, 0.5)
     #: Tilted ascents are tried at once where the gap is under so many price scales, as they may then be the proof.
     tilt_gap: float = 40
-    tilt_steps: int = 250
+    tilt: Allowance = Allowance(250, 0.1)
     #: The length of each of the two ascents that bound a re-planned instance itself.
-    bound_only_steps: int = 1000
+    bound_only: Allowance = Allowance(1000, 0.25)
 
 
 @dataclass(frozen=True)
@@ -60,15 +63,16 @@ class RoundParams:
     guided_part_chance: float = 0.4
     several_days: Every = Every(2, 1)
     days_at_once: int = 3
-    one_day_steps: int = 1000
-    several_days_steps: int = 1500
+    one_day: Allowance = Allowance(1000, 0.5)
+    several_days_length: Allowance = Allowance(1500, 0.5)
+    part_ascent_share: float = 0.2
     #: A crew of more than so many units a day is rounded in groups of this size.
     large_crew: int = 192
     group: int = 64
     #: Units with many start times are held to a few, from this round on, but for the rounds with all starts.
     narrowed_from: int = 3
     all_starts: Every = Every(4, 1)
-    narrowed_steps: int = 1500
+    narrowed_length: Allowance = Allowance(1500, 0.5)
     guided_narrowed_chance: float = 0.5
     #: The chance of the present start being the first, second, ... of the few.
     narrowed_places: tuple[float, ...] = (0.2, 0.6, 0.2)
@@ -94,6 +98,10 @@ class MipParams:
     #: A sub-MIP frees as many.
     small_units: int = 10
     sub_mip_arcs: int = 2_500
+    #: A block of up to so many units × layers × slots, and arcs, races the compiler for up to so many seconds.
+    race_cells: int = 1_500
+    race_arcs: int = 12_000
+    race_seconds: float = 3
     #: The share of a block's time for each kind of MIP while it brings nothing; in a small block; and seconds on top.
     share: float = 0.025
     small_share: float = 0.3
@@ -163,8 +171,6 @@ class PublishedParams:
     mh_seconds: float = 300
 
     most_steps: int = 20_000
-    #: The shortest loop, which also measures the pace.
-    fewest_steps: int = 25
     #: The part of its time that a loop plans to use.
     planned_share: float = 0.9
     #: The least share of the time for the first loop of MAEE and MATE, which gives the bound.

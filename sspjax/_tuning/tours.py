@@ -40,8 +40,6 @@ CURVED = TourProfile(
 class TourParams:
     """A step over whole tours is dear, so under a clock each job gets a share of the time that is left."""
 
-    #: Until a job has run, a step is taken to last so long for each unit of its work.
-    seconds_per_work: float = 3e-10
     ascent: Allowance = Allowance(500, 0.1)
     refinement: Allowance = Allowance(700, 0.35)
     #: While the first ascent compiles and runs, a helper polishes on the host for this share of the time, or sweeps.
@@ -55,7 +53,6 @@ class TourParams:
     crew_power: float = 0.75
     gentlest: float = 0.25
     untimed_steps: int = 1000
-    fewest_steps: int = 30
     #: Sweeps, counted over all people. Later jobs start from the best roster, and so less hot.
     sweeps: Allowance = Allowance(1500, 0.85)
     untimed_sweeps: int = 40

@@ -86,7 +86,7 @@ def test_a_kill_while_writing_leaves_the_earlier_file_whole(in_tmp):
 
 def test_a_damaged_or_unwritable_cache_costs_a_warning(in_tmp):
     def solve(cache):
-        done = process("solve", SHOP, "--quiet", env={**os.environ, "SSPJAX_CACHE_DIR": cache})
+        done = process("solve", SHOP, "--rounds", 2, "--quiet", env={**os.environ, "SSPJAX_CACHE_DIR": cache})
         assert (done.returncode, "optimal, cost 30," in done.stdout) == (0, True)
         return done.stderr
 
@@ -103,13 +103,13 @@ def test_a_compiler_that_refuses_the_hints_costs_only_speed(in_tmp):
     script = f"""
 import sspjax, sspjax._dag.hints as hints
 hints.COMPILER_OPTIONS["no_such_option"] = 1
-print(sspjax.solve(sspjax.read({str(SHOP)!r})).status)
+print(sspjax.solve(sspjax.read({str(SHOP)!r}), rounds=2).status)
 """
     assert python(script, SSPJAX_CACHE_DIR=str(in_tmp)).stdout == "optimal\n"
 
 
 def solve_with(cache, **more):
-    done = process("solve", SHOP, "--quiet", env={**os.environ, "SSPJAX_CACHE_DIR": str(cache), **more})
+    done = process("solve", SHOP, "--rounds", 2, "--quiet", env={**os.environ, "SSPJAX_CACHE_DIR": str(cache), **more})
     assert (done.returncode, "optimal, cost 30," in done.stdout) == (0, True), done.stderr
     return done.stderr
 
@@ -120,7 +120,7 @@ def test_a_program_from_the_cache_of_jax_is_not_stored_and_a_failing_one_is_repl
     assert not (in_tmp / "second").exists()
     # Store one all the same, as version 1.0 did.
     script = "import sspjax, sspjax._device.programs as p, jax; jax.monitoring.clear_event_listeners()"
-    python(f"{script}; sspjax.solve(sspjax.read({str(SHOP)!r}))", SSPJAX_CACHE_DIR="second", **jax_cache)
+    python(f"{script}; sspjax.solve(sspjax.read({str(SHOP)!r}), rounds=2)", SSPJAX_CACHE_DIR="second", **jax_cache)
     assert "is damaged" in solve_with("second")
     assert solve_with("second") == ""
 

@@ -7,13 +7,15 @@ import re
 import jax
 import numpy as np
 import pytest
-from helpers import SHOP, WEEK, every_feature, process, python, shop, with_grammar
+from helpers import SHOP, WEEK, every_feature, process, python, result_of, shop, with_grammar
+from mock_device import MockAccelerator, attached
 
 import sspjax
 from sspjax._dag.hints import HINTS
+from sspjax._device.batch import Ticket, run_to_end
 from sspjax._device.devices import Found
 from sspjax._device.programs import PROGRAMS, chunk_of, settings
-from sspjax._device.runner import Runner
+from sspjax._device.target import Target
 from sspjax._lagrange.bound import Multipliers, relax
 from sspjax._lagrange.jobs import ascent_job, subgradient_job
 from sspjax._lagrange.shape import shape_for
@@ -63,9 +65,9 @@ def test_every_program_lowers_for_cuda_without_callbacks_or_open_loops(make):
 
 
 @pytest.mark.parametrize("name", ["fixed", "flexible, tasks"])
-def test_the_accelerator_form_finds_the_bound_that_the_runner_does(name):
+def test_the_accelerator_form_finds_the_bound_that_the_host_does(name):
     job = JOBS[name]()
-    found = Runner(jax.local_devices()[:1]).run([job], lambda: True, lambda: None)[0]
+    found = result_of(job)
     assert not HINTS.get()
     state, finished = jax.jit(chunk_of(job.loop, 250, vectorised=True))(*two_rows(job))
     other = job.result(jax.tree.map(lambda leaf: np.asarray(leaf)[1], (state.best, state.pools)))
@@ -75,9 +77,9 @@ def test_the_accelerator_form_finds_the_bound_that_the_runner_does(name):
 
 
 def test_a_chunk_makes_no_trip_to_the_host():
-    job, devices = JOBS["fixed"](), tuple(jax.local_devices()[:1])
+    job = JOBS["fixed"]()
     given, state = two_rows(job)
-    program = PROGRAMS.get(job.loop, 10, devices, given, state)
+    program = PROGRAMS.get(job.loop, 10, jax.local_devices()[0], False, given, state)
     given, state = jax.device_put((jax.tree.leaves(given), jax.tree.leaves(state)), program.input_shardings[0])
     with jax.transfer_guard("disallow_explicit"):
         for _ in range(3):
@@ -90,7 +92,7 @@ def test_a_chunk_makes_no_trip_to_the_host():
     "make", [lambda: rounding(packed(sspjax.generate(1, 8, 3))), lambda: published(packed(shop(), wide=True))]
 )
 def test_the_columns_that_return_are_distinct(make):
-    found = Runner(jax.local_devices()[:1]).run([make()], lambda: True, lambda: None)[0]
+    found = result_of(make())
     columns = [(shift, word.tobytes()) for part in found.columns for shift, word in zip(*part)]
     assert len(set(columns)) == len(columns) > len(found.roster)
 
@@ -129,29 +131,28 @@ def test_a_missing_cpu_is_not_replaced_by_the_cpu(monkeypatch):
         sspjax.solve(shop(), device="cpu")
 
 
-def test_four_devices_give_the_results_of_one():
-    script = """
-import jax, sspjax
-instances = [sspjax.generate(1, 5 + seed, 3, seed) for seed in range(7)]
-print([(s.cost, s.lower_bound, s.assignments) for s in sspjax.solve_many(instances, device="cpu", rounds=2)])
-print(len(jax.local_devices(backend="cpu")))
-"""
-    one, four = (python(script, JAX_NUM_CPU_DEVICES=count).stdout.splitlines() for count in "14")
-    assert (one[0], one[1], four[1]) == (four[0], "1", "4")
-
-
 def test_a_batch_that_runs_out_of_memory_is_split(monkeypatch):
-    run, sizes = Runner._run, []
+    program, sizes = Target.program, []
 
-    def cramped(self, jobs, rows, *rest):
-        sizes.append(rows)
-        if rows > 1:
+    def cramped(self, job, given, state):
+        sizes.append(len(state.step))
+        if sizes[-1] > 1:
             raise jax.errors.JaxRuntimeError("RESOURCE_EXHAUSTED: out of memory")
-        return run(self, jobs, rows, *rest)
+        return program(self, job, given, state)
 
-    monkeypatch.setattr(Runner, "_run", cramped)
+    monkeypatch.setattr(Target, "program", cramped)
     assert [solution.cost for solution in sspjax.solve_many([shop()] * 5)] == [30] * 5
-    assert max(sizes) > 1
+    with attached(MockAccelerator()):
+        assert [solution.cost for solution in sspjax.solve_many([shop()] * 5, "gpu", rounds=2)] == [30] * 5
+    assert max(sizes) == 64
+
+
+def test_a_job_is_cut_to_its_share_of_the_time_and_still_returns():
+    job = rounding(packed(shop()))
+    job.given = job.given._replace(params=job.given.params._replace(steps=np.float32(10**7)))
+    run_to_end(Target(jax.local_devices()[0]), [ticket := Ticket(job.within(0.1), begin=lambda: 1.0)])
+    assert 250 <= ticket.steps < 10**6
+    assert job.packed.block.cost(ticket.result.roster) == 30
 
 
 def test_the_library_prints_nothing_and_changes_no_setting():
@@ -165,7 +166,7 @@ jax.config.update("jax_debug_infs", True)
 jax.config.update("jax_debug_nans", True)
 before = state()
 import sspjax
-assert sspjax.solve(sspjax.read({str(SHOP)!r})).status == "optimal"
+assert sspjax.solve(sspjax.read({str(SHOP)!r}), rounds=2).status == "optimal"
 assert state() == before
 """
     done = python(script)
@@ -176,6 +177,6 @@ def test_an_ascent_that_starts_outside_the_box_still_improves():
     own = packed(sspjax.generate(1, 12, 3, 1))
     block, neutral = own.block, Multipliers.neutral(own.block)
     job = ascent_job(own, neutral._replace(cover=-10 * block.cover.under), lasting(profile(block).ascent, 250))
-    (found,) = Runner(jax.devices()[:1]).run([job], lambda: True, lambda: None)
+    found = result_of(job)
     assert (found.multipliers.cover >= -block.cover.under - own.quantum).all()
     assert relax(block, found.multipliers).value > relax(block, neutral._replace(cover=-block.cover.under)).value

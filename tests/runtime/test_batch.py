@@ -3,11 +3,10 @@ import shutil
 
 import oracle
 import pytest
-from helpers import SHOP, assert_solved, cli, scaled, shop, with_grammar
+from helpers import SHOP, assert_solved, cli, scaled, shop, watch_batches, with_grammar
 from strategies import small_instance
 
 import sspjax
-from sspjax._device.runner import Runner
 
 
 def summary(folder):
@@ -24,8 +23,7 @@ def test_results_are_valid_whatever_shares_the_batch(monkeypatch):
     ]
     cases.append((with_grammar(), oracle.brute_force(with_grammar())))
     monkeypatch.setattr("sspjax._runtime.scheduler.core_count", lambda: 2)  # with more, each job has a core to itself
-    run, shared = Runner.run, []
-    monkeypatch.setattr(Runner, "run", lambda self, jobs, *rest: shared.append(len(jobs)) or run(self, jobs, *rest))
+    watch_batches(monkeypatch, shared := [])
     for (instance, best), solution in zip(cases, sspjax.solve_many([instance for instance, _ in cases]), strict=True):
         assert_solved(instance, solution, best)
     assert max(shared) > 1

@@ -4,17 +4,16 @@ from contextlib import suppress
 from math import inf
 from types import SimpleNamespace
 
-import jax
 import numpy as np
 import oracle
 import pytest
+from helpers import result_of
 from strategies import crowded_instance
 
 import sspjax
 from sspjax._checking.check import check_roster
 from sspjax._dag.exact import least_values, word_costs
 from sspjax._dag.narrowing import start_counts
-from sspjax._device.runner import Runner
 from sspjax._lagrange.shape import shape_for
 from sspjax._mip.solvers import solver_named
 from sspjax._model.options import Options
@@ -29,7 +28,7 @@ from sspjax._search.first_roster import first_roster
 from sspjax._search.polish import polish
 from sspjax._search.state import BlockState
 from sspjax._search.steps import Search
-from sspjax._tuning.search import ROUNDS, Every
+from sspjax._tuning.search import ROUNDS, Allowance, Every
 
 
 def search_of(instance):
@@ -42,10 +41,10 @@ def search_of(instance):
 
 def drive(steps):
     """Returns the blocks that the jobs were for."""
-    runner, result, blocks = Runner(jax.local_devices()[:1]), None, []
+    result, blocks = None, []
     with suppress(StopIteration):
         while True:
-            (result,) = runner.run([job], lambda: True, lambda: None) if (job := steps.send(result)) else [None]
+            result = result_of(job) if (job := steps.send(result)) else None
             blocks += [job.packed.block] if job else []
     return blocks
 
@@ -75,7 +74,7 @@ def test_polish_leaves_no_unit_a_better_word():
 
 def test_a_part_of_a_large_crew_is_one_group():
     moves, state = ascended(sspjax.generate(1, 200, 3))
-    before, (part, _) = state.cost, drive(moves.round_part(250, 1, guided=False, days=1))
+    before, (part, _) = state.cost, drive(moves.round_part(Allowance(250, 1), 1, guided=False, days=1))
     assert (moves.is_large_crew, len(part.units)) == (True, ROUNDS.group)
     assert state.cost < before
 
@@ -85,7 +84,7 @@ def test_a_narrowed_round_has_three_starts_and_gives_a_legal_roster():
     for shift in (shift for person in data["employees"] for shift in person["shifts"]):
         shift["start"] = (20, 36)
     moves, state = ascended(instance := sspjax.Instance(**data))
-    before, (part, _) = state.cost, drive(moves.round_narrowed(500, 1, guided=False))
+    before, (part, _) = state.cost, drive(moves.round_narrowed(Allowance(500, 1), 1, guided=False))
     assert (set(start_counts(state.block.units)), set(start_counts(part.units))) == ({17}, {3})
     assert state.cost < before
     assignments = assignments_of(instance, [(state.block, state.roster)])

@@ -4,13 +4,12 @@ from math import inf
 
 import oracle
 import pytest
-from helpers import EXAMPLES, assert_solved, proofs_from_poor_starts
+from helpers import EXAMPLES, assert_solved, proofs_from_poor_starts, watch_batches
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from strategies import crowded_instance, grammar_instance, seeds, several_days, small_instance
 
 import sspjax
-from sspjax._device.runner import Runner
 from sspjax._model.stop import Stop
 
 pytestmark = [pytest.mark.filterwarnings("error::sspjax.SolverWarning"), pytest.mark.filterwarnings("ignore:task")]
@@ -113,14 +112,10 @@ def assert_proofs_hold(instance, seed):
 @given(seeds, st.integers(1, 6))
 def test_a_search_cut_short_is_still_honest(seed, jobs):
     """The time runs out after so many jobs on the device."""
-    instance, run, done = crowded_instance(seed), Runner.run, []
-
-    def counted(self, batch, wanted, ready):
-        done.append(batch)
-        return run(self, batch, wanted, ready)
-
+    instance, done = crowded_instance(seed), []
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Runner, "run", counted)
+        watch_batches(patch, done)
+        patch.setattr("sspjax._runtime.scheduler.racing", lambda _: None)
         patch.setattr(Stop, "seconds_left", property(lambda stop: 60.0 * (len(done) <= jobs and not stop._requested)))
         solution = sspjax.solve(instance)
     optimum = oracle.mip(instance)

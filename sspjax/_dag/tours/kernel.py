@@ -302,14 +302,12 @@ def cheapest_tour(
     hours = chain.hours * is_counted[:, None]
     cost = lax.optimization_barrier(filled + chain.fee)
 
-    same_load = (person.load == person.load[:, None]) & is_counted
-    to_go = ((same_load & (day >= day[:, None])) * present).sum(1, dtype=jnp.int32)
-    low = jnp.clip(to_go - family.band // 2, 0, max(family.hours - family.band, 0))  # the hours of a band's first state
-    shift_off = family.margin + low - jnp.append(jnp.where(person.opens, 0, low)[1:], jnp.int32(0))
+    low, drift = band_of(family, person, present)
+    shift_off = family.margin + drift
     shift = shift_off[:, None] - hours
     if family.band == 1:
         cost += hours * chain.hour_step * hour_prices[person.load, None]
-        shift_off, shift = 0 * shift_off, 0 * shift
+        shift = 0 * shift
     hour_cost = jax.vmap(lambda load, first: _cut(person.hour_cost, (load, first), (1, family.band))[0])(
         person.load, low
     )
@@ -328,12 +326,24 @@ def cheapest_tour(
     works = choice >= 0
     value, word = _spelt(family, person, rules, weights, *_best_pieces(chain, table, choice))
     worked = hours[day, choice] * works
-    totals = by_load(person, worked)
-    value += (
-        jnp.where(works, chain.fee[day, choice], 0).sum()
-        + person.hour_cost.at[jnp.arange(family.loads), totals].get(mode="clip").sum()
-    )
+    value += jnp.where(works, chain.fee[day, choice], 0).sum() + cost_of_hours(person, worked)
     return PricedTour(jnp.where(found, value, jnp.inf), word, worked)
+
+
+def band_of(
+    family: TourFamily, person: Person, present: Annotated[Array, "day"]
+) -> tuple[Annotated[Array, "day"], Annotated[Array, "day"]]:
+    """The hours of each day's first state; and by how many states a day off moves one on the way to the next day."""
+    if family.band == 1 or family.band >= family.hours:
+        return (jnp.zeros(family.days, jnp.int32),) * 2
+    day, same_load = jnp.arange(family.days), (person.load == person.load[:, None]) & (person.load >= 0)
+    to_go = ((same_load & (day >= day[:, None])) * present).sum(1, dtype=jnp.int32)
+    low = jnp.clip(to_go - family.band // 2, 0, family.hours - family.band)
+    return low, low - jnp.append(jnp.where(person.opens, 0, low)[1:], jnp.int32(0))
+
+
+def cost_of_hours(person: Person, hours: Annotated[Array, "day"]) -> Annotated[Array, ""]:
+    return person.hour_cost.at[jnp.arange(len(person.hour_cost)), by_load(person, hours)].get(mode="clip").sum()
 
 
 def by_load(person: Person, hours: Annotated[Array, "day"]) -> Annotated[Array, "load"]:

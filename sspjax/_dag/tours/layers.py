@@ -9,6 +9,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from sspjax._dag.hints import FUSED
 from sspjax._dag.kernel import Cheapest, OwnPrices
 from sspjax._dag.padding import fitted
 from sspjax._dag.run_kernel import RunRules
@@ -30,24 +31,26 @@ class TourLayers(NamedTuple):
     chains: ChainTensors  # with one more axis, first: the distinct chains
     people: Person  # likewise: the units
 
-    def one(
-        self, person: Person, weights: Annotated[Array, "slot layer"], hour_prices: Array, present: Array
-    ) -> PricedTour:
+    def _one(self, unit: Array, weights: Annotated[Array, "slot layer"], prices: Array, present: Array) -> PricedTour:
+        if FUSED.get():
+            from sspjax._dag.fused.tours import cheapest_tour as fused
+
+            return fused(self.family, self.chains, self.people, self.rules.change, unit, weights, prices, present)
+        person = jax.tree.map(lambda table: table[unit], self.people)
         chain = jax.tree.map(lambda table: table[person.menu], self.chains)
-        return cheapest_tour(self.family, chain, person, self.rules, weights, hour_prices, present)
+        return cheapest_tour(self.family, chain, person, self.rules, weights, prices, present)
 
     def near(
         self, unit: Annotated[Array, ""], weights: Annotated[Array, "slot layer"], hours: Annotated[Array, "day"]
     ) -> PricedTour:
         """One unit's cheapest word among those whose hours stay near these."""
-        person = jax.tree.map(lambda table: table[unit], self.people)
-        return self.one(person, weights, jnp.zeros(self.family.loads, weights.dtype), hours)
+        return self._one(unit, weights, jnp.zeros(self.family.loads, weights.dtype), hours)
 
     def cheapest(self, unit: Annotated[Array, ""], weights: Annotated[Array, "slot layer"], own: OwnPrices) -> Cheapest:
         """Of one unit. Where hours are not tracked, each load has a multiplier, and the word may miss their limits."""
         family, prices = self.family, own.prices[:, unit]
         person = jax.tree.map(lambda table: table[unit], self.people)
-        found = self.one(person, weights, prices, jnp.zeros(family.days, jnp.int32))
+        found = self._one(unit, weights, prices, jnp.zeros(family.days, jnp.int32))
         if family.band > 1:
             return Cheapest(found.value, found.word, found.value, 0 * prices)
         step, worked = self.chains.hour_step[person.menu], by_load(person, found.hours)

@@ -4,16 +4,13 @@ from typing import Annotated, NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
-from jax import Array, lax
+from jax import Array
 
+from sspjax._dag.hints import running_sum
 from sspjax._dag.padding import fitted
 from sspjax._problem.block import Block, Padded, RuleMultipliers
 from sspjax._problem.tasks.table import Tasks
 from sspjax._typing import Bools, Ints
-
-
-def _running_sum(table: Annotated[Array, "period column"], reverse: bool = False) -> Array:
-    return lax.scan(lambda total, row: (total + row,) * 2, jnp.zeros_like(table[0]), table, reverse=reverse)[1]
 
 
 def _later(table: Annotated[Array, "period mode"], by: Annotated[Array, "mode"]) -> Array:
@@ -44,7 +41,7 @@ class RelaxedTasks(NamedTuple):
     def prices(self, multipliers: RuleMultipliers, onto: Annotated[Array, "letter period"]) -> Array:
         """One member of a team pays its share of the price for starting a mode in a period."""
         once, order = multipliers
-        from_then_on = _running_sum(order, reverse=True)
+        from_then_on = running_sum(order, reverse=True)
         ordered = _spread(from_then_on, self.after.T) - _later(_spread(from_then_on, self.before.T), self.length)
         starting = ((self.member * (once - self.skip_cost)).sum(1) + ordered) / self.size
         return jnp.vstack([onto[: -len(self.size)], onto[-len(self.size) :] + starting.T])
@@ -53,7 +50,7 @@ class RelaxedTasks(NamedTuple):
         return usage[-len(self.size) :].T
 
     def excess(self, usage: Annotated[Array, "letter period"]) -> RuleMultipliers:
-        started = _running_sum(self._starters(usage) / self.size)
+        started = running_sum(self._starters(usage) / self.size)
         early = _spread(started, self.after) - _spread(_later(started, -self.length), self.before)
         return RuleMultipliers(
             (started[-1][:, None] * self.member).sum(0) - 1, jnp.where(self.order_step > 0, early, 0)

@@ -1,0 +1,104 @@
+"""The fused kernels' own source, run on the CPU, gives the plain kernels' values and words."""
+
+from dataclasses import replace
+from functools import cache
+
+import jax
+import numpy as np
+import pytest
+import warp as wp
+from helpers import EXAMPLES
+from hypothesis import assume, given, settings
+from strategies import contract_instance, grammar_instance, seeds, small_instance
+
+from sspjax._dag.exact import least_values
+from sspjax._dag.families import members_of
+from sspjax._dag.hints import traced_with
+from sspjax._dag.layers import cheapest_words, layers_of
+from sspjax._lagrange.shape import shape_for
+from sspjax._problem.split import split
+
+pytestmark = pytest.mark.filterwarnings("ignore:task")
+both_widths = pytest.mark.parametrize("integer", [np.int32, np.int64])
+ROWS = 2
+
+
+@pytest.fixture(autouse=True)
+def whole_teams(monkeypatch):
+    """Warp then emulates a block's threads, so a missing barrier shows."""
+    monkeypatch.setattr(wp.config, "enable_cpu_blocks", True)
+
+
+def words(layers, weights):
+    return cheapest_words(layers, weights)
+
+
+def tours(layers, weights, prices, present):
+    return jax.vmap(layers._one)(np.arange(len(weights)), weights, prices, present)
+
+
+@cache
+def compiled(function, fused):
+    def rows(*arguments):
+        with traced_with(fused=fused):
+            return jax.vmap(function)(*arguments)
+
+    return jax.jit(rows)
+
+
+def both(function, integer, layers, *per_row):
+    with jax.enable_x64(integer is np.int64):
+        rows = jax.tree.map(lambda leaf: np.stack([leaf] * ROWS), layers)
+        return [jax.device_get(compiled(function, fused)(rows, *per_row)) for fused in (False, True)]
+
+
+def families_of(instance):
+    for block in split(instance).blocks:
+        assume(np.isfinite(least_values(block.units, block.units.cost)).all())
+        families = shape_for([block]).families
+        yield from ((family, block.units[own]) for family, own in zip(families, members_of(families, block.units)))
+
+
+def assert_same_words(instance, seed, integer):
+    """Weights from a short range make many ties, and every family here has padding."""
+    for family, units in families_of(instance):
+        weights = np.random.default_rng(seed).integers(-2, 3, (ROWS, family.layers, family.slots, family.units))
+        scale = 1 if integer is np.int32 else 10**10
+        layers = layers_of(family, units, 15 / scale, integer, True, 100)
+        plain, fused = both(words, integer, layers, (weights * scale).astype(integer))
+        assert [own.tolist() for own in fused] == [own.tolist() for own in plain]
+
+
+@both_widths
+@pytest.mark.parametrize("flexible", [0.0, 1.0])
+@settings(max_examples=25 * EXAMPLES)
+@given(seeds)
+def test_fixed_and_flexible_shifts(integer, flexible, seed):
+    instance = small_instance(seed, (2, 4), longest=7, whole=True, flexible=flexible, tasks=2, pins=True)
+    assert_same_words(instance, seed, integer)
+
+
+@both_widths
+@settings(max_examples=4 * EXAMPLES)
+@given(seeds)
+def test_grammar_shifts(integer, seed):
+    assert_same_words(grammar_instance(seed), seed, integer)
+
+
+@pytest.mark.parametrize(
+    ("integer", "changes"), [(np.int32, {}), (np.int64, {"band": 1, "by_slot": False}), (np.int32, {"band": 4})]
+)
+@settings(max_examples=20 * EXAMPLES)
+@given(seeds)
+def test_tours(integer, changes, seed):
+    random, real = np.random.default_rng(seed), np.float32 if integer is np.int32 else np.float64
+    for family, units in (own for own in families_of(contract_instance(seed)) if own[0].is_long):
+        family, size = replace(family, **changes), (ROWS, family.units)
+        weights = random.integers(-3, 3, (*size, family.slots, family.layers)).astype(real) * 5
+        prices, present = random.integers(-2, 3, (*size, family.loads)), random.integers(0, 3, (*size, family.days))
+        layers = layers_of(family, units, 0.5, integer, True, 100)
+        plain, fused = both(tours, integer, layers, weights, prices.astype(real), present.astype(np.int32))
+        exists = np.isfinite(plain.value)
+        assert exists[:, : len(units)].all() or changes.get("band") == 4
+        assert fused.value == pytest.approx(plain.value, rel=1e-6)
+        assert [own[exists].tolist() for own in fused[1:]] == [own[exists].tolist() for own in plain[1:]]
