@@ -6,7 +6,8 @@ CUDA_VENV := .venv/cuda
 
 demo: .venv/.base
 	@mkdir -p out
-	$(BIN)/sspjax solve instances/7_20_5_1.json -o out/roster.json -o out/roster.html
+	$(BIN)/sspjax convert instances/garden-centre out/shop.xlsx
+	$(BIN)/sspjax solve out/shop.xlsx --time-limit 30 -o out/roster.html -o out/roster.xlsx -o out/roster.json
 
 test: .venv/.dev
 	$(BIN)/python -m pytest -n 2 --dist worksteal

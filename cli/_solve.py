@@ -21,12 +21,15 @@ from sspjax_cli._request import Request
 from sspjax_cli._summary import summary
 
 # Roughly what an output takes: seconds to start, and seconds per thousand shifts.
-_WRITING = {".html": (0.1, 0.2), ".xlsx": (0.4, 1.2), ".svg": (1.2, 2.0), ".png": (1.5, 3.0)}
+_WRITING = {".html": (0.1, 0.2), ".xlsx": (0.2, 0.35), ".svg": (1.2, 2.0), ".png": (1.5, 3.0)}
+
+_SHIFTS_PER_DAY = 5 / 7  # under a contract
 
 
 def _writing_seconds(instance: Instance, outputs: list[Path]) -> float:
     """The search ends this much early. The first second fits into the time limit's tolerance."""
-    thousands = sum(len(employee.shifts) for employee in instance.employees) / 1000
+    days = instance.periods * instance.period_minutes / 1440
+    thousands = sum(_SHIFTS_PER_DAY * days if own.contract else len(own.shifts) for own in instance.employees) / 1000
     rates = [(0, 0.2), *(_WRITING.get(path.suffix.lower(), (0, 0.05)) for path in outputs)]
     return max(0, sum(fixed + each * thousands for fixed, each in rates) - 1)
 

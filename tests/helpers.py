@@ -2,9 +2,11 @@ import json
 import os
 import subprocess
 import sys
+import time
 from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
+from unittest.mock import patch
 
 import jax
 import numpy as np
@@ -51,7 +53,8 @@ def shop(**changes):
 
 def cli(*arguments):
     """In this process, which is quick."""
-    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+    with patch("sspjax_cli._solve.BEGAN", time.monotonic()):
+        return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
 
 
 def process(*arguments, **options):

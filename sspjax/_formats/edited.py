@@ -84,12 +84,13 @@ def roster_in_workbook(instance: Instance, content: bytes) -> Solution:
     return solution_of(instance, runs, replan=freeze)
 
 
-def _cells_by_place(row: Sequence[Any]) -> list[str]:
-    return [f"{place}:{text_of(cell)}" for place, cell in enumerate(row) if text_of(cell)]
+def _cells_by_place(row: Sequence[Any]) -> str:
+    texts = ((place, text_of(cell)) for place, cell in enumerate(row) if cell is not None)
+    return " ".join(f"{place}:{text}" for place, text in texts if text)
 
 
 def grid_fingerprint(rows: Iterable[Sequence[Any]]) -> str:
-    return fingerprint(map(_cells_by_place, rows))
+    return fingerprint([_cells_by_place(row)] for row in rows)
 
 
 def _named(kind: str, cell: Any, records: Sequence[Any]) -> str:

@@ -4,10 +4,11 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Sequence
-from datetime import date, datetime, time
+from datetime import date, time
 from typing import Any
 
 FORMULA = re.compile(r"'*[=+\-@]")
+_MEASURED_ROWS, _WIDEST = 200, 60  # for the columns' widths
 
 
 def csv_bytes(rows: Iterable[Sequence[Any]]) -> bytes:
@@ -28,38 +29,41 @@ def csv_bytes(rows: Iterable[Sequence[Any]]) -> bytes:
     )  # Excel needs the mark to see UTF-8
 
 
-def put(sheet: Any, row: int, column: int, value: Any) -> Any:
-    cell = sheet.cell(row, column, value)
-    if isinstance(value, str):
-        cell.data_type = "s"
-    elif isinstance(value, date | time) and not isinstance(value, datetime):
-        cell.number_format = "hh:mm" if isinstance(value, time) else "yyyy-mm-dd"
-    return cell
+class Book:
+    """A workbook in memory. XlsxWriter is several times as fast as openpyxl, which only reads."""
 
+    def __init__(self) -> None:
+        import xlsxwriter
 
-def add_table(book: Any, name: str, rows: Sequence[Sequence[Any]]) -> None:
-    from openpyxl.styles import Font
-    from openpyxl.utils import get_column_letter
+        self._content = io.BytesIO()
+        self.book = xlsxwriter.Workbook(self._content, {"in_memory": True})
+        self._styles: dict[tuple, Any] = {}
 
-    sheet = book.create_sheet(name)
-    for number, row in enumerate(rows, 1):
-        for column, value in enumerate(row, 1):
-            put(sheet, number, column, value)
-    for column, cells in enumerate(zip(*rows[:200]), 1):
-        sheet.cell(1, column).font = Font(bold=True)
-        sheet.column_dimensions[get_column_letter(column)].width = min(60, 3 + max(len(str(cell)) for cell in cells))
-    sheet.freeze_panes = "A2"
+    def style(self, **properties: Any) -> Any:
+        if (key := tuple(properties.items())) not in self._styles:
+            self._styles[key] = self.book.add_format(properties)
+        return self._styles[key]
 
+    def put(self, sheet: Any, row: int, column: int, value: Any, **style: Any) -> None:
+        """Rows and columns count from 0."""
+        if isinstance(value, str):
+            sheet.write_string(row, column, value, self.style(**style))
+        elif isinstance(value, date | time):
+            shown = "hh:mm" if isinstance(value, time) else "yyyy-mm-dd"
+            sheet.write_datetime(row, column, value, self.style(num_format=shown, align="left", **style))
+        elif value is not None or style:
+            sheet.write(row, column, value, self.style(**style))
 
-def new_workbook() -> Any:
-    import openpyxl
+    def add_table(self, name: str, rows: Sequence[Sequence[Any]]) -> Any:
+        sheet = self.book.add_worksheet(name)
+        for number, row in enumerate(rows):
+            for column, value in enumerate(row):
+                self.put(sheet, number, column, value, **({} if number else {"bold": True}))
+        for column, cells in enumerate(zip(*rows[:_MEASURED_ROWS])):
+            sheet.set_column(column, column, min(_WIDEST, 3 + max(len(str(cell)) for cell in cells)))
+        sheet.freeze_panes(1, 0)
+        return sheet
 
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    return book
-
-
-def workbook_bytes(book: Any) -> bytes:
-    content = io.BytesIO()
-    book.save(content)
-    return content.getvalue()
+    def content(self) -> bytes:
+        self.book.close()
+        return self._content.getvalue()

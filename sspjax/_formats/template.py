@@ -88,23 +88,14 @@ def _grid(rows: list[Sequence[Any]], _: object) -> Grid:
     return Grid([list(row) for row in rows])
 
 
-def add_drop_downs(book: Any) -> None:
+def add_drop_downs(sheet: Any, header: Sequence[Any]) -> None:
     """They offer the names of the other sheets, and still take a list or a new name."""
-    from openpyxl.worksheet.datavalidation import DataValidation
-
-    sources = {
-        "employee": "staff",
-        "activity": "activities",
-        "skill": "activities",
-        "skills": "activities",
-        "shift_types": "shift_types",
-    }
-    for sheet in book:
-        for header in sheet[1]:
-            if (source := sources.get(header.value, sheet.title)) != sheet.title:
-                choices = DataValidation("list", f"{source}!$A$2:$A${_LIST_ROWS}", allow_blank=True)
-                choices.add(f"{header.column_letter}2:{header.column_letter}{_LIST_ROWS}")
-                sheet.add_data_validation(choices)
+    sources = {"employee": "staff", "shift_types": "shift_types"}
+    sources |= dict.fromkeys(("activity", "skill", "skills"), "activities")
+    for column, title in enumerate(header):
+        if (source := sources.get(title, sheet.name)) != sheet.name:
+            choices = {"validate": "list", "source": f"={source}!$A$2:$A${_LIST_ROWS}", "show_error": False}
+            sheet.data_validation(1, column, _LIST_ROWS, column, choices)
 
 
 def write_template(path: Path) -> None:

@@ -10,7 +10,7 @@ from typing import Any
 from sspjax._errors import InputError, suggestion
 from sspjax._formats.files import temporary_beside, write_whole
 from sspjax._formats.json import instance_json
-from sspjax._formats.sheets import add_table, csv_bytes, new_workbook, workbook_bytes
+from sspjax._formats.sheets import Book, csv_bytes
 from sspjax._model.instance import Instance
 
 INSTANCE_FORMATS = (".json", ".xlsx", "")
@@ -61,17 +61,17 @@ def write(instance: Instance, path: str | os.PathLike[str]) -> None:
 
 
 def write_tables(
-    tables: dict[str, list[Sequence[Any]]], path: Path, finish: Callable[[Any], None] | None = None
+    tables: dict[str, list[Sequence[Any]]], path: Path, finish: Callable[[Any, Sequence[Any]], None] | None = None
 ) -> None:
-    """As a workbook, which `finish` may add to; or, without an extension, as a folder."""
+    """As a workbook, where `finish` gets each sheet and its header; or, without an extension, as a folder."""
     if not path.suffix:
         return _write_folder(path, {f"{name}.csv": csv_bytes(rows) for name, rows in tables.items()})
-    book = new_workbook()
+    book = Book()
     for name, rows in tables.items():
-        add_table(book, name, rows)
-    if finish:
-        finish(book)
-    write_whole(path, workbook_bytes(book))
+        sheet = book.add_table(name, rows)
+        if finish:
+            finish(sheet, rows[0])
+    write_whole(path, book.content())
 
 
 def _write_folder(folder: Path, files: dict[str, bytes]) -> None:

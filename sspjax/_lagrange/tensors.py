@@ -61,7 +61,9 @@ class Packed:
         self.quantum = quantum(block, shape)
         self.integer: Any = np.int64 if shape.wide else np.int32
         self.real: Any = np.float64 if shape.wide else np.float32
-        self.members = members_of(shape.families, block.units) or []
+        if (members := members_of(shape.families, block.units)) is None:
+            raise ValueError(f"a block does not fit its shape, {shape}")
+        self.members = members
         usable = block.usable[:, : block.activities]
         demand = block.cover.demand
         whole = ((demand % 1 == 0) | ~usable).all(1) & block.cover.is_linear

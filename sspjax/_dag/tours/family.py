@@ -89,9 +89,9 @@ class TourFamily(Family):
             if field.type in (int, bool) and field.name not in ("units", "band", "by_slot")
         ]
         fits = all(getattr(need, size) <= getattr(self, size) for size in sizes)
-        return units.is_tour & (
-            fits and self.run_lengths[0] <= need.run_lengths[0] and need.run_lengths[1] <= self.run_lengths[1]
-        )
+        is_used = units.is_tour[:, None] & (units.letter != REST) & (units.shortest <= need.run_lengths[1])
+        fits &= (units.shortest[is_used] >= self.run_lengths[0]).all() and need.run_lengths[1] <= self.run_lengths[1]
+        return units.is_tour & fits
 
     def roomy(self, fewest_slots: int) -> Family:
         least = PADDING.tiny_tour_size

@@ -30,9 +30,11 @@ _PLAIN = {mark: re.compile(rf"[+-]?(\d+{re.escape(mark)}?\d*|{re.escape(mark)}\d
 def text_of(cell: Any) -> str:
     if type(cell) is str and cell.isascii():
         return " ".join(cell.split())
-    if isinstance(cell, float) and cell.is_integer():
-        cell = int(cell)
-    text = "" if cell is None else re.sub("[\u200b\ufeff\u00ad\u200e\u200f]", "", str(cell))
+    if cell is None:
+        return ""
+    if type(cell) is int or (isinstance(cell, float) and cell.is_integer()):
+        return str(int(cell))
+    text = re.sub("[\u200b\ufeff\u00ad\u200e\u200f]", "", str(cell))
     return " ".join(unicodedata.normalize("NFC", text).split())
 
 

@@ -13,6 +13,7 @@ from sspjax._formats.tables.synonyms import BLANK
 from sspjax._formats.tables.table import Row, Table
 
 _HOUR, _DAY = timedelta(hours=1), timedelta(1)
+_NIGHT_JUMP = timedelta(hours=16)  # back from one row to the next: from an evening to the small hours
 
 
 class _Entry(NamedTuple):
@@ -98,6 +99,10 @@ def _past_midnight(entries: list[_Entry], step: timedelta) -> list[_Entry]:
             moved.add(key)
         elif last is not None and entry.at < last - _HOUR:
             moved.discard(key)
+            if last - entry.at > _NIGHT_JUMP and "end" not in cells:
+                entry.row.warn(
+                    "time", "is taken as the morning of that date; if the night after is meant, write its date"
+                )
         if key in moved:
             entries[index] = entry._replace(day=entry.day + _DAY)
     return entries
