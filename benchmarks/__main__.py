@@ -7,32 +7,44 @@ import re
 import subprocess
 import sys
 
-from benchmarks import suites
+from benchmarks import contracts, suites
 from benchmarks.measure import OUT, ROOT, Skip, reference
 
-KERNEL_SUITES = ("runs", "grammar", "growth")
+KERNEL_SUITES = ("runs", "grammar", "growth", "tour_growth")
+CONTRACT_SUITES = ("qu_curtois", "shops", "large_contracts")
 SUITES = (
+    *CONTRACT_SUITES,
     "proof",
     "generated",
     "fresh",
     "large",
     "retail",
     "tasks",
+    "short",
     "published",
     "sizes",
     "batch",
     "many",
     *KERNEL_SUITES,
+    "dispatch",
+    "launches",
 )
+CUDA_PYTHON = ROOT / ".venv" / "cuda" / "bin" / "python"  # the Makefile installs it
 PAGE = ROOT / "docs" / "benchmarks.md"
 
 
 def measure(suite: str) -> str:
-    if suite not in KERNEL_SUITES:
-        return getattr(suites, suite)()
-    if suite != "growth":
-        reference("*")
-    subprocess.run([sys.executable, "-m", "benchmarks.kernels", suite], check=True)  # it pins its process to one core
+    """Some suites need a process of their own: one that is pinned to a core, has a mock device, or has CUDA's plugin."""
+    if suite in KERNEL_SUITES:
+        if not suite.endswith("growth"):
+            reference("*")
+        subprocess.run([sys.executable, "-m", "benchmarks.kernels", suite], check=True)
+    elif suite in ("dispatch", "launches"):
+        subprocess.run(
+            [CUDA_PYTHON if suite == "launches" else sys.executable, "-m", f"benchmarks.{suite}"], check=True
+        )
+    else:
+        return getattr(contracts if suite in CONTRACT_SUITES else suites, suite)()
     return (OUT / f"{suite}.md").read_text()
 
 

@@ -1,6 +1,6 @@
 """The kernels alone beside plain C, and the time of one iteration as crews grow.
 
-usage: python -m benchmarks.kernels runs|grammar|growth     (on one core, or on the GPU where there is one)
+usage: python -m benchmarks.kernels runs|grammar|growth|tour_growth     (on one core, or on the GPU where there is one)
 """
 
 # ruff: noqa: E402
@@ -36,7 +36,7 @@ from sspjax._lagrange.jobs import ascent_job
 from sspjax._lagrange.shape import Shapes
 from sspjax._lagrange.tensors import Packed
 from sspjax._problem.split import split
-from sspjax._search.step_rules import lasting, profile
+from sspjax._search.step_rules import profile
 
 Pricings = Callable[[], Any]  # prices all units REPEATS times
 
@@ -167,25 +167,29 @@ def grammar() -> str:
     )
 
 
-def growth() -> str:
+def growth(contracts: bool = False, steps: int = 250) -> str:
     target, rows = Target(jax.local_devices()[0]), []
     for employees in (100, 300, 1000):
-        blocks = split(sspjax.generate(7, employees, 15, 1)).blocks
+        blocks = split(sspjax.generate(7, employees, 15, 1, contracts=contracts)).blocks
         jobs = [
-            ascent_job(Packed(b, shape), Multipliers.neutral(b), lasting(profile(b).ascent, 250))
+            ascent_job(Packed(b, shape), Multipliers.neutral(b), profile(b).ascent._replace(steps=steps))
             for b, shape in zip(blocks, Shapes().assign(blocks))
         ]
         for _ in ("cold", "warm"):
             began = time.perf_counter()
             for job in jobs:
                 run_to_end(target, [Ticket(job)])
-        took = (time.perf_counter() - began) / 250
+        took = (time.perf_counter() - began) / steps
         arrays = sum(leaf.nbytes for job in jobs for leaf in jax.tree.leaves((job.given, job.state)))
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
         rows.append(
             [employees, f"{took * 1e3:.1f}", f"{took * 1e6 / employees:.1f}", f"{arrays / 1e6:.1f}", f"{peak:.0f}"]
         )
     return table(["Employees", "ms per iteration", "µs per employee", "Device arrays, MB", "Process, MB"], rows)
+
+
+def tour_growth() -> str:
+    return growth(contracts=True, steps=10)
 
 
 if __name__ == "__main__":

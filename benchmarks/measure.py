@@ -33,6 +33,7 @@ class Result:
     cost: float = inf
     bound: float = 0.0
     status: str = "none"
+    costs: dict[str, float] = field(default_factory=dict)  # by kind
     trace: list[tuple[float, float]] = field(default_factory=list)  # seconds and gap
 
     @property
@@ -47,11 +48,12 @@ def reference(pattern: str) -> list[Path]:
     return paths
 
 
-def process(*command: object, cache: Path = CACHE, kill_after: float = inf) -> Result:
+def process(*command: object, cache: Path = CACHE, kill_after: float = inf, cores: int | None = None) -> Result:
     environment = {**os.environ, "SSPJAX_CACHE_DIR": str(cache)}
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as log:
         began, peak = time.monotonic(), 0
         child = psutil.Popen([sys.executable, *map(str, command)], stdout=output, stderr=log, env=environment, cwd=ROOT)
+        child.cpu_affinity(child.cpu_affinity()[:cores])
         while child.returncode is None:
             with suppress(psutil.Error):
                 family = [child, *child.children(recursive=True)]
@@ -67,7 +69,7 @@ def process(*command: object, cache: Path = CACHE, kill_after: float = inf) -> R
         return Result(seconds, peak / 1e6, child.returncode, output.read(), trace=trace)
 
 
-def _with_figures(result: Result) -> Result:
+def with_figures(result: Result) -> Result:
     if result.output.strip():
         figures = json.loads(result.output)
         result.cost, result.bound, result.status = figures["cost"], figures["lower_bound"], figures["status"]
@@ -75,21 +77,22 @@ def _with_figures(result: Result) -> Result:
     return result
 
 
-def ours(path: Path, seconds: float, *flags: str, cache: Path = CACHE) -> Result:
+def ours(path: Path, seconds: float, *flags: object, cache: Path = CACHE, cores: int | None = None) -> Result:
     """The roster is checked by `sspjax check`, outside the measured time."""
-    result = _with_figures(
-        process("-m", "sspjax_cli", "solve", path, "--json", "--time-limit", seconds, *flags, cache=cache)
+    result = with_figures(
+        process("-m", "sspjax_cli", "solve", path, "--json", "--time-limit", seconds, *flags, cache=cache, cores=cores)
     )
     (saved := OUT / f"solution-{os.getpid()}.json").write_text(result.output)
-    checked = process("-m", "sspjax_cli", "check", path, saved, *{"--ignore-tasks"}.intersection(flags))
+    checked = process("-m", "sspjax_cli", "check", path, saved, "--json", *{"--ignore-tasks"}.intersection(flags))
     if checked.exit_status:
         raise RuntimeError(f"{path.name}: {checked.output or 'no solution'}")
+    result.costs = json.loads(checked.output)["costs"]
     return result
 
 
 def peer(name: str, path: Path, seconds: float, *flags: str) -> Result:
     """A peer may overrun its limit by a fifth before it is killed."""
-    return _with_figures(process("-m", "benchmarks.peers", name, path, seconds, *flags, kill_after=1.2 * seconds + 2))
+    return with_figures(process("-m", "benchmarks.peers", name, path, seconds, *flags, kill_after=1.2 * seconds + 2))
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -98,3 +101,20 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
         lines.append("| " + " | ".join(map(str, row)) + " |")
         print(lines[-1], flush=True)
     return "\n".join(lines)
+
+
+def outcome(result: Result) -> str:
+    return "no roster" if result.cost == inf else f"{result.cost:.10g} ({result.gap:.1%})"
+
+
+def figures(result: Result) -> list[str]:
+    return [
+        f"{result.cost:.10g}",
+        f"{result.bound:.7g}",
+        f"{result.gap:.2%}",
+        f"{result.seconds:.1f}",
+        f"{result.megabytes:.0f}",
+    ]
+
+
+FIGURES = ["Cost", "Bound", "Gap", "Seconds", "MB"]

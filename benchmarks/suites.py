@@ -2,47 +2,35 @@
 
 import shutil
 import tempfile
-from collections.abc import Sequence
-from math import inf
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from statistics import fmean, geometric_mean
 
 import sspjax
-from benchmarks.measure import CACHE, OUT, Result, ours, peer, process, reference, table
+from benchmarks.measure import CACHE, FIGURES, OUT, Result, figures, ours, outcome, peer, process, reference, table
 from benchmarks.peers import PEERS
 
 NAMES = {"highs": "HiGHS", "scip": "SCIP", "cpsat": "CP-SAT"}
 METHODS = ("mrl", "maee", "mate", "mh")
-PEER_CAP = 12  # in the race to a proof, a peer is stopped at this multiple of our time
+PEER_SECONDS = 300  # in the race to a proof
 traces: dict[str, dict[str, list]] = {}  # by instance and solver, for the plot
 every_peer = False
-
-
-def outcome(result: Result) -> str:
-    return "no roster" if result.cost == inf else f"{result.cost:.10g} ({result.gap:.1%})"
-
-
-def figures(result: Result) -> list[str]:
-    return [
-        f"{result.cost:.10g}",
-        f"{result.bound:.7g}",
-        f"{result.gap:.2%}",
-        f"{result.seconds:.1f}",
-        f"{result.megabytes:.0f}",
-    ]
-
-
-FIGURES = ["Cost", "Bound", "Gap", "Seconds", "MB"]
+_SOLVE_TWICE = """
+import sys, sspjax
+instance = sspjax.read(sys.argv[1], ignore_tasks=True)
+print([sspjax.solve(instance).run.seconds for _ in range(2)][1])
+"""
 
 
 def proof() -> str:
-    """A peer that is slower than the fastest peer so far is stopped too, since only the fastest counts."""
+    """The fastest peer always finishes. One that is slower than an earlier one is stopped, since it does not count."""
     ratios: list[tuple[float, float]] = []
 
     def row(path: Path) -> list[str]:
         with tempfile.TemporaryDirectory() as cache:
             cold, warm = (ours(path, 60, "--ignore-tasks", cache=Path(cache)) for _ in range(2))
-        fastest, cells = PEER_CAP * warm.seconds, []
+            again = float(process("-c", _SOLVE_TWICE, path, cache=Path(cache)).output)
+        fastest, cells = PEER_SECONDS, []
         for name in PEERS:
             result = peer(name, path, fastest, "--ignore-tasks", "--to-proof")
             if result.status == "optimal" and abs(result.cost - warm.cost) > 1e-6:
@@ -51,12 +39,12 @@ def proof() -> str:
             cells[-1] += f" ({result.megabytes:.0f} MB)"
             fastest = min(fastest, result.seconds) if result.status == "optimal" else fastest
         ratios.append((fastest / warm.seconds, fastest / cold.seconds))
-        own = f"{warm.seconds:.1f} ({warm.megabytes:.0f} MB)", f"{cold.seconds:.1f} ({cold.megabytes:.0f} MB)"
+        own = *(f"{run.seconds:.1f} ({run.megabytes:.0f} MB)" for run in (cold, warm)), f"{again:.2f}"
         return [path.name, f"{warm.cost:g} {warm.status}", *own, *cells]
 
-    text = table(["File", "Result", "Warm", "Cold", *NAMES.values()], map(row, reference("boyer/PF*")))
+    text = table(["File", "Result", "Cold", "Warm", "Second solve", *NAMES.values()], map(row, reference("boyer/PF*")))
     warm, cold = map(geometric_mean, zip(*ratios))
-    ratio = f"at least **{warm:.1f}** warm, and at least {cold:.1f} cold"
+    ratio = f"**{warm:.1f}** warm, and {cold:.1f} cold"
     return f"{text}\n\nFastest peer's time over ours, geometric mean: {ratio}."
 
 
@@ -101,6 +89,23 @@ def large() -> str:
 
 def retail() -> str:
     return _beside_peers(reference("retail/*.json"), {})
+
+
+def short() -> str:
+    """Little time, a cold cache, or shifts that are dear to price."""
+    (template := OUT / "template.xlsx").unlink(missing_ok=True)
+    process("-m", "sspjax_cli", "template", template)
+
+    def rows() -> Iterator[list[str]]:
+        with tempfile.TemporaryDirectory() as cache:
+            yield ["The template, empty cache", *figures(ours(template, 60, cache=Path(cache)))]
+        crew = _generated(7, 1000, 15, 1)
+        yield ["1,000 people, 10 s, writing `.xlsx`", *figures(ours(crew, 10, "-o", OUT / "crew.xlsx"))]
+        for path in reference("hard/twelve-hours*"):
+            yield [f"`{path.stem}`, 60 s", *figures(ours(path, 60))]
+            yield [f"`{path.stem}`, 20 s on one core", *figures(ours(path, 20, cores=1))]
+
+    return table(["Case", *FIGURES], rows())
 
 
 def tasks() -> str:

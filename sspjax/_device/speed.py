@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sspjax._device.batch import Batch, Ticket
 from sspjax._device.samples import ascent_of
@@ -21,7 +21,7 @@ B -> "A1" | "A1" B"""
 
 
 def _with_grammar() -> Instance:
-    data = generate(1, 30, 2).model_dump() | {"grammars": {"day": _GRAMMAR}}
+    data: dict[str, Any] = generate(1, 30, 2).model_dump() | {"grammars": {"day": _GRAMMAR}}
     for employee in data["employees"]:
         employee["shifts"] = [own | {"breaks": (), "grammar": "day"} for own in employee["shifts"]]
     return Instance(**data)

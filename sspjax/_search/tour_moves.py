@@ -8,7 +8,7 @@ from typing import Any, cast
 import numpy as np
 
 from sspjax._dag.tours.windows import layers_of_days
-from sspjax._lagrange.bound import Multipliers
+from sspjax._lagrange.bound import Multipliers, relax
 from sspjax._lagrange.jobs import JobResult, ascent_job, sweep_job
 from sspjax._lagrange.shape import Shape, shape_for
 from sspjax._lagrange.tensors import Packed
@@ -16,12 +16,12 @@ from sspjax._problem.block import Block, Roster
 from sspjax._problem.part import block_of
 from sspjax._problem.rules import repaired
 from sspjax._problem.tour_parts import days_part, held_shifts
-from sspjax._search.perturbation import guide, noise
-from sspjax._search.polish import polish
-from sspjax._search.step_rules import part_ascent, rounding
+from sspjax._search.device_moves import DeviceMoves
+from sspjax._search.perturbation import guide
+from sspjax._search.state import BlockState
 from sspjax._search.steps import Search, Steps
 from sspjax._tuning.device import PADDING
-from sspjax._tuning.search import ROUNDS, Allowance
+from sspjax._tuning.search import Allowance
 from sspjax._tuning.steps import StepParams, SweepParams
 from sspjax._tuning.tours import CURVED, LINEAR, TOURS
 from sspjax._typing import REST
@@ -69,11 +69,13 @@ class TourMoves:
         self.state.offer(found.roster)
 
     def _rounding(
-        self, packed: Packed, start: Multipliers, allowance: Allowance, guiding: Roster | None
+        self, packed: Packed, start: Multipliers, allowance: Allowance, guiding: Roster | None, speed: float = 1
     ) -> Steps[Roster | None]:
         block, params = packed.block, self._profile.rounding
         if block.cover.is_linear:
-            share = float(np.clip((len(block.units) / TOURS.small_crew) ** -TOURS.crew_power, TOURS.gentlest, 1))
+            share = speed * float(
+                np.clip((len(block.units) / TOURS.small_crew) ** -TOURS.crew_power, TOURS.gentlest, 1)
+            )
             params = params._replace(
                 **{own: share * getattr(params, own) for own in ("first_rate", "last_rate", "attraction")}
             )
@@ -125,10 +127,17 @@ class TourMoves:
             steps=self._steps(shape, TOURS.window_ascent), first_rate=TOURS.window_rate
         )
         found: JobResult = yield ascent_job(packed, start, params).within(TOURS.window_ascent.share)
-        guiding = part.own(roster) if self.random.random() < TOURS.guided_chance else None
-        own = yield from self._rounding(packed, found.multipliers, TOURS.window_rounding, guiding)
-        if own is not None:
-            self.state.offer(part.within(cast(Roster, self.state.roster), own))
+        bound, own = relax(part.block, found.multipliers).bound, part.own(roster)
+        for attempt in range(
+            TOURS.window_attempts
+        ):  # they vary widely, so the wider the gap, the more are worth making
+            if part.block.cost(own) - bound <= (attempt + 1) * TOURS.gap_per_attempt * self.block.price_scale:
+                return
+            guiding = own if self.random.random() < TOURS.guided_chance else None
+            speed = self.random.uniform(*TOURS.window_speeds)
+            new = yield from self._rounding(packed, found.multipliers, TOURS.window_rounding, guiding, speed)
+            if new is not None and part.block.cost(new) <= part.block.cost(own):
+                self.state.offer(part.within(cast(Roster, self.state.roster), own := new))
 
     def _window_shape(self, part: Block, width: int, people: int) -> Shape:
         """One for all windows of a width, so that they need only one more program."""
@@ -147,10 +156,11 @@ class TourMoves:
         part = held_shifts(self.block, roster)
         block, known = part.block, self._window_shapes.get(0)
         shape = self._window_shapes[0] = known if known and known.holds(block) else shape_for([block])
-        packed = Packed(block, shape)
-        start = self.multipliers.for_part(block, part.periods)
-        found: JobResult = yield ascent_job(packed, start, part_ascent(block)).within(ROUNDS.part_ascent_share)
-        params, bias = rounding(block, ROUNDS.one_day.steps, 1), noise(block, self.random, 1)
-        found = yield ascent_job(packed, found.multipliers, params, bias).within(ROUNDS.one_day.share)
-        if (own := repaired(block, found.roster, self.search.stop)) is not None:
-            self.state.offer(part.within(roster, polish(block, own, self.search.stop)))
+        state = BlockState(block)
+        state.offer(part.own(roster))
+        state.certify(self.multipliers.for_part(block, part.periods))
+        moves = DeviceMoves(replace(self.search, state=state, shape=shape), int(self.random.integers(2**32)))
+        yield from moves.refine(TOURS.held_ascent)
+        for guided in TOURS.held_guided:
+            yield from moves.round_whole(TOURS.held_rounding, guided=guided)
+            self.state.offer(part.within(roster, cast(Roster, state.roster)))

@@ -46,7 +46,7 @@ class TourParams:
     polish_share: float = 0.03
     early_sweeps: Allowance = Allowance(20, 0.03)
     #: The first rounding where windows follow, and where sweeps do. Without a clock a job has at most `untimed_steps`.
-    rounding: Allowance = Allowance(4000, 0.7)
+    rounding: Allowance = Allowance(3000, 0.7)
     rounding_for_sweeps: Allowance = Allowance(1500, 0.25)
     #: Beyond so many people, rounding's rate and attraction fall with this power of the crew, down to this share.
     small_crew: int = 25
@@ -62,13 +62,20 @@ class TourParams:
     #: Windows: the lengths in days that take turns; and their ascents and roundings.
     window_days: tuple[int, ...] = (1,)
     window_ascent: Allowance = Allowance(250, 0.05)
-    window_rounding: Allowance = Allowance(1000, 0.25)
+    window_rounding: Allowance = Allowance(500, 0.25)
+    #: A window is rounded once for so many price scales of its own gap, up to so many times, at a random speed.
+    gap_per_attempt: float = 4
+    window_attempts: int = 4
+    window_speeds: tuple[float, float] = (0.3, 0.9)
     window_rate: float = 0.3
     guided_chance: float = 0.3
     #: A larger crew is rounded in groups of this size.
     window_people: int = 160
     #: Rounds that hold the shifts, where the block has given ones or tasks too; and that round whole tours again.
     held_shifts: Every = Every(4, 2)
+    held_ascent: Allowance = Allowance(500, 0.1)
+    held_rounding: Allowance = Allowance(1000, 0.3)
+    held_guided: tuple[bool, ...] = (False, True, True)
     whole: Every = Every(40, 40)
     later_rounding: Allowance = Allowance(1000, 0.2)
     #: A block of up to this much work per step is *small*: it gets the flow model in every round. Up to so many
