@@ -34,7 +34,7 @@ PAGE = ROOT / "docs" / "benchmarks.md"
 
 
 def measure(suite: str) -> str:
-    """Some suites need a process of their own: one that is pinned to a core, has a mock device, or has CUDA's plugin."""
+    """Some suites need a process of their own: pinned to a core, with a mock device, or with CUDA's plugin."""
     if suite in KERNEL_SUITES:
         if not suite.endswith("growth"):
             reference("*")

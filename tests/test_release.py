@@ -10,6 +10,7 @@ import sys
 import zipfile
 
 import jsonschema
+import openpyxl
 import pytest
 import typer
 from helpers import FIXTURES, ROOT, cli, every_feature, python
@@ -91,13 +92,38 @@ def blocks(page, language):
     return re.findall(rf"(?ms)^```{language}\n(.*?)^```", (ROOT / "docs" / page).read_text())
 
 
-@pytest.mark.parametrize("page", ["planner.md", "commands.md"])
-def test_the_commands_in_the_manual_run(in_tmp, page):
-    shutil.copytree(ROOT / "instances", "instances")
-    commands = [shlex.split(line, comments=True) for block in blocks(page, "sh") for line in block.splitlines()]
+def run_commands(shell_blocks):
+    commands = [shlex.split(line, comments=True) for block in shell_blocks for line in block.splitlines()]
     assert commands
     for program, *arguments in commands:
         assert (program, cli(*arguments).exit_code, arguments) == ("sspjax", 0, arguments)
+
+
+def test_the_commands_in_the_manual_run(in_tmp):
+    shutil.copytree(ROOT / "instances", "instances")
+    run_commands(blocks("commands.md", "sh"))
+
+
+def test_the_planners_page_runs_from_the_template_to_a_sick_call(in_tmp):
+    *week, sick_call = blocks("planner.md", "sh")
+    run_commands(week)
+    row = re.search(r"(?m)^\| (Ana .*) \|$", (ROOT / "docs" / "planner.md").read_text())[1]
+    book = openpyxl.load_workbook("week.xlsx")
+    book["time_off"].append(row.split(" | "))
+    book.save("week.xlsx")
+    run_commands([sick_call])
+    run_commands(["sspjax check week.xlsx new.json"])
+    gone, back = 48 + 21, 3 * 48  # from Tuesday 10:30 to Thursday, in half hours
+    old, new = (
+        {
+            (run.employee, run.activity, at)
+            for run in solution.assignments
+            for at in range(run.start, run.start + run.length)
+        }
+        for solution in map(sspjax.read_solution, ("roster.json", "new.json"))
+    )
+    assert {own for own in old if own[2] < gone} == {own for own in new if own[2] < gone}
+    assert [any(name == "Ana" and gone <= at < back for name, _, at in own) for own in (old, new)] == [True, False]
 
 
 def test_the_python_in_the_manual_runs(in_tmp):

@@ -75,7 +75,7 @@ def families_for(groups: Sequence[Units]) -> tuple[Family, ...]:
     for dag, members in (pair for group in groups for pair in group.by_grammar()):
         counts[dag] = max(counts.get(dag, 0), len(members))
     for dag, units in counts.items():
-        families.append(GrammarFamily(rounded_up(units, PADDING.lanes), dag.length, len(dag.letters), 0, dag))
+        families.append(GrammarFamily(rounded_up(units, PADDING.small_multiple), dag.length, len(dag.letters), 0, dag))
     return tuple(families)
 
 

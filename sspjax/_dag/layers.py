@@ -14,6 +14,7 @@ from sspjax._dag.fixed_point import bits_for
 from sspjax._dag.flexible_kernel import FlexibleLayers, Stages
 from sspjax._dag.grammar_kernel import TAG_BITS, GrammarLayers
 from sspjax._dag.hints import FUSED
+from sspjax._dag.listed_kernel import ListedLayers
 from sspjax._dag.outline import Outline
 from sspjax._dag.padding import fitted
 from sspjax._dag.run_kernel import RunLayers, RunRules
@@ -24,14 +25,14 @@ from sspjax._dag.units import Units
 from sspjax._tuning.device import PADDING
 from sspjax._typing import Ints
 
-Layers = RunLayers | FlexibleLayers | GrammarLayers | TourLayers
+Layers = RunLayers | FlexibleLayers | GrammarLayers | TourLayers | ListedLayers
 
 
 def cheapest_words(
     layers: Layers, weights: Annotated[Array, "layer slot unit"]
 ) -> tuple[Annotated[Array, "unit"], Annotated[Array, "layer unit"]]:
     """Of a family that is not long: by its plain kernel, or by its fused one where that is switched on."""
-    if not FUSED.get():
+    if not FUSED.get() or isinstance(layers, ListedLayers):
         return cast(Any, layers).cheapest(weights)
     from sspjax._dag.fused.grammar import cheapest_derivations
     from sspjax._dag.fused.runs import cheapest_flexible, cheapest_pieces

@@ -3,9 +3,9 @@
 from typing import Annotated, NamedTuple
 
 import jax.numpy as jnp
-from jax import Array, lax
+from jax import Array
 
-from sspjax._dag.hints import folded
+from sspjax._dag.hints import folded, mapped
 
 
 class ListedLayers(NamedTuple):
@@ -17,6 +17,6 @@ class ListedLayers(NamedTuple):
             paid = sum(jnp.where(word == slot, weights[:, slot], 0) for slot in range(weights.shape[1]))
             return folded("sum", paid)
 
-        values = lax.map(value, self.words) + self.fee
+        values = mapped(value, self.words) + self.fee
         words = jnp.take_along_axis(self.words, values.argmin(0)[None, None], 0, mode="clip")[0]
         return values.min(0), words.astype(weights.dtype)

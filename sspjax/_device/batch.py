@@ -126,12 +126,13 @@ def run_to_end(target: Target, tickets: list[Ticket]) -> float:
     """On the calling thread. Returns the seconds that one step of one job took."""
     waiting = list(tickets)
     while waiting:
+        rows = target.rows(waiting[0].job)
         try:
-            batch = Batch(target, waiting[: target.rows(waiting[0].job)])
+            batch = Batch(target, waiting[:rows])
             while batch.live:
                 left = batch.advance()
                 waiting = [ticket for ticket in waiting if ticket not in left]
         except Exception as error:
-            if not isinstance(error, StaleProgram) and not target.can_shrink(waiting[0].job, error):
+            if not isinstance(error, StaleProgram) and not target.can_shrink(waiting[0].job, rows, error):
                 raise
     return sum(ticket.seconds for ticket in tickets) / max(1, sum(ticket.steps for ticket in tickets))

@@ -94,7 +94,7 @@ class Dispatcher:
                 left, failure = self._advance(key, queue, entering), None
             except Exception as error:
                 queue.batch, left, failure = None, running + entering, error
-                if isinstance(error, StaleProgram) or self.target.can_shrink(left[0].job, error):
+                if isinstance(error, StaleProgram) or self.target.can_shrink(left[0].job, queue.rows, error):
                     queue.rows = self.target.rows(left[0].job)
                     with self._changed:
                         queue.waiting[: len(entering)] = left

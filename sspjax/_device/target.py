@@ -37,11 +37,11 @@ class Target:
             rows = min(BATCH.accelerator_rows, BATCH.accelerator_work // work, int(BATCH.memory_share * memory / each))
         return max(1, rows >> self._halvings.get(job.key, 0))
 
-    def can_shrink(self, job: Job, error: Exception) -> bool:
-        """After a failure. Where memory ran out and there are rows to give up, later batches have half as many."""
-        if "RESOURCE_EXHAUSTED" not in str(error) or self.rows(job) == 1:
+    def can_shrink(self, job: Job, rows: int, error: Exception) -> bool:
+        """After a batch of so many rows failed. Where memory ran out, later ones have half as many."""
+        if "RESOURCE_EXHAUSTED" not in str(error) or rows == 1:
             return False
-        self._halvings[job.key] = self._halvings.get(job.key, 0) + 1
+        self._halvings[job.key] = self._halvings.get(job.key, 0) + (self.rows(job) == rows)  # or another thread did
         return True
 
     def program(self, job: Job, given: Any, state: Any) -> Callable:

@@ -1,5 +1,6 @@
 """The default loop. One step serves ascent and rounding, so they share a program; `StepParams` tell them apart."""
 
+from collections.abc import Sequence
 from typing import Annotated, Any, NamedTuple, cast
 
 import jax
@@ -10,8 +11,9 @@ from sspjax._dag.hints import folded, native
 from sspjax._dag.kernel import OwnPrices
 from sspjax._lagrange.best import Best
 from sspjax._lagrange.bound import Multipliers
+from sspjax._lagrange.long_pricing import Latest, Turn, price_long
 from sspjax._lagrange.pool import Pool, collect
-from sspjax._lagrange.pricing import Bias, Priced, flattened, one_hot, price, price_long, usage, weights_of
+from sspjax._lagrange.pricing import Bias, Priced, flattened, one_hot, price, usage, weights_of
 from sspjax._lagrange.tensors import FamilyTensors, Tensors
 from sspjax._problem.block import RuleMultipliers
 from sspjax._tuning.device import PRICE_SCALE
@@ -34,6 +36,7 @@ class State(NamedTuple):
     recent: tuple[Array, ...]  # with the axes of each family's costs
     pools: tuple[Pool, ...]
     best: Best
+    latest: tuple[Latest | None, ...]  # of each long family
 
 
 class Given(NamedTuple):
@@ -56,28 +59,28 @@ def step(given: Given, state: State) -> State:
     flat = flattened(tensors, prices)
     attraction = tensors.price_scale * params.attraction * (LOOP.first_attraction + progress**LOOP.attraction_power)
     forgetting = params.forgetting * (1 - LOOP.forgetting_decay * progress)
-    results = []
-    for family, noise, recent, own in zip(tensors.families, given.noise, state.recent, used.own):
+    results, common = [], tensors._replace(families=())
+    for family, noise, recent, own, latest in zip(tensors.families, given.noise, state.recent, used.own, state.latest):
         bias = Bias(noise, attraction, recent)
-        if family.is_long:
-            own_prices = OwnPrices(own, LOOP.kink_width * _rate(given, progress))
-            results.append(native(price_long)(family, flat, bias, own_prices, tensors.heaviest, forgetting))
-        else:
-            results.append(
-                _price(
-                    tensors._replace(families=()),
-                    family,
-                    weights_of(family, flat, bias, tensors.heaviest),
-                    recent,
-                    forgetting,
-                )
+        if latest:
+            prices_of_own, turn = (
+                OwnPrices(own, LOOP.kink_width * _rate(given, progress)),
+                Turn(state.step, params.turns),
             )
-    priced = [part for part, _ in results]
+            results.append(
+                native(price_long)(family, flat, bias, prices_of_own, tensors.heaviest, forgetting, latest, turn)
+            )
+        else:
+            weights = weights_of(family, flat, bias, tensors.heaviest)
+            results.append((*_price(common, family, weights, recent, forgetting), None))
+    priced, recents, latests = zip(*results)
     pools = tuple(collect(pool, part.words, progress >= LOOP.pool_from) for pool, part in zip(state.pools, priced))
     counts = usage(priced, prices)
     broken = tuple(rule.excess(counts) if rule else own for rule, own in zip(tensors.rules, used.rules))
-    ascent, best = _learn(given._replace(noise=()), state._replace(recent=(), pools=()), used, priced, counts, broken)
-    return State(state.step + 1, ascent, tuple(recent for _, recent in results), pools, best)
+    ascent, best = _learn(
+        given._replace(noise=()), state._replace(recent=(), pools=(), latest=()), used, priced, counts, broken
+    )
+    return State(state.step + 1, ascent, recents, pools, best, latests)
 
 
 @native
@@ -93,7 +96,7 @@ def _learn(
     given: Given,
     state: State,
     used: Multipliers,
-    priced: list[Priced],
+    priced: Sequence[Priced],
     counts: Annotated[Array, "letter period"],
     broken: tuple[RuleMultipliers, ...],
 ) -> tuple[Ascent, Best]:

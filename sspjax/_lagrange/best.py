@@ -1,5 +1,6 @@
 """The best bound and the best roster that a loop has seen."""
 
+from collections.abc import Sequence
 from typing import Annotated, Any, NamedTuple
 
 import jax
@@ -17,7 +18,7 @@ class Best(NamedTuple):
     words: tuple[Annotated[Array, "layer unit"], ...]
     roster_multipliers: Multipliers
 
-    def updated(self, bound: Array, cost: Array, multipliers: Multipliers, priced: list[Priced]) -> "Best":
+    def updated(self, bound: Array, cost: Array, multipliers: Multipliers, priced: Sequence[Priced]) -> "Best":
         words = tuple(part.words.astype(jnp.int16) for part in priced)
         return Best(
             *_either(bound > self.bound, (bound, multipliers), self[:2]),

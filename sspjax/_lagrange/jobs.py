@@ -11,11 +11,13 @@ import numpy as np
 from jax import Array
 
 from sspjax._dag.exact import word_costs
+from sspjax._dag.listed_kernel import ListedLayers
 from sspjax._dag.padding import fitted
 from sspjax._dag.tours.windows import hours_by_day
 from sspjax._lagrange import ascent, subgradient, sweep
 from sspjax._lagrange.best import Best
 from sspjax._lagrange.bound import Multipliers
+from sspjax._lagrange.long_pricing import Latest
 from sspjax._lagrange.pool import Pool
 from sspjax._lagrange.shape import weight_capacity
 from sspjax._lagrange.tensors import Packed
@@ -23,7 +25,7 @@ from sspjax._problem.block import Columns, Roster
 from sspjax._tuning.device import BATCH
 from sspjax._tuning.search import PUBLISHED
 from sspjax._tuning.steps import StepParams, SweepParams
-from sspjax._typing import REST, Bools, Floats
+from sspjax._typing import REST, Bools, Floats, Words
 
 
 class Loop(NamedTuple):
@@ -52,6 +54,7 @@ class Job:
     state: Any
     share: float = 1  # of its block's remaining time. Under a clock, its steps are cut to fit into that
     fewest_steps: float = 0
+    variant: str = ""  # of the kernels, where that is not the shape's own
 
     def within(self, share: float) -> "Job":
         return replace(self, share=share)
@@ -62,7 +65,12 @@ class Job:
 
     @property
     def key(self) -> tuple:
-        return self.loop, self.packed.shape, tuple(len(pool.keys) for pool in getattr(self.state, "pools", ()))
+        return (
+            self.loop,
+            self.packed.shape,
+            self.variant,
+            tuple(len(pool.keys) for pool in getattr(self.state, "pools", ())),
+        )
 
     def result(self, outputs: Any) -> Any:
         return self.loop.read(self.packed, outputs)
@@ -102,8 +110,22 @@ def ascent_job(
     noise = recent if bias is None else tuple(packed.by_family(bias * packed.block.price_scale / packed.quantum))
     pools = tuple(Pool.empty(family, BATCH.pool_places) for family in packed.shape.families)
     averages = ascent.Ascent(multipliers, zeros, zeros, zeros, zeros.cover[0])
-    state = ascent.State(packed.real(0), averages, recent, pools, _nothing_yet(packed, multipliers))
+    latest = tuple(Latest.none(family, packed.real) if family.is_long else None for family in packed.shape.families)
+    state = ascent.State(packed.real(0), averages, recent, pools, _nothing_yet(packed, multipliers), latest)
     return Job(_ASCENT, packed, ascent.Given(packed.tensors, jax.tree.map(packed.real, params), noise), state)
+
+
+def among_words(job: Job, words: Annotated[Words, "unit place layer"], fees: Annotated[Floats, "unit place"]) -> Job:
+    """An ascent's job, with each unit held to these words. `fees` are their costs beside the weights."""
+    packed, families = job.packed, []
+    for tensors, family, members in zip(packed.tensors.families, packed.shape.families, packed.members):
+        size, kind = (words.shape[1], family.layers, family.units), np.int8 if family.slots < 128 else np.int16
+        fee = fitted(np.rint(fees[members].T / packed.quantum), size[::2], 0, packed.integer)
+        families.append(
+            tensors._replace(layers=ListedLayers(fitted(words[members].transpose(1, 2, 0), size, REST, kind), fee))
+        )
+    given = job.given._replace(tensors=packed.tensors._replace(families=tuple(families)))
+    return replace(job, given=given, variant=f"{words.shape[1]} listed words")
 
 
 def subgradient_job(

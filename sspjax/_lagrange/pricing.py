@@ -1,13 +1,12 @@
 """One pricing of a family: prices in; words, their cells and their own cost out."""
 
-from typing import Annotated, Any, NamedTuple, cast
+from collections.abc import Sequence
+from typing import Annotated, NamedTuple
 
-import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from sspjax._dag.hints import FUSED, folded, native
-from sspjax._dag.kernel import OwnPrices
+from sspjax._dag.hints import folded, native
 from sspjax._dag.layers import cheapest_words
 from sspjax._lagrange.tensors import FamilyTensors, Tensors
 from sspjax._typing import REST
@@ -82,7 +81,7 @@ def price(family: FamilyTensors, weights: Annotated[Array, "layer slot unit"], c
     )
 
 
-def usage(priced: list[Priced], like: Annotated[Array, "letter period"]) -> Annotated[Array, "letter period"]:
+def usage(priced: Sequence[Priced], like: Annotated[Array, "letter period"]) -> Annotated[Array, "letter period"]:
     """Counted in integers, so a GPU's order of scattering changes nothing."""
     counts = jnp.zeros(like.size + 1, jnp.int32)
     for part in priced:
@@ -91,50 +90,3 @@ def usage(priced: list[Priced], like: Annotated[Array, "letter period"]) -> Anno
         elif part.counts is not None:
             counts += part.counts[: len(counts)]
     return counts[:-1].reshape(like.shape).astype(like.dtype)
-
-
-def price_long(
-    family: FamilyTensors,
-    prices: Annotated[Array, "letter*period"],
-    bias: Bias,
-    own: OwnPrices,
-    heaviest: Array,
-    forgetting: Array,
-) -> tuple[Priced, Annotated[Array, "unit slot layer"]]:
-    """All of the above for a long family, and the new average of recent words. Only fused kernels take all at once."""
-    slots, layers = family.cost.shape[1:]
-
-    def one(inputs: tuple) -> tuple[Annotated[Array, "slot layer"], tuple]:
-        unit, cell, cost, task_length, noise, recent = inputs
-        periods = 1 if task_length is None else jnp.maximum(task_length, 1)[:, None]
-        if FUSED.get():
-            weights = prices[cell[:, None] + jnp.arange(layers)]
-        else:
-            weights = jnp.stack([lax.dynamic_slice_in_dim(prices, at, layers) for at in cell])
-        weights += cost + (noise - bias.attraction * recent) * periods
-        weights = lax.optimization_barrier(jnp.rint(jnp.clip(weights, -heaviest * periods, heaviest * periods)))
-        value, word, relaxed, excess = cast(Any, family.layers).cheapest(unit, weights, own)
-        pays = lax.optimization_barrier(word) == jnp.arange(slots)[:, None]
-        if task_length is not None:
-            pays &= (task_length[:, None] == 0) | (word != jnp.pad(word[:-1], (1, 0), constant_values=REST))
-        own_cost = value + folded("sum", jnp.where(pays, cost - weights, 0)).sum()
-        return pays, (relaxed, excess, own_cost, word.astype(jnp.int16), recent + forgetting * (pays - recent))
-
-    def count(counts: Array, slot: tuple[Array, Array]) -> tuple[Array, None]:
-        added = lax.dynamic_slice_in_dim(counts, slot[0], layers) + slot[1]
-        return lax.dynamic_update_slice_in_dim(counts, added, slot[0], 0), None
-
-    def in_turn(counts: Array, inputs: tuple) -> tuple[Array, tuple]:
-        pays, results = one(inputs)
-        return lax.scan(count, counts, (inputs[1], pays))[0], results
-
-    task_length = None if family.task_length is None else family.task_length.T
-    inputs = jnp.arange(len(family.cost)), family.cell.T, family.cost, task_length, bias.noise, bias.recent
-    counts = jnp.zeros(len(prices), jnp.int32)
-    if FUSED.get():
-        pays, results = jax.vmap(one)(inputs)
-        counts = counts.at[family.cell.T[:, :, None] + jnp.arange(layers)].add(pays.astype(jnp.int32))
-    else:
-        counts, results = lax.scan(in_turn, counts, inputs)
-    value, excess, own_cost, words, recent = results
-    return Priced(value, excess.T, own_cost, words.T, None, None, counts), recent

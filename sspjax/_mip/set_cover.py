@@ -1,5 +1,6 @@
 """The set cover: one known word for each unit."""
 
+from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
@@ -14,7 +15,7 @@ from sspjax._model.stop import Stop
 from sspjax._problem.block import Block, Columns, Roster
 from sspjax._problem.linear import Model, Work
 from sspjax._tuning.device import MEMORY
-from sspjax._typing import Floats, Ints
+from sspjax._typing import Floats, Ints, Words
 
 
 def merged(block: Block, parts: list[Columns]) -> tuple[Columns, Annotated[Ints, "given"]]:
@@ -40,6 +41,20 @@ def promising(block: Block, relaxation: Relaxation, columns: Columns, slack: flo
     reduced_cost = _costs(block.units, columns, relaxation.prices) - relaxation.least[columns.unit]
     order = np.argsort(reduced_cost, kind="stable")[:most]
     return columns.where(order[reduced_cost[order] <= slack])
+
+
+def listed(
+    block: Block, prices: Floats, columns: Columns, places: int
+) -> tuple[Annotated[Words, "unit place layer"], Annotated[Floats, "unit place"]]:
+    """So many of each unit's columns, the cheapest under the prices; and their costs beside those of their slots.
+
+    Too few are repeated.
+    """
+    order = np.lexsort((_costs(block.units, columns, prices), columns.unit))
+    first, end = (np.searchsorted(columns.unit[order], block.units.representative, side) for side in ("left", "right"))
+    chosen = order[first[:, None] + np.arange(places) % (end - first)[:, None]]
+    free = replace(block.units, cost=np.where(np.isfinite(block.units.cost), 0.0, np.inf))
+    return columns.words[chosen], _costs(free, columns)[chosen]
 
 
 def set_cover(

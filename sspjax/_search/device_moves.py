@@ -12,7 +12,7 @@ from sspjax._lagrange.shape import Shape, shape_for
 from sspjax._lagrange.tensors import Packed
 from sspjax._problem.block import Block, Columns, Roster
 from sspjax._problem.days import days_of
-from sspjax._problem.narrowed import Narrowed, narrowed
+from sspjax._problem.narrowed import Narrowed, is_worth_narrowing, narrowed
 from sspjax._problem.part import Part, near_in_time, part_of
 from sspjax._problem.rules import repaired
 from sspjax._search import step_rules
@@ -126,7 +126,10 @@ class DeviceMoves:
             return None
         if block is self.block and block.cost(legal) <= self.state.bound + ROUNDS.polish_gap * block.price_scale:
             return legal
-        return polish(block, legal, self.search.stop)
+        if not is_worth_narrowing(block):
+            return polish(block, legal, self.search.stop)
+        near = narrowed(block, legal, self.random)  # the host is slow to try all starts
+        return near.within(legal, polish(near.block, near.own(legal), self.search.stop))
 
     def _offer(self, roster: Roster | None) -> None:
         self.state.offer(roster)

@@ -181,6 +181,13 @@ class PublishedParams:
     #: little of the whole, so these steps close theirs further.
     mh_columns: tuple[int, ...] = (16, 64)
     mh_early_gap: float = 0.005
+    #: Before that the device rounds among so many columns per unit: so many times, and under a clock for as long as
+    #: the gap is too wide for the MIP solver to be of use.
+    mh_listed_words: int = 512
+    mh_ascent_share: float = 0.2
+    mh_rounding: Allowance = Allowance(2000, 0.5)
+    mh_roundings: int = 3
+    mh_mip_gap: float = 0.03
     mh_nodes_per_round: int = 100
 
 

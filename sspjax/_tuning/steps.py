@@ -31,6 +31,8 @@ class StepParams(NamedTuple):
     rule_rate: float = 1.0
     #: And on those of the units' own multipliers: the prices of a tour's hours.
     own_rate: float = 0.3
+    #: Each tour is priced in one of so many steps, and keeps its word in the others. A large crew then herds less.
+    turns: float = 1
 
 
 class SweepParams(NamedTuple):
