@@ -72,7 +72,7 @@ class _Driver(Generic[Key]):
         self._room = 1
 
     def _fullness(self) -> float:
-        cells = sum(state.block.units.cost.size for run in self.open for state in run.states)
+        cells = sum(run.cells for run in self.open)
         return max(len(self.open) / self._room, cells / MEMORY.open_cells)
 
     def open_more(self, waiting: Iterator[tuple[Key, Instance]]) -> Iterator[tuple[Key, Result]]:

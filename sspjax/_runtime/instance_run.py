@@ -98,6 +98,11 @@ class InstanceRun:
     def states(self) -> list[BlockState]:
         return self.objective.states + (self.plain.states if self.plain else [])
 
+    @property
+    def cells(self) -> int:
+        """Units × layers × slots, over all blocks."""
+        return sum(state.block.units.cost.size for state in self.states)
+
     def _warn(self, messages: Iterable[str]) -> None:
         for message in dict.fromkeys(messages):
             warnings.warn(self._prefix + message, SolverWarning, stacklevel=5)

@@ -117,7 +117,7 @@ class Scheduler:
                 self._work_of[run] = self._work_of.get(run, 0) + shape.work
                 method = default_method(search).bound_only if bound_only else METHODS[run.options.method]
                 self._routines.append(_Routine(run, search, method(search), bound_only))
-                if race := None if bound_only else racing(search):
+                if race := None if bound_only else racing(search, run.cells):
                     self._routines.append(_Routine(run, search, race, is_extra=True))
             self._changed.notify_all()
 

@@ -26,6 +26,6 @@ def takes_help(search: Search) -> bool:
     return search.options.timed and search.options.method == "hybrid"
 
 
-def racing(search: Search) -> Steps[None] | None:
-    """A small block may be proven by its flow model while its program is still being compiled."""
-    return mip_moves.race(search) if takes_help(search) and mip_moves.is_worth_a_race(search) else None
+def racing(search: Search, cells: int) -> Steps[None] | None:
+    """A block of a small instance may be proven by its flow model while its program is still being compiled."""
+    return mip_moves.race(search) if takes_help(search) and mip_moves.is_worth_a_race(search, cells) else None

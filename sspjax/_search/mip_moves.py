@@ -13,14 +13,18 @@ from sspjax._mip.set_cover import merged, promising, set_cover
 from sspjax._model.exact import Cost
 from sspjax._model.stop import Budget
 from sspjax._problem.block import Block, Columns
+from sspjax._problem.narrowed import is_worth_narrowing
 from sspjax._problem.part import near_in_time, part_of
 from sspjax._search.steps import Search, Steps
 from sspjax._tuning.search import MIP
 
 
 def is_small(block: Block) -> bool:
-    """Few distinct units make a small model, where rounding has the harder job of setting twins apart."""
-    return len(np.unique(block.units.representative)) <= MIP.small_units
+    """Few distinct units make a small model, where rounding has the harder job of setting twins apart.
+
+    Many starts make a large one of any units.
+    """
+    return len(np.unique(block.units.representative)) <= MIP.small_units and not is_worth_narrowing(block)
 
 
 def _effort(search: Search, seconds: float, nodes: int) -> Effort:
@@ -70,9 +74,9 @@ def _search_flow(search: Search, relaxation: Relaxation, left: Reduced, ceiling:
         search.state.raise_bound(min(bound, left.ceiling))  # a roster under that ceiling has all its arcs here
 
 
-def is_worth_a_race(search: Search) -> bool:
-    """In a batch, one compilation serves many instances."""
-    return not isinstance(search.stop, Budget) and search.block.units.cost.size <= MIP.race_cells
+def is_worth_a_race(search: Search, cells: int) -> bool:
+    """`cells` are the whole instance's. In a batch, one compilation serves many instances."""
+    return not isinstance(search.stop, Budget) and cells <= MIP.race_cells
 
 
 def race(search: Search) -> Steps[None]:

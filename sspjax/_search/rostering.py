@@ -80,4 +80,5 @@ def _round(moves: TourMoves, number: int) -> Steps[None]:
     elif TOURS.whole.includes(number):
         yield from moves.round_whole(TOURS.later_rounding, guided=True)
     else:
-        yield from moves.round_window(TOURS.window_days[number % len(TOURS.window_days)])
+        attempts = TOURS.window_attempts if moves.state.has_ascended else 1
+        yield from moves.round_window(TOURS.window_days[number % len(TOURS.window_days)], attempts)

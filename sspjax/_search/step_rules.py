@@ -1,7 +1,9 @@
 """The step rule for each kind of job, fitted to a block."""
 
 from sspjax._problem.block import Block
+from sspjax._problem.narrowed import is_worth_narrowing
 from sspjax._tuning.device import BATCH
+from sspjax._tuning.search import ROUNDS
 from sspjax._tuning.steps import CROWD, FIXED_HEAD_COUNT, FREE_HEAD_COUNT, StepParams, StepProfile
 
 
@@ -27,7 +29,7 @@ def rounding(block: Block, steps: float, temperature: float) -> StepParams:
     return lasting(usual, steps)._replace(
         first_rate=usual.first_rate * speed,
         last_rate=usual.last_rate * speed,
-        attraction=usual.attraction * temperature,
+        attraction=usual.attraction * temperature * (ROUNDS.many_starts_attraction if is_worth_narrowing(block) else 1),
     )
 
 

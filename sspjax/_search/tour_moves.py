@@ -27,6 +27,20 @@ from sspjax._tuning.tours import CURVED, LINEAR, TOURS
 from sspjax._typing import REST
 
 
+def _for_crew(params: StepParams, people: int, speed: float, turns: int) -> StepParams:
+    """A large crew herds, so it moves more gently. Taking turns makes for more and shorter steps."""
+    share = speed * float(np.clip((people / TOURS.small_crew) ** -TOURS.crew_power, TOURS.gentlest, 1))
+    share *= TOURS.turn_speed if turns > 1 else 1
+    return params._replace(
+        steps=params.steps * turns,
+        turns=turns,
+        first_rate=params.first_rate * share / turns,
+        last_rate=params.last_rate * share / turns,
+        attraction=params.attraction * share,
+        forgetting=params.forgetting * max(1, turns / TOURS.turns_per_forgetting),
+    )
+
+
 class TourMoves:
     def __init__(self, search: Search, seed: int) -> None:
         self.search, self.state, self.block = search, search.state, search.block
@@ -71,17 +85,12 @@ class TourMoves:
     def _rounding(
         self, packed: Packed, start: Multipliers, allowance: Allowance, guiding: Roster | None, speed: float = 1
     ) -> Steps[Roster | None]:
-        block, params = packed.block, self._profile.rounding
+        block, params = packed.block, self._profile.rounding._replace(steps=self._steps(packed.shape, allowance))
         if block.cover.is_linear:
-            share = speed * float(
-                np.clip((len(block.units) / TOURS.small_crew) ** -TOURS.crew_power, TOURS.gentlest, 1)
-            )
-            params = params._replace(
-                **{own: share * getattr(params, own) for own in ("first_rate", "last_rate", "attraction")}
-            )
+            turns = min(len(block.units) // TOURS.people_per_turn, TOURS.most_turns) if block is self.block else 1
+            params = _for_crew(params, len(block.units), speed, max(1, turns))
         bias = self._profile.noise * self.random.random(block.units.cost.shape)
         bias += 0 if guiding is None else guide(block, guiding, self.random)
-        params = params._replace(steps=self._steps(packed.shape, allowance))
         found: JobResult = yield ascent_job(packed, start, params, bias).within(allowance.share)
         return repaired(block, found.roster, self.search.stop)
 
@@ -110,7 +119,7 @@ class TourMoves:
         held[self.tours] = yield job.within(allowance.share)
         self.state.offer(held)
 
-    def round_window(self, width: int) -> Steps[None]:
+    def round_window(self, width: int, attempts: int) -> Steps[None]:
         """Round the next few days of all tours, or of a group in a large crew."""
         if (roster := self.state.roster) is None:
             return
@@ -128,9 +137,7 @@ class TourMoves:
         )
         found: JobResult = yield ascent_job(packed, start, params).within(TOURS.window_ascent.share)
         bound, own = relax(part.block, found.multipliers).bound, part.own(roster)
-        for attempt in range(
-            TOURS.window_attempts
-        ):  # they vary widely, so the wider the gap, the more are worth making
+        for attempt in range(attempts):  # they vary widely, so the wider the gap, the more are worth making
             if part.block.cost(own) - bound <= (attempt + 1) * TOURS.gap_per_attempt * self.block.price_scale:
                 return
             guiding = own if self.random.random() < TOURS.guided_chance else None

@@ -74,6 +74,8 @@ class RoundParams:
     all_starts: Every = Every(4, 1)
     narrowed_length: Allowance = Allowance(1500, 0.5)
     guided_narrowed_chance: float = 0.5
+    #: With all their starts they settle later, and need so many times the attraction.
+    many_starts_attraction: float = 1.8
     #: The chance of the present start being the first, second, ... of the few.
     narrowed_places: tuple[float, ...] = (0.2, 0.6, 0.2)
     #: The most days that are taken over from a new roster into the best one at once.
@@ -98,8 +100,9 @@ class MipParams:
     #: A sub-MIP frees as many.
     small_units: int = 10
     sub_mip_arcs: int = 2_500
-    #: A block of up to so many units × layers × slots, and arcs, races the compiler for up to so many seconds.
-    race_cells: int = 1_500
+    #: In an instance of up to so many units × layers × slots, a block of up to so many arcs races the compiler, for
+    #: up to so many seconds.
+    race_cells: int = 10_000
     race_arcs: int = 12_000
     race_seconds: float = 3
     #: The share of a block's time for each kind of MIP while it brings nothing; in a small block; and seconds on top.

@@ -52,6 +52,12 @@ class TourParams:
     small_crew: int = 25
     crew_power: float = 0.75
     gentlest: float = 0.25
+    #: In rounding whole tours, groups of this size take turns, up to so many, and then at this share of the speed.
+    #: Beyond so many turns, "recent" fades faster.
+    people_per_turn: int = 25
+    most_turns: int = 10
+    turn_speed: float = 0.85
+    turns_per_forgetting: float = 5
     untimed_steps: int = 1000
     #: Sweeps, counted over all people. Later jobs start from the best roster, and so less hot.
     sweeps: Allowance = Allowance(1500, 0.85)
