@@ -19,7 +19,7 @@ from sspjax._device.batch import Ticket, run_to_end
 from sspjax._device.target import Target
 from sspjax._lagrange.bound import Multipliers
 from sspjax._mip.flow import reduced, search_below
-from sspjax._mip.request import Effort
+from sspjax._mip.request import Effort, SolverFailure
 from sspjax._mip.solvers import solver_named
 from sspjax._model.stop import Stop
 from sspjax._problem.rules import repaired
@@ -119,9 +119,13 @@ def proofs_from_poor_starts(instance, seed, solver="scip"):
         claims = [state.bound]
         for most_arcs in (int(random.integers(5, 60)), 10**6, 10**6):
             left = reduced(block, state.relaxation, state.levels.ceiling_below(state.cost), most_arcs)
-            roster, claim = search_below(
-                block, state.relaxation, left, solver_named(solver), Effort(seconds=20), Stop()
-            )
+            try:
+                roster, claim = search_below(
+                    block, state.relaxation, left, solver_named(solver), Effort(seconds=20), Stop()
+                )
+            except SolverFailure:  # HiGHS gives up on a few of these models, which proves nothing
+                assert solver != "scip"
+                roster, claim = None, 0
             state.offer(roster)
             state.raise_bound(claim)
             claims += [claim, state.bound]

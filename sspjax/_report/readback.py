@@ -52,7 +52,7 @@ class ReadBack:
             ),
             f"Needed {needed:.10g} h; available {available:.10g} h on given shifts{chosen}{longest}",
             (
-                f"{len(self.guessed)} things guessed, {len(self.ignored)} ignored, {len(self.warnings)} warnings; "
+                f"Guessed: {len(self.guessed)}; ignored: {len(self.ignored)}; warnings: {len(self.warnings)}. "
                 "`sspjax inspect` lists them"
             ),
         ]

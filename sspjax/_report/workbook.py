@@ -80,6 +80,8 @@ def _week(book: Book, view: View) -> list[Sequence[Any]]:
     sheet = book.add_table(WEEK_SHEET, rows)
     for number, column, style in styled:
         book.put(sheet, number, column, rows[number][column], **style)
+    for number, (*days, hours, _) in enumerate(rows):  # on the right, they would run into the contract
+        book.put(sheet, number, len(days), hours, align="left", bold=number in headers)
     _set_up_printing(sheet, rows)
     sheet.activate()
     return rows

@@ -15,7 +15,8 @@ from sspjax._tuning.tours import TOURS
 
 def run(search: Search) -> Steps[None]:
     """The steps of "Tours" in `docs/method.md`."""
-    moves, is_small = TourMoves(search, seed=0), search.shape.work <= TOURS.small_work
+    moves = TourMoves(search, seed=0)
+    is_small = search.shape.work <= TOURS.small_work and len(moves.tours) <= TOURS.small_people
     mips = mip_moves.MipTime(search, is_small)
     search.state.mark_under_way()
     yield from _first_bound(moves)
@@ -68,6 +69,12 @@ def _first_round(moves: TourMoves) -> Steps[None]:
         yield from moves.sweep(roster, TOURS.first_sweeps)
 
 
+def _is_lumpy(moves: TourMoves) -> bool:
+    """In a small crew, single shortages can keep the gap wide. Sweeps move those between days, which windows cannot."""
+    state = moves.state
+    return state.has_ascended and len(moves.tours) <= TOURS.small_crew and state.gap > TOURS.lumpy_gap * state.cost
+
+
 def _round(moves: TourMoves, number: int) -> Steps[None]:
     block = moves.block
     yield None
@@ -77,6 +84,8 @@ def _round(moves: TourMoves, number: int) -> Steps[None]:
         yield from _first_round(moves)
     elif moves.prices_hours:
         yield from moves.sweep(moves.state.roster, TOURS.later_sweeps)
+    elif TOURS.small_crew_sweeps.includes(number) and _is_lumpy(moves):
+        yield from moves.sweep(moves.state.roster, TOURS.first_sweeps, TOURS.short_sweeps)
     elif TOURS.whole.includes(number):
         yield from moves.round_whole(TOURS.later_rounding, guided=True)
     else:

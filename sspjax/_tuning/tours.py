@@ -84,9 +84,14 @@ class TourParams:
     held_guided: tuple[bool, ...] = (False, True, True)
     whole: Every = Every(40, 40)
     later_rounding: Allowance = Allowance(1000, 0.2)
-    #: A block of up to this much work per step is *small*: it gets the flow model in every round. Up to so many
-    #: people, it is tried now and then.
+    #: A small crew with more than this gap is swept in these rounds.
+    lumpy_gap: float = 0.1
+    small_crew_sweeps: Every = Every(8, 3)
+    short_sweeps: Allowance = Allowance(1500, 0.2)
+    #: A block of up to this much work per step, and so many tours, is *small*: it gets the flow model in every round.
+    #: Up to `proof_people`, that is tried now and then.
     small_work: int = 3_000_000
+    small_people: int = 6
     proof_people: int = 12
     proof: Every = Every(16, 16)
 

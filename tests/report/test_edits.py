@@ -156,11 +156,11 @@ def test_leaving_at_every_period_of_a_shift(in_tmp, has_contract):
 
 def test_every_output_of_a_replan_shows_was_and_now_and_the_summary_has_one_verdict(in_tmp):
     people = [own.model_dump() for own in shop().employees]
-    people[1]["shifts"][0]["length"] = 7
+    people[1]["shifts"][0]["length"] = 3  # which cuts a stint on the till short
     sspjax.write(shop(employees=people), "left.json")
     sspjax.write_solution(shop(), roster(shop(), RUNS), "first.json")
     outputs = [part for suffix in ("csv", "html", "svg", "ics", "xlsx") for part in ("-o", f"new.{suffix}")]
-    said = cli("solve", "left.json", "--from", "first.json", "--freeze-before", 11, *outputs).stdout
+    said = cli("solve", "left.json", "--from", "first.json", "--freeze-before", 7, *outputs).stdout
     assert ("optimal re-plan" in said, said.count("gap"), "gap 0.00%" in said, "→" in said) == (True, 1, True, True)
     assert all("→" in Path(f"new.{suffix}").read_text().replace("\n ", "") for suffix in ("csv", "html", "svg", "ics"))
     assert "→" in str(list(openpyxl.load_workbook("new.xlsx")["summary"].values))
