@@ -60,20 +60,21 @@ class GrammarLayers(NamedTuple):
     def _words(self, table: Annotated[Array, "row unit"]) -> Annotated[Array, "layer unit"]:
         """Walk each derivation from the left. A right child waits at its position until the walk gets there."""
         layers, letters, units = self.allowed.shape
-        unit, layer = jnp.arange(units), jnp.arange(layers + 1)[:, None]
+        unit, layer = jnp.arange(units), jnp.arange(layers + 1, dtype=jnp.int32)
 
         # Children are placed one step after they are looked up, or XLA would repeat each lookup for every layer.
         def step(carry: tuple, _: Array) -> tuple[tuple, None]:
             waiting, at, left, left_at, right, right_at = carry
-            waiting = jnp.where(layer == left_at, left, jnp.where(layer == right_at, right, waiting))
-            node = waiting[at, unit]
+            waiting = jnp.where(layer == right_at[:, None], right[:, None], waiting)
+            waiting = jnp.where(layer == left_at[:, None], left[:, None], waiting)
+            node = waiting[unit, at]
             inner, owner, choice = node >= FIRST_LEAF + layers * letters, self.owner[node], table[node, unit] % FAN_IN
             left, right = (rows[owner, choice] + node - self.target[owner] for rows in (self.left, self.right))
             right_at = jnp.where(inner & (right >= FIRST_LEAF), self.position[right], -1)
             return (waiting, at + (~inner & (node != NOTHING)), left, jnp.where(inner, at, -1), right, right_at), None
 
         zeros = jnp.zeros_like(self.root)
-        carry = jnp.full((layers + 1, units), NOTHING, zeros.dtype), zeros, self.root, zeros, zeros, zeros - 1
-        leaves = lax.scan(step, carry, self.descent)[0][0]
+        carry = jnp.full((units, layers + 1), NOTHING, zeros.dtype), zeros, self.root, zeros, zeros, zeros - 1
+        leaves = lax.scan(step, carry, self.descent)[0][0].T
         slot = (leaves[:-1] - FIRST_LEAF) // layers
         return jnp.where((leaves[:-1] == NOTHING) | (slot == letters - 1), REST, slot).astype(table.dtype)

@@ -19,7 +19,9 @@ FUSED = ContextVar("fused", default=False)
 _MOST_UNROLLED = 32
 COMPILER_OPTIONS: dict[str, Any] = {
     "xla_cpu_prefer_vector_width": 512,
-    "xla_disable_hlo_passes": "cpu-parallel-task-assigner",  # one core per program: sspjax runs several at once
+    # One core per program, since sspjax runs several at once. And JAX 0.12 would merge a whole loop into one routine,
+    # which takes twice as long.
+    "xla_disable_hlo_passes": "cpu-parallel-task-assigner,small-while-loop-hoisting",
     "xla_cpu_experimental_ynn_fusion_type": "",  # library calls cannot be part of a native routine
 }
 

@@ -19,7 +19,7 @@ _COLUMNS = {"HORIZON": 1, "TASKS": 1, "STAFF": 3, "COVER": 5}
 
 
 def is_qu_curtois(text: str) -> bool:
-    return re.search(r"(?m)^\s*SECTION_HORIZON\s*$", text[:10_000]) is not None
+    return "SECTION_HORIZON" in map(str.strip, text[:10_000].splitlines())
 
 
 def _sections(text: str) -> dict[str, list[tuple[int, list[str]]]]:

@@ -65,7 +65,7 @@ def price_long(
     latest: Latest,
     turn: Turn,
 ) -> tuple[Priced, Annotated[Array, "unit slot layer"], Latest]:
-    """Also returns the new average of recent words. Only fused kernels take all units at once."""
+    """Also returns the new average of recent words. Fused kernels take all units at once, and so need no turns."""
     layers = family.cost.shape[2]
 
     def priced(unit: _Unit) -> tuple[Array, Array, Latest]:
@@ -103,7 +103,7 @@ def price_long(
     units = _Unit(numbers, family.cell.T, family.cost, task_length, bias.noise, bias.recent, latest)
     counts = jnp.zeros(len(prices), jnp.int32)
     if FUSED.get():
-        pays, recent, latest = jax.vmap(in_this_step)(units)
+        pays, recent, latest = jax.vmap(priced)(units)
         counts = counts.at[family.cell.T[:, :, None] + jnp.arange(layers)].add(pays.astype(jnp.int32))
     else:
         counts, (recent, latest) = lax.scan(in_turn, counts, units)

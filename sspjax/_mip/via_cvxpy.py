@@ -16,10 +16,16 @@ _ONE_AT_A_TIME = threading.Lock()  # cvxpy numbers its expressions with an ungua
 _NO_LIMIT = 10**6  # seconds; in milliseconds it still fits an int32
 
 # The options that limit each solver's seconds, nodes and gap. A solver that is not listed could not be stopped.
+# The presolve of HiGHS, which SciPy uses too, calls some feasible models infeasible.
 _LIMITS: dict[str, Callable[[float, int, float], dict[str, Any]]] = {
-    "HIGHS": lambda seconds, nodes, gap: {"time_limit": seconds, "mip_max_nodes": nodes, "mip_rel_gap": gap},
+    "HIGHS": lambda seconds, nodes, gap: {
+        "time_limit": seconds,
+        "mip_max_nodes": nodes,
+        "mip_rel_gap": gap,
+        "presolve": "off",
+    },
     "SCIPY": lambda seconds, nodes, gap: {
-        "scipy_options": {"time_limit": seconds, "node_limit": nodes, "mip_rel_gap": gap}
+        "scipy_options": {"time_limit": seconds, "node_limit": nodes, "mip_rel_gap": gap, "presolve": False}
     },
     "GUROBI": lambda seconds, nodes, _: {"TimeLimit": seconds, "NodeLimit": nodes},
     "CPLEX": lambda seconds, nodes, _: {"cplex_params": {"timelimit": seconds, "mip.limits.nodes": nodes}},

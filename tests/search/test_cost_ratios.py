@@ -7,7 +7,7 @@ import numpy as np
 import oracle
 import pytest
 from helpers import EXAMPLES, proofs_from_poor_starts, reference, scaled, shop
-from hypothesis import assume, event, given, settings
+from hypothesis import assume, event, example, given, settings
 from hypothesis import strategies as st
 from strategies import crowded_instance, lopsided_instance, seeds, several_days
 
@@ -76,6 +76,7 @@ def test_an_odd_unit_of_cost_keeps_the_step(factor):
 @pytest.mark.filterwarnings("ignore:task")
 @settings(max_examples=120 * EXAMPLES)
 @given(seeds, st.sampled_from(["scip", "scip", "highs", "scipy"]))
+@example(52036, "highs")  # with its presolve, HiGHS finds this one infeasible
 def test_bounds_from_poor_rosters_are_true(seed, solver):
     assume(oracle.roster_count(instance := lopsided_instance(seed)) < 2_000)
     assume((optimum := oracle.brute_force(instance)) < inf)
