@@ -18,6 +18,8 @@ from ortools.sat.python.cp_model import FEASIBLE, OPTIMAL, CpModel, CpSolver
 
 import sspjax
 
+FULL_PORTFOLIO = 8  # workers; with fewer it goes without some of its heuristics
+
 
 class Choice(NamedTuple):
     """A shift that a person may work."""
@@ -160,7 +162,8 @@ class Shop:
 
 def main(path: str, seconds: str) -> None:
     shop, solver = Shop(sspjax.read(path)), CpSolver()
-    solver.parameters.num_workers, solver.parameters.max_time_in_seconds = len(os.sched_getaffinity(0)), float(seconds)
+    solver.parameters.num_workers = max(FULL_PORTFOLIO, len(os.sched_getaffinity(0)))
+    solver.parameters.max_time_in_seconds = float(seconds)
     cost, status = inf, solver.solve(shop.model)
     if status in (OPTIMAL, FEASIBLE):
         solution = shop.solution(solver)

@@ -1,5 +1,6 @@
 """The kernel of units that may only choose among listed words, as in a set cover."""
 
+from functools import reduce
 from typing import Annotated, NamedTuple
 
 import jax.numpy as jnp
@@ -14,8 +15,8 @@ class ListedLayers(NamedTuple):
 
     def cheapest(self, weights: Annotated[Array, "layer slot unit"]) -> tuple[Array, Annotated[Array, "layer unit"]]:
         def value(word: Annotated[Array, "layer unit"]) -> Annotated[Array, "unit"]:
-            paid = sum(jnp.where(word == slot, weights[:, slot], 0) for slot in range(weights.shape[1]))
-            return folded("sum", paid)
+            paid = (jnp.where(word == slot, weights[:, slot], 0) for slot in range(weights.shape[1]))
+            return folded("sum", reduce(jnp.add, paid))
 
         values = mapped(value, self.words) + self.fee
         words = jnp.take_along_axis(self.words, values.argmin(0)[None, None], 0, mode="clip")[0]

@@ -25,10 +25,19 @@ class _Queue:
         return len(self.waiting) + (len(self.batch.live) if self.batch else 0)
 
     @property
+    def chunk_seconds(self) -> float:
+        return self.batch.seconds_per_step * self.batch.chunk if self.batch else 0
+
+    @property
+    def rank(self) -> float:
+        """Among those that are due. A batch that is a tenth full gets a tenth as many turns as a full one."""
+        return self.since + self.chunk_seconds * max(0, self.rows / self.jobs - 1)
+
+    @property
     def due(self) -> float:
         """At once when it is full. Else it waits for more jobs: briefly, but about as long as a chunk would take."""
-        chunk_seconds = self.batch.seconds_per_step * self.batch.chunk if self.batch else 0
-        return self.since + (self.jobs < self.rows) * max(BATCH.gather_seconds, BATCH.gather_chunks * chunk_seconds)
+        patience = max(BATCH.gather_seconds, BATCH.gather_chunks * self.chunk_seconds)
+        return self.since + (self.jobs < self.rows) * patience
 
 
 class Dispatcher:
@@ -76,14 +85,11 @@ class Dispatcher:
     def _next(self) -> tuple[tuple, _Queue] | None:
         with self._changed:
             while not self._closed:
-                key = min((key for key in self._queues if self._queues[key].jobs), key=self._due, default=None)
-                if key is not None and self._due(key) <= time.monotonic():
-                    return key, self._queues[key]
-                self._changed.wait(None if key is None else self._due(key) - time.monotonic())
+                now, live = time.monotonic(), [(key, own) for key, own in self._queues.items() if own.jobs]
+                if due := [(key, own) for key, own in live if own.due <= now]:
+                    return min(due, key=lambda pair: pair[1].rank)
+                self._changed.wait(min((own.due - now for _, own in live), default=None))
             return None
-
-    def _due(self, key: tuple) -> float:
-        return self._queues[key].due
 
     def _work(self) -> None:
         while turn := self._next():

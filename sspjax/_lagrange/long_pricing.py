@@ -24,7 +24,7 @@ class Latest(NamedTuple):
     word: Any
 
     @classmethod
-    def none(cls, family: Family, real: type) -> "Latest":
+    def none(cls, family: Family, real: Any) -> "Latest":
         zeros, words = np.zeros(family.units, real), np.full((family.units, family.layers), REST, np.int16)
         return cls(zeros, np.zeros((family.units, family.own_limits), real), zeros, words)
 
@@ -33,7 +33,7 @@ class Turn(NamedTuple):
     """A unit is priced in one of `turns` steps, and every unit in step 0."""
 
     step: Annotated[Array, ""]
-    turns: Annotated[Array, ""]
+    turns: Annotated[Any, ""]
 
     def includes(self, unit: Array) -> Array:
         return (self.step == 0) | ((unit + self.step.astype(jnp.int32)) % self.turns.astype(jnp.int32) == 0)

@@ -30,7 +30,7 @@ from sspjax._runtime.accelerators import Accelerators
 from sspjax._runtime.instance_run import InstanceRun
 from sspjax._search.methods import METHODS, default_method, racing, takes_help
 from sspjax._search.steps import Search, Steps
-from sspjax._tuning.device import MEMORY
+from sspjax._tuning.device import BATCH, MEMORY
 from sspjax._tuning.search import PRIORITY
 
 
@@ -200,6 +200,9 @@ class Scheduler:
         mains = [own for own in self._routines if not own.is_extra and own.is_needed]
         work = self._work_of[routine.run]
         is_sooner = self.accelerators.is_sooner(routine.job, routine.search.options, work, len(mains) / self.cores)
+        if routine.search.options.timed:  # a few odd shapes among many would take whole batches for themselves
+            shapes = Counter(own.search.shape for own in mains)
+            is_sooner &= shapes[routine.search.shape] >= BATCH.rare_shape * max(shapes.values(), default=0)
         if routine.fills_a_row or (is_sooner and not routine.is_extra):
             charge = partial(routine.search.stop.charge, routine)
             ticket = self._ticket(routine, lambda: charge(1 / max(1, len(self._dispatched))), is_dispatched=True)
@@ -273,6 +276,7 @@ class Scheduler:
         alive = [routine for routine in self._routines if routine.is_needed]
         mains = [own for own in alive if not own.is_extra and not own.bound_only and takes_help(own.search)]
         for_rows = [own for own in mains if own.key and self.accelerators.is_worth_a_seed(own.key, own.search.options)]
+        for_rows = [own for own in for_rows if own.run in self._accelerated]
         filling = [own for own in alive if own.fills_a_row]
         is_backlog = sum(not own.busy for own in filling) >= self.cores
         if fills_a_row := bool(for_rows) and not is_backlog and self.accelerators.wants_seed(len(filling)):

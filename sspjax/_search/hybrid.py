@@ -68,11 +68,9 @@ def _round(moves: DeviceMoves, number: int) -> Steps[None]:
         whole = ROUNDS.whole_of_large_crew if moves.is_large_crew else ROUNDS.whole_of_days
         if (moves.is_large_crew or len(moves.days) > 1) and not whole.includes(number):
             return _part_round(moves, number, temperature)
-        if (
-            number >= ROUNDS.narrowed_from
-            and not ROUNDS.all_starts.includes(number)
-            and is_worth_narrowing(moves.block)
-        ):
+        is_dear = moves.search.shape.work > ROUNDS.dear_work and not ROUNDS.all_starts_if_dear.includes(number)
+        is_due = number >= ROUNDS.narrowed_from and not ROUNDS.all_starts.includes(number)
+        if (is_dear or is_due) and is_worth_narrowing(moves.block):
             guided = moves.random.random() < ROUNDS.guided_narrowed_chance
             return moves.round_narrowed(ROUNDS.narrowed_length, temperature, guided)
     return _whole_round(moves, number, temperature)

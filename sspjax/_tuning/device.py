@@ -93,6 +93,8 @@ class BatchParams:
     #: Seeds are added until a batch has so many jobs for each row, but up to so many seeds for each row.
     queue_depth: float = 1.5
     seeds_per_row: int = 4
+    #: Jobs stay on the CPU if their shape has fewer blocks than this share of the commonest one's.
+    rare_shape: float = 0.2
     #: Batches without a job that keep their memory.
     idle_batches: int = 2
     #: `auto` first tries an accelerator after so many seconds, by when a small week is solved. Without a clock, it
