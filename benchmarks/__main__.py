@@ -22,7 +22,6 @@ SUITES = (
     "tasks",
     "short",
     "published",
-    "sizes",
     "batch",
     "many",
     *KERNEL_SUITES,

@@ -7,11 +7,25 @@ from pathlib import Path
 from statistics import fmean, geometric_mean
 
 import sspjax
-from benchmarks.measure import CACHE, FIGURES, OUT, Result, figures, ours, outcome, peer, process, reference, table
+from benchmarks.measure import (
+    CACHE,
+    FIGURES,
+    OUT,
+    ROOT,
+    Result,
+    figures,
+    ours,
+    outcome,
+    peer,
+    process,
+    reference,
+    table,
+)
 from benchmarks.peers import PEERS
 
 NAMES = {"highs": "HiGHS", "scip": "SCIP", "cpsat": "CP-SAT"}
 METHODS = ("mrl", "maee", "mate", "mh")
+PUBLISHED_SECONDS = 120
 PEER_SECONDS = 300  # in the race to a proof
 traces: dict[str, dict[str, list]] = {}  # by instance and solver, for the plot
 every_peer = False
@@ -114,24 +128,15 @@ def tasks() -> str:
 
 
 def published() -> str:
-    """Against the optimum, which the default method proves."""
+    """Against the best bound that any method proves."""
 
     def row(path: Path) -> list[str]:
-        best = ours(path, 60, "--ignore-tasks")
-        results = [ours(path, 60 if method == "mh" else 12, "--ignore-tasks", "--method", method) for method in METHODS]
-        return [
-            path.name,
-            f"{best.cost:g} {best.status}",
-            *(f"{r.cost / best.cost - 1:.1%} / {r.seconds:.1f}" for r in results),
-        ]
+        results = [ours(path, PUBLISHED_SECONDS, "--method", method) for method in METHODS]
+        bound = max(result.bound for result in (*results, ours(path, 10)))
+        return [path.stem, *(f"{result.cost / bound - 1:.1%} / {result.seconds:.0f}" for result in results)]
 
-    return table(["File", "hybrid", *METHODS], map(row, reference("boyer/PF_20*")))
-
-
-def sizes() -> str:
-    if (result := process("-m", "benchmarks.sizes")).exit_status:
-        raise RuntimeError(f"benchmarks.sizes failed after:\n{result.output}")
-    return (OUT / "sizes.md").read_text()
+    paths = (ROOT / "instances" / f"{size}_1.json" for size in ("7_20_5", "2_75_12", "7_100_15"))
+    return table(["Instance", *METHODS], map(row, paths))
 
 
 def _batch(inputs: Sequence[object], *flags: object, **where: Path) -> tuple[Result, list[sspjax.Solution]]:

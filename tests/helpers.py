@@ -3,6 +3,7 @@ import os
 import subprocess
 import sys
 import time
+import warnings
 from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
@@ -154,3 +155,10 @@ def watch_batches(patch, seen):
         return run_to_end(target, tickets)
 
     patch.setattr("sspjax._runtime.scheduler.run_to_end", watched)
+
+
+def read_and_told(path):
+    """The instance, and its warnings as one text."""
+    with warnings.catch_warnings(record=True) as told:
+        warnings.simplefilter("always")
+        return sspjax.read(path), "\n".join(str(own.message) for own in told)

@@ -53,8 +53,8 @@ class TourParams:
     crew_power: float = 0.75
     gentlest: float = 0.25
     #: In rounding whole tours, groups of this size take turns, up to so many, and then at this share of the speed.
-    #: Beyond so many turns, "recent" fades faster.
-    people_per_turn: int = 25
+    #: Beyond so many turns, "recent" fades faster. Where there is time for 1,000 whole steps, turns do worse.
+    people_per_turn: int = 100
     most_turns: int = 10
     turn_speed: float = 0.85
     turns_per_forgetting: float = 5
