@@ -43,6 +43,21 @@ def check(instance: Instance, solution: Solution) -> Verdict:
 
 def check_roster(instance: Instance, solution: Solution) -> Verdict:
     """Reads only the assignments, the chosen shifts and a re-plan's freeze. What lies before that is a fact."""
+    audit = _audited(instance, solution)
+    for activity, cover in zip(instance.activities, audit.cover):
+        under = activity.demand, cover, activity.under_cost, activity.under_squared_cost
+        over = cover, max_demand_of(activity), activity.over_cost, activity.over_squared_cost
+        audit.costs["under"] += exact_sum(_cost_of_excess, *under)
+        audit.costs["over"] += exact_sum(_cost_of_excess, *over)
+    return Verdict(audit.violations, {kind: float(cost) for kind, cost in audit.costs.items()})
+
+
+def violations_in(instance: Instance, solution: Solution) -> list[str]:
+    """As `check_roster` finds them, without the time that costing the cover takes."""
+    return _audited(instance, solution).violations
+
+
+def _audited(instance: Instance, solution: Solution) -> "_Audit":
     audit = _Audit(instance, solution.replan.frozen_before if solution.replan else None)
     runs = defaultdict(list)
     for index, run in enumerate(solution.assignments):
@@ -60,12 +75,7 @@ def check_roster(instance: Instance, solution: Solution) -> Verdict:
     audit.violations += task_violations(instance, known, audit.clock)
     done = {run.task for run in known}
     audit.costs["skip"] += sum(exact(task.skip_cost) for task in instance.tasks if task.name not in done)
-    for activity, cover in zip(instance.activities, audit.cover):
-        under = activity.demand, cover, activity.under_cost, activity.under_squared_cost
-        over = cover, max_demand_of(activity), activity.over_cost, activity.over_squared_cost
-        audit.costs["under"] += exact_sum(_cost_of_excess, *under)
-        audit.costs["over"] += exact_sum(_cost_of_excess, *over)
-    return Verdict(audit.violations, {kind: float(cost) for kind, cost in audit.costs.items()})
+    return audit
 
 
 def _cost_of_excess(more: Fraction, less: Fraction, rate: Fraction, squared_rate: Fraction) -> Fraction:

@@ -18,12 +18,17 @@ _BREAK_LEEWAY = 2  # a gap of up to so many times the longest breaks is taken fo
 
 def solution_of(instance: Instance, assignments: Sequence[Assignment], **fields: Any) -> Solution:
     """With the shifts that the work implies, and its true cost. It may break rules, which `check` then lists."""
+    draft = draft_of(instance, assignments, **fields)
+    return draft.model_copy(update={"cost": check_roster(instance, draft).cost})
+
+
+def draft_of(instance: Instance, assignments: Sequence[Assignment], **fields: Any) -> Solution:
+    """The same without its cost."""
     worked = periods_by_employee(assignments)
     shifts = [shift for employee in instance.employees for shift in _chosen(instance, employee, worked[employee.name])]
     times = instance.model_dump(include={"start", "period_minutes", "timezone"})
     fields |= times | {"instance": instance.name, "run": Run(method=EDITED)}
-    draft = Solution(cost=0, assignments=tuple(assignments), shifts=tuple(shifts), **fields)
-    return draft.model_copy(update={"cost": check_roster(instance, draft).cost})
+    return Solution(cost=0, assignments=tuple(assignments), shifts=tuple(shifts), **fields)
 
 
 def _chosen(instance: Instance, employee: Employee, periods: list[int]) -> Iterator[ChosenShift]:

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sspjax._checking.check import check_roster
+from sspjax._checking.check import violations_in
 from sspjax._dag.exact import best_words
 from sspjax._dag.from_instance import padded, unit_specs
 from sspjax._dag.tours.from_contract import Tours
 from sspjax._dag.units import runs_of
-from sspjax._formats.inferred import solution_of
+from sspjax._formats.inferred import draft_of
 from sspjax._model.derived import reach, skills_of
 from sspjax._model.instance import Instance
 from sspjax._model.parts import Employee, Pin, Shift
@@ -59,7 +59,7 @@ def _is_legal(view: View, idea: Remedy, earlier: list[Assignment]) -> bool:
 
     def violations(employee: Employee, runs: list[Assignment]) -> set[str]:
         instance = _alone(view.instance, employee)
-        return set(check_roster(instance, solution_of(instance, runs, replan=view.solution.replan)).violations)
+        return set(violations_in(instance, draft_of(instance, runs, replan=view.solution.replan)))
 
     found = violations(idea.employee, idea.runs)
     return not found or found <= violations(view.instance.employees[view.employees[idea.employee.name]], earlier)

@@ -40,7 +40,7 @@ CURVED = TourProfile(
 class TourParams:
     """A step over whole tours is dear, so under a clock each job gets a share of the time that is left."""
 
-    ascent: Allowance = Allowance(500, 0.1)
+    ascent: Allowance = Allowance(500, 0.16)
     refinement: Allowance = Allowance(700, 0.35)
     #: While the first ascent compiles and runs, a helper polishes on the host for this share of the time, or sweeps.
     polish_share: float = 0.03
@@ -50,7 +50,7 @@ class TourParams:
     rounding_for_sweeps: Allowance = Allowance(1500, 0.25)
     #: Beyond so many people, rounding's rate and attraction fall with this power of the crew, down to this share.
     small_crew: int = 25
-    crew_power: float = 0.75
+    crew_power: float = 0.5
     gentlest: float = 0.25
     #: In rounding whole tours, groups of this size take turns, up to so many, and then at this share of the speed.
     #: Beyond so many turns, "recent" fades faster. Where there is time for 1,000 whole steps, turns do worse.
