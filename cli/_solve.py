@@ -24,6 +24,7 @@ from sspjax_cli._summary import summary
 _WRITING = {".html": (0.1, 0.2), ".xlsx": (0.2, 0.35), ".svg": (1.2, 2.0), ".png": (1.5, 3.0)}
 
 _SHIFTS_PER_DAY = 5 / 7  # under a contract
+_CHECKING_CONTRACTS = 0.002  # seconds per person and week, beyond those for given shifts
 
 
 def _writing_seconds(instance: Instance, outputs: list[Path]) -> float:
@@ -31,7 +32,8 @@ def _writing_seconds(instance: Instance, outputs: list[Path]) -> float:
     days = instance.periods * instance.period_minutes / 1440
     thousands = sum(_SHIFTS_PER_DAY * days if own.contract else len(own.shifts) for own in instance.employees) / 1000
     rates = [(0, 0.2), *(_WRITING.get(path.suffix.lower(), (0, 0.05)) for path in outputs)]
-    return max(0, sum(fixed + each * thousands for fixed, each in rates) - 1)
+    contracts = _CHECKING_CONTRACTS * days / 7 * sum(bool(own.contract) for own in instance.employees)
+    return max(0, contracts + sum(fixed + each * thousands for fixed, each in rates) - 1)
 
 
 def run(source: Path, outputs: list[Path], request: Request, employee: str | None) -> int:

@@ -75,10 +75,14 @@ class Batch:
             self._given, self._state = _with_row((self._given, self._state), row, pair)
         self._begin(ticket)
 
-    def advance(self) -> list[Ticket]:
-        """Run one chunk. Returns the tickets that leave."""
+    def drop_unwanted(self) -> list[Ticket]:
         leaving = [ticket for ticket in self.live if not ticket.is_wanted()]
         self.tickets = [None if ticket in leaving else ticket for ticket in self.tickets]
+        return leaving
+
+    def advance(self) -> list[Ticket]:
+        """Run one chunk. Returns the tickets that leave."""
+        leaving = self.drop_unwanted()
         if not (live := self.live):
             return leaving
         with settings(self._job.packed.shape.wide):

@@ -94,6 +94,9 @@ class Dispatcher:
     def _work(self) -> None:
         while turn := self._next():
             key, queue = turn
+            if unwanted := self._drop_unwanted(queue):  # first, so that other jobs get their rows
+                self._deliver(unwanted, None)
+                continue
             running = queue.batch.live if queue.batch else []
             entering = queue.waiting[: queue.rows - len(running)]
             try:
@@ -112,6 +115,12 @@ class Dispatcher:
                 for idle in [own for own in self._queues.values() if own.batch and not own.jobs][: -BATCH.idle_batches]:
                     idle.batch = None
             self._deliver(left, failure)
+
+    def _drop_unwanted(self, queue: _Queue) -> list[Ticket]:
+        with self._changed:
+            unwanted = [ticket for ticket in queue.waiting if not ticket.is_wanted()]
+            queue.waiting = [ticket for ticket in queue.waiting if ticket not in unwanted]
+            return unwanted + (queue.batch.drop_unwanted() if queue.batch else [])
 
     def _advance(self, key: tuple, queue: _Queue, entering: list[Ticket]) -> list[Ticket]:
         if queue.batch is None:

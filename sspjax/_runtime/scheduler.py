@@ -63,6 +63,13 @@ class _Routine:
         return not self.is_settled and self.search.stop.seconds_left > 0
 
 
+def _of_common_shapes(routines: list[_Routine]) -> list[_Routine]:
+    """On an accelerator, a few odd shapes among many would take whole batches for themselves."""
+    counts = Counter(routine.search.shape for routine in routines)
+    fewest = BATCH.rare_shape * max(counts.values(), default=0)
+    return [routine for routine in routines if counts[routine.search.shape] >= fewest]
+
+
 class _Outcome(NamedTuple):
     """Of one turn of a routine."""
 
@@ -200,9 +207,7 @@ class Scheduler:
         mains = [own for own in self._routines if not own.is_extra and own.is_needed]
         work = self._work_of[routine.run]
         is_sooner = self.accelerators.is_sooner(routine.job, routine.search.options, work, len(mains) / self.cores)
-        if routine.search.options.timed:  # a few odd shapes among many would take whole batches for themselves
-            shapes = Counter(own.search.shape for own in mains)
-            is_sooner &= shapes[routine.search.shape] >= BATCH.rare_shape * max(shapes.values(), default=0)
+        is_sooner &= not routine.search.options.timed or routine in _of_common_shapes(mains)
         if routine.fills_a_row or (is_sooner and not routine.is_extra):
             charge = partial(routine.search.stop.charge, routine)
             ticket = self._ticket(routine, lambda: charge(1 / max(1, len(self._dispatched))), is_dispatched=True)
@@ -276,7 +281,7 @@ class Scheduler:
         alive = [routine for routine in self._routines if routine.is_needed]
         mains = [own for own in alive if not own.is_extra and not own.bound_only and takes_help(own.search)]
         for_rows = [own for own in mains if own.key and self.accelerators.is_worth_a_seed(own.key, own.search.options)]
-        for_rows = [own for own in for_rows if own.run in self._accelerated]
+        for_rows = _of_common_shapes(for_rows)
         filling = [own for own in alive if own.fills_a_row]
         is_backlog = sum(not own.busy for own in filling) >= self.cores
         if fills_a_row := bool(for_rows) and not is_backlog and self.accelerators.wants_seed(len(filling)):

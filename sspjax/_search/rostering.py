@@ -83,7 +83,8 @@ def _round(moves: TourMoves, number: int) -> Steps[None]:
     elif moves.state.roster is None:
         yield from _first_round(moves)
     elif moves.prices_hours:
-        yield from moves.sweep(moves.state.roster, TOURS.later_sweeps)
+        is_hot = len(moves.tours) <= TOURS.small_crew and TOURS.hot_rounds.includes(number)
+        yield from moves.sweep(moves.state.roster, TOURS.hot_sweeps if is_hot else TOURS.later_sweeps)
     elif TOURS.small_crew_sweeps.includes(number) and _is_lumpy(moves):
         yield from moves.sweep(moves.state.roster, TOURS.first_sweeps, TOURS.short_sweeps)
     elif TOURS.whole.includes(number):

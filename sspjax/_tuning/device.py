@@ -89,7 +89,7 @@ class BatchParams:
     unknown_memory: int = 4 << 30
     #: A batch that is not full waits for more jobs: so many seconds, or as long as so many of its chunks take.
     gather_seconds: float = 0.02
-    gather_chunks: float = 1.0
+    gather_chunks: float = 2.0
     #: Seeds are added until a batch has so many jobs for each row, but up to so many seeds for each row.
     queue_depth: float = 1.5
     seeds_per_row: int = 4

@@ -65,6 +65,9 @@ class TourParams:
     greedy_sweeps: int = 2
     first_sweeps: SweepParams = SweepParams(0, first_trust=0.4, first_noise=0.9)
     later_sweeps: SweepParams = SweepParams(0, first_trust=0.5, first_noise=0.8)
+    #: A small crew has the time to start afresh in these rounds.
+    hot_rounds: Every = Every(2, 1)
+    hot_sweeps: SweepParams = SweepParams(0, first_trust=0.4, first_noise=2, last_noise=0.8)
     #: Windows: the lengths in days that take turns; and their ascents and roundings.
     window_days: tuple[int, ...] = (1,)
     window_ascent: Allowance = Allowance(250, 0.05)

@@ -14,7 +14,11 @@ import sspjax
 from sspjax._checking.check import check_roster
 from sspjax._dag.exact import least_values, word_costs
 from sspjax._dag.narrowing import start_counts
+from sspjax._lagrange.bound import Multipliers
+from sspjax._lagrange.jobs import among_words, ascent_job
 from sspjax._lagrange.shape import shape_for
+from sspjax._lagrange.tensors import Packed
+from sspjax._mip.set_cover import listed, merged
 from sspjax._mip.solvers import solver_named
 from sspjax._model.options import Options
 from sspjax._model.stop import Stop
@@ -22,13 +26,14 @@ from sspjax._problem.assemble import assignments_of
 from sspjax._problem.days import days_of
 from sspjax._problem.marginal import marginal_prices
 from sspjax._problem.split import split
-from sspjax._search import hybrid, mip_moves
+from sspjax._search import hybrid, mip_moves, step_rules
 from sspjax._search.device_moves import DeviceMoves, cross_over
 from sspjax._search.first_roster import first_roster
 from sspjax._search.polish import polish
 from sspjax._search.state import BlockState
 from sspjax._search.steps import Search
 from sspjax._tuning.search import ROUNDS, Allowance, Every
+from sspjax._tuning.tours import LINEAR
 
 
 def search_of(instance):
@@ -133,3 +138,27 @@ def test_a_sub_mip_improves_the_roster_and_claims_no_bound():
 
 def test_every_names_its_rounds():
     assert [number for number in range(1, 20) if Every(8, 6).includes(number)] == [6, 14]
+
+
+def test_rounding_among_listed_words_picks_only_those_and_costs_them_rightly():
+    moves, state = ascended(sspjax.generate(1, 14, 4, 2))
+    block, packed = state.block, Packed(state.block, moves.search.shape)
+    words, fees = listed(block, state.relaxation.prices, merged(block, moves.columns)[0], 8)
+    job = among_words(ascent_job(packed, moves.multipliers, step_rules.rounding(block, 250, 1)), words, fees)
+    roster = result_of(job).roster
+    assert (words == roster[:, None]).all(2).any(1).all()
+    assert fees[:, 3].tolist() == word_costs(block.units, words[:, 3]).tolist()  # nobody has costs of their own
+    assert block.cost(roster) < block.cost(words[:, 0])
+
+
+def test_tours_that_wait_for_their_turn_keep_their_words():
+    search = search_of(sspjax.generate(2, 4, 2, 1, contracts=True))
+    block, steps = search.block, search.shape.chunk_length
+    packed, start = Packed(block, search.shape), Multipliers.neutral(block)
+
+    def words_met(turns):
+        job = ascent_job(packed, start, LINEAR.ascent._replace(steps=steps, turns=turns))
+        return np.bincount(result_of(job).columns[0].unit).tolist()
+
+    assert min(words_met(1)) > 1
+    assert words_met(steps + 4) == [1] * 4  # all are priced in step 0, and none again
