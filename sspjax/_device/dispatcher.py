@@ -35,7 +35,7 @@ class _Queue:
 
     @property
     def due(self) -> float:
-        """At once when it is full. Else it waits for more jobs: briefly, but about as long as a chunk would take."""
+        """At once when it is full. Else it waits for more jobs: briefly, but in proportion to its chunks."""
         patience = max(BATCH.gather_seconds, BATCH.gather_chunks * self.chunk_seconds)
         return self.since + (self.jobs < self.rows) * patience
 
