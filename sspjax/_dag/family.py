@@ -37,6 +37,11 @@ class Family:
         return False
 
     @property
+    def word_type(self) -> type[np.signedinteger]:
+        """The smallest that holds its slots."""
+        return np.int8 if self.slots <= np.iinfo(np.int8).max else np.int16
+
+    @property
     def relaxes_limits(self) -> bool:
         """Whether the kernel's words may miss their units' own limits."""
         return False

@@ -7,11 +7,11 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from sspjax._dag.hints import folded, native
+from sspjax._dag.hints import FUSED, folded, native
 from sspjax._dag.kernel import OwnPrices
 from sspjax._lagrange.best import Best
 from sspjax._lagrange.bound import Multipliers
-from sspjax._lagrange.long_pricing import Latest, Turn, price_long
+from sspjax._lagrange.long_pricing import Memory, Moment, price_long
 from sspjax._lagrange.pool import Pool, collect
 from sspjax._lagrange.pricing import Bias, Priced, flattened, one_hot, price, usage, weights_of
 from sspjax._lagrange.tensors import FamilyTensors, Tensors
@@ -36,7 +36,7 @@ class State(NamedTuple):
     recent: tuple[Array, ...]  # with the axes of each family's costs
     pools: tuple[Pool, ...]
     best: Best
-    latest: tuple[Latest | None, ...]  # of each long family
+    memories: tuple[Memory | None, ...]  # of each long family
 
 
 class Given(NamedTuple):
@@ -57,30 +57,39 @@ def step(given: Given, state: State) -> State:
     for rule, of_rule in zip(tensors.rules, used.rules):
         prices = rule.prices(of_rule, prices) if rule else prices
     flat = flattened(tensors, prices)
-    attraction = tensors.price_scale * params.attraction * (LOOP.first_attraction + progress**LOOP.attraction_power)
+    attraction = tensors.price_scale * params.attraction * (params.first_attraction + progress**LOOP.attraction_power)
     forgetting = params.forgetting * (1 - LOOP.forgetting_decay * progress)
     results, common = [], tensors._replace(families=())
-    for family, noise, recent, own, latest in zip(tensors.families, given.noise, state.recent, used.own, state.latest):
+    for family, noise, recent, own, memory in zip(
+        tensors.families, given.noise, state.recent, used.own, state.memories
+    ):
         bias = Bias(noise, attraction, recent)
-        if latest:
-            prices_of_own, turn = (
-                OwnPrices(own, LOOP.kink_width * _rate(given, progress)),
-                Turn(state.step, params.turns),
-            )
+        if memory:
+            now = Moment(state.step, params, flat, tensors.heaviest, forgetting)
             results.append(
-                native(price_long)(family, flat, bias, prices_of_own, tensors.heaviest, forgetting, latest, turn)
+                price_long(family, now, bias, OwnPrices(own, LOOP.kink_width * _rate(given, progress)), memory)
             )
         else:
             weights = weights_of(family, flat, bias, tensors.heaviest)
             results.append((*_price(common, family, weights, recent, forgetting), None))
-    priced, recents, latests = zip(*results)
+    priced, recents, memories = zip(*results)
     pools = tuple(collect(pool, part.words, progress >= LOOP.pool_from) for pool, part in zip(state.pools, priced))
     counts = usage(priced, prices)
     broken = tuple(rule.excess(counts) if rule else own for rule, own in zip(tensors.rules, used.rules))
+    lag = _lag(given, state, memories)
     ascent, best = _learn(
-        given._replace(noise=()), state._replace(recent=(), pools=(), latest=()), used, priced, counts, broken
+        given._replace(noise=()), state._replace(recent=(), pools=(), memories=()), used, priced, counts, broken, lag
     )
-    return State(state.step + 1, ascent, recents, pools, best, latests)
+    return State(state.step + 1, ascent, recents, pools, best, memories)
+
+
+def _lag(given: Given, state: State, memories: Sequence[Memory | None]) -> Annotated[Array, "activity period"] | None:
+    """How far the cover may be behind, since some units wait: they would change as those just priced have."""
+    changes = [new.counts - old.counts for old, new in zip(state.memories, memories) if old and new]
+    if not changes or FUSED.get():
+        return None
+    cells = given.tensors.usable
+    return given.params.foresight * (state.step > 0) * cast(Array, sum(changes))[: cells.size].reshape(cells.shape)
 
 
 @native
@@ -99,6 +108,7 @@ def _learn(
     priced: Sequence[Priced],
     counts: Annotated[Array, "letter period"],
     broken: tuple[RuleMultipliers, ...],
+    lag: Annotated[Array, "activity period"] | None,
 ) -> tuple[Ascent, Best]:
     tensors = given.tensors
     cells, cover = tensors.cells, counts[: len(tensors.usable)]
@@ -110,6 +120,10 @@ def _learn(
         if rule:
             bound += rule.constant(own)
             cost += rule.penalty(counts, excess)
+    if lag is not None:
+        cover += lag
+        # Values from earlier steps add up to no bound, so the last multipliers count as the best.
+        bound = jnp.where(given.params.longest_wait > 1, state.step, bound)
     of_cover = cells.excess(cover, used.cover, LOOP.kink_width * _rate(given, state.step / given.params.steps))
     ascent = _ascend(given, state, Multipliers(of_cover, broken, tuple(part.excess / LOOP.own_unit for part in priced)))
     return ascent, state.best.updated(bound, cost, used, priced)

@@ -17,7 +17,7 @@ from sspjax._dag.tours.windows import hours_by_day
 from sspjax._lagrange import ascent, subgradient, sweep
 from sspjax._lagrange.best import Best
 from sspjax._lagrange.bound import Multipliers
-from sspjax._lagrange.long_pricing import Latest
+from sspjax._lagrange.long_pricing import Latest, Memory
 from sspjax._lagrange.pool import Pool
 from sspjax._lagrange.shape import weight_capacity
 from sspjax._lagrange.tensors import Packed
@@ -108,10 +108,14 @@ def ascent_job(
     zeros = jax.tree.map(np.zeros_like, multipliers)
     recent: Any = tuple(np.zeros_like(family.cost) for family in packed.tensors.families)
     noise = recent if bias is None else tuple(packed.by_family(bias * packed.block.price_scale / packed.quantum))
-    pools = tuple(Pool.empty(family, BATCH.pool_places) for family in packed.shape.families)
+    # No set cover is solved over whole tours, so they keep no columns.
+    pools = tuple(Pool.empty(family, 0 if family.is_long else BATCH.pool_places) for family in packed.shape.families)
     averages = ascent.Ascent(multipliers, zeros, zeros, zeros, zeros.cover[0])
-    latest = tuple(Latest.none(family, packed.real) if family.is_long else None for family in packed.shape.families)
-    state = ascent.State(packed.real(0), averages, recent, pools, _nothing_yet(packed, multipliers), latest)
+    counts = np.zeros(packed.tensors.cell_count + max(family.layers for family in packed.shape.families), np.int32)
+    memories = tuple(
+        Memory(Latest.none(family, packed.real), counts) if family.is_long else None for family in packed.shape.families
+    )
+    state = ascent.State(packed.real(0), averages, recent, pools, _nothing_yet(packed, multipliers), memories)
     return Job(_ASCENT, packed, ascent.Given(packed.tensors, jax.tree.map(packed.real, params), noise), state)
 
 
@@ -119,7 +123,7 @@ def among_words(job: Job, words: Annotated[Words, "unit place layer"], fees: Ann
     """An ascent's job, with each unit held to these words. `fees` are their costs beside the weights."""
     packed, families = job.packed, []
     for tensors, family, members in zip(packed.tensors.families, packed.shape.families, packed.members):
-        size, kind = (words.shape[1], family.layers, family.units), np.int8 if family.slots < 128 else np.int16
+        size, kind = (words.shape[1], family.layers, family.units), family.word_type
         fee = fitted(np.rint(fees[members].T / packed.quantum), size[::2], 0, packed.integer)
         families.append(
             tensors._replace(layers=ListedLayers(fitted(words[members].transpose(1, 2, 0), size, REST, kind), fee))
@@ -181,7 +185,7 @@ def sweep_job(
         heaviest=packed.tensors.heaviest,
         params=jax.tree.map(real, params),
     )
-    words = fitted(roster, (family.units, family.layers), REST, np.int8 if family.slots < 128 else np.int16)
+    words = fitted(roster, (family.units, family.layers), REST, family.word_type)
     own_cost = fitted(packed.scaled(word_costs(units, roster)), (family.units,))
     cover = packed.cells(block.usage(roster)[:, : block.activities])
     hours = fitted(hours_by_day(units, roster), (family.units, cast(Any, family).days), 0, np.int32)

@@ -18,7 +18,7 @@ class Pool(NamedTuple):
     @classmethod
     def empty(cls, family: Family, places: int) -> "Pool":
         arrays: tuple[Any, ...] = (
-            np.zeros((family.units, places, family.layers), np.int8 if family.slots < 128 else np.int16),
+            np.zeros((family.units, places, family.layers), family.word_type),
             np.zeros((places, family.units), np.uint32),
             np.zeros(family.units, np.int32),
         )
@@ -27,6 +27,8 @@ class Pool(NamedTuple):
 
 def collect(pool: Pool, words: Annotated[Array, "layer unit"], wanted: Array) -> Pool:
     """Equal words have equal keys, so none is kept twice. A full pool forgets its oldest word."""
+    if not len(pool.keys):
+        return pool
     keys, added, place = _admit(pool.keys, pool.added, words, wanted)
     rows = words.T.astype(pool.words.dtype)
     return Pool(pool.words.at[jnp.arange(len(place)), place].set(rows, mode="drop", unique_indices=True), keys, added)

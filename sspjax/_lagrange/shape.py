@@ -37,7 +37,9 @@ class Shape(NamedTuple):
     @property
     def chunk_length(self) -> int:
         """The steps in one call of a program."""
-        return next(steps for steps in BATCH.chunk_lengths if steps == 1 or steps * self.work <= BATCH.chunk_work)
+        is_lazy = not self.in_turn and any(family.is_long for family in self.families)
+        most = BATCH.lazy_chunk_work if is_lazy else BATCH.chunk_work
+        return next(steps for steps in BATCH.chunk_lengths if steps == 1 or steps * self.work <= most)
 
     @property
     def kind(self) -> Hashable:

@@ -34,6 +34,7 @@ def _for_crew(params: StepParams, people: int, speed: float, turns: int) -> Step
     return params._replace(
         steps=params.steps * turns,
         turns=turns,
+        longest_wait=params.longest_wait * turns,
         first_rate=params.first_rate * share / turns,
         last_rate=params.last_rate * share / turns,
         attraction=params.attraction * share,
@@ -85,7 +86,9 @@ class TourMoves:
     def _rounding(
         self, packed: Packed, start: Multipliers, allowance: Allowance, guiding: Roster | None, speed: float = 1
     ) -> Steps[Roster | None]:
-        block, params = packed.block, self._profile.rounding._replace(steps=self._steps(packed.shape, allowance))
+        block = packed.block
+        params = self._profile.rounding if block is self.block else self._profile.window_rounding
+        params = params._replace(steps=self._steps(packed.shape, allowance))
         if block.cover.is_linear:
             turns = min(len(block.units) // TOURS.people_per_turn, TOURS.most_turns) if block is self.block else 1
             params = _for_crew(params, len(block.units), speed, max(1, turns))

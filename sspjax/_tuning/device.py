@@ -76,6 +76,8 @@ class BatchParams:
 
     #: The work in one call of a program: about 40 ms of one CPU core.
     chunk_work: int = 100_000_000
+    #: With tours it is more, since most of them wait in most steps, and a call copies their large tables.
+    lazy_chunk_work: int = 600_000_000
     #: The lengths that a chunk may have. Each divides the first, and so does the length of every job.
     chunk_lengths: tuple[int, ...] = (250, 125, 50, 25, 10, 5, 1)
     #: The most work per step, and rows, in one batch.

@@ -24,6 +24,8 @@ class StepParams(NamedTuple):
     damping: float = 1.5
     #: The discount on a unit's own recent words grows to about this. More settles sooner, on a worse roster.
     attraction: float = 0.0
+    #: It is `first_attraction + progress ** attraction_power` times that size.
+    first_attraction: float = 0.03
     #: How fast "recent" fades at first.
     forgetting: float = 0.0
     #: Factors on the common step of a period's multipliers, and on the steps of the side rules' multipliers.
@@ -33,6 +35,11 @@ class StepParams(NamedTuple):
     own_rate: float = 0.3
     #: Each tour is priced in one of so many steps, and keeps its word in the others. A large crew then herds less.
     turns: float = 1
+    #: It waits longer by this share of the steps for which its word has stood, but no more than so many in all.
+    patience: float = 0
+    longest_wait: float = 1
+    #: Those who wait would change their words as the others have, so that change counts so many times more.
+    foresight: float = 0
 
 
 class SweepParams(NamedTuple):
@@ -59,8 +66,6 @@ class LoopParams:
     #: The inertia of the long average of the subgradient, and of the average of its square.
     long_momentum: float = 0.988
     size_momentum: float = 0.99
-    #: The attraction is `first_attraction + progress ** attraction_power` times its full size.
-    first_attraction: float = 0.03
     attraction_power: float = 1.4
     #: The share by which forgetting slows over a job.
     forgetting_decay: float = 0.4

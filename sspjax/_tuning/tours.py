@@ -13,6 +13,7 @@ class TourProfile:
     ascent: StepParams
     refinement: StepParams
     rounding: StepParams
+    window_rounding: StepParams
     noise: float
 
 
@@ -21,17 +22,34 @@ LINEAR = TourProfile(
     ascent=FREE_HEAD_COUNT.ascent._replace(first_rate=1),
     refinement=FREE_HEAD_COUNT.refinement._replace(first_rate=0.2),
     rounding=StepParams(
+        0,
+        0.31,
+        0.27,
+        1,
+        0.78,
+        0.7,
+        0.28,
+        damping=0.1,
+        attraction=3,
+        forgetting=0.065,
+        common_rate=0,
+        patience=0.25,
+        longest_wait=16,
+    ),
+    window_rounding=StepParams(
         0, 0.24, 0.42, 1, 0.78, 2.0, 0.28, damping=0.25, attraction=4.3, forgetting=0.065, common_rate=0
     ),
     noise=0.065,
+)
+_CURVED_ROUNDING = StepParams(
+    0, 0.14, 0.12, 1, 0.85, 1.2, 0.2, damping=0.35, attraction=0.8, forgetting=0.09, common_rate=0, own_rate=0.2
 )
 #: With squared costs the multipliers rest on kinks, and sweeps do most of the work.
 CURVED = TourProfile(
     ascent=StepParams(0, 0.2, 0.002, momentum=0.7, long_weight=2, optimism=0.3, damping=3),
     refinement=StepParams(0, 0.05, 0.001, momentum=0.7, long_weight=2, optimism=0.3, damping=3),
-    rounding=StepParams(
-        0, 0.14, 0.12, 1, 0.85, 1.2, 0.2, damping=0.35, attraction=0.8, forgetting=0.09, common_rate=0, own_rate=0.2
-    ),
+    rounding=_CURVED_ROUNDING,
+    window_rounding=_CURVED_ROUNDING,
     noise=0.1,
 )
 
@@ -46,7 +64,7 @@ class TourParams:
     polish_share: float = 0.03
     early_sweeps: Allowance = Allowance(20, 0.03)
     #: The first rounding where windows follow, and where sweeps do. Without a clock a job has at most `untimed_steps`.
-    rounding: Allowance = Allowance(3000, 0.7)
+    rounding: Allowance = Allowance(6000, 0.7)
     rounding_for_sweeps: Allowance = Allowance(1500, 0.25)
     #: Beyond so many people, rounding's rate and attraction fall with this power of the crew, down to this share.
     small_crew: int = 25
