@@ -11,7 +11,7 @@ from sspjax._dag.hints import FUSED, folded, native
 from sspjax._dag.kernel import OwnPrices
 from sspjax._lagrange.best import Best
 from sspjax._lagrange.bound import Multipliers
-from sspjax._lagrange.long_pricing import Memory, Moment, price_long
+from sspjax._lagrange.long_pricing import Memory, Moment, Pull, price_long
 from sspjax._lagrange.pool import Pool, collect
 from sspjax._lagrange.pricing import Bias, Priced, flattened, one_hot, price, usage, weights_of
 from sspjax._lagrange.tensors import FamilyTensors, Tensors
@@ -37,6 +37,7 @@ class State(NamedTuple):
     pools: tuple[Pool, ...]
     best: Best
     memories: tuple[Memory | None, ...]  # of each long family
+    cover: Annotated[Array, "activity period"] | None  # of the last step, where there is a long family
 
 
 class Given(NamedTuple):
@@ -65,7 +66,8 @@ def step(given: Given, state: State) -> State:
     ):
         bias = Bias(noise, attraction, recent)
         if memory:
-            now = Moment(state.step, params, flat, tensors.heaviest, forgetting)
+            pull = _pull(given, state, used.cover, memory)
+            now = Moment(state.step, params, flat, tensors.heaviest, forgetting, pull)
             results.append(
                 price_long(family, now, bias, OwnPrices(own, LOOP.kink_width * _rate(given, progress)), memory)
             )
@@ -77,10 +79,26 @@ def step(given: Given, state: State) -> State:
     counts = usage(priced, prices)
     broken = tuple(rule.excess(counts) if rule else own for rule, own in zip(tensors.rules, used.rules))
     lag = _lag(given, state, memories)
-    ascent, best = _learn(
-        given._replace(noise=()), state._replace(recent=(), pools=(), memories=()), used, priced, counts, broken, lag
+    learning = state._replace(recent=(), pools=(), memories=(), cover=None)
+    ascent, best = _learn(given._replace(noise=()), learning, used, priced, counts, broken, lag)
+    cover = state.cover if state.cover is None or FUSED.get() else counts[: len(state.cover)]
+    return State(state.step + 1, ascent, recents, pools, best, memories, cover)
+
+
+def _pull(given: Given, state: State, prices: Annotated[Array, "activity period"], memory: Memory) -> Pull | None:
+    """None where all units are priced at once, and under curved costs, whose multipliers already follow the cover."""
+    tensors, params = given.tensors, given.params
+    if FUSED.get() or tensors.cells.curvature:
+        return None
+    strength = params.first_pull + state.step / params.steps * (params.last_pull - params.first_pull)
+    other_families = cast(Array, state.cover) - memory.counts[: prices.size].reshape(prices.shape)
+    # Half a person lower, so that filling the last place pays as much as overfilling it costs.
+    neutral_usage = tensors.cells.best_cover(prices) - other_families - 0.5
+    tables = (neutral_usage, *(side - prices for side in tensors.cells.box))
+    return Pull(
+        (state.step > 0) * tensors.price_scale * strength,
+        *(flattened(tensors, jnp.vstack([table, tensors.unpriced])) for table in tables),
     )
-    return State(state.step + 1, ascent, recents, pools, best, memories)
 
 
 def _lag(given: Given, state: State, memories: Sequence[Memory | None]) -> Annotated[Array, "activity period"] | None:
@@ -122,8 +140,8 @@ def _learn(
             cost += rule.penalty(counts, excess)
     if lag is not None:
         cover += lag
-        # Values from earlier steps add up to no bound, so the last multipliers count as the best.
-        bound = jnp.where(given.params.longest_wait > 1, state.step, bound)
+        # Values from earlier steps, or under a pull, add up to no bound, so the last multipliers count as the best.
+        bound = jnp.where((given.params.longest_wait > 1) | (given.params.first_pull > 0), state.step, bound)
     of_cover = cells.excess(cover, used.cover, LOOP.kink_width * _rate(given, state.step / given.params.steps))
     ascent = _ascend(given, state, Multipliers(of_cover, broken, tuple(part.excess / LOOP.own_unit for part in priced)))
     return ascent, state.best.updated(bound, cost, used, priced)

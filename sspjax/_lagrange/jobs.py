@@ -115,7 +115,8 @@ def ascent_job(
     memories = tuple(
         Memory(Latest.none(family, packed.real), counts) if family.is_long else None for family in packed.shape.families
     )
-    state = ascent.State(packed.real(0), averages, recent, pools, _nothing_yet(packed, multipliers), memories)
+    cover = zeros.cover if any(memories) else None
+    state = ascent.State(packed.real(0), averages, recent, pools, _nothing_yet(packed, multipliers), memories, cover)
     return Job(_ASCENT, packed, ascent.Given(packed.tensors, jax.tree.map(packed.real, params), noise), state)
 
 

@@ -39,6 +39,15 @@ class Memory(NamedTuple):
     counts: Annotated[Any, "_cell"]  # the usage of the latest words
 
 
+class Pull(NamedTuple):
+    """A price rises with its cell's usage as it stands, as in an augmented Lagrangian, which curbs herding."""
+
+    strength: Annotated[Array, ""]  # per person
+    neutral_usage: Annotated[Array, "letter*period"]  # by the family's other units
+    least: Annotated[Array, "letter*period"]  # rise, so that the price stays in its box
+    most: Annotated[Array, "letter*period"]
+
+
 class Moment(NamedTuple):
     """What all pricings of one step share."""
 
@@ -47,6 +56,7 @@ class Moment(NamedTuple):
     prices: Annotated[Array, "letter*period"]
     heaviest: Annotated[Array, ""]
     forgetting: Annotated[Array, ""]
+    pull: Pull | None
 
 
 class _Unit(NamedTuple):
@@ -57,6 +67,12 @@ class _Unit(NamedTuple):
     noise: Annotated[Array, "slot layer"]
     recent: Annotated[Array, "slot layer"]  # as of its last pricing
     latest: Latest
+
+    def cells_of(self, table: Annotated[Array, "letter*period"]) -> Annotated[Array, "slot layer"]:
+        span = self.cost.shape[1]
+        if FUSED.get():
+            return table[self.cell[:, None] + jnp.arange(span)]
+        return jnp.stack([lax.dynamic_slice_in_dim(table, at, span) for at in self.cell])
 
     def pays(self, word: Annotated[Array, "layer"]) -> Annotated[Array, "slot layer"]:
         pays = lax.optimization_barrier(word) == jnp.arange(len(self.cell), dtype=word.dtype)[:, None]
@@ -74,18 +90,17 @@ def _are_due(now: Moment, latest: Latest) -> Annotated[Array, "unit"]:
 
 
 def _priced(
-    layers: Any, unit: _Unit, now: Moment, attraction: Array, own: OwnPrices
+    layers: Any, unit: _Unit, now: Moment, attraction: Array, own: OwnPrices, counts: Annotated[Array, "_cell"]
 ) -> tuple[Annotated[Array, "slot layer"], Annotated[Array, "slot layer"], Latest]:
     """The change in the unit's usage, its new average of recent words, and its new pricing."""
-    span, old = unit.cost.shape[1], unit.latest
+    old, weights = unit.latest, unit.cells_of(now.prices)
     periods = 1 if unit.task_length is None else jnp.maximum(unit.task_length, 1)[:, None]
-    if FUSED.get():
-        weights = now.prices[unit.cell[:, None] + jnp.arange(span)]
-    else:
-        weights = jnp.stack([lax.dynamic_slice_in_dim(now.prices, at, span) for at in unit.cell])
     # The old word has stood for all the steps since it was priced.
     paid, kept = unit.pays(old.word), lax.optimization_barrier((1 - now.forgetting) ** (now.step - old.priced_at))
     recent = paid + kept * (unit.recent - paid)
+    if pull := now.pull:
+        rise = pull.strength * (unit.cells_of(counts) - paid - unit.cells_of(pull.neutral_usage))
+        weights += jnp.clip(rise, unit.cells_of(pull.least), unit.cells_of(pull.most))
     weights += unit.cost + (unit.noise - attraction * recent) * periods
     weights = lax.optimization_barrier(jnp.rint(jnp.clip(weights, -now.heaviest * periods, now.heaviest * periods)))
     value, word, relaxed, excess = layers.cheapest(unit.number, weights, own)
@@ -103,7 +118,8 @@ def price_long(
     numbers: Any = jnp.arange(len(family.cost), dtype=jnp.int32)
     units = _Unit(numbers, family.cell.T, family.cost, task_length, bias.noise, bias.recent, memory.latest)
     if FUSED.get():
-        change, recent, latest = jax.vmap(lambda unit: _priced(family.layers, unit, now, bias.attraction, own))(units)
+        price_all = jax.vmap(lambda unit: _priced(family.layers, unit, now, bias.attraction, own, memory.counts))
+        change, recent, latest = price_all(units)
         counts = memory.counts.at[units.cell[:, :, None] + jnp.arange(family.span)].add(change)
     else:
         is_due = _are_due(now, memory.latest)
@@ -137,7 +153,7 @@ def _in_turn(
     def price(place: Array, carry: Any) -> Any:
         tables, (recent, latest), counts = carry
         unit = rows(units._replace(recent=None, latest=None), place)._replace(recent=recent, latest=latest)
-        change, *new = _priced(layers, unit, now, attraction, own)
+        change, *new = _priced(layers, unit, now, attraction, own, counts)
         tables = jax.tree.map(
             lambda table, row: lax.dynamic_update_index_in_dim(table, row, unit.number, 0), tables, new
         )

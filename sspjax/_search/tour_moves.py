@@ -23,22 +23,25 @@ from sspjax._search.steps import Search, Steps
 from sspjax._tuning.device import PADDING
 from sspjax._tuning.search import Allowance
 from sspjax._tuning.steps import StepParams, SweepParams
-from sspjax._tuning.tours import CURVED, LINEAR, TOURS
+from sspjax._tuning.tours import ASCENT_IN_TURNS, CURVED, LINEAR, REFINEMENT_IN_TURNS, TOURS
 from sspjax._typing import REST
 
 
-def _for_crew(params: StepParams, people: int, speed: float, turns: int) -> StepParams:
-    """A large crew herds, so it moves more gently. Taking turns makes for more and shorter steps."""
+def _gentler(params: StepParams, people: int, speed: float) -> StepParams:
+    """A large crew herds, so it moves more gently."""
     share = speed * float(np.clip((people / TOURS.small_crew) ** -TOURS.crew_power, TOURS.gentlest, 1))
-    share *= TOURS.turn_speed if turns > 1 else 1
+    return params._replace(
+        first_rate=params.first_rate * share, last_rate=params.last_rate * share, attraction=params.attraction * share
+    )
+
+
+def _in_turns(params: StepParams, turns: int, foresight: float) -> StepParams:
+    """Taking turns makes for more and shorter steps, so the multipliers move more often for the same work."""
     return params._replace(
         steps=params.steps * turns,
         turns=turns,
         longest_wait=params.longest_wait * turns,
-        first_rate=params.first_rate * share / turns,
-        last_rate=params.last_rate * share / turns,
-        attraction=params.attraction * share,
-        forgetting=params.forgetting * max(1, turns / TOURS.turns_per_forgetting),
+        foresight=min(foresight, TOURS.most_foresight),
     )
 
 
@@ -71,37 +74,41 @@ class TourMoves:
         steps = allowance.steps if self.search.options.timed else min(allowance.steps, untimed)
         return shape.chunk_length * max(1, round(steps / shape.chunk_length))
 
+    def _turns(self, power: float) -> int:
+        return round((len(self.tours) / TOURS.turn_crew) ** power) if self._profile is LINEAR else 1
+
     def ascend(self) -> Steps[None]:
-        return self._climb(self._profile.ascent, TOURS.ascent)
+        return self._climb(self._profile.ascent, ASCENT_IN_TURNS, TOURS.ascent)
 
     def refine(self) -> Steps[None]:
-        return self._climb(self._profile.refinement, TOURS.refinement)
+        return self._climb(self._profile.refinement, REFINEMENT_IN_TURNS, TOURS.refinement)
 
-    def _climb(self, params: StepParams, allowance: Allowance) -> Steps[None]:
-        params = params._replace(steps=self._steps(self.search.shape, allowance))
+    def _climb(self, at_once: StepParams, in_turns: StepParams, allowance: Allowance) -> Steps[None]:
+        steps, turns = self._steps(self.search.shape, allowance), self._turns(TOURS.ascent_turn_power)
+        params = (
+            _in_turns(in_turns._replace(steps=steps), turns, turns - 1) if turns > 1 else at_once._replace(steps=steps)
+        )
         found: JobResult = yield ascent_job(self._packed, self.multipliers, params).within(allowance.share)
         self.state.certify(found.multipliers)
         self.state.offer(found.roster)
 
     def _rounding(
-        self, packed: Packed, start: Multipliers, allowance: Allowance, guiding: Roster | None, speed: float = 1
+        self, packed: Packed, start: Multipliers, params: StepParams, noise: float, share: float, guiding: Roster | None
     ) -> Steps[Roster | None]:
         block = packed.block
-        params = self._profile.rounding if block is self.block else self._profile.window_rounding
-        params = params._replace(steps=self._steps(packed.shape, allowance))
-        if block.cover.is_linear:
-            turns = min(len(block.units) // TOURS.people_per_turn, TOURS.most_turns) if block is self.block else 1
-            params = _for_crew(params, len(block.units), speed, max(1, turns))
-        bias = self._profile.noise * self.random.random(block.units.cost.shape)
+        bias = noise * self.random.random(block.units.cost.shape)
         bias += 0 if guiding is None else guide(block, guiding, self.random)
-        found: JobResult = yield ascent_job(packed, start, params, bias).within(allowance.share)
+        found: JobResult = yield ascent_job(packed, start, params, bias).within(share)
         return repaired(block, found.roster, self.search.stop)
 
     def round_whole(self, allowance: Allowance, guided: bool = False) -> Steps[Roster | None]:
         """Returns its roster, which may miss limits on hours."""
-        roster = yield from self._rounding(
-            self._packed, self.multipliers, allowance, self.state.roster if guided else None
-        )
+        params = self._profile.rounding._replace(steps=self._steps(self.search.shape, allowance))
+        if self._profile is LINEAR:
+            turns = max(self._turns(TOURS.rounding_turn_power), TOURS.fewest_rounding_turns)
+            params = _in_turns(params, turns, turns)
+        guiding, noise = self.state.roster if guided else None, self._profile.whole_noise
+        roster = yield from self._rounding(self._packed, self.multipliers, params, noise, allowance.share, guiding)
         self.state.offer(roster)
         return roster
 
@@ -145,7 +152,10 @@ class TourMoves:
                 return
             guiding = own if self.random.random() < TOURS.guided_chance else None
             speed = self.random.uniform(*TOURS.window_speeds)
-            new = yield from self._rounding(packed, found.multipliers, TOURS.window_rounding, guiding, speed)
+            params = self._profile.window_rounding._replace(steps=self._steps(shape, TOURS.window_rounding))
+            params = _gentler(params, len(members), speed) if part.block.cover.is_linear else params
+            noise, share = self._profile.noise, TOURS.window_rounding.share
+            new = yield from self._rounding(packed, found.multipliers, params, noise, share, guiding)
             if new is not None and part.block.cost(new) <= part.block.cost(own):
                 self.state.offer(part.within(cast(Roster, self.state.roster), own := new))
 

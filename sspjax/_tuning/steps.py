@@ -40,6 +40,10 @@ class StepParams(NamedTuple):
     longest_wait: float = 1
     #: Those who wait would change their words as the others have, so that change counts so many times more.
     foresight: float = 0
+    #: Tours that are priced in turn see each other's changes: one person too many raises a price by so much. It goes
+    #: from the first value to the last.
+    first_pull: float = 0
+    last_pull: float = 0
 
 
 class SweepParams(NamedTuple):

@@ -15,32 +15,25 @@ class TourProfile:
     rounding: StepParams
     window_rounding: StepParams
     noise: float
+    whole_noise: float
 
 
 #: Misses cost the same for each person, as in a shop. Rounding does most of the work.
 LINEAR = TourProfile(
     ascent=FREE_HEAD_COUNT.ascent._replace(first_rate=1),
     refinement=FREE_HEAD_COUNT.refinement._replace(first_rate=0.2),
-    rounding=StepParams(
-        0,
-        0.31,
-        0.27,
-        1,
-        0.78,
-        0.7,
-        0.28,
-        damping=0.1,
-        attraction=3,
-        forgetting=0.065,
-        common_rate=0,
-        patience=0.25,
-        longest_wait=16,
+    rounding=StepParams(0, 0.2, 0.18, 1, 0.78, 0.7, 0.28, damping=0.1, common_rate=0)._replace(
+        attraction=1.7, forgetting=0.065, patience=0.25, longest_wait=10, first_pull=0.1, last_pull=0.1
     ),
     window_rounding=StepParams(
         0, 0.24, 0.42, 1, 0.78, 2.0, 0.28, damping=0.25, attraction=4.3, forgetting=0.065, common_rate=0
     ),
     noise=0.065,
+    whole_noise=0.033,
 )
+#: The ascent and refinement of a crew that takes turns.
+ASCENT_IN_TURNS = LINEAR.ascent._replace(first_rate=0.5, long_weight=3, first_pull=0.12, last_pull=0.003)
+REFINEMENT_IN_TURNS = LINEAR.refinement._replace(first_rate=0.1, long_weight=5, first_pull=0.03)
 _CURVED_ROUNDING = StepParams(
     0, 0.14, 0.12, 1, 0.85, 1.2, 0.2, damping=0.35, attraction=0.8, forgetting=0.09, common_rate=0, own_rate=0.2
 )
@@ -51,6 +44,7 @@ CURVED = TourProfile(
     rounding=_CURVED_ROUNDING,
     window_rounding=_CURVED_ROUNDING,
     noise=0.1,
+    whole_noise=0.1,
 )
 
 
@@ -59,23 +53,23 @@ class TourParams:
     """A step over whole tours is dear, so under a clock each job gets a share of the time that is left."""
 
     ascent: Allowance = Allowance(500, 0.16)
-    refinement: Allowance = Allowance(700, 0.35)
+    refinement: Allowance = Allowance(1000, 0.35)
     #: While the first ascent compiles and runs, a helper polishes on the host for this share of the time, or sweeps.
     polish_share: float = 0.03
     early_sweeps: Allowance = Allowance(20, 0.03)
     #: The first rounding where windows follow, and where sweeps do. Without a clock a job has at most `untimed_steps`.
     rounding: Allowance = Allowance(6000, 0.7)
     rounding_for_sweeps: Allowance = Allowance(1500, 0.25)
-    #: Beyond so many people, rounding's rate and attraction fall with this power of the crew, down to this share.
+    #: Beyond so many people, a window's rate and attraction fall with this power of the crew, down to this share.
     small_crew: int = 25
     crew_power: float = 0.5
     gentlest: float = 0.25
-    #: In rounding whole tours, groups of this size take turns, up to so many, and then at this share of the speed.
-    #: Beyond so many turns, "recent" fades faster. Where there is time for 1,000 whole steps, turns do worse.
-    people_per_turn: int = 100
-    most_turns: int = 10
-    turn_speed: float = 0.85
-    turns_per_forgetting: float = 5
+    #: Whole tours take (people / `turn_crew`) ** power turns, in rounding at least two.
+    turn_crew: float = 12
+    rounding_turn_power: float = 0.52
+    ascent_turn_power: float = 0.67
+    fewest_rounding_turns: int = 2
+    most_foresight: float = 10
     untimed_steps: int = 1000
     #: Sweeps, counted over all people. Later jobs start from the best roster, and so less hot.
     sweeps: Allowance = Allowance(1500, 0.85)

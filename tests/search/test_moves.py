@@ -33,6 +33,7 @@ from sspjax._search.polish import polish
 from sspjax._search.state import BlockState
 from sspjax._search.steps import Search
 from sspjax._tuning.search import ROUNDS, Allowance, Every
+from sspjax._tuning.steps import StepParams
 from sspjax._tuning.tours import LINEAR
 
 
@@ -153,12 +154,23 @@ def test_rounding_among_listed_words_picks_only_those_and_costs_them_rightly():
 
 def test_tours_that_wait_for_their_turn_keep_their_words():
     search = search_of(sspjax.generate(2, 4, 2, 1, contracts=True))
-    block, steps = search.block, search.shape.chunk_length
-    packed, start = Packed(block, search.shape), Multipliers.neutral(block)
+    steps, packed = search.shape.chunk_length, Packed(search.block, search.shape)
 
-    def words_met(turns):
-        job = ascent_job(packed, start, LINEAR.ascent._replace(steps=steps, turns=turns))
-        return np.bincount(result_of(job).columns[0].unit).tolist()
+    def roster_after(steps, turns):
+        params = LINEAR.rounding._replace(steps=steps, turns=turns, longest_wait=turns)
+        return result_of(ascent_job(packed, Multipliers.neutral(search.block), params)).roster
 
-    assert max(words_met(1)) > 1
-    assert words_met(steps + 4) == [1] * 4  # all are priced in step 0, and none again
+    never = 2 * steps + 4  # all are priced in step 0, and none again
+    assert (roster_after(steps, never) == roster_after(2 * steps, never)).all()
+    assert search.block.cost(roster_after(steps, 1)) < search.block.cost(roster_after(steps, never))
+
+
+def test_a_pull_spreads_a_crew_even_under_prices_that_stand_still():
+    search = search_of(sspjax.generate(2, 12, 2, 1, contracts=True))
+    block, packed = search.block, Packed(search.block, search.shape)
+
+    def cost_under(pull):
+        params = StepParams(search.shape.chunk_length, 0, 0, first_pull=pull, last_pull=pull)
+        return block.cost(result_of(ascent_job(packed, Multipliers.neutral(block), params)).roster)
+
+    assert cost_under(5) < cost_under(0) / 2
