@@ -45,6 +45,13 @@ def _in_turns(params: StepParams, turns: int, foresight: float) -> StepParams:
     )
 
 
+def _rounding_in_turns(params: StepParams, turns: int) -> StepParams:
+    force = max(1, turns / TOURS.settling_turns) ** TOURS.settling_power
+    return _in_turns(params, turns, foresight=turns)._replace(
+        first_rate=params.first_rate / force, last_rate=params.last_rate * force, attraction=params.attraction * force
+    )
+
+
 class TourMoves:
     def __init__(self, search: Search, seed: int) -> None:
         self.search, self.state, self.block = search, search.state, search.block
@@ -105,8 +112,9 @@ class TourMoves:
         """Returns its roster, which may miss limits on hours."""
         params = self._profile.rounding._replace(steps=self._steps(self.search.shape, allowance))
         if self._profile is LINEAR:
-            turns = max(self._turns(TOURS.rounding_turn_power), TOURS.fewest_rounding_turns)
-            params = _in_turns(params, turns, turns)
+            params = _rounding_in_turns(
+                params, max(self._turns(TOURS.rounding_turn_power), TOURS.fewest_rounding_turns)
+            )
         guiding, noise = self.state.roster if guided else None, self._profile.whole_noise
         roster = yield from self._rounding(self._packed, self.multipliers, params, noise, allowance.share, guiding)
         self.state.offer(roster)

@@ -70,6 +70,9 @@ class TourParams:
     ascent_turn_power: float = 0.67
     fewest_rounding_turns: int = 2
     most_foresight: float = 10
+    #: Beyond so many turns a rounding needs more force to settle: attraction and last rate grow with this power.
+    settling_turns: int = 3
+    settling_power: float = 0.7
     untimed_steps: int = 1000
     #: Sweeps, counted over all people. Later jobs start from the best roster, and so less hot.
     sweeps: Allowance = Allowance(1500, 0.85)
