@@ -1,6 +1,7 @@
 """The roster as a list with clock times."""
 
 from collections.abc import Sequence
+from functools import cache, partial
 from typing import Any
 
 from sspjax._formats.sheets import csv_bytes
@@ -28,11 +29,12 @@ def roster_rows(view: View) -> list[Sequence[Any]]:
         dict(view.changes),
     )
     rows: list[list[Any]] = []
+    times = cache(partial(when, clock))
     for run in view.runs:
         rows.append(
             [
                 run.employee,
-                *when(clock, run.start, run.start + run.length),
+                *times(run.start, run.start + run.length),
                 run.length * clock.minutes,
                 run.activity,
                 run.task,

@@ -160,9 +160,12 @@ class Scheduler:
         return self._seconds.get(search, 0.0)
 
     def seconds_to_come(self, search: Search) -> float:
+        """An equal part of what is left, and more for a block that has had less than the others."""
         with self._changed:
             blocks = {own.search for own in self._routines if own.search.stop is search.stop and own.is_needed}
-        return search.stop.seconds_left * min(1, self.cores / max(len(blocks), 1))
+            mean_spent = sum(map(self.seconds_spent, blocks)) / max(len(blocks), 1)
+        left, arrears = search.stop.seconds_left, max(0, mean_spent - self.seconds_spent(search))
+        return min(left, left * self.cores / max(len(blocks), 1) + arrears)
 
     def platform_of(self, run: InstanceRun) -> str:
         """An accelerator's, if one has done any of the run's jobs."""

@@ -1,6 +1,7 @@
 """The default method's moves on the device. Each offers what it finds to the block's state."""
 
 from collections import deque
+from math import inf
 from typing import Annotated, cast
 
 import numpy as np
@@ -126,10 +127,11 @@ class DeviceMoves:
             return None
         if block is self.block and block.cost(legal) <= self.state.bound + ROUNDS.polish_gap * block.price_scale:
             return legal
+        seconds = ROUNDS.polish_share * self.search.seconds_to_come if self.search.options.timed else inf
         if not is_worth_narrowing(block):
-            return polish(block, legal, self.search.stop)
+            return polish(block, legal, self.search.stop, seconds)
         near = narrowed(block, legal, self.random)  # the host is slow to try all starts
-        return near.within(legal, polish(near.block, near.own(legal), self.search.stop))
+        return near.within(legal, polish(near.block, near.own(legal), self.search.stop, seconds))
 
     def _offer(self, roster: Roster | None) -> None:
         self.state.offer(roster)

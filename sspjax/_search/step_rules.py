@@ -25,10 +25,10 @@ def lasting(params: StepParams, steps: float) -> StepParams:
 def rounding(block: Block, steps: float, temperature: float) -> StepParams:
     """Keep ascending while each unit is drawn ever harder toward its own recent words."""
     usual = profile(block).rounding
-    speed = temperature / crowding(block) ** CROWD.rate_power
     return lasting(usual, steps)._replace(
-        first_rate=usual.first_rate * speed,
-        last_rate=usual.last_rate * speed,
+        first_rate=usual.first_rate * temperature / crowding(block) ** CROWD.rate_power,
+        last_rate=usual.last_rate * temperature,
+        forgetting=usual.forgetting / crowding(block) ** CROWD.forgetting_power,
         attraction=usual.attraction * temperature * (ROUNDS.many_starts_attraction if is_worth_narrowing(block) else 1),
     )
 

@@ -26,10 +26,10 @@ class OpeningParams:
     """The default method up to its first rounded roster. More steps give a better start, later."""
 
     #: The ascent's steps are the block's profile's. A short limit goes to a decent roster before a tight bound.
-    ascent_share: float = 0.25
+    ascent_share: float = 0.2
     other_speeds: tuple[float, float] = (0.4, 2.5)
     refinement: Allowance = Allowance(1500, 0.15)
-    rounding: Allowance = Allowance(1000, 0.5)
+    rounding: Allowance = Allowance(1000, 0.7)
     #: Fixed pieces of up to so many periods settle sooner.
     short_layers: int = 20
     short_rounding: Allowance = Allowance(500, 0.5)
@@ -85,6 +85,8 @@ class RoundParams:
     crossover_days: int = 4
     #: Within so many price scales of the bound, polishing finds nothing more.
     polish_gap: float = 10
+    #: Under a clock, polishing ends after this share of the block's remaining time.
+    polish_share: float = 0.1
     #: The bound is refined after these rounds, with steps that grow with this power of the round's number.
     refine_after: tuple[int, ...] = (1, 4, 16, 128)
     refinement: Allowance = Allowance(500, 0.06)

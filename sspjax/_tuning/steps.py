@@ -137,8 +137,9 @@ class CrowdParams:
 
     #: People at work at once, up to which nothing changes.
     small_crew: float = 40
-    #: The powers of the crowding by which rates fall, and noise and the number of steps grow.
+    #: The powers of the crowding by which the first rate and forgetting fall, and noise and the number of steps grow.
     rate_power: float = 0.4
+    forgetting_power: float = 0.15
     noise_power: float = 0.75
     steps_power: float = 0.5
 
