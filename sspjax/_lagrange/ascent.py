@@ -60,7 +60,8 @@ def step(given: Given, state: State) -> State:
     flat = flattened(tensors, prices)
     attraction = tensors.price_scale * params.attraction * (params.first_attraction + progress**LOOP.attraction_power)
     forgetting = params.forgetting * (1 - LOOP.forgetting_decay * progress)
-    results, common = [], tensors._replace(families=())
+    common = tensors._replace(families=())
+    results: list[tuple[Any, ...]] = []  # each family's pricing, recent words and memory
     for family, noise, recent, own, memory in zip(
         tensors.families, given.noise, state.recent, used.own, state.memories
     ):

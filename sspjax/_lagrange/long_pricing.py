@@ -152,7 +152,8 @@ def _in_turn(
     # A unit's old rows are read one turn early. Reading and writing them in one turn would copy the whole tables.
     def price(place: Array, carry: Any) -> Any:
         tables, (recent, latest), counts = carry
-        unit = rows(units._replace(recent=None, latest=None), place)._replace(recent=recent, latest=latest)
+        fixed = rows((units.number, units.cell, units.cost, units.task_length, units.noise), place)
+        unit = _Unit._make((*fixed, recent, latest))
         change, *new = _priced(layers, unit, now, attraction, own, counts)
         tables = jax.tree.map(
             lambda table, row: lax.dynamic_update_index_in_dim(table, row, unit.number, 0), tables, new
