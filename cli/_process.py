@@ -12,6 +12,8 @@ CANCEL = threading.Event()
 INTERRUPTED = 130
 
 _GRACE_SECONDS = 3
+# NumPy gives up the interpreter at each call. While another worker traces a program, it waits this long to get it back.
+_SWITCH_SECONDS = 0.0001
 _first_signal: float | None = None
 
 
@@ -30,6 +32,7 @@ def prepare(catch_signals: bool) -> None:
         signal.signal(number, _on_signal if catch_signals else signal.default_int_handler)
     os.environ.setdefault("XLA_PYTHON_CLIENT_PREALLOCATE", "false")  # or one process takes 75 % of a GPU
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin on cores that we need
+    sys.setswitchinterval(_SWITCH_SECONDS)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -21,7 +21,7 @@ from sspjax_cli._request import Request
 from sspjax_cli._summary import summary
 
 # Roughly what an output takes: seconds to start, and seconds per thousand shifts.
-_WRITING = {".html": (0.1, 0.2), ".xlsx": (0.2, 0.45), ".svg": (1.2, 2.0), ".png": (1.5, 3.0)}
+_WRITING = {".html": (0.1, 0.2), ".xlsx": (0.2, 0.5), ".svg": (1.2, 2.0), ".png": (1.5, 3.0)}
 
 _SHIFTS_PER_DAY = 5 / 7  # under a contract
 _CHECKING_CONTRACTS = 0.002  # seconds per person and week, beyond those for given shifts

@@ -220,7 +220,8 @@ class _Audit:
                 continue
             day[start:end] = self.activities[run.activity]
             self.cover[self.activities[run.activity], start:end] += 1
-            self.costs["activity"] += exact(employee.activity_costs.get(run.activity, 0)) * run.length
+            if cost := employee.activity_costs.get(run.activity):
+                self.costs["activity"] += exact(cost) * run.length
             if run.activity not in skills:
                 self._report(employee, start, end, f"not skilled in {run.activity!r}")
         return day

@@ -104,7 +104,7 @@ def unit_specs(instance: Instance, past: Past | None = None) -> list[UnitSpec]:
                 if isinstance(form, Tour):
                     longest, cost = min(longest, form.menu.longest_piece), np.where(on_offer, cost, np.inf)
                 if isinstance(form, GrammarDag) or activity.min_run <= longest:
-                    slots.append(Slot(letter, activity.min_run, longest, False, np.broadcast_to(cost, span)))
+                    slots.append(Slot(letter, activity.min_run, longest, False, np.full(span, cost)))
             specs.append(UnitSpec(number, start, span, form, given[start : start + span].copy(), slots))
     return specs
 

@@ -1,6 +1,6 @@
 """Periods as clock times and back. Periods are equal in elapsed time, so a night can have more or fewer of them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta, tzinfo
 from functools import lru_cache
 from typing import NamedTuple
@@ -25,6 +25,7 @@ class Clock:
     minutes: int
     zone: tzinfo
     dated: bool
+    _hours: dict[int, str] = field(default_factory=dict, init=False, repr=False, compare=False)  # asked for often
 
     @classmethod
     def of(cls, start: datetime | None, minutes: int, timezone: str | None) -> "Clock":
@@ -59,9 +60,11 @@ class Clock:
 
     def hour(self, period: int) -> str:
         """HH:MM, with the offset from UTC only where that time occurs twice."""
-        time = self.time(period)
-        twice = time.replace(fold=0).utcoffset() != time.replace(fold=1).utcoffset()
-        return time.isoformat(timespec="minutes")[11:] if twice else f"{time:%H:%M}"
+        if period not in self._hours:
+            time = self.time(period)
+            twice = time.replace(fold=0).utcoffset() != time.replace(fold=1).utcoffset()
+            self._hours[period] = time.isoformat(timespec="minutes")[11:] if twice else f"{time:%H:%M}"
+        return self._hours[period]
 
     def hours(self, start: int, end: int) -> str:
         return f"{self.hour(start)}–{self.hour(end)}"

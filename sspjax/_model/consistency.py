@@ -82,8 +82,10 @@ def _employee(instance: InstanceFields, employee: Employee, clock: Clock) -> Ite
             return
         yield from (f"shift at {clock.label(reach(shift)[0])}: {problem}" for problem in _shift(instance, shift))
     for first, second in pairwise(sorted(employee.shifts, key=lambda shift: reach(shift))):
+        if reach(first)[1] < reach(second)[0]:
+            continue
         both = f"the shifts {clock.stretch(*reach(first))} and {clock.stretch(*reach(second))}"
-        if (is_flexible(first) or is_flexible(second)) and reach(first)[1] >= reach(second)[0]:
+        if is_flexible(first) or is_flexible(second):
             yield f"the ranges let {both} overlap or touch"
         elif reach(first)[1] > reach(second)[0]:
             yield f"{both} overlap"

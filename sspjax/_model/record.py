@@ -1,5 +1,6 @@
 """The base of the public data classes: immutable, closed to unknown keys, and raising InputError."""
 
+import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
@@ -7,6 +8,8 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from sspjax import _limits
 from sspjax._errors import InputError, refuse, suggestion
+
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
 def _plain(value: Any) -> Any:
@@ -18,7 +21,7 @@ def _plain(value: Any) -> Any:
 
 
 def _printable(text: str) -> str:
-    if any(c < " " or "\x7f" <= c <= "\x9f" or "\ud800" <= c <= "\udfff" or c in "\ufffe\uffff" for c in text):
+    if _UNPRINTABLE.search(text):
         raise ValueError(f"{text!r} holds a control character")
     return text
 
@@ -60,10 +63,11 @@ class Record(BaseModel, metaclass=_RaisesInputError):
     @classmethod
     def _known_keys(cls, data: Any) -> Any:
         if isinstance(data, Mapping):
-            if "version" in cls.model_fields:
+            fields = cls.model_fields
+            if "version" in fields:
                 _known_version(data.get("version"))
-            unknown = [str(key) for key in data if key not in cls.model_fields]
-            refuse([f"unknown key {key!r:.60}{suggestion(key, cls.model_fields)}" for key in unknown])
+            unknown = [str(key) for key in data if key not in fields]
+            refuse([f"unknown key {key!r:.60}{suggestion(key, fields)}" for key in unknown])
         return data
 
 

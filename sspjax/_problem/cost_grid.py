@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import cache
 from math import gcd, inf, lcm
 
 import numpy as np
 
-from sspjax._model.exact import exact
+from sspjax._model.exact import Cost, exact
 from sspjax._typing import Floats
 
 # Whole numbers: float64 where all their sums stay below 2⁵³, and else Python's own integers in an array of objects.
@@ -32,9 +33,13 @@ class CostGrid:
 
     def count(self, costs: Floats) -> Counts:
         """The grid's own costs, in steps. What is infinite stays so."""
+        if costs.dtype == object:  # fractions are slow to sort
+            return self.array(map(cache(self._counted), costs.flat)).reshape(costs.shape)
         distinct = np.unique(costs)
-        steps = self.array(self.steps(exact(cost)) if cost < inf else inf for cost in distinct.tolist())
-        return steps[np.searchsorted(distinct, costs)]
+        return self.array(map(self._counted, distinct.tolist()))[np.searchsorted(distinct, costs)]
+
+    def _counted(self, cost: Cost) -> int | float:
+        return self.steps(exact(cost)) if cost < inf else inf
 
 
 def _divisor(values: list[Fraction]) -> Fraction:
