@@ -78,9 +78,11 @@ def layers_of(family: Family, units: Units, quantum: float, integer: type, tasks
 
 def _longest(units: Units) -> Annotated[Ints, "unit layer slot"]:
     """The longest run that may end in each layer."""
-    layer, allowed = np.arange(units.layers)[:, None], np.isfinite(units.cost)
+    layer, allowed = np.arange(units.layers, dtype=np.int32)[:, None], np.isfinite(units.cost)
     streak = layer - np.maximum.accumulate(np.where(allowed, -1, layer), 1)
-    longest = units.longest[:, None, :]
+    longest = units.longest[:, None, :].astype(np.int32)
+    if not units.is_task.any():
+        return np.minimum(streak, longest, out=streak)
     began = layer + 1 - longest
     task_fits = (began >= 0) & np.take_along_axis(allowed, np.clip(began, 0, units.layers - 1), 1)
     return np.where(units.is_task[:, None, :], longest * task_fits, np.minimum(streak, longest))

@@ -71,6 +71,8 @@ class Units:
 
     def with_tasks(self, words: Annotated[Words, "unit layer"]) -> "Units":
         """These units, bound to do exactly the tasks that the words hold."""
+        if not self.is_task.any():
+            return self
         doing = self.slots_of(words) & self.is_task[:, None]
         busy = np.asarray(doing.any(2))
         allowed = np.where(self.is_task[:, None], doing & self.charged(words)[:, :, None], ~busy[:, :, None])

@@ -83,8 +83,9 @@ def relax(block: Block, multipliers: Multipliers) -> Relaxation:
 def _cancelling(block: Block, prices: Floats, best_cover: Floats, of_rules: tuple[RuleMultipliers, ...]) -> float:
     """The size of all that may cancel within the terms: along each word, in each cell, and in the rules' prices."""
     units, usable = block.units, block.usable[:, : block.activities]
-    allowed = np.isfinite(units.cost)
-    along_words = np.where(allowed, np.abs(units.priced(prices)) - np.minimum(units.cost, 0), 0).max(2).sum()
+    sizes = units.priced(np.abs(prices))
+    np.subtract(sizes, units.cost, out=sizes, where=units.cost < 0)  # in place, since tours make it large
+    along_words = sizes.max(2, where=np.isfinite(units.cost), initial=0).sum()
     kinks = sum(np.abs(kink) * (kink % 1 > 0) for kink in (block.cover.demand, block.cover.most))
     fractional = kinks * (block.box[1] - block.box[0])
     in_cells = (np.abs(prices[:, : block.activities]) * (np.abs(best_cover) + 1) + fractional)[usable].sum()

@@ -155,6 +155,6 @@ class Packed:
         return FamilyTensors(
             layers,
             cell=fitted(cell.T, slots, 0, np.int32),
-            cost=self._laid_out(family, np.nan_to_num(units.cost, posinf=0.0) / self.quantum),
+            cost=self._laid_out(family, np.nan_to_num(units.cost / self.quantum, copy=False, posinf=0.0)),
             task_length=fitted((units.longest * units.is_task).T, slots, 0, self.real) if shape.modes else None,
         )

@@ -212,9 +212,10 @@ class Block:
     @cached_property
     def usable(self) -> Annotated[Bools, "period letter"]:
         """The cells in which some unit may pay."""
-        unit, layer, slot = np.nonzero(np.isfinite(self.units.cost))
         usable = np.zeros(self.cells, bool)
-        usable[self.units.start[unit] + layer, self.units.letter[unit, slot]] = True
+        for start, letter, cost in zip(self.units.start, self.units.letter, self.units.cost):  # singly, to save memory
+            layer, slot = np.nonzero(np.isfinite(cost))
+            usable[start + layer, letter[slot]] = True
         return usable
 
     @cached_property

@@ -34,7 +34,7 @@ class DeviceMoves:
         self.random = search.random(seed)
         self.days = days_of(self.block.units)
         self.is_large_crew = any(day.sum() > ROUNDS.large_crew for day in self.days)
-        self._packed = Packed(self.block, search.shape)
+        self._packed = search.packed
         self._profile = step_rules.profile(self.block)
         self._pooled: deque[list[Columns]] = deque(maxlen=MIP.pooled_jobs)
         self._part_shapes: dict[int, Shape] = {}

@@ -9,7 +9,6 @@ from math import inf
 
 from sspjax._lagrange.bound import Multipliers
 from sspjax._lagrange.jobs import JobResult, among_words, ascent_job
-from sspjax._lagrange.tensors import Packed
 from sspjax._mip.request import Effort
 from sspjax._mip.set_cover import listed, merged, promising, set_cover
 from sspjax._problem.block import Columns
@@ -49,7 +48,7 @@ def _round_among(search: Search, columns: Columns) -> Steps[None]:
     """Ascent and rounding as in the default method, but every word is one of the columns."""
     block, state, random = search.block, search.state, search.random(0)
     assert state.relaxation
-    packed, profile = Packed(block, search.shape), step_rules.profile(block)
+    packed, profile = search.packed, step_rules.profile(block)
     words = listed(block, state.relaxation.prices, columns, PUBLISHED.mh_listed_words)
     job = ascent_job(packed, Multipliers.neutral(block), profile.ascent)
     found: JobResult = yield among_words(job, *words).within(PUBLISHED.mh_ascent_share)

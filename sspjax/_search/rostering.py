@@ -76,16 +76,24 @@ def _is_lumpy(moves: TourMoves) -> bool:
 
 
 def _round(moves: TourMoves, number: int) -> Steps[None]:
-    block = moves.block
+    """Tasks and given shifts have rounds of their own. Tours are swept where rounding may miss their hours."""
     yield None
-    if (block.has_rules or len(moves.tours) < len(block.units)) and TOURS.held_shifts.includes(number):
+    has_more_than_tours = moves.block.has_rules or len(moves.tours) < len(moves.block.units)
+    if has_more_than_tours and TOURS.held_shifts.includes(number):
         yield from moves.round_held_shifts()
     elif moves.state.roster is None:
         yield from _first_round(moves)
-    elif moves.prices_hours:
-        is_hot = len(moves.tours) <= TOURS.small_crew and TOURS.hot_rounds.includes(number)
-        yield from moves.sweep(moves.state.roster, TOURS.hot_sweeps if is_hot else TOURS.later_sweeps)
-    elif TOURS.small_crew_sweeps.includes(number) and _is_lumpy(moves):
+    else:
+        yield from (_sweep_round if moves.prices_hours else _rounding_round)(moves, number)
+
+
+def _sweep_round(moves: TourMoves, number: int) -> Steps[None]:
+    is_hot = len(moves.tours) <= TOURS.small_crew and TOURS.hot_rounds.includes(number)
+    return moves.sweep(moves.state.roster, TOURS.hot_sweeps if is_hot else TOURS.later_sweeps)
+
+
+def _rounding_round(moves: TourMoves, number: int) -> Steps[None]:
+    if TOURS.small_crew_sweeps.includes(number) and _is_lumpy(moves):
         yield from moves.sweep(moves.state.roster, TOURS.first_sweeps, TOURS.short_sweeps)
     elif TOURS.whole.includes(number):
         yield from moves.round_whole(TOURS.later_rounding, guided=True)

@@ -3,12 +3,14 @@
 import logging
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
 from sspjax._lagrange.jobs import Job
 from sspjax._lagrange.shape import Shape
+from sspjax._lagrange.tensors import Packed
 from sspjax._mip.request import Solver, SolverFailure
 from sspjax._model.options import Options
 from sspjax._model.stop import Stop
@@ -45,6 +47,11 @@ class Search:
     @property
     def block(self) -> Block:
         return self.state.block
+
+    @cached_property
+    def packed(self) -> Packed:
+        """The whole block's tensors, which all its seeds share."""
+        return Packed(self.block, self.shape)
 
     @property
     def seconds_spent(self) -> float:

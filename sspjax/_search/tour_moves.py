@@ -1,7 +1,6 @@
 """The default method's moves on a block with tours. Each offers what it finds to the block's state."""
 
 from dataclasses import replace
-from functools import cached_property
 from math import inf
 from typing import Any, cast
 
@@ -17,7 +16,7 @@ from sspjax._problem.part import block_of
 from sspjax._problem.rules import repaired
 from sspjax._problem.tour_parts import days_part, held_shifts
 from sspjax._search.device_moves import DeviceMoves
-from sspjax._search.perturbation import guide
+from sspjax._search.perturbation import Perturbation, guide
 from sspjax._search.state import BlockState
 from sspjax._search.steps import Search, Steps
 from sspjax._tuning.device import PADDING
@@ -63,10 +62,6 @@ class TourMoves:
         self._next_window = seed * (self.days // 2 + 1)
         self._window_shapes: dict[int, Shape] = {}
 
-    @cached_property
-    def _packed(self) -> Packed:
-        return Packed(self.block, self.search.shape)
-
     @property
     def prices_hours(self) -> bool:
         """Whether rounding may miss limits on hours, so that sweeps must follow it."""
@@ -95,7 +90,7 @@ class TourMoves:
         params = (
             _in_turns(in_turns._replace(steps=steps), turns, turns - 1) if turns > 1 else at_once._replace(steps=steps)
         )
-        found: JobResult = yield ascent_job(self._packed, self.multipliers, params).within(allowance.share)
+        found: JobResult = yield ascent_job(self.search.packed, self.multipliers, params).within(allowance.share)
         self.state.certify(found.multipliers)
         self.state.offer(found.roster)
 
@@ -103,10 +98,12 @@ class TourMoves:
         self, packed: Packed, start: Multipliers, params: StepParams, noise: float, share: float, guiding: Roster | None
     ) -> Steps[Roster | None]:
         block = packed.block
-        bias = noise * self.random.random(block.units.cost.shape)
-        bias += 0 if guiding is None else guide(block, guiding, self.random)
-        found: JobResult = yield ascent_job(packed, start, params, bias).within(share)
+        found: JobResult = yield ascent_job(packed, start, params, self._bias(block, noise, guiding)).within(share)
         return repaired(block, found.roster, self.search.stop)
+
+    def _bias(self, block: Block, noise: float, guiding: Roster | None) -> Perturbation:
+        bias = noise * self.random.random(block.units.cost.shape)
+        return bias if guiding is None else bias + guide(block, guiding, self.random)
 
     def round_whole(self, allowance: Allowance, guided: bool = False) -> Steps[Roster | None]:
         """Returns its roster, which may miss limits on hours."""
@@ -116,7 +113,9 @@ class TourMoves:
                 params, max(self._turns(TOURS.rounding_turn_power), TOURS.fewest_rounding_turns)
             )
         guiding, noise = self.state.roster if guided else None, self._profile.whole_noise
-        roster = yield from self._rounding(self._packed, self.multipliers, params, noise, allowance.share, guiding)
+        roster = yield from self._rounding(
+            self.search.packed, self.multipliers, params, noise, allowance.share, guiding
+        )
         self.state.offer(roster)
         return roster
 

@@ -106,6 +106,8 @@ class TaskRule(SideRule):
     def in_part(self, part: Block, periods: Ints, held: Annotated[Ints, "_period _letter"] | None) -> Block:
         """Only the tasks that are not held, at the times that the held ones leave them."""
         tasks, units, activities = self.tasks, part.units, part.activities
+        if not len(tasks):
+            return part
         starters = np.zeros((0, part.modes), int) if held is None else held[:, activities:]
         first, last = self._windows(starters)
         task = np.concatenate([np.full(activities, -1), tasks.task, [-1]])[units.letter]  # -1 where a slot has none
