@@ -6,6 +6,7 @@ from itertools import count
 
 from sspjax._lagrange.level import level_multipliers
 from sspjax._model.stop import Stop
+from sspjax._problem.block import Roster
 from sspjax._search import mip_moves
 from sspjax._search.polish import polish
 from sspjax._search.steps import Search, Steps
@@ -41,11 +42,9 @@ def assist(search: Search, seed: int) -> Steps[None]:
             polish(search.block, state.roster, Stop(time.monotonic() + TOURS.polish_share * search.seconds_to_come))
         )
     while not state.has_ascended:
-        yield from (
-            moves.sweep(state.roster, TOURS.later_sweeps, TOURS.early_sweeps)
-            if moves.prices_hours
-            else _round(moves, 1)
-        )
+        if state.roster is None:
+            yield from _round(moves, 1)
+        yield from moves.sweep(state.roster, TOURS.later_sweeps, TOURS.early_sweeps)
     yield from moves.refine()
     yield from _first_round(moves)
     for number in count(1):
@@ -64,9 +63,15 @@ def _first_bound(moves: TourMoves) -> Steps[None]:
 
 
 def _first_round(moves: TourMoves) -> Steps[None]:
-    roster = yield from moves.round_whole(TOURS.rounding_for_sweeps if moves.prices_hours else TOURS.rounding)
     if moves.prices_hours:
+        roster = yield from moves.round_whole(TOURS.rounding_for_sweeps)
         yield from moves.sweep(roster, TOURS.first_sweeps)
+    else:
+        yield from _finish(moves, (yield from moves.round_whole(TOURS.rounding)))
+
+
+def _finish(moves: TourMoves, roster: Roster | None) -> Steps[None]:
+    return moves.sweep(roster, TOURS.gentle_sweeps, TOURS.finishing_sweeps)
 
 
 def _is_lumpy(moves: TourMoves) -> bool:
@@ -95,8 +100,10 @@ def _sweep_round(moves: TourMoves, number: int) -> Steps[None]:
 def _rounding_round(moves: TourMoves, number: int) -> Steps[None]:
     if TOURS.small_crew_sweeps.includes(number) and _is_lumpy(moves):
         yield from moves.sweep(moves.state.roster, TOURS.first_sweeps, TOURS.short_sweeps)
+    elif TOURS.gentle_rounds.includes(number):
+        yield from _finish(moves, moves.state.roster)
     elif TOURS.whole.includes(number):
-        yield from moves.round_whole(TOURS.later_rounding, guided=True)
+        yield from _finish(moves, (yield from moves.round_whole(TOURS.later_rounding, guided=True)))
     else:
         attempts = TOURS.window_attempts if moves.state.has_ascended else 1
         yield from moves.round_window(TOURS.window_days[number % len(TOURS.window_days)], attempts)

@@ -54,7 +54,7 @@ class TourParams:
 
     ascent: Allowance = Allowance(500, 0.16)
     refinement: Allowance = Allowance(1000, 0.35)
-    #: While the first ascent compiles and runs, a helper polishes on the host for this share of the time, or sweeps.
+    #: While the first ascent compiles and runs, a helper polishes on the host for this share of the time, then sweeps.
     polish_share: float = 0.03
     early_sweeps: Allowance = Allowance(20, 0.03)
     #: The first rounding where windows follow, and where sweeps do. Without a clock a job has at most `untimed_steps`.
@@ -80,6 +80,10 @@ class TourParams:
     greedy_sweeps: int = 2
     first_sweeps: SweepParams = SweepParams(0, first_trust=0.4, first_noise=0.9)
     later_sweeps: SweepParams = SweepParams(0, first_trust=0.5, first_noise=0.8)
+    #: A rounding can settle with a cell or two short. Gentle sweeps follow it to mend that, and recur in these rounds.
+    gentle_sweeps: SweepParams = SweepParams(0, first_trust=0.4, first_noise=0.4, last_noise=0.1, penalty_growth=0.2)
+    finishing_sweeps: Allowance = Allowance(100, 0.3)
+    gentle_rounds: Every = Every(2, 1)
     #: A small crew has the time to start afresh in these rounds.
     hot_rounds: Every = Every(2, 1)
     hot_sweeps: SweepParams = SweepParams(0, first_trust=0.4, first_noise=2, last_noise=0.8)
