@@ -189,7 +189,7 @@ def growth(contracts: bool = False, steps: int = 250) -> str:
 
 
 def tour_growth() -> str:
-    return growth(contracts=True, steps=10)
+    return growth(contracts=True, steps=50)  # whole chunks at every size
 
 
 if __name__ == "__main__":
