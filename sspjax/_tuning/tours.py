@@ -57,7 +57,7 @@ class TourParams:
     #: While the first ascent compiles and runs, a helper polishes on the host for this share of the time, then sweeps.
     polish_share: float = 0.03
     early_sweeps: Allowance = Allowance(20, 0.03)
-    #: The first rounding where windows follow, and where sweeps do. Without a clock a job has at most `untimed_steps`.
+    #: The first rounding, shorter where sweeps do most of the work. Without a clock a job has at most `untimed_steps`.
     rounding: Allowance = Allowance(6000, 0.7)
     rounding_for_sweeps: Allowance = Allowance(1500, 0.25)
     #: Beyond so many people, a window's rate and attraction fall with this power of the crew, down to this share.
