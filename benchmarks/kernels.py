@@ -178,7 +178,7 @@ def growth(contracts: bool = False, steps: int = 250) -> str:
         for _ in ("cold", "warm"):
             began = time.perf_counter()
             for job in jobs:
-                run_to_end(target, [Ticket(job)])
+                run_to_end(target, Ticket(job))
         took = (time.perf_counter() - began) / steps
         arrays = sum(leaf.nbytes for job in jobs for leaf in jax.tree.leaves((job.given, job.state)))
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3

@@ -143,16 +143,16 @@ def every_feature():
 
 def result_of(job):
     """From the best device."""
-    run_to_end(Target(jax.local_devices()[0]), [ticket := Ticket(job)])
+    run_to_end(Target(jax.local_devices()[0]), ticket := Ticket(job))
     return ticket.result
 
 
-def watch_batches(patch, seen):
-    """Note the size of each batch that the host runs."""
+def watch_jobs(patch, seen):
+    """Note each job that the host runs."""
 
-    def watched(target, tickets):
-        seen.append(len(tickets))
-        return run_to_end(target, tickets)
+    def watched(target, ticket):
+        seen.append(ticket.job)
+        run_to_end(target, ticket)
 
     patch.setattr("sspjax._runtime.scheduler.run_to_end", watched)
 

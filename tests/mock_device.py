@@ -13,7 +13,7 @@ class MockAccelerator(Target):
 
     def __init__(self, slowness=0, device=None):
         super().__init__(device or jax.local_devices(backend="cpu")[0])
-        self.platform, self.rows_in_turn, self.slowness = "gpu", False, slowness
+        self.platform, self.is_cpu, self.slowness = "gpu", False, slowness
         self.live_rows = []  # of each call
 
     def program(self, job, given, state):

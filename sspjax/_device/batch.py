@@ -53,10 +53,10 @@ class Batch:
         self.chunk, rows = self._job.packed.shape.chunk_length, target.rows(self._job)
         self.tickets: list[Ticket | None] = [*tickets, *[None] * (rows - len(tickets))]
         pairs = [(job.given, job.state) for job in (own.job if own else self._job for own in self.tickets)]
-        stacked = jax.tree.map(lambda *parts: np.stack(parts), *pairs)
+        stacked = jax.tree.map(lambda *parts: np.array(parts), *pairs)
         with settings(self._job.packed.shape.wide):
             self._program = target.program(self._job, *stacked)
-            self._given, self._state = jax.device_put(stacked, target.device)
+            self._given, self._state = target.placed(stacked)
         self.seconds_per_step = 0.0  # of all rows together, as last measured
         for ticket in tickets:
             self._begin(ticket)
@@ -83,7 +83,7 @@ class Batch:
     def advance(self) -> list[Ticket]:
         """Run one chunk. Returns the tickets that leave."""
         leaving = self.drop_unwanted()
-        if not (live := self.live):
+        if not self.live:
             return leaving
         with settings(self._job.packed.shape.wide):
             began = time.monotonic()
@@ -93,7 +93,7 @@ class Batch:
             for row, ticket in enumerate(self.tickets):
                 if ticket:
                     ticket.steps += self.chunk
-                    ticket.seconds += seconds / len(live) if self._target.rows_in_turn else seconds
+                    ticket.seconds += seconds
                 if ticket and finished[row]:
                     ticket.result, self.tickets[row] = ticket.job.result(self._outputs(row)), None
                     leaving.append(ticket)
@@ -107,7 +107,7 @@ class Batch:
         try:
             leaves, flags = self._program(jax.tree.leaves(given), leaves)
             self._state = jax.tree.unflatten(tree, leaves)
-            return jax.device_get(flags)
+            return np.asarray(flags)
         except Exception as error:
             if "RESOURCE_EXHAUSTED" not in str(error) and PROGRAMS.evict(self._program, error):
                 raise StaleProgram from error
@@ -115,10 +115,8 @@ class Batch:
 
     def _outputs(self, row: int) -> Any:
         outputs = self._job.loop.outputs(self._state)
-        if (
-            self._target.rows_in_turn
-        ):  # it shares the host's memory, and a slice on the device would have to be compiled
-            return jax.tree.map(lambda whole: np.array(whole[row]), jax.device_get(outputs))
+        if self._target.is_cpu:  # it shares the host's memory, and a slice on the device would have to be compiled
+            return jax.tree.map(lambda whole: np.array(np.asarray(whole)[row]), outputs)
         return jax.device_get(_row_of(outputs, row))
 
 
@@ -126,17 +124,15 @@ class StaleProgram(Exception):
     """A program from the cache has failed, and is evicted. The batch's jobs can be run again."""
 
 
-def run_to_end(target: Target, tickets: list[Ticket]) -> float:
-    """On the calling thread. Returns the seconds that one step of one job took."""
-    waiting = list(tickets)
-    while waiting:
-        rows = target.rows(waiting[0].job)
+def run_to_end(target: Target, ticket: Ticket) -> None:
+    """On the calling thread."""
+    while True:
+        rows = target.rows(ticket.job)
         try:
-            batch = Batch(target, waiting[:rows])
+            batch = Batch(target, [ticket])
             while batch.live:
-                left = batch.advance()
-                waiting = [ticket for ticket in waiting if ticket not in left]
+                batch.advance()
+            return
         except Exception as error:
-            if not isinstance(error, StaleProgram) and not target.can_shrink(waiting[0].job, rows, error):
+            if not isinstance(error, StaleProgram) and not target.can_shrink(ticket.job, rows, error):
                 raise
-    return sum(ticket.seconds for ticket in tickets) / max(1, sum(ticket.steps for ticket in tickets))

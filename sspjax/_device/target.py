@@ -19,7 +19,7 @@ from sspjax._tuning.device import BATCH
 class Target:
     def __init__(self, device: Any) -> None:
         self.device, self.platform = device, device.platform
-        self.rows_in_turn = device.platform == "cpu"
+        self.is_cpu = device.platform == "cpu"
         chosen = os.environ.get("SSPJAX_KERNELS")
         self.is_fused = chosen == "fused" or (chosen != "plain" and device.platform == "gpu")
         self._checked: set[Any] = set()
@@ -27,15 +27,22 @@ class Target:
         self._halvings: dict[tuple, int] = {}
 
     def rows(self, job: Job) -> int:
-        """How many such jobs one batch takes."""
+        """How many such jobs one batch takes. On a CPU, more than one would only take longer to compile."""
+        if self.is_cpu:
+            return 1
         work = job.packed.shape.work
-        if self.rows_in_turn:
-            rows = min(BATCH.cpu_rows, BATCH.cpu_work // work)
-        else:
-            memory = (self.device.memory_stats() or {}).get("bytes_limit", BATCH.unknown_memory)
-            each = BATCH.scratch_factor * sum(leaf.nbytes for leaf in jax.tree.leaves((job.given, job.state)))
-            rows = min(BATCH.accelerator_rows, BATCH.accelerator_work // work, int(BATCH.memory_share * memory / each))
+        memory = (self.device.memory_stats() or {}).get("bytes_limit", BATCH.unknown_memory)
+        each = BATCH.scratch_factor * sum(leaf.nbytes for leaf in jax.tree.leaves((job.given, job.state)))
+        rows = min(BATCH.accelerator_rows, BATCH.accelerator_work // work, int(BATCH.memory_share * memory / each))
         return max(1, rows >> self._halvings.get(job.key, 0))
+
+    def placed(self, arrays: Any) -> Any:
+        """A tree of the host's arrays, ready for a program."""
+        if not self.is_cpu:
+            return jax.device_put(arrays, self.device)
+        return jax.tree.map(
+            lambda own: own if own.nbytes <= BATCH.passed_bytes else jax.device_put(own, self.device), arrays
+        )
 
     def can_shrink(self, job: Job, rows: int, error: Exception) -> bool:
         """After a batch of so many rows failed. Where memory ran out, later ones have half as many."""

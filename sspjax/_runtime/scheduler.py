@@ -1,10 +1,10 @@
-"""Worker threads that advance the methods, and gather their device jobs into batches.
+"""Worker threads that advance the methods, and run their jobs.
 
-Each worker takes whatever is most urgent, a batch for the CPU or a step of a method. Jobs for an accelerator go to its
+Each worker takes whatever is most urgent, a job for the CPU or a step of a method. Jobs for an accelerator go to its
 dispatcher. JAX and SCIP release the GIL. A routine's results never depend on its batch or its turn, which makes runs of
 fixed rounds repeatable.
 
-All bookkeeping is the scheduler's, under one lock. A worker is handed its routines and hands back an outcome for each.
+All bookkeeping is the scheduler's, under one lock. A worker is handed a routine and hands back an outcome.
 """
 
 import logging
@@ -16,7 +16,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import count
-from math import ceil, inf
+from math import inf
 from typing import Any, NamedTuple, cast
 from weakref import WeakKeyDictionary, WeakSet
 
@@ -172,21 +172,19 @@ class Scheduler:
         return (self.accelerators.dispatchers[0].target if run in self._accelerated else self._host).platform
 
     def _work(self) -> None:
-        while batch := self._take():
+        while routine := self._take():
             try:
-                outcomes = self._run_jobs(batch) if batch[0].job else [self._advance(batch[0])]
+                outcome = self._run_job(routine) if routine.job else self._advance(routine)
             except Exception as error:
                 logging.getLogger(__name__).exception("the search failed")
-                outcomes = [_Outcome(0.0, ended=True, error=error)] * len(batch)
+                outcome = _Outcome(0.0, ended=True, error=error)
             finally:
-                self._charge(batch, working=False)
-            self._record(batch, outcomes)
+                self._charge(routine, working=False)
+            self._record(routine, outcome)
 
-    def _charge(self, batch: list[_Routine], working: bool) -> None:
+    def _charge(self, routine: _Routine, working: bool) -> None:
         """A worker has its share of the time that passes, which is all of it when only one has anything to do."""
-        share = working / max(1, min(self.cores, len(self._routines)))
-        for routine in batch:
-            routine.search.stop.charge(routine, share / len(batch))
+        routine.search.stop.charge(routine, working / max(1, min(self.cores, len(self._routines))))
 
     def _ticket(self, routine: _Routine, begun: Callable[[], None], is_dispatched: bool = False) -> Ticket:
         def begin() -> float:
@@ -197,11 +195,12 @@ class Scheduler:
 
         return Ticket(cast(Job, routine.job), lambda: routine.is_needed, begin)
 
-    def _run_jobs(self, batch: list[_Routine]) -> list[_Outcome]:
-        tickets = [self._ticket(routine, lambda: self._charge(batch, working=True)) for routine in batch]
-        if pace := run_to_end(self._host, tickets):
-            self.accelerators.host_seconds_per_step[tickets[0].job.key] = pace
-        return [_Outcome(ticket.seconds, result=ticket.result) for ticket in tickets]
+    def _run_job(self, routine: _Routine) -> _Outcome:
+        ticket = self._ticket(routine, lambda: self._charge(routine, working=True))
+        run_to_end(self._host, ticket)
+        if ticket.steps:
+            self.accelerators.host_seconds_per_step[ticket.job.key] = ticket.seconds / ticket.steps
+        return _Outcome(ticket.seconds, result=ticket.result)
 
     def _dispatch(self, routine: _Routine) -> None:
         """Send the routine's new job to an accelerator, if that is where it belongs."""
@@ -219,50 +218,51 @@ class Scheduler:
 
     def _deliver(self, tickets: list[Ticket], error: Exception | None) -> None:
         with self._changed:
-            tickets = [ticket for ticket in tickets if ticket in self._dispatched]  # the others were trials
-            batch = [self._dispatched.pop(ticket) for ticket in tickets]
-            self._accelerated.update(own.run for own, ticket in zip(batch, tickets) if ticket.result is not None)
-            self._charge(batch, working=False)
-            # An extra seed's time counts for nothing, or its many rows would use up the block's turns.
-            seconds = (ticket.seconds * (not own.is_extra) for own, ticket in zip(batch, tickets))
-            self._record(batch, [_Outcome(s, None, t.result, bool(error), error) for s, t in zip(seconds, tickets)])
+            for ticket in tickets:
+                if (routine := self._dispatched.pop(ticket, None)) is None:  # a trial
+                    continue
+                if ticket.result is not None:
+                    self._accelerated.add(routine.run)
+                self._charge(routine, working=False)
+                # An extra seed's time counts for nothing, or its many rows would use up the block's turns.
+                seconds = 0.0 if routine.is_extra else ticket.seconds
+                self._record(routine, _Outcome(seconds, result=ticket.result, ended=bool(error), error=error))
+            self._changed.notify_all()  # rows may have come free
 
     def _advance(self, routine: _Routine) -> _Outcome:
         began = time.monotonic()
-        self._charge([routine], working=True)
+        self._charge(routine, working=True)
         try:
             job = routine.steps.send(routine.result)
         except (StopIteration, Stopped):
             return _Outcome(time.monotonic() - began, ended=True)
         return _Outcome(time.monotonic() - began, job=job)
 
-    def _record(self, batch: list[_Routine], outcomes: list[_Outcome]) -> None:
+    def _record(self, routine: _Routine, outcome: _Outcome) -> None:
         with self._changed:
-            for routine, outcome in zip(batch, outcomes):
-                routine.job, routine.result, routine.busy = outcome.job, outcome.result, False
-                self._seconds[routine.search] = self.seconds_spent(routine.search) + outcome.seconds
-                routine.key = outcome.job.key if outcome.job else routine.key
-                self._dispatch(routine)
-                if outcome.ended and routine in self._routines:
-                    self._routines.remove(routine)
-                if outcome.error:
-                    problem = f"the search failed ({outcome.error!r:.500}); keeping the best roster so far"
-                    routine.search.state.report(problem)
-                    self.end(routine.run, "error")
+            routine.job, routine.result, routine.busy = outcome.job, outcome.result, False
+            self._seconds[routine.search] = self.seconds_spent(routine.search) + outcome.seconds
+            routine.key = outcome.job.key if outcome.job else routine.key
+            self._dispatch(routine)
+            if outcome.ended and routine in self._routines:
+                self._routines.remove(routine)
+            if outcome.error:
+                problem = f"the search failed ({outcome.error!r:.500}); keeping the best roster so far"
+                routine.search.state.report(problem)
+                self.end(routine.run, "error")
             self._changed.notify_all()
 
-    def _take(self) -> list[_Routine]:
-        """Waits for work. Empty once the scheduler is closed."""
+    def _take(self) -> _Routine | None:
+        """Waits for work. None once the scheduler is closed."""
         with self._changed:
             while not self._closed:
                 self._add_seed()
-                if ready := sorted((own for own in self._routines if not own.busy and own.is_needed), key=self._turn):
-                    batch = self._batch(ready)
-                    for routine in batch:
-                        routine.busy = True
-                    return batch
+                if ready := [own for own in self._routines if not own.busy and own.is_needed]:
+                    routine = min(ready, key=self._turn)
+                    routine.busy = True
+                    return routine
                 self._changed.wait()
-            return []
+            return None
 
     def _turn(self, routine: _Routine) -> tuple:
         """Results first, so that jobs queue up; then the oldest instance; then the most gap for the time spent."""
@@ -271,13 +271,6 @@ class Scheduler:
         if state.under_way and state.gap > 0:
             gap = min(gap, state.gap)
         return routine.result is None and spent > 0, self._runs.index(routine.run), spent / gap
-
-    def _batch(self, ready: list[_Routine]) -> list[_Routine]:
-        first = ready[0].job
-        if first is None:
-            return ready[:1]
-        alike = [routine for routine in ready if routine.job and routine.job.key == first.key]
-        return alike[: min(self._host.rows(first), ceil(len(alike) / self.cores))]  # other cores want their share
 
     def _add_seed(self) -> None:
         """Where an accelerator's rows or the cores would idle, give the neediest block one more seed."""

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import count
 
+from sspjax._problem.block import Block
 from sspjax._problem.narrowed import is_worth_narrowing
 from sspjax._search import mip_moves
 from sspjax._search.device_moves import DeviceMoves
 from sspjax._search.step_rules import crowding
 from sspjax._search.steps import Search, Steps
-from sspjax._tuning.search import MIP, OPENING, ROUNDS
+from sspjax._tuning.search import MIP, OPENING, ROUNDS, Allowance
 from sspjax._tuning.steps import CROWD
 
 
@@ -53,10 +54,17 @@ def _first_bound(moves: DeviceMoves, mips: mip_moves.MipTime) -> Steps[None]:
             yield from mips.run(partial(mip_moves.dive, search, mip_moves.arcs_allowed(search, 0)))
 
 
+def _first_rounding(block: Block) -> Allowance:
+    if not block.has_fixed_head_count:
+        return OPENING.rounding
+    if len(block.units) <= OPENING.few_units:
+        return OPENING.rounding_of_few
+    return OPENING.short_rounding if block.units.layers <= OPENING.short_layers else OPENING.rounding
+
+
 def _first_round(moves: DeviceMoves) -> Steps[None]:
     block = moves.block
-    is_short = block.has_fixed_head_count and block.units.layers <= OPENING.short_layers
-    yield from moves.round_whole(OPENING.short_rounding if is_short else OPENING.rounding)
+    yield from moves.round_whole(_first_rounding(block))
     if moves.state.gap < OPENING.tilt_gap * block.price_scale:
         yield from moves.tilt(OPENING.tilt)
 

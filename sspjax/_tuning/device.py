@@ -80,9 +80,9 @@ class BatchParams:
     lazy_chunk_work: int = 600_000_000
     #: The lengths that a chunk may have. Each divides the first, and so does the length of every job.
     chunk_lengths: tuple[int, ...] = (250, 125, 50, 25, 10, 5, 1)
-    #: The most work per step, and rows, in one batch.
-    cpu_work: int = 1_000_000
-    cpu_rows: int = 4
+    #: On a CPU, arrays of up to so many bytes go along with each call, which is quicker than placing them once.
+    passed_bytes: int = 65_536
+    #: The most work per step, and rows, in one batch of an accelerator.
     accelerator_work: int = 200_000_000
     accelerator_rows: int = 64
     #: One batch may take this share of an accelerator's memory. A row needs so many times the size of its job.

@@ -33,6 +33,9 @@ class OpeningParams:
     #: Fixed pieces of up to so many periods settle sooner.
     short_layers: int = 20
     short_rounding: Allowance = Allowance(500, 0.5)
+    #: Up to so many fixed pieces settle sooner still: nine such days in ten end at their optimum.
+    few_units: int = 24
+    rounding_of_few: Allowance = Allowance(250, 0.5)
     #: Tilted ascents are tried at once where the gap is under so many price scales, as they may then be the proof.
     tilt_gap: float = 40
     tilt: Allowance = Allowance(250, 0.1)

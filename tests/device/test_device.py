@@ -150,7 +150,7 @@ def test_a_batch_that_runs_out_of_memory_is_split(monkeypatch):
 def test_a_job_is_cut_to_its_share_of_the_time_and_still_returns():
     job = rounding(packed(shop()))
     job.given = job.given._replace(params=job.given.params._replace(steps=np.float32(10**7)))
-    run_to_end(Target(jax.local_devices()[0]), [ticket := Ticket(job.within(0.1), begin=lambda: 1.0)])
+    run_to_end(Target(jax.local_devices()[0]), ticket := Ticket(job.within(0.1), begin=lambda: 1.0))
     assert 250 <= ticket.steps < 10**6
     assert job.packed.block.cost(ticket.result.roster) == 30
 

@@ -3,7 +3,7 @@ import shutil
 
 import oracle
 import pytest
-from helpers import SHOP, assert_solved, cli, scaled, shop, watch_batches, with_grammar
+from helpers import SHOP, assert_solved, cli, scaled, shop, watch_jobs, with_grammar
 from strategies import small_instance
 
 import sspjax
@@ -14,7 +14,7 @@ def summary(folder):
 
 
 @pytest.mark.filterwarnings("ignore:.*task")
-def test_results_are_valid_whatever_shares_the_batch(monkeypatch):
+def test_results_are_valid_whatever_shares_a_program(monkeypatch):
     candidates = [small_instance(seed, (2, 3), whole=True, tasks=2 * (seed % 3 == 0)) for seed in range(12)]
     cases = [(instance, best) for instance in candidates if (best := oracle.mip(instance)) < float("inf")]
     cases += [
@@ -22,11 +22,10 @@ def test_results_are_valid_whatever_shares_the_batch(monkeypatch):
         for (i, best), factor in zip([c for c in cases if not c[0].tasks], (1e-4, 1e5))
     ]
     cases.append((with_grammar(), oracle.brute_force(with_grammar())))
-    monkeypatch.setattr("sspjax._runtime.scheduler.core_count", lambda: 2)  # with more, each job has a core to itself
-    watch_batches(monkeypatch, shared := [])
+    watch_jobs(monkeypatch, jobs := [])
     for (instance, best), solution in zip(cases, sspjax.solve_many([instance for instance, _ in cases]), strict=True):
         assert_solved(instance, solution, best)
-    assert max(shared) > 1
+    assert len({job.packed.shape for job in jobs}) < len({id(job.packed.block) for job in jobs})
 
 
 def test_a_warning_names_its_instance():

@@ -4,7 +4,7 @@ from math import inf
 
 import oracle
 import pytest
-from helpers import EXAMPLES, assert_solved, proofs_from_poor_starts, watch_batches
+from helpers import EXAMPLES, assert_solved, proofs_from_poor_starts, watch_jobs
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from strategies import crowded_instance, grammar_instance, seeds, several_days, small_instance
@@ -114,7 +114,7 @@ def test_a_search_cut_short_is_still_honest(seed, jobs):
     """The time runs out after so many jobs on the device."""
     instance, done = crowded_instance(seed), []
     with pytest.MonkeyPatch.context() as patch:
-        watch_batches(patch, done)
+        watch_jobs(patch, done)
         patch.setattr("sspjax._runtime.scheduler.racing", lambda *_: None)
         patch.setattr(Stop, "seconds_left", property(lambda stop: 60.0 * (len(done) <= jobs and not stop._requested)))
         solution = sspjax.solve(instance)
