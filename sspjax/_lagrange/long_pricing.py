@@ -1,5 +1,6 @@
 """One pricing of a long family. Its units are priced one after another, and those that have settled less often."""
 
+from functools import partial
 from typing import Annotated, Any, NamedTuple
 
 import jax
@@ -68,13 +69,8 @@ class _Unit(NamedTuple):
     recent: Annotated[Array, "slot layer"]  # as of its last pricing
     latest: Latest
 
-    def cells_of(self, table: Annotated[Array, "letter*period"]) -> Annotated[Array, "slot layer"]:
-        span = self.cost.shape[1]
-        if FUSED.get():
-            return table[self.cell[:, None] + jnp.arange(span)]
-        return jnp.stack([lax.dynamic_slice_in_dim(table, at, span) for at in self.cell])
-
     def pays(self, word: Annotated[Array, "layer"]) -> Annotated[Array, "slot layer"]:
+        word = word.astype(jnp.int32)  # as wide as the tables that it selects from, which vectorises better
         pays = lax.optimization_barrier(word) == jnp.arange(len(self.cell), dtype=word.dtype)[:, None]
         if self.task_length is None:
             return pays
@@ -89,22 +85,39 @@ def _are_due(now: Moment, latest: Latest) -> Annotated[Array, "unit"]:
     return (now.step == 0) | is_turn | (now.step - latest.priced_at > wait)
 
 
+def _prices_of(
+    unit: _Unit, now: Moment, paid: Annotated[Array, "slot layer"], counts: Annotated[Array, "_cell"]
+) -> Annotated[Array, "slot layer"]:
+    """The prices of the unit's cells, pulled by everyone else's usage."""
+    span = unit.cost.shape[1]
+    if FUSED.get():
+        return now.prices[unit.cell[:, None] + jnp.arange(span)]
+
+    # Slot by slot, since XLA does not vectorise a stack of slices.
+    def of_slot(slot: tuple[Array, Array]) -> Array:
+        first_cell, own = slot
+        row = partial(lax.dynamic_slice_in_dim, start_index=first_cell, slice_size=span, allow_negative_indices=False)
+        if (pull := now.pull) is None:
+            return row(now.prices)
+        rise = pull.strength * (row(counts) - own - row(pull.neutral_usage))
+        return row(now.prices) + jnp.clip(rise, row(pull.least), row(pull.most))
+
+    return lax.map(of_slot, (unit.cell, paid.astype(counts.dtype)))
+
+
 def _priced(
     layers: Any, unit: _Unit, now: Moment, attraction: Array, own: OwnPrices, counts: Annotated[Array, "_cell"]
 ) -> tuple[Annotated[Array, "slot layer"], Annotated[Array, "slot layer"], Latest]:
     """The change in the unit's usage, its new average of recent words, and its new pricing."""
-    old, weights = unit.latest, unit.cells_of(now.prices)
+    old = unit.latest
     periods = 1 if unit.task_length is None else jnp.maximum(unit.task_length, 1)[:, None]
     # The old word has stood for all the steps since it was priced.
     paid, kept = unit.pays(old.word), lax.optimization_barrier((1 - now.forgetting) ** (now.step - old.priced_at))
     recent = paid + kept * (unit.recent - paid)
-    if pull := now.pull:
-        rise = pull.strength * (unit.cells_of(counts) - paid - unit.cells_of(pull.neutral_usage))
-        weights += jnp.clip(rise, unit.cells_of(pull.least), unit.cells_of(pull.most))
-    weights += unit.cost + (unit.noise - attraction * recent) * periods
+    weights = _prices_of(unit, now, paid, counts) + (unit.cost + (unit.noise - attraction * recent) * periods)
     weights = lax.optimization_barrier(jnp.rint(jnp.clip(weights, -now.heaviest * periods, now.heaviest * periods)))
     value, word, relaxed, excess = layers.cheapest(unit.number, weights, own)
-    pays = unit.pays(word := word.astype(jnp.int16))
+    pays, word = unit.pays(word), word.astype(jnp.int16)
     own_cost = value + folded("sum", jnp.where(pays, unit.cost - weights, 0)).sum()
     changed_at = jnp.where((word != old.word).any(), now.step, old.changed_at)
     return pays.astype(jnp.int32) - paid, recent, Latest(relaxed, excess, own_cost, word, now.step, changed_at)
