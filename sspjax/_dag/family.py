@@ -1,12 +1,12 @@
 """A *family*: units of one kind, padded to one size, which one kernel call prices together."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated
 
 import numpy as np
 
-from sspjax._dag.padding import power_of_two
+from sspjax._dag.padding import power_of_two, rounded_up
 from sspjax._dag.units import Units
 from sspjax._tuning.device import PADDING
 from sspjax._typing import Bools
@@ -66,3 +66,11 @@ class Family:
     def one_at_a_time(self) -> "Family | None":
         """The family in which a sweep can price its units, if it can."""
         return None
+
+
+def envelope(groups: Sequence[Units]) -> Family:
+    """The padded sizes that hold any one of the groups."""
+    sizes = [(len(group), group.span.max(), group.slots.max(), group.longest.max()) for group in groups]
+    units, layers, slots, reach = np.max(sizes, 0).tolist()
+    layers, reach = (rounded_up(size, PADDING.small_multiple) for size in (layers, reach))
+    return Family(rounded_up(units, PADDING.lanes), layers, max(slots, 1), reach)

@@ -1,7 +1,7 @@
 """Flexible units: the run kernel once per piece, each entered wherever the one before it may end.
 
 Break offsets and lengths are chosen inside that chain, so their ranges add to the work and do not multiply it.
-Start times are tried a few at once, which keeps memory flat.
+Start times are tried a few at once, which keeps memory flat; or, where that is less work, by the start kernel.
 """
 
 from typing import Annotated, NamedTuple
@@ -12,6 +12,7 @@ from jax import Array, lax
 
 from sspjax._dag.fixed_point import infinity
 from sspjax._dag.run_kernel import RunRules, Table, Tag, backward, forward
+from sspjax._dag.start_kernel import StartTables
 from sspjax._typing import REST
 
 
@@ -45,21 +46,12 @@ class FlexibleLayers(NamedTuple):
     gate: Annotated[Array, "stage boundary unit"]  # whether a stage may end at a boundary of the span
     starts: Annotated[Array, "group start"]
     may_start: Annotated[Array, "all_starts unit"]
+    tables: StartTables | None
 
     def cheapest(self, weights: Annotated[Array, "layer slot unit"]) -> tuple[Array, Annotated[Array, "layer unit"]]:
-        far, size = infinity(weights), self.stages.in_range.shape[1] - 1
-        # Each stage's own stretch of the span, for all start times at once.
-        at = self.stages.begin[:, None] + jnp.arange(size + self.starts.size)[:, None]
-        by_stage = jax.vmap(_rows, (None, 0))
-        stretch = _Stretch(by_stage(weights, at), by_stage(self.longest, at), jax.vmap(_rows)(self.gate, at))
-        start = jnp.zeros(weights.shape[2], jnp.int32)
-        if self.starts.size > 1:
-            values = lax.map(lambda starts: self._values(stretch, starts), self.starts).reshape(self.may_start.shape)
-            start = jnp.where(self.may_start, values, far).argmin(0).astype(jnp.int32)
-            stretch = jax.tree.map(
-                lambda x: jax.vmap(_rows, (0, None))(x, start + jnp.arange(size + 1)[:, None]), stretch
-            )
-        leave, traces = _chain(self.rules, self.stages, stretch)
+        size = self.stages.in_range.shape[1] - 1
+        start = self._best_starts(weights)
+        leave, traces = _chain(self.rules, self.stages, self._stretch(weights, start, size + 1))
 
         def spell(carry: tuple[Array, Array], inputs: tuple[Stages, _Trace]) -> tuple[tuple[Array, Array], None]:
             (words, entered), (stage, trace) = carry, inputs
@@ -73,6 +65,22 @@ class FlexibleLayers(NamedTuple):
         carry = jnp.full_like(weights[:, 0], REST), leave.argmin(0).astype(jnp.int32)
         (words, _), _ = lax.scan(spell, carry, (self.stages, traces), reverse=True)
         return leave.min(0) >> Tag(size, weights.shape[1]).bits, words
+
+    def _stretch(self, weights: Array, start: Annotated[Array, "unit"], rows: int) -> _Stretch:
+        """So many rows of the span for each stage, from where it may begin."""
+        at = (start + self.stages.begin)[:, None] + jnp.arange(rows)[:, None]
+        by_stage = jax.vmap(_rows, (None, 0))
+        return _Stretch(by_stage(weights, at), by_stage(self.longest, at), jax.vmap(_rows)(self.gate, at))
+
+    def _best_starts(self, weights: Annotated[Array, "layer slot unit"]) -> Annotated[Array, "unit"]:
+        earliest = jnp.zeros(weights.shape[2], jnp.int32)
+        if self.starts.size == 1:
+            return earliest
+        if self.tables:
+            return self.tables.best(weights, self.rules.change)
+        stretch = self._stretch(weights, earliest, self.stages.in_range.shape[1] - 1 + self.starts.size)
+        values = lax.map(lambda starts: self._values(stretch, starts), self.starts).reshape(self.may_start.shape)
+        return jnp.where(self.may_start, values, infinity(weights)).argmin(0).astype(jnp.int32)
 
     def _values(self, stretch: _Stretch, starts: Annotated[Array, "start"]) -> Annotated[Array, "start unit"]:
         """Lay consecutive start times side by side on the unit axis, and price them as so many more units."""

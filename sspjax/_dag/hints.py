@@ -3,7 +3,7 @@
 The hints are not a stable part of XLA, and the fused kernels need Warp, so both can be left off.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import reduce, wraps
@@ -58,6 +58,22 @@ def folded(kind: Literal["sum", "min"], array: Array, axis: int = 0) -> Array:
     return reduce(
         jnp.add if kind == "sum" else jnp.minimum,
         (lax.index_in_dim(array, index, axis, keepdims=False) for index in range(array.shape[axis])),
+    )
+
+
+def least(first: Array, second: Array) -> Array:
+    """Without `minimum`'s care for NaN, which takes three instructions."""
+    return jnp.where(first < second, first, second)
+
+
+def cut(array: Array, start: Sequence[Any], size: Sequence[int]) -> Array:
+    """A slice, without the test for negative starts."""
+    return lax.dynamic_slice(array, [jnp.asarray(at, jnp.int32) for at in start], size, allow_negative_indices=False)
+
+
+def put(array: Array, part: Array, start: Sequence[Any]) -> Array:
+    return lax.dynamic_update_slice(
+        array, part, [jnp.asarray(at, jnp.int32) for at in start], allow_negative_indices=False
     )
 
 

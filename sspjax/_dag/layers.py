@@ -8,17 +8,20 @@ from typing import Annotated, Any, cast
 import numpy as np
 from jax import Array
 
-from sspjax._dag.families import FlexibleFamily, GrammarFamily
+from sspjax._dag.families import GrammarFamily
 from sspjax._dag.family import Family
 from sspjax._dag.fixed_point import bits_for
+from sspjax._dag.flexible_family import FlexibleFamily
 from sspjax._dag.flexible_kernel import FlexibleLayers, Stages
 from sspjax._dag.grammar_kernel import TAG_BITS, GrammarLayers
 from sspjax._dag.hints import FUSED
 from sspjax._dag.listed_kernel import ListedLayers
 from sspjax._dag.outline import Outline
-from sspjax._dag.padding import fitted
+from sspjax._dag.padding import fitted, rounded_up
+from sspjax._dag.piece_table import Lengths
 from sspjax._dag.run_kernel import RunLayers, RunRules
 from sspjax._dag.slices import NOTHING, slices_of
+from sspjax._dag.start_kernel import StartTables, Timing
 from sspjax._dag.tours.family import TourFamily
 from sspjax._dag.tours.layers import TourLayers, tour_layers
 from sspjax._dag.units import Units
@@ -73,7 +76,8 @@ def layers_of(family: Family, units: Units, quantum: float, integer: type, tasks
     groups = -(-family.starts // max(1, PADDING.lanes_at_once // family.units))
     starts: Any = np.arange(groups * -(-family.starts // groups), dtype=np.int32).reshape(groups, -1)
     may_start = fitted(units.legal_starts(starts.size).T, (starts.size, family.units), True)
-    return FlexibleLayers(rules, longest, *_stages(family, units), starts, may_start)
+    layers = FlexibleLayers(rules, longest, *_stages(family, units), starts, may_start, None)
+    return layers._replace(tables=_start_tables(family, layers, len(units))) if family.has_tables else layers
 
 
 def _longest(units: Units) -> Annotated[Ints, "unit layer slot"]:
@@ -101,6 +105,26 @@ def _stages(family: FlexibleFamily, units: Units) -> tuple[Stages, Any]:
         in_range=(end >= first_end[:, None]) & (end <= last_end[:, None]),
     )
     return stages, fitted(gate, (family.stages, family.layers + 1, family.units), True)
+
+
+def _start_tables(family: FlexibleFamily, layers: Any, count: int) -> StartTables:
+    """The same rules as in `layers`, with the unit first."""
+    stages, rules, ends = layers.stages, layers.rules, np.arange(family.stage_ends)[:, None]
+    starts, width = (rounded_up(size, PADDING.time_lanes) for size in (family.starts, family.layers))
+    begin, handover = stages.begin.T, stages.handover.T
+    unit, stage = (index[..., None, None] for index in np.indices(begin.shape))
+    end = handover[..., None, None] + ends
+    in_range = np.pad(stages.in_range, ((0, 0), (0, len(ends)), (0, 0)))[stage, end, unit]
+    is_open = layers.gate[stage, np.minimum(begin[..., None, None] + end + np.arange(starts), family.layers), unit]
+    may_start = fitted(layers.may_start[: family.starts].T, (family.units, starts))[:, None, None]
+    arrays: tuple[Any, ...] = (
+        np.int32(count),
+        fitted(layers.longest.T, (family.units, family.slots, width)),
+        rules.shortest.T,
+        None if rules.is_task is None else rules.is_task.T,
+        Timing(begin, handover, stages.may_be_empty.T, in_range & is_open & may_start),
+    )
+    return StartTables(Lengths(family.stage_layers, family.shortest_run, family.reach, family.is_bounded), *arrays)
 
 
 def _grammar_layers(family: GrammarFamily, units: Units, quantum: float, integer: type) -> GrammarLayers:

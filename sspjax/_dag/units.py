@@ -86,6 +86,10 @@ class Units:
     def slots(self) -> Annotated[Ints, "unit"]:
         return (self.letter != REST).sum(1)
 
+    def are_bounded(self, longest_piece: Annotated[Ints, "unit 1"] | int) -> Annotated[Bools, "unit"]:
+        """Whether a task or a longest run keeps two runs of one slot from merging, in pieces up to so long."""
+        return ((self.letter != REST) & (self.is_task | (self.longest < longest_piece))).any(1)
+
     def by_form(self, fact: Callable[[Form], Any]) -> Annotated[np.ndarray, "unit"]:
         """A fact about each unit's form."""
         return np.array([fact(form) for form in self.forms])[self.form]

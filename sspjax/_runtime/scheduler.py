@@ -93,6 +93,7 @@ class Scheduler:
         self._routines: list[_Routine] = []
         self._seconds: WeakKeyDictionary[Search, float] = WeakKeyDictionary()
         self._work_of: WeakKeyDictionary[InstanceRun, int] = WeakKeyDictionary()  # per step, of all its blocks
+        self._has_program: dict[tuple, bool] = {}  # by the jobs' key; False while a worker is compiling it
         self._extra_seeds = count(1)
         self._closed = False
         for _ in range(self.cores):
@@ -196,8 +197,12 @@ class Scheduler:
         return Ticket(cast(Job, routine.job), lambda: routine.is_needed, begin)
 
     def _run_job(self, routine: _Routine) -> _Outcome:
-        ticket = self._ticket(routine, lambda: self._charge(routine, working=True))
-        run_to_end(self._host, ticket)
+        def begun() -> None:
+            self._charge(routine, working=True)
+            with self._changed:
+                self._has_program[routine.key] = True
+
+        run_to_end(self._host, ticket := self._ticket(routine, begun))
         if ticket.steps:
             self.accelerators.host_seconds_per_step[ticket.job.key] = ticket.seconds / ticket.steps
         return _Outcome(ticket.seconds, result=ticket.result)
@@ -260,17 +265,23 @@ class Scheduler:
                 if ready := [own for own in self._routines if not own.busy and own.is_needed]:
                     routine = min(ready, key=self._turn)
                     routine.busy = True
+                    if routine.job:
+                        self._has_program.setdefault(routine.key, False)
                     return routine
                 self._changed.wait()
             return None
 
     def _turn(self, routine: _Routine) -> tuple:
-        """Results first, so that jobs queue up; then the oldest instance; then the most gap for the time spent."""
+        """Results first, so that jobs queue up; then the oldest instance; then the most gap for the time spent.
+
+        A job that would only wait for another worker's compiling comes last.
+        """
+        would_wait = routine.job is not None and not self._has_program.get(routine.key, True)
         state, spent = routine.search.state, self.seconds_spent(routine.search)
         gap = PRIORITY.largest_gap * state.block.price_scale
         if state.under_way and state.gap > 0:
             gap = min(gap, state.gap)
-        return routine.result is None and spent > 0, self._runs.index(routine.run), spent / gap
+        return would_wait, routine.result is None and spent > 0, self._runs.index(routine.run), spent / gap
 
     def _add_seed(self) -> None:
         """Where an accelerator's rows or the cores would idle, give the neediest block one more seed."""

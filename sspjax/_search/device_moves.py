@@ -91,27 +91,36 @@ class DeviceMoves:
         if days not in self._part_shapes:
             self._part_shapes[days] = self._shape_for_parts(days)
         part = part_of(self.block, roster, free)
-        return self._round_within(part, self._part_shapes[days], allowance, temperature, roster if guided else None)
+        shape = self._part_shapes[days]
+        packed = Packed(part.block, shape if shape.holds(part.block) else self._packed.shape)
+        start = self.multipliers.for_part(part.block, part.periods)
+        job = ascent_job(packed, start, step_rules.part_ascent(part.block))
+        found: JobResult = yield job.within(ROUNDS.part_ascent_share)
+        yield from self._round_within(
+            part, packed, found.multipliers, allowance, temperature, roster if guided else None
+        )
 
     def round_narrowed(self, allowance: Allowance, temperature: float, guided: bool) -> Steps[None]:
-        """Round all units, each with a few starts near its present one."""
+        """Round all units, each with a few starts near its present one. The whole block's multipliers suit that."""
         roster = self.state.roster
         assert roster is not None
         part = narrowed(self.block, roster, self.random)
-        return self._round_within(part, shape_for([part.block]), allowance, temperature, roster if guided else None)
+        packed = Packed(part.block, shape_for([part.block]))
+        return self._round_within(part, packed, self.multipliers, allowance, temperature, roster if guided else None)
 
     def _round_within(
-        self, part: Part | Narrowed, shape: Shape, allowance: Allowance, temperature: float, guiding: Roster | None
+        self,
+        part: Part | Narrowed,
+        packed: Packed,
+        start: Multipliers,
+        allowance: Allowance,
+        temperature: float,
+        guiding: Roster | None,
     ) -> Steps[None]:
         block = part.block
-        packed = Packed(block, shape if shape.holds(block) else self._packed.shape)
-        start = self.multipliers.for_part(block, part.periods)
-        found: JobResult = yield ascent_job(packed, start, step_rules.part_ascent(block)).within(
-            ROUNDS.part_ascent_share
-        )
         bias = self._bias(block, temperature, None if guiding is None else part.own(guiding))
         params = step_rules.rounding(block, allowance.steps, temperature)
-        found = yield ascent_job(packed, found.multipliers, params, bias).within(allowance.share)
+        found: JobResult = yield ascent_job(packed, start, params, bias).within(allowance.share)
         own = self._finished(block, found.roster)
         if own is not None and self.state.roster is not None:
             self._offer(part.within(self.state.roster, own))

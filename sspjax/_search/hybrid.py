@@ -49,7 +49,8 @@ def _first_bound(moves: DeviceMoves, mips: mip_moves.MipTime) -> Steps[None]:
     yield from moves.ascend()
     if not search.block.has_fixed_head_count:
         search.state.mark_under_way()
-        yield from moves.refine(OPENING.refinement)
+        if not is_worth_narrowing(search.block):  # whose steps are too dear to spend on the bound before a roster
+            yield from moves.refine(OPENING.refinement)
         if mip_moves.is_small(search.block):
             yield from mips.run(partial(mip_moves.dive, search, mip_moves.arcs_allowed(search, 0)))
 
@@ -76,9 +77,7 @@ def _round(moves: DeviceMoves, number: int) -> Steps[None]:
         whole = ROUNDS.whole_of_large_crew if moves.is_large_crew else ROUNDS.whole_of_days
         if (moves.is_large_crew or len(moves.days) > 1) and not whole.includes(number):
             return _part_round(moves, number, temperature)
-        is_dear = moves.search.shape.work > ROUNDS.dear_work and not ROUNDS.all_starts_if_dear.includes(number)
-        is_due = number >= ROUNDS.narrowed_from and not ROUNDS.all_starts.includes(number)
-        if (is_dear or is_due) and is_worth_narrowing(moves.block):
+        if is_worth_narrowing(moves.block) and not ROUNDS.all_starts.includes(number):
             guided = moves.random.random() < ROUNDS.guided_narrowed_chance
             return moves.round_narrowed(ROUNDS.narrowed_length, temperature, guided)
     return _whole_round(moves, number, temperature)

@@ -43,6 +43,11 @@ class PaddingParams:
     #: Where they are not, a period outside the limits ranks as this share of the heaviest weight.
     hour_penalty: float = 0.05
     tiny_tour_size: int = 4
+    #: A table of pieces is padded to this multiple of periods.
+    time_lanes: int = 8
+    #: Its work for each period: that of a row beside its run lengths, and of one run.
+    row_work: int = 6
+    run_work: int = 2
     #: Start times are copied side by side up to so many lanes. The copy pays only in small families.
     lanes_at_once: int = 64
 

@@ -72,13 +72,9 @@ class RoundParams:
     #: A crew of more than so many units a day is rounded in groups of this size.
     large_crew: int = 192
     group: int = 64
-    #: Units with many start times are held to a few, from this round on, but for the rounds with all starts.
-    narrowed_from: int = 3
-    all_starts: Every = Every(4, 1)
-    #: Above this much work per step, all starts are tried only in these rounds.
-    dear_work: int = 20_000_000
-    all_starts_if_dear: Every = Every(8, 5)
-    narrowed_length: Allowance = Allowance(1500, 0.5)
+    #: Units with many start times are held to a few, but for the rounds with all starts.
+    all_starts: Every = Every(4, 4)
+    narrowed_length: Allowance = Allowance(750, 0.5)
     guided_narrowed_chance: float = 0.5
     #: With all their starts they settle later, and need so many times the attraction.
     many_starts_attraction: float = 1.8

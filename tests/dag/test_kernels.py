@@ -1,21 +1,25 @@
 """The device kernels and the host's float64 passes, against enumeration."""
 
+from dataclasses import replace
 from functools import cache
 from itertools import product
 from math import inf
+from unittest.mock import patch
 
 import jax
 import numpy as np
 import oracle
 import pytest
 from helpers import EXAMPLES
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from strategies import seeds, small_grammar, small_instance
 
 import sspjax
 from sspjax._checking.chart import derivation_costs
 from sspjax._dag.exact import arcs_within, best_words, word_costs
 from sspjax._dag.families import members_of
+from sspjax._dag.flexible_family import FlexibleFamily, flexible_family
+from sspjax._dag.hints import traced_with
 from sspjax._dag.layers import layers_of
 from sspjax._dag.padding import fitted
 from sspjax._lagrange.shape import shape_for
@@ -81,6 +85,37 @@ def test_run_kernels_equal_enumeration(features, seed):
         assert (
             check_roster(instance, sspjax.Solution(cost=0, assignments=assignments_of(instance, runs))).violations == []
         )
+
+
+def with_many_starts(seed):
+    """Two people with one to eight more starts. In half of the instances no run limit bears on a piece."""
+    data = small_instance(seed, (2, 2), longest=7, tasks=2 * (seed % 4 == 0), flexible=1.0, pins=True).model_dump()
+    data["periods"] += (more := 1 + seed % 8)
+    for activity in data["activities"]:
+        activity.update(demand=[1] * data["periods"], under_cost=100, over_cost=10, min_run=1 + seed % 3 // 2)
+        activity.update(max_run=None if seed % 2 else 3)
+    for shift in (person["shifts"][0] for person in data["employees"]):
+        shift["start"] = shift["start"][0], shift["start"][1] + more
+    return sspjax.Instance(**data)
+
+
+@pytest.mark.filterwarnings("ignore:task")
+@pytest.mark.parametrize("hints", [False, True])
+@settings(max_examples=6 * EXAMPLES)
+@given(seeds)
+def test_the_start_kernel_finds_the_cheapest_start(hints, seed):
+    (block,) = split(with_many_starts(seed)).blocks
+    units, draws = block.units, np.random.default_rng(seed).integers(-20, 20, (10, *block.cells))
+    units = replace(units, change=float(round(units.change)), cost=np.rint(units.cost))
+    assume(np.isfinite(best_words(units, units.cost)[0]).all())
+    with patch.object(FlexibleFamily, "has_tables", True):
+        layers = layers_of(family := flexible_family([units]), units, 1.0, np.int32, True, 100)
+    price = jax.jit(lambda layers, weights: layers.cheapest(weights))
+    for weights in map(units.weights, draws * 1.0):
+        table = np.nan_to_num(weights, posinf=0).transpose(1, 2, 0)
+        with traced_with(hints):
+            values, _ = price(layers, fitted(table, (family.layers, family.slots, family.units), 0, np.int32))
+        assert values[: len(units)].tolist() == best_words(units, weights)[0].tolist()
 
 
 @settings(max_examples=30 * EXAMPLES)

@@ -172,7 +172,7 @@ def tour_family(groups: Sequence[Units]) -> TourFamily:
 
 def _is_bounded(units: Units) -> bool:
     piece = np.array([tour.menu.longest_piece for tour in units.tours])[:, None]
-    return bool(((units.letter != REST) & (units.is_task | (units.longest < piece))).any())
+    return bool(units.are_bounded(piece).any())
 
 
 def _with_band(family: TourFamily) -> TourFamily:

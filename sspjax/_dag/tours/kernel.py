@@ -4,21 +4,19 @@ It counts in floats, since it needs no tags: the forward pass finds each choice 
 kernel.
 """
 
-from collections.abc import Sequence
 from functools import reduce
 from typing import Annotated, Any, NamedTuple, cast
 
 import jax
 import jax.numpy as jnp
-import numpy as np
 from jax import Array, lax
 
+from sspjax._dag.hints import cut, least, put
+from sspjax._dag.piece_table import Lengths, Slots, table_of_pieces
 from sspjax._dag.run_kernel import RunLayers, RunRules
 from sspjax._dag.tours.chain import OPTIONS_PER_SLICE
 from sspjax._dag.tours.family import TourFamily
 from sspjax._typing import BREAK, REST
-
-_RUNS_PER_STEP = 5
 
 jax.tree_util.register_static(TourFamily)
 
@@ -60,84 +58,13 @@ class PricedTour(NamedTuple):
     hours: Annotated[Array, "day"]
 
 
-def _least(first: Array, second: Array) -> Array:
-    """Without `minimum`'s care for NaN, which takes three instructions."""
-    return jnp.where(first < second, first, second)
-
-
-def _cut(array: Array, start: Sequence[Any], size: Sequence[int]) -> Array:
-    return lax.dynamic_slice(array, [jnp.asarray(at, jnp.int32) for at in start], size, allow_negative_indices=False)
-
-
-def _put(array: Array, part: Array, start: Sequence[Any]) -> Array:
-    return lax.dynamic_update_slice(
-        array, part, [jnp.asarray(at, jnp.int32) for at in start], allow_negative_indices=False
-    )
-
-
-def table_of_pieces(
+def _pieces_of(
     family: TourFamily, person: Person, change: Array, weights: Annotated[Array, "slot layer"]
-) -> Array:
-    """By length and start: F[n, s] = min over the last run's length r of F[n - r, s] + change + run[r, s + n]."""
-    (fewest, most), layers, longest_piece = family.run_lengths, family.layers, family.piece_layers
-    weights, longest = (jnp.pad(own, ((0, 0), (0, family.width - layers))) for own in (weights, person.longest))
-    padded = jnp.pad(weights, ((0, 0), (most, 0)))
-
-    def longer(total: Array, length: Array) -> tuple[Array, Array]:
-        first = _cut(padded, (0, most + 1 - length), weights.shape)
-        total = total + first if person.is_task is None else jnp.where(person.is_task[:, None], first, total + first)
-        run = jnp.where((length >= person.shortest[:, None]) & (length <= longest), total, jnp.inf)
-        return total, run if family.by_slot else reduce(_least, run)[None]
-
-    # By length, slot and last layer. The one length too many lets the last slice run over.
-    runs = lax.scan(longer, jnp.zeros_like(weights), jnp.arange(1, most + 2))[1]
-    shape, size, runs = runs.shape[1:], runs[0].size, runs.ravel()
-
-    def before_a_run(closed: Array) -> Array:
-        """A run follows the best of the other slots."""
-        if not family.by_slot:
-            return closed + change
-        best, *others = closed.reshape(shape)
-        second = jnp.full_like(best, jnp.inf)
-        for own in others:
-            best, second = _least(best, own), _least(second, jnp.where(own < best, best, own))
-        return jnp.where(closed.reshape(shape) == best, second, best).ravel() + change
-
-    # A row is written one step after it is computed. Reading and writing in one operation would not vectorise.
-    def step(carry: Any, inputs: Any) -> tuple[tuple[Array, ...], None]:
-        (before, table, closed, last), (length, last_runs) = carry, inputs
-
-        before = _put(before, before_a_run(closed), (last * size,))
-        if family.by_slot:
-            table = _put(table, reduce(_least, closed.reshape(shape)), (last * family.width,))
-        ways = (
-            _cut(before, ((length - r) * size,), (size,)) + _cut(runs, ((r - 1) * size + length - 1,), (size,))
-            for r in last_runs
-        )
-        return (
-            before,
-            table,
-            reduce(_least, ways, closed + jnp.where(length != last, jnp.inf, 0).astype(closed.dtype)),
-            length,
-        ), None
-
-    # Only the pairs of lengths that can occur, a few at a time; and one more step, which writes the last row.
-    steps = [
-        (length, np.minimum(np.arange(first, first + _RUNS_PER_STEP), min(most, length)))
-        for length in range(fewest, longest_piece + 1)
-        for first in range(fewest, min(most, length) + 1, _RUNS_PER_STEP)
-    ]
-    lengths, last_runs = (np.array(column, np.int32) for column in zip(*steps, (0, np.ones(_RUNS_PER_STEP))))
-    before, table = (
-        jnp.where(jnp.arange((longest_piece + 1) * width) < width, 0, jnp.inf).astype(weights.dtype)
-        for width in (size, family.width)
-    )
-    first: Any = before, table, jnp.full(size, jnp.inf, weights.dtype), jnp.int32(fewest)
-    before, table, *_ = lax.scan(step, first, (lengths, last_runs))[0]
-    if family.by_slot:
-        return table.reshape(-1, family.width)
-    table = before.reshape(-1, size) - change * (jnp.arange(longest_piece + 1) > 0)[:, None]
-    return lax.optimization_barrier(table if person.unfillable is None else table + person.unfillable)
+) -> Annotated[Array, "piece_layers+1 width"]:
+    weights, longest = (jnp.pad(own, ((0, 0), (0, family.width - family.layers))) for own in (weights, person.longest))
+    lengths = Lengths(family.piece_layers, *family.run_lengths, family.by_slot)
+    table = table_of_pieces(lengths, Slots(weights, longest, person.shortest, person.is_task), change)
+    return table if family.by_slot or person.unfillable is None else table + person.unfillable
 
 
 def _shift_costs(family: TourFamily, chain: ChainTensors, table: Array) -> Annotated[Array, "template layer"]:
@@ -146,8 +73,8 @@ def _shift_costs(family: TourFamily, chain: ChainTensors, table: Array) -> Annot
     def of_template(own: tuple[Array, Array | None]) -> Array:
         def place(best: Array, placement: Any) -> tuple[Array, None]:
             pieces, blocked = placement
-            total = reduce(jnp.add, (_cut(table, (length, offset), (1, family.layers))[0] for offset, length in pieces))
-            return _least(best, total if blocked is None else jnp.where(blocked, jnp.inf, total)), None
+            total = reduce(jnp.add, (cut(table, (length, offset), (1, family.layers))[0] for offset, length in pieces))
+            return least(best, total if blocked is None else jnp.where(blocked, jnp.inf, total)), None
 
         return lax.scan(place, jnp.full(family.layers, jnp.inf, table.dtype), own)[0]
 
@@ -187,15 +114,15 @@ def _costs_to_go(family: TourFamily, days: _Day) -> tuple[Annotated[Array, "day 
     is_done = jnp.arange(band) == 0
 
     def day(values: Array, own: _Day) -> tuple[Array, tuple[Array, Array]]:
-        following = lax.optimization_barrier(_put(nowhere, values, (0, 0, margin)))
+        following = lax.optimization_barrier(put(nowhere, values, (0, 0, margin)))
 
         def take(running: Array, inputs: tuple[Array, ...]) -> tuple[Array, Array]:
             restarts, exit, shift, cost = inputs
             ways = (
-                _cut(following, (exit[k], 0, shift[k]), (1, patterns, band))[0] + cost[k]
+                cut(following, (exit[k], 0, shift[k]), (1, patterns, band))[0] + cost[k]
                 for k in range(OPTIONS_PER_SLICE)
             )
-            running = reduce(_least, ways, running + jnp.where(restarts, jnp.inf, 0).astype(running.dtype))
+            running = reduce(least, ways, running + jnp.where(restarts, jnp.inf, 0).astype(running.dtype))
             return running, running
 
         sliced = (part.reshape(-1, OPTIONS_PER_SLICE) for part in (own.chain.exit, own.shift, own.cost))
@@ -203,11 +130,11 @@ def _costs_to_go(family: TourFamily, days: _Day) -> tuple[Annotated[Array, "day 
 
         def of_gate(gate: tuple[Array, Array]) -> Array:
             on = (
-                _cut(worked, (gate[0], k, 0), (1, 1, band)) + jnp.where(k < patterns, 0, jnp.inf).astype(worked.dtype)
+                cut(worked, (gate[0], k, 0), (1, 1, band)) + jnp.where(k < patterns, 0, jnp.inf).astype(worked.dtype)
                 for k in own.on
             )
-            off = (_cut(following, (gate[1], k, own.shift_off), (1, 1, band)) for k in own.off)
-            return jnp.concatenate([_least(*pair)[0] for pair in zip(on, off)])
+            off = (cut(following, (gate[1], k, own.shift_off), (1, 1, band)) for k in own.off)
+            return jnp.concatenate([least(*pair)[0] for pair in zip(on, off)])
 
         values = lax.map(of_gate, (own.chain.last_slice, own.chain.off))
         hours = jnp.zeros((gates, patterns), jnp.int32)
@@ -257,7 +184,7 @@ def _spelt(
 
     def by_piece(table: Array) -> Annotated[Array, "layer slot piece"]:
         padded = jnp.pad(table, ((0, 0), (0, size)))
-        return lax.map(lambda at: _cut(padded, (0, at), (len(table), size)), start.ravel()).T
+        return lax.map(lambda at: cut(padded, (0, at), (len(table), size)), start.ravel()).T
 
     rules = rules._replace(
         shortest=person.shortest[:, None], is_task=None if person.is_task is None else person.is_task[:, None]
@@ -270,8 +197,8 @@ def _spelt(
 
     def place(word: Array, piece: tuple[Array, ...]) -> tuple[Array, None]:
         at, own, shift_end, spelt = piece
-        around = jnp.where((own > 0) & (at + layer < shift_end), BREAK, _cut(word, (at,), layer.shape))
-        return _put(word, jnp.where(layer < own, spelt, around), (at,)), None
+        around = jnp.where((own > 0) & (at + layer < shift_end), BREAK, cut(word, (at,), layer.shape))
+        return put(word, jnp.where(layer < own, spelt, around), (at,)), None
 
     blank = jnp.full(family.layers + family.shift_layers, REST, jnp.int32)
     inputs = start.ravel(), length.ravel(), jnp.broadcast_to(end, start.shape).ravel(), words
@@ -289,7 +216,7 @@ def cheapest_tour(
 ) -> PricedTour:
     """`hour_prices` are per period, and apply where hours are not tracked. `present` are the hours to keep near."""
     table, day, is_counted = (
-        table_of_pieces(family, person, rules.change.astype(weights.dtype), weights),
+        _pieces_of(family, person, rules.change.astype(weights.dtype), weights),
         jnp.arange(family.days),
         person.load >= 0,
     )
@@ -308,7 +235,7 @@ def cheapest_tour(
     if family.band == 1:
         cost += hours * chain.hour_step * hour_prices[person.load, None]
         shift = 0 * shift
-    hour_cost = jax.vmap(lambda load, first: _cut(person.hour_cost, (load, first), (1, family.band))[0])(
+    hour_cost = jax.vmap(lambda load, first: cut(person.hour_cost, (load, first), (1, family.band))[0])(
         person.load, low
     )
     days = _Day(
