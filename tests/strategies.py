@@ -259,3 +259,22 @@ def contract_instance(seed, rules=None, people=(1, 2)):
     data = {"periods": periods, "period_minutes": 240, "transition_cost": rng.choice([0, 15]), "activities": activities}
     data |= {"employees": employees, "tasks": jobs, "shift_types": types}
     return sspjax.Instance(**(curved(data, rng) if "curved" in rules else data))
+
+
+def clashing_tasks(seed):
+    """More task work than the spare hours hold, where the relaxation often spreads a task over several starts."""
+    rng, periods = random.Random(seed), 9
+    demand = [rng.choice([1, 1, 1, 0, 2]) for _ in range(periods)]
+    activity = {"name": "A0", "under_cost": 100, "over_cost": 10, "demand": demand}
+    people = [{"name": f"E{e}", "shifts": [{"start": 0, "length": periods}]} for e in range(2)]
+    tasks = [
+        {
+            "name": f"T{index}",
+            "length": rng.choice([2, 3, 3, {1: 3, 2: 1}]),
+            "window": [rng.randint(0, 2), rng.randint(7, periods)],
+            "skip_cost": rng.choice([150, 800, 800]),
+            "after": [f"T{index - 1}"] * (index > 0 and rng.random() < 0.4),
+        }
+        for index in range(3)
+    ]
+    return sspjax.Instance(periods=periods, transition_cost=15, activities=[activity], employees=people, tasks=tasks)

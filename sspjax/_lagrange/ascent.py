@@ -38,6 +38,7 @@ class State(NamedTuple):
     best: Best
     memories: tuple[Memory | None, ...]  # of each long family
     cover: Annotated[Array, "activity period"] | None  # of the last step, where there is a long family
+    mode_usage: Annotated[Array, "mode period"]  # a long average
 
 
 class Given(NamedTuple):
@@ -83,7 +84,8 @@ def step(given: Given, state: State) -> State:
     learning = state._replace(recent=(), pools=(), memories=(), cover=None)
     ascent, best = _learn(given._replace(noise=()), learning, used, priced, counts, broken, lag)
     cover = state.cover if state.cover is None or FUSED.get() else counts[: len(state.cover)]
-    return State(state.step + 1, ascent, recents, pools, best, memories, cover)
+    mode_usage = _averaged(state.mode_usage, counts[len(tensors.usable) :], LOOP.long_momentum)
+    return State(state.step + 1, ascent, recents, pools, best, memories, cover, mode_usage)
 
 
 def _pull(given: Given, state: State, prices: Annotated[Array, "activity period"], memory: Memory) -> Pull | None:

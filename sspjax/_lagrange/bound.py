@@ -58,15 +58,16 @@ class Relaxation:
         return self.value + Fraction((slack - 2 * self.error) / (1 + 2 * _SLACK_ERROR))
 
 
-def relax(block: Block, multipliers: Multipliers) -> Relaxation:
+def relax(block: Block, multipliers: Multipliers, fines: Annotated[Floats, "period letter"] | float = 0) -> Relaxation:
     """Evaluate the Lagrangian, after moving the multipliers into their ranges.
 
     L(λ) = Σ_units least word under the prices + Σ_cells min_n (miss_cost(n) - λ·n) + the side rules' terms.
+    `fines` are added to the prices. The result then holds only for the rosters that pay none.
     """
     unusable = ~block.usable[:, : block.activities]
     cover = np.where(unusable, block.box[0], np.clip(_finite(multipliers.cover), *block.box))
     of_rules = tuple(RuleMultipliers(*(np.maximum(_finite(part), 0) for part in own)) for own in multipliers.rules)
-    prices = np.pad(cover, ((0, 0), (0, block.modes)))
+    prices = np.pad(cover, ((0, 0), (0, block.modes))) + fines
     prices += sum(rule.prices(block, own) for rule, own in zip(block.rules, of_rules))
     least = least_values(block.units, block.units.weights(prices))
     best_cover = block.cover.best_cover(cover)

@@ -42,6 +42,7 @@ class JobResult(NamedTuple):
     roster: Roster  # the cheapest; it may break a side rule
     roster_multipliers: Multipliers
     columns: list[Columns]
+    mode_usage: Annotated[Floats, "period mode"] | None = None  # its mean over the last steps of an ascent
 
 
 @dataclass(eq=False)
@@ -86,7 +87,13 @@ def _result(packed: Packed, outputs: tuple[Best, tuple[Pool, ...]]) -> JobResult
     return JobResult(packed.to_host(best.multipliers), roster, packed.to_host(best.roster_multipliers), columns)
 
 
-_ASCENT = Loop(ascent.step, ascent.finished, attrgetter("best", "pools"), _result)
+def _ascent_result(packed: Packed, outputs: tuple[Best, tuple[Pool, ...], Any]) -> JobResult:
+    block = packed.block
+    mode_usage = fitted(outputs[2].T, (len(block.periods), block.modes), 0, float)
+    return _result(packed, outputs[:2])._replace(mode_usage=mode_usage)
+
+
+_ASCENT = Loop(ascent.step, ascent.finished, attrgetter("best", "pools", "mode_usage"), _ascent_result)
 _SUBGRADIENT = Loop(subgradient.step, subgradient.finished, attrgetter("best", "pools"), _result)
 _SWEEP = Loop(sweep.step, sweep.finished, attrgetter("best_words"), lambda packed, words: packed.roster((words.T,)))
 
@@ -116,7 +123,9 @@ def ascent_job(
         Memory(Latest.none(family, packed.real), counts) if family.is_long else None for family in packed.shape.families
     )
     cover = zeros.cover if any(memories) else None
-    state = ascent.State(packed.real(0), averages, recent, pools, _nothing_yet(packed, multipliers), memories, cover)
+    mode_usage: Any = np.zeros_like(packed.tensors.unpriced)
+    best = _nothing_yet(packed, multipliers)
+    state = ascent.State(packed.real(0), averages, recent, pools, best, memories, cover, mode_usage)
     return Job(_ASCENT, packed, ascent.Given(packed.tensors, jax.tree.map(packed.real, params), noise), state)
 
 

@@ -160,6 +160,15 @@ class SideRule(ABC):
         """`free`, and the units that cannot be held while those move."""
         return free
 
+    def branches(
+        self, block: "Block", barred: Annotated[Bools, "period mode"], usage: Annotated[Floats, "period mode"]
+    ) -> list[Annotated[Bools, "period mode"]]:
+        """Ways to bar more cells, each of which rules out this mean usage of the relaxation; or none.
+
+        Every legal roster that avoids the cells barred so far must avoid all cells of at least one way.
+        """
+        return []
+
 
 @dataclass(frozen=True, eq=False)
 class Block:

@@ -7,7 +7,7 @@ from typing import Annotated, cast
 import numpy as np
 
 from sspjax._dag.families import for_any_few
-from sspjax._lagrange.bound import Multipliers
+from sspjax._lagrange.bound import Multipliers, relax
 from sspjax._lagrange.jobs import JobResult, ascent_job
 from sspjax._lagrange.shape import Shape, shape_for
 from sspjax._lagrange.tensors import Packed
@@ -17,13 +17,13 @@ from sspjax._problem.narrowed import Narrowed, is_worth_narrowing, narrowed
 from sspjax._problem.part import Part, near_in_time, part_of
 from sspjax._problem.rules import repaired
 from sspjax._search import step_rules
-from sspjax._search.perturbation import Perturbation, guide, noise
+from sspjax._search.perturbation import Perturbation, barring, fines, guide, noise
 from sspjax._search.polish import polish
 from sspjax._search.state import BlockState
 from sspjax._search.steps import Search, Steps
-from sspjax._tuning.search import MIP, OPENING, ROUNDS, Allowance
+from sspjax._tuning.search import BRANCHING, MIP, OPENING, ROUNDS, Allowance
 from sspjax._tuning.steps import StepParams
-from sspjax._typing import Bools
+from sspjax._typing import Bools, Floats
 
 
 class DeviceMoves:
@@ -64,6 +64,30 @@ class DeviceMoves:
         self._pooled.append(found.columns)
         self.state.offer(found.roster)
 
+    def branch(self) -> Steps[None]:
+        """Ascend in the tree's lowest leaf, and split it."""
+        state, params = self.state, self._profile.refinement
+        with state.tree.next_leaf(state.ceiling) as leaf:
+            if leaf is None:
+                return
+            params = params if leaf.stalls else params._replace(first_rate=BRANCHING.first_rate)
+            params = step_rules.lasting(params, BRANCHING.ascent.steps * (1 + leaf.stalls))
+            job = ascent_job(self._packed, leaf.multipliers or self.multipliers, params, barring(self.block, leaf))
+            found: JobResult = yield job.within(BRANCHING.ascent.share)
+            if not leaf.barred.any():
+                state.certify(found.multipliers)
+            bound = relax(self.block, found.multipliers, fines(self.block, leaf)).bound
+            state.tree.split(leaf, bound, found.multipliers, cast(Floats, found.mode_usage), state.cost)
+        state.raise_bound(state.tree.bound)
+        self._pooled.append(found.columns)
+
+    def round_leaf(self, allowance: Allowance) -> Steps[None]:
+        """Round all units within one of the tree's lower leaves, whose relaxation is closer to a roster."""
+        if leaves := self.state.tree.leaves_below(self.state.ceiling):
+            leaf = leaves[int(len(leaves) * self.random.random() ** BRANCHING.rank_power)]
+            bias = noise(self.block, self.random, 1) + barring(self.block, leaf)
+            yield from self._round_all(leaf.multipliers or self.multipliers, bias, allowance, 1)
+
     def tilt(self, allowance: Allowance) -> Steps[None]:
         """Bound the rosters with more shortage than the relaxation has, and those with less."""
         for tilt in self.state.levels.tilts:
@@ -75,8 +99,13 @@ class DeviceMoves:
     def round_whole(self, allowance: Allowance, temperature: float = 1.0, guided: bool = False) -> Steps[None]:
         """Round all units: afresh, or guided by the best roster."""
         bias = self._bias(self.block, temperature, self.state.roster if guided else None)
+        yield from self._round_all(self.multipliers, bias, allowance, temperature)
+
+    def _round_all(
+        self, start: Multipliers, bias: Perturbation, allowance: Allowance, temperature: float
+    ) -> Steps[None]:
         params = step_rules.rounding(self.block, allowance.steps, temperature)
-        found: JobResult = yield ascent_job(self._packed, self.multipliers, params, bias).within(allowance.share)
+        found: JobResult = yield ascent_job(self._packed, start, params, bias).within(allowance.share)
         self._pooled.append(found.columns)
         self._offer(self._finished(self.block, found.roster))
 

@@ -10,7 +10,7 @@ from sspjax._search import mip_moves
 from sspjax._search.device_moves import DeviceMoves
 from sspjax._search.step_rules import crowding
 from sspjax._search.steps import Search, Steps
-from sspjax._tuning.search import MIP, OPENING, ROUNDS, Allowance
+from sspjax._tuning.search import BRANCHING, MIP, OPENING, ROUNDS, Allowance
 from sspjax._tuning.steps import CROWD
 
 
@@ -27,6 +27,7 @@ def run(search: Search) -> Steps[None]:
             yield from _refine_bound(moves, number)
         for mip in _mips_after(moves, number, last=number == rounds):
             yield from mips.run(mip)
+        yield from _branch(moves, number)
 
 
 def assist(search: Search, seed: int) -> Steps[None]:
@@ -36,6 +37,7 @@ def assist(search: Search, seed: int) -> Steps[None]:
         yield from moves.ascend(speed=moves.random.uniform(*OPENING.other_speeds))
     for number in count(1):
         yield from _round(moves, number)
+        yield from _branch(moves, number)
 
 
 def bound_only(search: Search) -> Steps[None]:
@@ -108,6 +110,21 @@ def _refine_bound(moves: DeviceMoves, number: int) -> Steps[None]:
     length = ROUNDS.refinement._replace(steps=ROUNDS.refinement.steps * number**ROUNDS.refinement_growth)
     yield from moves.refine(length)
     yield from moves.tilt(ROUNDS.tilt)
+
+
+def _branch(moves: DeviceMoves, number: int) -> Steps[None]:
+    """The tree's turn, if it is due. A far gap is the roster's fault rather than the bound's."""
+    state = moves.state
+    if not moves.block.modes or number < BRANCHING.first_round or state.gap > ROUNDS.far_gap * state.cost:
+        return
+    has_parts = moves.is_large_crew or len(moves.days) > 1 or is_worth_narrowing(moves.block)
+    between = BRANCHING.part_rounds_between if has_parts else BRANCHING.rounds_between
+    if number % (between * 2 ** (state.tree.fruitless // BRANCHING.patience)):
+        return
+    for _ in range(BRANCHING.ascents):
+        yield from moves.branch()
+    if not has_parts:
+        yield from moves.round_leaf(ROUNDS.guided_length)
 
 
 def _mips_after(moves: DeviceMoves, number: int, last: bool) -> Iterator[partial[None]]:

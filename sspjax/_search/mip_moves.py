@@ -38,7 +38,7 @@ def prove(search: Search, most_arcs: int, seconds: float) -> None:
     """
     block, state, relaxation = search.block, search.state, search.state.relaxation
     assert relaxation
-    ceiling = state.levels.ceiling_below(state.cost)
+    ceiling = state.ceiling
     is_coarse = block.grid.step >= MIP.least_step * block.price_scale
     one_step = min(ceiling, state.bound + block.grid.step / 2) if is_coarse else ceiling
     left = reduced(block, relaxation, one_step, most_arcs)
@@ -51,7 +51,7 @@ def prove(search: Search, most_arcs: int, seconds: float) -> None:
 
 def dive(search: Search, most_arcs: int, seconds: float) -> None:
     """Solve the flow model on the arcs of least reduced cost, however many more a proof would need."""
-    relaxation, ceiling = search.state.relaxation, search.state.levels.ceiling_below(search.state.cost)
+    relaxation, ceiling = search.state.relaxation, search.state.ceiling
     assert relaxation
     _solve_flow(search, relaxation, reduced(search.block, relaxation, ceiling, most_arcs), ceiling, most_arcs, seconds)
 
@@ -84,7 +84,7 @@ def race(search: Search) -> Steps[None]:
     block, state = search.block, search.state
     yield from ()
     relaxation = relax(block, Multipliers.neutral(block))
-    ceiling = state.levels.ceiling_below(state.cost)
+    ceiling = state.ceiling
     if (left := reduced(block, relaxation, ceiling, MIP.race_arcs)).ceiling == ceiling:
         _search_flow(
             search, relaxation, left, ceiling, Effort(seconds=min(MIP.race_seconds, search.seconds_to_come / 2))

@@ -1,11 +1,13 @@
-"""Random changes to the weights, in price scales, which make each round end on another roster."""
+"""Changes to the weights, in price scales, which make a round end on another roster or keep it within a leaf."""
 
 from typing import Annotated
 
 import numpy as np
 
+from sspjax._lagrange.shape import heaviest_weight
 from sspjax._problem.block import Block, Roster
 from sspjax._search.step_rules import crowding, profile
+from sspjax._search.tree import Leaf
 from sspjax._tuning.steps import CROWD, NEIGHBOURHOOD
 from sspjax._typing import Floats
 
@@ -34,3 +36,14 @@ def guide(block: Block, roster: Roster, random: np.random.Generator) -> Perturba
         held_letters = random.random(len(block.letter_ids) + 1) < params.held_share
         held, discount = held_letters[block.letters(roster)], params.activities_discount
     return -discount * (units.slots_of(roster) & (units.charged(roster) & held)[:, :, None])
+
+
+def fines(block: Block, leaf: Leaf) -> Annotated[Floats, "period letter"]:
+    """A cost on each barred cell, beyond what a word could gain there. Any size leaves the leaf's bound true."""
+    weight_range = 2 * heaviest_weight(block)
+    return np.pad(leaf.barred, ((0, 0), (block.activities, 0))) * weight_range * int(block.units.span.max())
+
+
+def barring(block: Block, leaf: Leaf) -> Perturbation:
+    """The fines as a bias, so that all leaves share the block's tensors."""
+    return block.units.priced(fines(block, leaf)) / block.price_scale

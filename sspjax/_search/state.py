@@ -10,6 +10,7 @@ from sspjax._lagrange.cost_levels import CostLevels
 from sspjax._model.exact import Cost
 from sspjax._model.options import Options
 from sspjax._problem.block import Block, Roster
+from sspjax._search.tree import Tree
 
 
 class BlockState:
@@ -22,6 +23,7 @@ class BlockState:
         self.bound: Cost = Fraction()
         self.relaxation: Relaxation | None = None  # the best one
         self.levels = CostLevels(block)
+        self.tree = Tree(block)
         self.under_way = False  # past its first steps, so that more seeds could work on it
         self.has_ascended = False  # so that its multipliers are worth rounding from
         self.problems: list[str] = []  # warnings, for the caller's thread to raise
@@ -30,6 +32,11 @@ class BlockState:
     @property
     def gap(self) -> float:
         return float(self.cost - self.bound)
+
+    @property
+    def ceiling(self) -> Cost:
+        """Only rosters that cost less than this can be better than the best."""
+        return self.levels.ceiling_below(self.cost)
 
     @property
     def is_rounded(self) -> bool:

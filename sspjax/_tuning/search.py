@@ -94,6 +94,31 @@ class RoundParams:
 
 
 @dataclass(frozen=True)
+class BranchingParams:
+    """The tree over the tasks' starts. Its time is taken from the rounds."""
+
+    #: It gets a turn after so many rounds; and after so many where a round is far cheaper than an ascent of the whole.
+    first_round: int = 4
+    rounds_between: int = 1
+    part_rounds_between: int = 8
+    #: A turn has so many ascents. Half their length gives about half the gain, and a fifth gives none.
+    ascents: int = 2
+    ascent: Allowance = Allowance(2500, 0.15)
+    #: A leaf's multipliers start at its parent's, and have further to go than in a refinement.
+    first_rate: float = 0.4
+    #: An ascent is fruitless if it closes less than this share of its leaf's gap. After every so many in a row, the
+    #: rounds between turns double.
+    least_gain: float = 0.05
+    patience: int = 3
+    #: A cut needs at least this product of the task's shares on its two sides.
+    least_balance: float = 0.02
+    #: A leaf with nothing to branch on gets so many ascents in all, each longer than the last.
+    most_stalls: int = 2
+    #: A turn ends with a rounding inside a leaf. Its rank among the open ones is this power of a uniform draw.
+    rank_power: float = 2
+
+
+@dataclass(frozen=True)
 class MipParams:
     """The MIPs between rounds. They find less per second than rounds do, but only they finish most proofs."""
 
@@ -200,6 +225,7 @@ class PublishedParams:
 
 OPENING = OpeningParams()
 ROUNDS = RoundParams()
+BRANCHING = BranchingParams()
 MIP = MipParams()
 REPAIR = RepairParams()
 PRIORITY = PriorityParams()

@@ -7,8 +7,9 @@ from types import SimpleNamespace
 import numpy as np
 import oracle
 import pytest
-from helpers import result_of
-from strategies import crowded_instance
+from helpers import EXAMPLES, result_of
+from hypothesis import given, settings
+from strategies import clashing_tasks, crowded_instance, seeds
 
 import sspjax
 from sspjax._checking.check import check_roster
@@ -32,7 +33,7 @@ from sspjax._search.first_roster import first_roster
 from sspjax._search.polish import polish
 from sspjax._search.state import BlockState
 from sspjax._search.steps import Search
-from sspjax._tuning.search import ROUNDS, Allowance, Every
+from sspjax._tuning.search import BRANCHING, ROUNDS, Allowance, Every
 from sspjax._tuning.steps import StepParams
 from sspjax._tuning.tours import LINEAR
 
@@ -70,6 +71,46 @@ def test_an_ascent_nears_the_lp_bound():
     )
 
 
+def branched(instance, ascents):
+    """From the first roster, which is too poor to close any leaf."""
+    moves = DeviceMoves(search_of(instance), seed=0)
+    for _ in range(ascents):
+        drive(moves.branch())
+    return moves, moves.state
+
+
+@settings(max_examples=10 * EXAMPLES)
+@given(seeds)
+def test_the_tree_never_bounds_above_the_optimum(seed):
+    _, state = branched(instance := clashing_tasks(seed), 8)
+    assert state.tree.bound + split(instance).constant <= oracle.mip(instance) + 1e-4
+    assert state.problems == []
+
+
+def test_branching_closes_the_gap_that_spread_tasks_leave():
+    moves, state = branched(instance := clashing_tasks(15), 12)
+    assert (round(state.relaxation.bound), state.bound, round(oracle.mip(instance))) == (170, 270, 270)
+    for _ in range(3):
+        drive(moves.round_leaf(Allowance(500, 1)))
+    assert state.proven
+
+
+def test_two_seeds_never_hold_the_same_leaf():
+    tree = branched(clashing_tasks(15), 1)[1].tree
+    with tree.next_leaf(inf) as first, tree.next_leaf(inf) as second, tree.next_leaf(inf) as third:
+        assert ({first, second}, third) == (set(tree.leaves_below(inf)), None)
+    with tree.next_leaf(inf) as again:
+        assert again is first
+
+
+def test_the_tree_rests_once_its_lowest_leaf_has_nothing_to_branch_on():
+    data = sspjax.generate(1, 4, 2).model_dump()
+    start = data["employees"][0]["shifts"][0]["start"]
+    data["tasks"] = [{"name": "T", "length": 2, "window": [start, start + 2], "skip_cost": 900}]
+    moves, _ = branched(sspjax.Instance(**data), 0)
+    assert [len(drive(moves.branch())) for _ in range(4)] == [1] * BRANCHING.most_stalls + [0, 0]
+
+
 def test_polish_leaves_no_unit_a_better_word():
     state = search_of(sspjax.generate(1, 6, 3)).state
     block, polished = state.block, polish(state.block, state.roster, Stop())
@@ -90,7 +131,7 @@ def test_a_narrowed_round_has_three_starts_and_gives_a_legal_roster():
     for shift in (shift for person in data["employees"] for shift in person["shifts"]):
         shift["start"] = (20, 36)
     moves, state = ascended(instance := sspjax.Instance(**data))
-    before, (part, _) = state.cost, drive(moves.round_narrowed(Allowance(500, 1), 1, guided=False))
+    before, (part,) = state.cost, drive(moves.round_narrowed(Allowance(500, 1), 1, guided=False))
     assert (set(start_counts(state.block.units)), set(start_counts(part.units))) == ({17}, {3})
     assert state.cost < before
     assignments = assignments_of(instance, [(state.block, state.roster)])

@@ -13,6 +13,7 @@ from sspjax._model.instance import Instance
 from sspjax._model.stop import Stop
 from sspjax._problem.block import Block, DeviceRule, Padded, Preparation, Roster, RuleMultipliers, RuleSizes, SideRule
 from sspjax._problem.linear import Filler, Model, Work
+from sspjax._problem.tasks.branching import branches
 from sspjax._problem.tasks.repair import repair
 from sspjax._problem.tasks.rows import TaskRows
 from sspjax._problem.tasks.slots import add_task_slots
@@ -102,6 +103,12 @@ class TaskRule(SideRule):
             team = (spelt == block.activities + mode).any(1)
             free = free | team if (team & free).any() else free
         return free
+
+    def branches(
+        self, block: Block, barred: Annotated[Bools, "period mode"], usage: Annotated[Floats, "period mode"]
+    ) -> list[Annotated[Bools, "period mode"]]:
+        usable = block.usable[:, block.activities :]
+        return [usable & ~possible for possible in branches(self.tasks, usable & ~barred, usage)]
 
     def in_part(self, part: Block, periods: Ints, held: Annotated[Ints, "_period _letter"] | None) -> Block:
         """Only the tasks that are not held, at the times that the held ones leave them."""
