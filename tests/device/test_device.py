@@ -70,7 +70,7 @@ def test_the_accelerator_form_finds_the_bound_that_the_host_does(name):
     found = result_of(job)
     assert not HINTS.get()
     state, finished = jax.jit(chunk_of(job.loop, 250, vectorised=True))(*two_rows(job))
-    other = job.result(jax.tree.map(lambda leaf: np.asarray(leaf)[1], (state.best, state.pools)))
+    other = job.result(jax.tree.map(lambda leaf: np.asarray(leaf)[1], job.loop.outputs(state)))
     bounds = [relax(job.packed.block, own.multipliers).value for own in (found, other)]
     assert finished.all()
     assert bounds[0] == pytest.approx(bounds[1], rel=0.05)
