@@ -9,8 +9,8 @@ from unittest.mock import patch
 
 import sspjax
 from benchmarks.measure import OUT, ROOT, table
-from sspjax._device.batch import Batch
-from sspjax._device.dispatcher import Dispatcher
+from sspjax.device.batch import Batch
+from sspjax.device.dispatcher import Dispatcher
 
 sys.path.append(str(ROOT / "tests"))
 from mock_device import MockAccelerator, attached
@@ -22,7 +22,7 @@ def useful_share(solve) -> str:
     made, init = [], Dispatcher.__init__
     with (
         attached(MockAccelerator()),
-        patch("sspjax._runtime.scheduler.core_count", lambda: HOST_THREADS),
+        patch("sspjax.runtime.scheduler.core_count", lambda: HOST_THREADS),
         patch.object(Dispatcher, "__init__", lambda own, *given: made.append(own) or init(own, *given)),
     ):
         solve()

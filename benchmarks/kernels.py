@@ -23,20 +23,20 @@ from jax import lax
 
 import sspjax
 from benchmarks.measure import OUT, reference, table
-from sspjax._dag.families import families_for, members_of
-from sspjax._dag.from_instance import padded, unit_specs
-from sspjax._dag.hints import COMPILER_OPTIONS, HINTS, native
-from sspjax._dag.layers import layers_of
-from sspjax._dag.padding import fitted
-from sspjax._dag.units import Units
-from sspjax._device.batch import Ticket, run_to_end
-from sspjax._device.target import Target
-from sspjax._lagrange.bound import Multipliers
-from sspjax._lagrange.jobs import ascent_job
-from sspjax._lagrange.shape import Shapes
-from sspjax._lagrange.tensors import Packed
-from sspjax._problem.split import split
-from sspjax._search.step_rules import profile
+from sspjax.dag.families import families_for, members_of
+from sspjax.dag.from_instance import padded, unit_specs
+from sspjax.dag.hints import COMPILER_OPTIONS, HINTS, native
+from sspjax.dag.layers import layers_of
+from sspjax.dag.padding import fitted
+from sspjax.dag.units import Units
+from sspjax.device.batch import Ticket, run_to_end
+from sspjax.device.target import Target
+from sspjax.lagrange.bound import Multipliers
+from sspjax.lagrange.jobs import ascent_job
+from sspjax.lagrange.shape import Shapes
+from sspjax.lagrange.tensors import Packed
+from sspjax.problem.split import split
+from sspjax.search.step_rules import profile
 
 Pricings = Callable[[], Any]  # prices all units REPEATS times
 

@@ -21,10 +21,10 @@ from jax.experimental import topologies
 
 import sspjax
 from benchmarks.measure import OUT, ROOT, Skip, reference, table
-from sspjax._dag.hints import traced_with
-from sspjax._device.programs import chunk_of, settings
-from sspjax._device.samples import ascent_of, published_of, sweep_of
-from sspjax._lagrange.jobs import Job
+from sspjax.dag.hints import traced_with
+from sspjax.device.programs import chunk_of, settings
+from sspjax.device.samples import ascent_of, published_of, sweep_of
+from sspjax.lagrange.jobs import Job
 
 MOST_LAUNCHES = 60
 ROWS, STEPS = 8, 10
@@ -115,7 +115,7 @@ def registers() -> str:
     """Of each kernel that the cases used, for the type that needs most."""
     import warp as wp
 
-    from sspjax._dag.fused.launch import INSTANTIATED
+    from sspjax.dag.fused.launch import INSTANTIATED
 
     tool = next(Path(entry) for own in sys.path for entry in Path(own).glob("nvidia/*/bin/ptxas"))
     rows = []

@@ -15,13 +15,13 @@ from math import inf
 import numpy as np
 
 import sspjax
-from sspjax._lagrange.bound import Multipliers, relax
-from sspjax._mip.flow import reduced, search_below
-from sspjax._mip.request import Effort, Outcome, Request
-from sspjax._mip.scip import load_into
-from sspjax._model.stop import Stop
-from sspjax._problem.block import Block
-from sspjax._problem.split import split
+from sspjax.lagrange.bound import Multipliers, relax
+from sspjax.mip.flow import reduced, search_below
+from sspjax.mip.request import Effort, Outcome, Request
+from sspjax.mip.scip import load_into
+from sspjax.model.stop import Stop
+from sspjax.problem.block import Block
+from sspjax.problem.split import split
 
 BEGAN = time.monotonic()
 CORES = len(os.sched_getaffinity(0))

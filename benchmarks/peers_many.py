@@ -9,7 +9,7 @@ import time
 
 import sspjax
 from benchmarks import peers
-from sspjax._problem.split import split
+from sspjax.problem.split import split
 
 
 def proves(path: str, seconds: float) -> bool:

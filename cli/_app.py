@@ -127,7 +127,7 @@ def convert(
     transition_cost: flag.TransitionCost = None,
 ) -> None:
     """Write an instance in another format."""
-    from sspjax._formats.writing import INSTANCE_FORMATS, check_writable
+    from sspjax.formats.writing import INSTANCE_FORMATS, check_writable
 
     check_writable(output, INSTANCE_FORMATS, [source])
     sspjax.write(sspjax.read(source, ignore_tasks=ignore_tasks, transition_cost=transition_cost), output)
@@ -168,7 +168,7 @@ def generate(
 @guarded
 def template(output: Annotated[Path, Argument(help=_INSTANCE_OUTPUT)]) -> None:
     """Write a small filled example to edit."""
-    from sspjax._formats.template import write_template
+    from sspjax.formats.template import write_template
 
     if output.is_file() or (output.is_dir() and any(output.glob("*.csv"))):
         raise sspjax.InputError(f"{output}: exists already; a template never replaces your work")

@@ -10,16 +10,16 @@ from pathlib import Path
 from typing import Any
 
 from sspjax._errors import InputError
-from sspjax._formats.files import write_whole
-from sspjax._formats.json import solution_json
-from sspjax._formats.reading import read_solution
-from sspjax._formats.sheets import csv_bytes
-from sspjax._formats.writing import check_writable, writing
-from sspjax._model.instance import Instance
-from sspjax._model.solution import Solution
-from sspjax._report.words import amount
-from sspjax._runtime.api import results_from
-from sspjax._runtime.driver import Result
+from sspjax.formats.files import write_whole
+from sspjax.formats.json import solution_json
+from sspjax.formats.reading import read_solution
+from sspjax.formats.sheets import csv_bytes
+from sspjax.formats.writing import check_writable, writing
+from sspjax.model.instance import Instance
+from sspjax.model.solution import Solution
+from sspjax.report.words import amount
+from sspjax.runtime.api import results_from
+from sspjax.runtime.driver import Result
 from sspjax_cli._console import batch_progress, tell, warnings_shown
 from sspjax_cli._inputs import find_inputs
 from sspjax_cli._process import CANCEL, INTERRUPTED

@@ -12,7 +12,7 @@ from typing import Any
 import typer
 
 from sspjax._errors import InputError, NoRosterError, SolverWarning
-from sspjax._model.progress import Progress
+from sspjax.model.progress import Progress
 
 _LINE_SECONDS = 1.0
 

@@ -5,9 +5,9 @@ import platform
 import jax
 
 import sspjax
-from sspjax._device.devices import find_devices
-from sspjax._device.speed import speeds
-from sspjax._device.target import Target
+from sspjax.device.devices import find_devices
+from sspjax.device.speed import speeds
+from sspjax.device.target import Target
 
 
 def run(benchmark: bool) -> None:

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-from sspjax._formats.reading import stem_of
+from sspjax.formats.reading import stem_of
 
 _TABLES = {"activities", "demand", "staff", "shifts"}
 _NOT_INSTANCES = {".md", ".csv", ".html", ".png", ".svg", ".part"}

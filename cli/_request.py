@@ -8,12 +8,12 @@ from enum import Enum
 from pathlib import Path
 
 from sspjax._errors import InputError, SolverWarning
-from sspjax._formats.notes import Notes
-from sspjax._formats.reading import read, read_solution, read_with_notes
-from sspjax._model.derived import clock_of
-from sspjax._model.instance import Instance
-from sspjax._model.options import Options
-from sspjax._model.solution import Solution
+from sspjax.formats.notes import Notes
+from sspjax.formats.reading import read, read_solution, read_with_notes
+from sspjax.model.derived import clock_of
+from sspjax.model.instance import Instance
+from sspjax.model.options import Options
+from sspjax.model.solution import Solution
 from sspjax_cli._flags import SolveFlags
 
 

@@ -4,18 +4,18 @@ import json
 from pathlib import Path
 from typing import NamedTuple
 
-from sspjax._checking.check import check
-from sspjax._checking.verdict import Verdict
+from sspjax.checking.check import check
+from sspjax.checking.verdict import Verdict
 from sspjax._errors import InputError, prefixed
-from sspjax._formats.notes import Notes
-from sspjax._formats.reading import read_solution, read_with_notes
-from sspjax._formats.writing import check_writable
-from sspjax._model.instance import Instance
-from sspjax._model.solution import Run, Solution, frozen
-from sspjax._report.readback import read_back
-from sspjax._report.view import View
-from sspjax._report.words import amount
-from sspjax._report.writing import SOLUTION_FORMATS, check_output, write_view
+from sspjax.formats.notes import Notes
+from sspjax.formats.reading import read_solution, read_with_notes
+from sspjax.formats.writing import check_writable
+from sspjax.model.instance import Instance
+from sspjax.model.solution import Run, Solution, frozen
+from sspjax.report.readback import read_back
+from sspjax.report.view import View
+from sspjax.report.words import amount
+from sspjax.report.writing import SOLUTION_FORMATS, check_output, write_view
 from sspjax_cli._console import tell
 from sspjax_cli._request import is_json, period_named
 from sspjax_cli._summary import costs_by_kind

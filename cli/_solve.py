@@ -8,13 +8,13 @@ from math import inf
 from pathlib import Path
 
 from sspjax._errors import InputError, prefixed
-from sspjax._formats.json import solution_json
-from sspjax._formats.writing import check_writable
-from sspjax._model.instance import Instance
-from sspjax._report.readback import read_back
-from sspjax._report.view import View, require_employee
-from sspjax._report.writing import SOLUTION_FORMATS, check_output, shown_solution, write_solution, write_view
-from sspjax._runtime.driver import Alone, solve_alone
+from sspjax.formats.json import solution_json
+from sspjax.formats.writing import check_writable
+from sspjax.model.instance import Instance
+from sspjax.report.readback import read_back
+from sspjax.report.view import View, require_employee
+from sspjax.report.writing import SOLUTION_FORMATS, check_output, shown_solution, write_solution, write_view
+from sspjax.runtime.driver import Alone, solve_alone
 from sspjax_cli._console import solve_progress, tell
 from sspjax_cli._process import BEGAN, CANCEL, INTERRUPTED
 from sspjax_cli._request import Request

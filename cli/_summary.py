@@ -1,8 +1,8 @@
 """The short text that `solve` prints."""
 
-from sspjax._model.solution import relative_gap
-from sspjax._report.view import View
-from sspjax._report.words import COST_KINDS, amount, change_in_words, verdict_of
+from sspjax.model.solution import relative_gap
+from sspjax.report.view import View
+from sspjax.report.words import COST_KINDS, amount, change_in_words, verdict_of
 
 _SHOWN = 3
 _SHOWN_CHANGES = 20

@@ -38,14 +38,14 @@ __all__ = [
 ]
 
 if _TYPE_CHECKING:
-    from sspjax._checking.check import check
-    from sspjax._checking.verdict import Verdict
+    from sspjax.checking.check import check
+    from sspjax.checking.verdict import Verdict
     from sspjax._errors import InputError, NoRosterError, SolverWarning
-    from sspjax._formats.reading import read, read_solution
-    from sspjax._formats.writing import write
-    from sspjax._model.generate import generate
-    from sspjax._model.instance import Instance
-    from sspjax._model.parts import (
+    from sspjax.formats.reading import read, read_solution
+    from sspjax.formats.writing import write
+    from sspjax.model.generate import generate
+    from sspjax.model.instance import Instance
+    from sspjax.model.parts import (
         Activity,
         Break,
         Contract,
@@ -58,41 +58,41 @@ if _TYPE_CHECKING:
         TimeOff,
         Workload,
     )
-    from sspjax._model.progress import Progress
-    from sspjax._model.solution import Assignment, Solution
-    from sspjax._report.writing import write_solution
-    from sspjax._runtime.api import solve, solve_many
+    from sspjax.model.progress import Progress
+    from sspjax.model.solution import Assignment, Solution
+    from sspjax.report.writing import write_solution
+    from sspjax.runtime.api import solve, solve_many
 else:
 
     def __getattr__(name: str) -> object:
         """Each name is imported on first use, so that `import sspjax` and `sspjax --help` are quick."""
         match name:
             case "check":
-                import sspjax._checking.check as home
+                import sspjax.checking.check as home
             case "Verdict":
-                import sspjax._checking.verdict as home
+                import sspjax.checking.verdict as home
             case "InputError" | "NoRosterError" | "SolverWarning":
                 import sspjax._errors as home
             case "read" | "read_solution":
-                import sspjax._formats.reading as home
+                import sspjax.formats.reading as home
             case "write":
-                import sspjax._formats.writing as home
+                import sspjax.formats.writing as home
             case "generate":
-                import sspjax._model.generate as home
+                import sspjax.model.generate as home
             case "Instance":
-                import sspjax._model.instance as home
+                import sspjax.model.instance as home
             case "Activity" | "Break" | "Employee" | "Pin" | "Shift" | "Task":
-                import sspjax._model.parts as home
+                import sspjax.model.parts as home
             case "Contract" | "History" | "ShiftType" | "TimeOff" | "Workload":
-                import sspjax._model.parts as home
+                import sspjax.model.parts as home
             case "Progress":
-                import sspjax._model.progress as home
+                import sspjax.model.progress as home
             case "Assignment" | "Solution":
-                import sspjax._model.solution as home
+                import sspjax.model.solution as home
             case "write_solution":
-                import sspjax._report.writing as home
+                import sspjax.report.writing as home
             case "solve" | "solve_many":
-                import sspjax._runtime.api as home
+                import sspjax.runtime.api as home
             case _:
                 raise AttributeError(f"module 'sspjax' has no attribute {name!r}")
         return getattr(home, name)

@@ -15,17 +15,17 @@ import pytest
 from typer.testing import CliRunner
 
 import sspjax
-from sspjax._dag.exact import best_words
-from sspjax._device.batch import Ticket, run_to_end
-from sspjax._device.target import Target
-from sspjax._lagrange.bound import Multipliers
-from sspjax._mip.flow import reduced, search_below
-from sspjax._mip.request import Effort, SolverFailure
-from sspjax._mip.solvers import solver_named
-from sspjax._model.stop import Stop
-from sspjax._problem.rules import repaired
-from sspjax._problem.split import split
-from sspjax._search.state import BlockState
+from sspjax.dag.exact import best_words
+from sspjax.device.batch import Ticket, run_to_end
+from sspjax.device.target import Target
+from sspjax.lagrange.bound import Multipliers
+from sspjax.mip.flow import reduced, search_below
+from sspjax.mip.request import Effort, SolverFailure
+from sspjax.mip.solvers import solver_named
+from sspjax.model.stop import Stop
+from sspjax.problem.rules import repaired
+from sspjax.problem.split import split
+from sspjax.search.state import BlockState
 from sspjax_cli._app import app
 
 ROOT = Path(__file__).parent.parent
@@ -154,7 +154,7 @@ def watch_jobs(patch, seen):
         seen.append(ticket.job)
         run_to_end(target, ticket)
 
-    patch.setattr("sspjax._runtime.scheduler.run_to_end", watched)
+    patch.setattr("sspjax.runtime.scheduler.run_to_end", watched)
 
 
 def read_and_told(path):

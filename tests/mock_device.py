@@ -5,7 +5,7 @@ from unittest.mock import patch
 
 import jax
 
-from sspjax._device.target import Target
+from sspjax.device.target import Target
 
 
 class MockAccelerator(Target):
@@ -32,4 +32,4 @@ class MockAccelerator(Target):
 
 def attached(*accelerators):
     host = Target(jax.local_devices(backend="cpu")[0])
-    return patch("sspjax._device.devices.targets_for", lambda *_: (host, list(accelerators)))
+    return patch("sspjax.device.devices.targets_for", lambda *_: (host, list(accelerators)))

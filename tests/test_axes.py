@@ -19,7 +19,7 @@ from helpers import with_grammar
 from jaxtyping import Shaped, jaxtyped
 from strategies import crowded_instance
 
-from sspjax._device.programs import PROGRAMS
+from sspjax.device.programs import PROGRAMS
 
 
 @cache
@@ -40,12 +40,12 @@ def mismatches(axes, values):
 
 
 def annotated_functions():
-    """But for `_device`, where every array has one more axis, for the rows of a batch."""
+    """But for `device`, where every array has one more axis, for the rows of a batch."""
     for module in [module for name, module in sys.modules.items() if name.startswith("sspjax.")]:
         for thing in list(vars(module).values()):
             for member in list(vars(thing).values()) if inspect.isclass(thing) else [thing]:
                 function = getattr(member, "__wrapped__", None) or getattr(member, "func", None) or member
-                if inspect.isfunction(function) and re.match(r"sspjax\.(?!_device)", function.__module__):
+                if inspect.isfunction(function) and re.match(r"sspjax\.(?!device)", function.__module__):
                     yield function
 
 
@@ -83,8 +83,8 @@ def test_a_wrong_axis_is_noticed():
 
 @pytest.mark.filterwarnings("ignore:task")
 def test_named_axes_hold_throughout_a_solve(in_tmp, monkeypatch):
-    import sspjax._problem.tasks.relaxed
-    import sspjax._runtime.scheduler
+    import sspjax.problem.tasks.relaxed
+    import sspjax.runtime.scheduler
 
     monkeypatch.setenv("SSPJAX_CACHE_DIR", str(in_tmp))  # so that the kernels are traced
     monkeypatch.setattr(PROGRAMS, "_entries", type(PROGRAMS._entries)())

@@ -7,28 +7,28 @@ from graphlib import TopologicalSorter
 import pytest
 from helpers import FIXTURES, ROOT, python
 
-from sspjax._device.cache import traced_sources
+from sspjax.device.cache import traced_sources
 
 ORDER = [
-    "_tuning",
-    "_model",
-    "_checking",
-    "_dag",
-    "_formats",
-    "_report",
-    "_problem",
-    "_lagrange",
-    "_device",
-    "_mip",
-    "_search",
-    "_runtime",
+    "tuning",
+    "model",
+    "checking",
+    "dag",
+    "formats",
+    "report",
+    "problem",
+    "lagrange",
+    "device",
+    "mip",
+    "search",
+    "runtime",
 ]
 LOOSE = {"__init__", "_errors", "_limits", "_typing"}
 # Narrower than the order alone.
 ONLY = {
-    "_checking": {"_model"},
-    "_dag": {"_tuning", "_model"},
-    "_mip": {"_tuning", "_model", "_dag", "_problem", "_lagrange"},
+    "checking": {"model"},
+    "dag": {"tuning", "model"},
+    "mip": {"tuning", "model", "dag", "problem", "lagrange"},
 }
 FILES = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in (ROOT / "sspjax").rglob("*.py")}
 TREES = {name: ast.parse(path.read_text()) for name, path in FILES.items()}
@@ -74,11 +74,11 @@ def test_only_the_dag_asks_for_the_kind_of_a_unit():
     asking = (
         r"\.is_(fixed|grammar|flexible|tour)\b|\b(Outline|GrammarDag|FlexibleFamily|GrammarFamily|Tour|TourFamily)\b"
     )
-    assert {folder(name) for name, path in FILES.items() if re.search(asking, path.read_text())} == {"_dag"}
+    assert {folder(name) for name, path in FILES.items() if re.search(asking, path.read_text())} == {"dag"}
 
 
 def test_the_cache_key_covers_all_that_a_program_is_made_from():
-    needed, waiting = set(), ["sspjax._device.programs", "sspjax._problem.rules"]
+    needed, waiting = set(), ["sspjax.device.programs", "sspjax.problem.rules"]
     while waiting:
         needed.add(name := waiting.pop())
         waiting += [module for module, _ in imported(name) if module not in needed]

@@ -16,7 +16,7 @@ import typer
 from helpers import FIXTURES, ROOT, cli, every_feature, python
 
 import sspjax
-from sspjax._formats.schemas import schema_of
+from sspjax.formats.schemas import schema_of
 from sspjax_cli._app import app
 
 

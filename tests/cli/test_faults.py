@@ -27,9 +27,9 @@ home.{name} = signalling
 sspjax_cli.main()
 """
 STAGES = {
-    "reading": ("sspjax._formats.reading", "parse_json", 0, signal.SIGINT),
-    "compiling": ("sspjax._device.programs", "chunk_of", 0, signal.SIGTERM),
-    "inside SCIP": ("sspjax._mip.scip", "load_into", 0.1, signal.SIGINT),
+    "reading": ("sspjax.formats.reading", "parse_json", 0, signal.SIGINT),
+    "compiling": ("sspjax.device.programs", "chunk_of", 0, signal.SIGTERM),
+    "inside SCIP": ("sspjax.mip.scip", "load_into", 0.1, signal.SIGINT),
 }
 
 
@@ -101,7 +101,7 @@ def test_a_damaged_or_unwritable_cache_costs_a_warning(in_tmp):
 
 def test_a_compiler_that_refuses_the_hints_costs_only_speed(in_tmp):
     script = f"""
-import sspjax, sspjax._dag.hints as hints
+import sspjax, sspjax.dag.hints as hints
 hints.COMPILER_OPTIONS["no_such_option"] = 1
 print(sspjax.solve(sspjax.read({str(SHOP)!r}), rounds=2).status)
 """
@@ -119,7 +119,7 @@ def test_a_program_from_the_cache_of_jax_is_not_stored_and_a_failing_one_is_repl
     assert solve_with("first", **jax_cache) == solve_with("second", **jax_cache) == ""
     assert not (in_tmp / "second").exists()
     # Store one all the same, as version 1.0 did.
-    script = "import sspjax, sspjax._device.programs as p, jax; jax.monitoring.clear_event_listeners()"
+    script = "import sspjax, sspjax.device.programs as p, jax; jax.monitoring.clear_event_listeners()"
     python(f"{script}; sspjax.solve(sspjax.read({str(SHOP)!r}), rounds=2)", SSPJAX_CACHE_DIR="second", **jax_cache)
     assert "is damaged" in solve_with("second")
     assert solve_with("second") == ""

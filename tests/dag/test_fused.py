@@ -11,12 +11,12 @@ from helpers import EXAMPLES
 from hypothesis import assume, given, settings
 from strategies import contract_instance, grammar_instance, seeds, small_instance
 
-from sspjax._dag.exact import least_values
-from sspjax._dag.families import members_of
-from sspjax._dag.hints import traced_with
-from sspjax._dag.layers import cheapest_words, layers_of
-from sspjax._lagrange.shape import shape_for
-from sspjax._problem.split import split
+from sspjax.dag.exact import least_values
+from sspjax.dag.families import members_of
+from sspjax.dag.hints import traced_with
+from sspjax.dag.layers import cheapest_words, layers_of
+from sspjax.lagrange.shape import shape_for
+from sspjax.problem.split import split
 
 pytestmark = pytest.mark.filterwarnings("ignore:task")
 both_widths = pytest.mark.parametrize("integer", [np.int32, np.int64])

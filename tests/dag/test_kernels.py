@@ -15,16 +15,16 @@ from hypothesis import assume, given, settings
 from strategies import seeds, small_grammar, small_instance
 
 import sspjax
-from sspjax._checking.chart import derivation_costs
-from sspjax._dag.exact import arcs_within, best_words, word_costs
-from sspjax._dag.families import members_of
-from sspjax._dag.flexible_family import FlexibleFamily, flexible_family
-from sspjax._dag.hints import traced_with
-from sspjax._dag.layers import layers_of
-from sspjax._dag.padding import fitted
-from sspjax._lagrange.shape import shape_for
-from sspjax._model.grammar import parse_grammar
-from sspjax._problem.split import split
+from sspjax.checking.chart import derivation_costs
+from sspjax.dag.exact import arcs_within, best_words, word_costs
+from sspjax.dag.families import members_of
+from sspjax.dag.flexible_family import FlexibleFamily, flexible_family
+from sspjax.dag.hints import traced_with
+from sspjax.dag.layers import layers_of
+from sspjax.dag.padding import fitted
+from sspjax.lagrange.shape import shape_for
+from sspjax.model.grammar import parse_grammar
+from sspjax.problem.split import split
 
 
 @cache
@@ -79,8 +79,8 @@ def test_run_kernels_equal_enumeration(features, seed):
         runs.append((block, words))
     assert total == expected
     if total < inf:
-        from sspjax._checking.check import check_roster
-        from sspjax._problem.assemble import assignments_of
+        from sspjax.checking.check import check_roster
+        from sspjax.problem.assemble import assignments_of
 
         assert (
             check_roster(instance, sspjax.Solution(cost=0, assignments=assignments_of(instance, runs))).violations == []

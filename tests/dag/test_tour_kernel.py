@@ -12,12 +12,12 @@ from helpers import EXAMPLES
 from hypothesis import assume, given, settings
 from strategies import contract_instance, seeds
 
-from sspjax._dag.exact import best_words, word_costs
-from sspjax._dag.layers import layers_of
-from sspjax._dag.padding import fitted
-from sspjax._lagrange.shape import shape_for
-from sspjax._problem.split import split
-from sspjax._problem.tour_parts import days_part
+from sspjax.dag.exact import best_words, word_costs
+from sspjax.dag.layers import layers_of
+from sspjax.dag.padding import fitted
+from sspjax.lagrange.shape import shape_for
+from sspjax.problem.split import split
+from sspjax.problem.tour_parts import days_part
 
 
 @cache

@@ -8,9 +8,9 @@ from mock_device import MockAccelerator, attached
 from strategies import contract_instance
 
 import sspjax
-from sspjax._device import speed
-from sspjax._runtime import accelerators
-from sspjax._tuning.device import BATCH
+from sspjax.device import speed
+from sspjax.runtime import accelerators
+from sspjax.tuning.device import BATCH
 
 DAYS = [(1, 5 + seed, 3, seed) for seed in range(7)]
 
@@ -56,8 +56,8 @@ def test_auto_does_not_wait_for_a_device_on_a_small_instance(monkeypatch, option
 
 @pytest.mark.parametrize(("device_pace", "sooner", "seeds"), [(0.5, True, True), (3, False, True), (640, False, False)])
 def test_auto_follows_the_timings(device_pace, sooner, seeds):
-    from sspjax._device.samples import ascent_of
-    from sspjax._model.options import Options
+    from sspjax.device.samples import ascent_of
+    from sspjax.model.options import Options
 
     job, both = ascent_of(shop()), accelerators.Accelerators([MockAccelerator()], print)
     both.close()
@@ -84,7 +84,7 @@ def test_whole_solves_on_the_fused_kernels(monkeypatch):
 )
 def test_a_fused_kernel_that_fails_or_differs_is_given_up_with_its_cause(monkeypatch, broken, cause):
     monkeypatch.setenv("SSPJAX_KERNELS", "fused")
-    monkeypatch.setattr("sspjax._dag.fused.runs.cheapest_pieces", broken)
+    monkeypatch.setattr("sspjax.dag.fused.runs.cheapest_pieces", broken)
     with pytest.warns(sspjax.SolverWarning, match=f"{cause}.*using the plain one"):
         assert_solved(shop(), sspjax.solve(shop(), rounds=2), 30)
 

@@ -11,19 +11,19 @@ from helpers import SHOP, WEEK, every_feature, process, python, result_of, shop,
 from mock_device import MockAccelerator, attached
 
 import sspjax
-from sspjax._dag.hints import HINTS
-from sspjax._device.batch import Ticket, run_to_end
-from sspjax._device.devices import Found
-from sspjax._device.programs import PROGRAMS, chunk_of, settings
-from sspjax._device.target import Target
-from sspjax._lagrange.bound import Multipliers, relax
-from sspjax._lagrange.jobs import ascent_job, subgradient_job
-from sspjax._lagrange.shape import shape_for
-from sspjax._lagrange.subgradient import Ending
-from sspjax._lagrange.tensors import Packed
-from sspjax._problem.split import split
-from sspjax._search.perturbation import noise
-from sspjax._search.step_rules import lasting, profile
+from sspjax.dag.hints import HINTS
+from sspjax.device.batch import Ticket, run_to_end
+from sspjax.device.devices import Found
+from sspjax.device.programs import PROGRAMS, chunk_of, settings
+from sspjax.device.target import Target
+from sspjax.lagrange.bound import Multipliers, relax
+from sspjax.lagrange.jobs import ascent_job, subgradient_job
+from sspjax.lagrange.shape import shape_for
+from sspjax.lagrange.subgradient import Ending
+from sspjax.lagrange.tensors import Packed
+from sspjax.problem.split import split
+from sspjax.search.perturbation import noise
+from sspjax.search.step_rules import lasting, profile
 
 
 def packed(instance, wide=False):
@@ -126,7 +126,7 @@ def test_a_gpu_that_fails_to_start_gives_its_cause(in_tmp):
 
 def test_a_missing_cpu_is_not_replaced_by_the_cpu(monkeypatch):
     answers = iter([Found([], "broken"), Found(jax.devices(), "")])
-    monkeypatch.setattr("sspjax._device.devices.find_devices", lambda _: next(answers))
+    monkeypatch.setattr("sspjax.device.devices.find_devices", lambda _: next(answers))
     with pytest.raises(sspjax.InputError, match="no usable CPU was found; broken"):
         sspjax.solve(shop(), device="cpu")
 

@@ -14,7 +14,7 @@ from hypothesis import given, settings
 from strategies import contract_instance, seeds
 
 import sspjax
-from sspjax._model.derived import clock_of
+from sspjax.model.derived import clock_of
 
 BASE = {
     "settings": "setting,value\nname,cafe\nperiod_minutes,30",

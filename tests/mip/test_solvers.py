@@ -11,12 +11,12 @@ from hypothesis import given, settings
 from strategies import seeds
 
 import sspjax
-from sspjax._mip import via_cvxpy
-from sspjax._mip.request import Effort, Request, SolverFailure
-from sspjax._mip.solvers import solver_named
-from sspjax._mip.stages import minimise_in_stages
-from sspjax._model.stop import Stop
-from sspjax._problem.linear import Model
+from sspjax.mip import via_cvxpy
+from sspjax.mip.request import Effort, Request, SolverFailure
+from sspjax.mip.solvers import solver_named
+from sspjax.mip.stages import minimise_in_stages
+from sspjax.model.stop import Stop
+from sspjax.problem.linear import Model
 
 
 def one_variable(coefficient, side):

@@ -6,8 +6,8 @@ import numpy as np
 from hypothesis import given
 from strategies import clashing_tasks, seeds
 
-from sspjax._problem.split import split
-from sspjax._problem.tasks.branching import branches
+from sspjax.problem.split import split
+from sspjax.problem.tasks.branching import branches
 
 
 def tasks_and_starts(seed):

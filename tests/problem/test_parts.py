@@ -9,13 +9,13 @@ from hypothesis import given, settings
 from strategies import seeds, several_days
 
 import sspjax
-from sspjax._dag.exact import best_words
-from sspjax._model.stop import Stop
-from sspjax._problem.days import day_numbers
-from sspjax._problem.part import near_in_time, part_of
-from sspjax._problem.rules import KINDS, repaired
-from sspjax._problem.split import split
-from sspjax._search.first_roster import first_roster
+from sspjax.dag.exact import best_words
+from sspjax.model.stop import Stop
+from sspjax.problem.days import day_numbers
+from sspjax.problem.part import near_in_time, part_of
+from sspjax.problem.rules import KINDS, repaired
+from sspjax.problem.split import split
+from sspjax.search.first_roster import first_roster
 
 
 def test_days_end_where_no_unit_reaches_across():
@@ -49,7 +49,7 @@ def test_the_rule_in_the_guide_works(monkeypatch):
 
     scope = {}
     exec(re.findall(r"(?ms)^```python\n(.*?)^```", (ROOT / "docs" / "add-a-rule.md").read_text())[-1], scope)
-    monkeypatch.setattr("sspjax._problem.split.KINDS", (*KINDS, scope["CapRule"]))
+    monkeypatch.setattr("sspjax.problem.split.KINDS", (*KINDS, scope["CapRule"]))
     till, floor = shop_data()["activities"]
     instance = shop(activities=[Capped(**till, max_people=1), Capped(**floor)])
 

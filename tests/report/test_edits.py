@@ -10,8 +10,8 @@ from helpers import SHOP, cli, shop
 from icalendar import Calendar
 
 import sspjax
-from sspjax._report.remedies import remedies
-from sspjax._report.view import View
+from sspjax.report.remedies import remedies
+from sspjax.report.view import View
 
 pytestmark = pytest.mark.filterwarnings("ignore::sspjax.SolverWarning")
 RUNS = [

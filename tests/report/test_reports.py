@@ -9,7 +9,7 @@ from helpers import FIXTURES, cli
 from icalendar import Calendar
 
 import sspjax
-from sspjax._report.view import BUSY, NEITHER, NOBODY, View
+from sspjax.report.view import BUSY, NEITHER, NOBODY, View
 
 NAMES = ["=1+1", "<b>x</b>", "$x$", "Zoë", "$\\nope$", "{=A1} &P"]
 

@@ -30,7 +30,7 @@ def test_cancel_returns_the_best_roster_so_far():
 
 
 def test_a_roster_is_checked_once(in_tmp, monkeypatch):
-    from sspjax._checking import check as home
+    from sspjax.checking import check as home
 
     audits, audit = [], home._Audit
     monkeypatch.setattr(home, "_Audit", lambda *given: audits.append(given) or audit(*given))

@@ -10,8 +10,8 @@ from hypothesis import assume, given, settings
 from strategies import RULES, contract_instance, curved, seeds, small_instance
 
 import sspjax
-from sspjax._model.derived import clock_of
-from sspjax._problem.split import split
+from sspjax.model.derived import clock_of
+from sspjax.problem.split import split
 
 pytestmark = [pytest.mark.filterwarnings("error::sspjax.SolverWarning"), pytest.mark.filterwarnings("ignore:task")]
 

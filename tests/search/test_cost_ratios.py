@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from strategies import crowded_instance, lopsided_instance, seeds, several_days
 
 import sspjax
-from sspjax._problem.split import split
+from sspjax.problem.split import split
 
 
 def one_period(activities, people):
@@ -100,7 +100,7 @@ def test_whole_solves_state_nothing_false(seed):
 
 @pytest.mark.internal_error
 def test_a_bound_above_a_roster_is_dropped_and_told(monkeypatch):
-    monkeypatch.setattr("sspjax._lagrange.bound.Relaxation.bound", property(lambda own: own.value + 10**6))
+    monkeypatch.setattr("sspjax.lagrange.bound.Relaxation.bound", property(lambda own: own.value + 10**6))
     with pytest.warns(sspjax.SolverWarning, match="was above a roster.*dropped"):
         solution = sspjax.solve(shop(), rounds=1)
     assert solution.lower_bound <= 30

@@ -12,30 +12,30 @@ from hypothesis import given, settings
 from strategies import clashing_tasks, crowded_instance, seeds
 
 import sspjax
-from sspjax._checking.check import check_roster
-from sspjax._dag.exact import least_values, word_costs
-from sspjax._dag.narrowing import start_counts
-from sspjax._lagrange.bound import Multipliers
-from sspjax._lagrange.jobs import among_words, ascent_job
-from sspjax._lagrange.shape import shape_for
-from sspjax._lagrange.tensors import Packed
-from sspjax._mip.set_cover import listed, merged
-from sspjax._mip.solvers import solver_named
-from sspjax._model.options import Options
-from sspjax._model.stop import Stop
-from sspjax._problem.assemble import assignments_of
-from sspjax._problem.days import days_of
-from sspjax._problem.marginal import marginal_prices
-from sspjax._problem.split import split
-from sspjax._search import hybrid, mip_moves, step_rules
-from sspjax._search.device_moves import DeviceMoves, cross_over
-from sspjax._search.first_roster import first_roster
-from sspjax._search.polish import polish
-from sspjax._search.state import BlockState
-from sspjax._search.steps import Search
-from sspjax._tuning.search import BRANCHING, ROUNDS, Allowance, Every
-from sspjax._tuning.steps import StepParams
-from sspjax._tuning.tours import LINEAR
+from sspjax.checking.check import check_roster
+from sspjax.dag.exact import least_values, word_costs
+from sspjax.dag.narrowing import start_counts
+from sspjax.lagrange.bound import Multipliers
+from sspjax.lagrange.jobs import among_words, ascent_job
+from sspjax.lagrange.shape import shape_for
+from sspjax.lagrange.tensors import Packed
+from sspjax.mip.set_cover import listed, merged
+from sspjax.mip.solvers import solver_named
+from sspjax.model.options import Options
+from sspjax.model.stop import Stop
+from sspjax.problem.assemble import assignments_of
+from sspjax.problem.days import days_of
+from sspjax.problem.marginal import marginal_prices
+from sspjax.problem.split import split
+from sspjax.search import hybrid, mip_moves, step_rules
+from sspjax.search.device_moves import DeviceMoves, cross_over
+from sspjax.search.first_roster import first_roster
+from sspjax.search.polish import polish
+from sspjax.search.state import BlockState
+from sspjax.search.steps import Search
+from sspjax.tuning.search import BRANCHING, ROUNDS, Allowance, Every
+from sspjax.tuning.steps import StepParams
+from sspjax.tuning.tours import LINEAR
 
 
 def search_of(instance):

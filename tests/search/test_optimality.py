@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from strategies import crowded_instance, grammar_instance, seeds, several_days, small_instance
 
 import sspjax
-from sspjax._model.stop import Stop
+from sspjax.model.stop import Stop
 
 pytestmark = [pytest.mark.filterwarnings("error::sspjax.SolverWarning"), pytest.mark.filterwarnings("ignore:task")]
 FEATURES = {
@@ -115,7 +115,7 @@ def test_a_search_cut_short_is_still_honest(seed, jobs):
     instance, done = crowded_instance(seed), []
     with pytest.MonkeyPatch.context() as patch:
         watch_jobs(patch, done)
-        patch.setattr("sspjax._runtime.scheduler.racing", lambda *_: None)
+        patch.setattr("sspjax.runtime.scheduler.racing", lambda *_: None)
         patch.setattr(Stop, "seconds_left", property(lambda stop: 60.0 * (len(done) <= jobs and not stop._requested)))
         solution = sspjax.solve(instance)
     optimum = oracle.mip(instance)

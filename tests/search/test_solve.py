@@ -6,7 +6,7 @@ from helpers import WEEK, assert_solved, cli, every_feature, reference, scaled, 
 from strategies import crowded_instance
 
 import sspjax
-from sspjax._mip.request import SolverFailure
+from sspjax.mip.request import SolverFailure
 
 
 def test_the_corner_shop():
@@ -164,7 +164,7 @@ def test_a_failing_mip_solver_costs_a_warning(monkeypatch):
     def broken(request, stop):
         raise SolverFailure("numerical trouble")
 
-    monkeypatch.setattr("sspjax._mip.solvers.solve_with_scip", broken)
+    monkeypatch.setattr("sspjax.mip.solvers.solve_with_scip", broken)
     instance = crowded_instance(50)  # no bound proves it without a MIP
     with pytest.warns(sspjax.SolverWarning, match="MIP solver failed.*numerical trouble"):
         solution = sspjax.solve(instance, rounds=1)
@@ -174,7 +174,7 @@ def test_a_failing_mip_solver_costs_a_warning(monkeypatch):
 
 @pytest.mark.internal_error
 def test_our_own_error_is_not_blamed_on_the_solver_and_keeps_its_cause(monkeypatch, in_tmp):
-    monkeypatch.setattr("sspjax._mip.flow._conserve", lambda *_: 1 / 0)
+    monkeypatch.setattr("sspjax.mip.flow._conserve", lambda *_: 1 / 0)
     sspjax.write(crowded_instance(50), "in.json")
     quiet, verbose = (cli("solve", "in.json", "--rounds", 1, "-o", "out.json", *more) for more in ([], ["--verbose"]))
     assert (quiet.exit_code, sspjax.read_solution("out.json").run.stopped_by) == (1, "error")

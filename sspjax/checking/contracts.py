@@ -1,0 +1,97 @@
+"""The rules of a contract, checked shift by shift."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from math import inf
+from typing import NamedTuple
+
+from sspjax.checking.shift_times import choice_problem, working_periods
+from sspjax.model.derived import calendar_of, clock_of, last_day_before, length_range, may_fall_short, start_range
+from sspjax.model.exact import exact
+from sspjax.model.instance import Instance
+from sspjax.model.parts import Contract, Employee, Shift, ShiftType, TimeOff, Workload
+
+
+class Worked(NamedTuple):
+    """One shift as it is worked."""
+
+    day: int
+    start: int
+    end: int
+    periods: int  # without breaks
+
+
+def type_mismatch(instance: Instance, kind: ShiftType, shift: Shift) -> str | None:
+    """Why a shift without ranges, within the plan, is not of this type."""
+    calendar, start, length = calendar_of(instance), start_range(shift)[0], length_range(shift)[0]
+    for what, value, (low, high) in (
+        ("starts at period {} of its day", calendar.time_of_day[start], start_range(kind)),
+        ("lasts {} periods", length, length_range(kind)),
+    ):
+        if value not in range(low, high + 1, kind.step):
+            return f"it {what.format(value)}, outside {[low, high]}" + f" in steps of {kind.step}" * (kind.step > 1)
+    if kind.days is not None and calendar.day[start] not in kind.days:
+        return f"that type may not start on day {calendar.day[start]}"
+    worked = working_periods(shift)
+    if not worked or (worked[0], worked[-1]) != (start, start + length - 1):
+        return "a break does not lie strictly inside it"
+    return choice_problem(Shift(start=start, length=length, breaks=kind.breaks), worked, None)
+
+
+def contract_violations(
+    instance: Instance, employee: Employee, contract: Contract, shifts: list[Worked], frozen_before: int | None
+) -> Iterator[tuple[int, str]]:
+    """Each with the period from which it is a fact, so that a re-plan's past can be told from its future."""
+    clock, before = clock_of(instance), contract.before
+    last = Worked(last_day_before(instance, before), before.end, before.end, 0) if before else None
+    streak = before.days if before else 0
+    for shift in sorted(shifts, key=lambda shift: shift.start):
+        at, days_off = clock.label(shift.start), shift.day - last.day - 1 if last else inf
+        streak = streak + 1 if days_off <= 0 else 1
+        if days_off < 0:
+            yield shift.start, f"{at}: a second shift on one day"
+        if last and shift.start - last.end < max(contract.min_rest, 1):
+            rest, due = clock.duration(shift.start - last.end), clock.duration(max(contract.min_rest, 1))
+            yield shift.start, f"{at}: {rest} of rest before this shift, below min_rest of {due}"
+        if 0 < days_off < contract.min_days_off:
+            yield (
+                shift.start,
+                f"{at}: {days_off} days off before this shift, below min_days_off {contract.min_days_off}",
+            )
+        if contract.max_consecutive_days is not None and streak > contract.max_consecutive_days:
+            yield (
+                shift.start,
+                f"{at}: {streak} days in a row, above max_consecutive_days {contract.max_consecutive_days}",
+            )
+        last = shift
+    for load in contract.workload:
+        own, days = _within(load, shifts), clock.days_name(*load.days)
+        periods, latest = sum(shift.periods for shift in own), max((shift.start for shift in own), default=0)
+        if periods < load.min and (
+            frozen_before is None or not may_fall_short(instance, employee, load.days, frozen_before)
+        ):
+            yield (
+                instance.periods,
+                f"{days}: {clock.duration(periods)} worked, below the min of {clock.duration(load.min)}",
+            )
+        if load.max is not None and periods > load.max:
+            yield latest, f"{days}: {clock.duration(periods)} worked, above the max of {clock.duration(load.max)}"
+        if load.max_shifts is not None and len(own) > load.max_shifts:
+            yield latest, f"{days}: {len(own)} shifts, above max_shifts {load.max_shifts}"
+
+
+def _within(load: Workload, shifts: list[Worked]) -> list[Worked]:
+    return [shift for shift in shifts if load.days[0] <= shift.day <= load.days[1]]
+
+
+def target_cost(contract: Contract, shifts: list[Worked]) -> Fraction:
+    total = Fraction()
+    for load in (load for load in contract.workload if load.target_cost):
+        total += (
+            exact(load.target_cost) * (sum(shift.periods for shift in _within(load, shifts)) - (load.target or 0)) ** 2
+        )
+    return total
+
+
+def overlap(off: TimeOff, start: int, end: int) -> int:
+    return max(0, min(end, off.start + off.length) - max(start, off.start))

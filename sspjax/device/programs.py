@@ -1,0 +1,157 @@
+"""Turn a loop's step into a compiled chunk of fixed length, over a batch of rows."""
+
+import logging
+import threading
+import time
+from collections import OrderedDict
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+from weakref import WeakSet
+
+import jax
+from jax import Array, lax
+from jax.experimental import serialize_executable
+from jax.sharding import SingleDeviceSharding
+
+from sspjax.dag.hints import COMPILER_OPTIONS, traced_with
+from sspjax.device import cache
+from sspjax.lagrange.jobs import Loop
+from sspjax.tuning.device import MEMORY
+
+_LOG = logging.getLogger(__name__)
+_FROM_JAX_CACHE = ContextVar("from_jax_cache", default=False)
+
+
+def _note_cache_hit(event: str, **_: object) -> None:
+    if event == "/jax/compilation_cache/cache_hits":
+        _FROM_JAX_CACHE.set(True)
+
+
+jax.monitoring.register_event_listener(_note_cache_hit)
+
+
+def chunk_of(loop: Loop, length: int, vectorised: bool) -> Callable[[Any, Any], tuple[Any, Array]]:
+    """A finished row is left alone. A GPU takes the rows side by side; a CPU is faster taking them in turn."""
+
+    def row(given: Any, state: Any) -> tuple[Any, Array]:
+        def advance(state: Any) -> Any:
+            return lax.scan(lambda state, _: (loop.step(given, state), None), state, None, length)[0]
+
+        state = lax.cond(loop.finished(given, state), lambda state: state, advance, state)
+        return state, loop.finished(given, state)
+
+    return jax.vmap(row) if vectorised else lambda given, state: lax.map(lambda pair: row(*pair), (given, state))
+
+
+@contextmanager
+def settings(wide: bool) -> Iterator[None]:
+    """For this thread only, so that the caller's JAX settings neither change nor matter."""
+    with (
+        jax.enable_x64(wide),
+        jax.numpy_rank_promotion("allow"),
+        jax.numpy_dtype_promotion("standard"),
+        jax.debug_infs(False),  # the best cost starts out infinite
+        jax.debug_nans(False),
+        jax.transfer_guard("allow"),
+        jax.disable_jit(False),
+    ):
+        yield
+
+
+@dataclass
+class _Entry:
+    lock: threading.Lock = field(default_factory=threading.Lock)
+    program: Callable | None = None
+    source: Path | None = None  # the file that it was loaded from
+    distrusts_cache: bool = False
+
+
+class Programs:
+    """Each program is compiled or loaded once, however many threads ask for it."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._entries: OrderedDict[tuple, _Entry] = OrderedDict()
+        self._evicted: WeakSet[Callable] = WeakSet()
+
+    def get(self, loop: Loop, length: int, device: Any, fused: bool, given: Any, state: Any) -> Callable:
+        """The program takes and returns the leaves of `given` and `state` as lists."""
+        leaves, tree = jax.tree.flatten((given, state))
+        shapes = tuple((leaf.shape, leaf.dtype.name) for leaf in leaves)
+        key = loop, length, device, fused, tree, shapes
+        with self._lock:
+            entry = self._entries.setdefault(key, _Entry())
+            self._entries.move_to_end(key)
+            if len(self._entries) > MEMORY.programs_in_memory:
+                self._entries.popitem(last=False)
+        with entry.lock:
+            if entry.program is None:
+                began = time.monotonic()
+                hardware = device.id, device.device_kind, device.client.platform_version
+                path = cache.path_of(repr((loop.step.__module__, length, hardware, str(tree), shapes)))
+                # A fused program refers to this process's own launches, so it cannot be stored.
+                loaded = None if entry.distrusts_cache or fused else _loaded(path, device, given, state)
+                entry.source = path if loaded else None
+                entry.program = loaded or _compiled(None if fused else path, loop, length, device, given, state)
+                _LOG.info("%s a program in %.2f s", "loaded" if loaded else "compiled", time.monotonic() - began)
+            return entry.program
+
+    def evict(self, program: Callable, error: Exception) -> bool:
+        """Forget a program that failed, if it came from the cache. Returns whether asking again can help."""
+        with self._lock:
+            for entry in self._entries.values():
+                if entry.program is program and entry.source:
+                    cache.evict(entry.source, error)
+                    self._evicted.add(program)
+                    entry.program, entry.source, entry.distrusts_cache = None, None, True
+            return program in self._evicted
+
+
+def _loaded(path: Path, device: Any, given: Any, state: Any) -> Callable | None:
+    if (stored := cache.load(path)) is None:
+        return None
+    inputs = jax.tree.structure(((jax.tree.leaves(given), jax.tree.leaves(state)), {}))
+    outputs = jax.tree.structure((jax.tree.leaves(state), 0))
+    try:
+        return serialize_executable.deserialize_and_load(stored, inputs, outputs, device.client, [device])
+    except Exception as error:  # it unpickles
+        cache.evict(path, error)
+        return None
+
+
+def _compiled(path: Path | None, loop: Loop, length: int, device: Any, given: Any, state: Any) -> Callable:
+    """Without a path to store it under, it is the fused program."""
+    on_cpu, sharding = device.platform == "cpu", SingleDeviceSharding(device)
+    trees = jax.tree.structure(given), jax.tree.structure(state)
+
+    def build(hints: bool) -> Any:
+        def flat(*leaves: list[Array]) -> tuple[list[Array], Array]:
+            state, finished = chunk_of(loop, length, not on_cpu)(*map(jax.tree.unflatten, trees, leaves))
+            return jax.tree.leaves(state), finished
+
+        jitted = jax.jit(flat, in_shardings=sharding, out_shardings=sharding, donate_argnums=1)
+        with traced_with(hints, fused=path is None), jax.default_device(device):
+            lowered = jitted.lower(jax.tree.leaves(given), jax.tree.leaves(state))
+        return lowered.compile(COMPILER_OPTIONS if hints else None)
+
+    _FROM_JAX_CACHE.set(False)
+    try:
+        program = build(hints=on_cpu and path is not None)
+    except jax.errors.JaxRuntimeError:
+        if not on_cpu:
+            raise
+        _LOG.warning("the compiler refused its hints", exc_info=True)
+        program = build(hints=False)
+    if path and not _FROM_JAX_CACHE.get():  # such a program serialises without its functions
+        try:
+            cache.store(path, serialize_executable.serialize(program)[0])
+        except (ValueError, NotImplementedError, jax.errors.JaxRuntimeError):
+            _LOG.info("this backend cannot store a program", exc_info=True)
+    return program
+
+
+PROGRAMS = Programs()

@@ -1,0 +1,126 @@
+"""The demand table. A row holds for its stated range, or for the step that all rows keep to."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import date, datetime, timedelta
+from functools import partial
+from math import gcd
+from typing import NamedTuple, cast
+
+from sspjax.formats.tables.cells import is_among, key_of, time_of, weekdays_of
+from sspjax.formats.tables.context import Context, Names
+from sspjax.formats.tables.synonyms import BLANK
+from sspjax.formats.tables.table import Row, Table
+
+_HOUR, _DAY = timedelta(hours=1), timedelta(1)
+_NIGHT_JUMP = timedelta(hours=16)  # back from one row to the next: from an evening to the small hours
+
+
+class _Entry(NamedTuple):
+    row: Row
+    activity: str
+    field: str  # demand or max_demand
+    day: date
+    at: timedelta  # since midnight
+
+
+def read_demand(table: Table, activities: Names, context: Context) -> dict[tuple[str, str], dict[int, float]]:
+    """By activity and field: the people in each period that a row covers."""
+    entries = [entry for row in table for entry in _entries(row, activities, context)]
+    step = context.demand_step or _step(table, [entry for entry in entries if "end" not in entry.row.cells], context)
+    entries = _past_midnight(entries, timedelta(minutes=step * context.minutes))
+    twice = Counter(entry[1:] for entry in entries if context.timezone and context.occurs_twice(_moment(entry)))
+    demand: dict[tuple[str, str], dict[int, float]] = defaultdict(dict)
+    rows: dict[tuple[str, str], dict[int, Row]] = defaultdict(dict)
+    seen = Counter[tuple]()
+    for entry in entries:
+        with (row := entry.row):
+            # The hour that occurs twice is read in row order; given once, it holds for both.
+            folds: Sequence[int | None] = [None]
+            if twice and (times := twice[entry[1:]]):
+                folds = [0, 1] if times == 1 and "end" not in row.cells else [min(seen[entry[1:]], 1)]
+                seen[entry[1:]] += 1
+            for fold in folds:
+                start = row.read("time", partial(context.period, day=entry.day, fold=fold))
+                end = row.optional("end", partial(context.period, day=entry.day, not_before=start + 1, fold=fold))
+                _enter(entry, range(start, end or start + step), demand, rows, context)
+    if not any(people for own in demand.values() for people in own.values()) and not context.notes.problems:
+        context.notes.tell(f"{table.label}: holds no demand, so everyone at work is too many")
+    return demand
+
+
+def _moment(entry: _Entry) -> datetime:
+    return time_of(entry.row["time"]).on(entry.day)
+
+
+def _entries(row: Row, activities: Names, context: Context) -> Iterator[_Entry]:
+    with row:
+        days, typed = row.read_all(date=context.days, time=time_of)
+        if row["activity"] is None and not activities.rows:
+            return
+        name, field = row["activity"], "demand"
+        if row.title and not activities.knows(name):  # a header, which may differ in its spaces, or end in "max"
+            keys = {key_of(own): own for own in activities.rows}
+            field = "demand" if key_of(name) in keys or not key_of(name).endswith("max") else "max_demand"
+            row = row.but(activity=keys.get(key_of(name)) or keys.get(key_of(name).removesuffix("max")) or name)
+        name = row.read("activity", activities.one)
+        yield from (_Entry(row, name, field, day, typed.since_midnight) for day in days)
+        if "max_demand" in row.cells:
+            yield from (
+                _Entry(row.but(demand=row["max_demand"]), name, "max_demand", day, typed.since_midnight) for day in days
+            )
+
+
+def _step(table: Table, entries: list[_Entry], context: Context) -> int:
+    """In periods: the longest that all of each day's rows keep to."""
+    first: dict[date, timedelta] = {}
+    seconds = gcd(*{int((entry.at - first.setdefault(entry.day, entry.at)).total_seconds()) for entry in entries})
+    step, rest = divmod(seconds, 60 * context.minutes)
+    if rest or step <= 1 or _DAY.total_seconds() % seconds:
+        return 1
+    message = f"{table.label}: each row holds for {seconds // 60} minutes, the step that all rows keep to"
+    context.notes.guesses.append(message)
+    if seconds > _HOUR.total_seconds():
+        context.notes.tell(f"{message}; give rows an `end`, or add the setting `demand_minutes`")
+    return step
+
+
+def _past_midnight(entries: list[_Entry], step: timedelta) -> list[_Entry]:
+    """Rows that go on through midnight under one date, as a night's business day does, reach into the next."""
+    above: dict[tuple, timedelta] = {}
+    moved: set[tuple] = set()
+    for index, entry in enumerate(entries):
+        key, cells = entry[1:4], entry.row.cells
+        last, above[key] = above.get(key), entry.at
+        if last is not None and not entry.at and "end" not in cells and last + step == _DAY:
+            entry.row.warn(
+                "time", "the rows go on past midnight, and are taken to be on the next day; give them that date"
+            )
+            moved.add(key)
+        elif last is not None and entry.at < last - _HOUR:
+            moved.discard(key)
+            if last - entry.at > _NIGHT_JUMP and "end" not in cells:
+                entry.row.warn(
+                    "time", "is taken as the morning of that date; if the night after is meant, write its date"
+                )
+        if key in moved:
+            entries[index] = entry._replace(day=entry.day + _DAY)
+    return entries
+
+
+def _enter(entry: _Entry, periods: range, demand: dict, rows: dict, context: Context) -> None:
+    row, key = entry.row, entry[1:3]
+    blank = (cell := row["demand"]) is None or (isinstance(cell, str) and is_among(cell, BLANK))
+    people = None if blank else row.read("demand", partial(context.number, table=row.table))
+    if people is None and ("end" in row.cells or entry.field != "demand"):
+        return
+    if clash := next((rows[key][period] for period in periods if period in rows[key]), None):
+        if weekdays_of(row["date"]) and not weekdays_of(clash["date"]):  # a date overrides its weekday
+            periods = cast(range, [period for period in periods if period not in rows[key]])
+        elif weekdays_of(row["date"]) or not weekdays_of(clash["date"]):
+            cause = f"{context.clock.label(periods[0])} is in row {clash.number} already"
+            if "end" not in row.cells and len(periods) == 1:
+                raise row.fault("time", cause)
+            row.warn("time", f"{cause}, or a part of its range is; this row replaces it there")
+    for period in periods:
+        demand[key][period], rows[key][period] = people or 0, row

@@ -1,0 +1,164 @@
+"""The padded shape of a block on the device. Blocks of one shape share a program and can share a batch."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from itertools import chain
+from typing import NamedTuple, cast
+
+import numpy as np
+
+from sspjax.dag.families import families_for, members_of
+from sspjax.dag.family import Family
+from sspjax.dag.layers import magnitude
+from sspjax.dag.padding import power_of_two, rounded_up
+from sspjax.problem.block import Block, RuleSizes
+from sspjax.tuning.device import BATCH, PADDING, PRECISION
+
+_WHOLE_IN_FLOAT64 = 2.0**50  # with room for a few additions
+
+
+class Shape(NamedTuple):
+    families: tuple[Family, ...]
+    periods: int
+    activities: int
+    modes: int
+    rules: tuple[RuleSizes, ...]
+    curved: bool  # whether a cell may have more than one kink
+    wide: bool  # int64 and float64, in place of int32 and float32
+    in_turn: bool = False  # a step prices one unit, not all
+
+    @property
+    def work(self) -> int:
+        """Roughly the number of candidates that one step compares."""
+        cells = self.periods * (self.activities + self.modes + sum(2 * rule.timed for rule in self.rules))
+        units = sum(family.work // (family.units if self.in_turn else 1) for family in self.families)
+        return (units + PADDING.cell_work * cells) * (2 if self.wide else 1)
+
+    @property
+    def chunk_length(self) -> int:
+        """The steps in one call of a program."""
+        is_lazy = not self.in_turn and any(family.is_long for family in self.families)
+        most = BATCH.lazy_chunk_work if is_lazy else BATCH.chunk_work
+        return next(steps for steps in BATCH.chunk_lengths if steps == 1 or steps * self.work <= most)
+
+    @property
+    def kind(self) -> Hashable:
+        """Blocks share a shape only within one kind."""
+        return (
+            self.wide,
+            self.curved,
+            tuple(map(any, self.rules)),
+            *dict.fromkeys(family.kind for family in self.families),
+        )
+
+    def for_sweeps(self) -> "Shape":
+        """Of a block with one family, which can be priced one unit at a time."""
+        return self._replace(families=(cast(Family, self.families[0].one_at_a_time()),), in_turn=True)
+
+    def holds(self, block: Block) -> bool:
+        sizes = self.periods, self.activities, self.modes, *chain(*self.rules)
+        return (
+            all(need <= have for need, have in zip(_sizes(block), sizes))
+            and (self.curved or block.cover.is_linear)
+            and members_of(self.families, block.units) is not None
+            and (self.wide or quantum(block, self) * PRECISION.coarsest <= block.price_scale)
+        )
+
+
+def _sizes(block: Block) -> tuple[int, ...]:
+    return len(block.periods), block.activities, block.modes, *chain(*(rule.sizes for rule in block.rules))
+
+
+def heaviest_weight(block: Block) -> float:
+    """The device clips each weight per period to this. Only the search feels a clip; bounds come from the host."""
+    usable, own = block.usable[:, : block.activities], block.units.cost
+    rate = max(np.abs(side[usable]).max(initial=0) for side in block.box)
+    of_rules = sum(rule.heaviest_price for rule in block.rules)
+    bias = PRECISION.bias_room * block.price_scale
+    return float(rate + of_rules + np.abs(own[np.isfinite(own)]).max(initial=0) + bias)
+
+
+def _integer_range(shape: Shape) -> float:
+    return 2.0 ** (63 if shape.wide else 31)
+
+
+def quantum(block: Block, shape: Shape) -> float:
+    """The cost of one integer unit: as fine as fits without overflow."""
+    weight = heaviest_weight(block)
+    largest = max(magnitude(family, weight, block.units.change) for family in shape.families)
+    largest *= 1 + PRECISION.overflow_margin
+    per_scale = min(block.price_scale * _integer_range(shape) / largest, PRECISION.finest)
+    if per_scale >= 2:
+        per_scale = per_scale // 2 * 2  # even, so that a transition cost of 7.5 price scales is whole
+    return block.price_scale / per_scale
+
+
+def weight_capacity(block: Block, shape: Shape) -> float:
+    """The heaviest weight per period that cannot overflow, in quanta."""
+    unit, room = quantum(block, shape), _integer_range(shape) / (1 + PRECISION.overflow_margin / 2)
+    capacity = _WHOLE_IN_FLOAT64
+    for family in shape.families:
+        weightless = magnitude(family, 0, block.units.change) / unit
+        per_quantum = magnitude(family, unit, block.units.change) / unit - weightless
+        capacity = min(capacity, (room - weightless) / max(per_quantum, 1))
+    return capacity
+
+
+def _roomy(shape: Shape) -> Shape:
+    """In powers of two. A tiny block's time goes on compiling, so sharing gains more than padding loses."""
+    slots = PADDING.tiny_slots_with_tasks if shape.modes else PADDING.tiny_slots
+    return shape._replace(
+        families=tuple(family.roomy(slots) for family in shape.families),
+        periods=power_of_two(shape.periods, PADDING.tiny_periods),
+        activities=power_of_two(shape.activities, PADDING.tiny_slots),
+        modes=power_of_two(shape.modes, PADDING.tiny_rule_size),
+        rules=tuple(RuleSizes(*(power_of_two(size, PADDING.tiny_rule_size) for size in own)) for own in shape.rules),
+    )
+
+
+def _padded(overall: int, timed: int) -> RuleSizes:
+    """A rule with overall rows always gets some timed ones, so that blocks with and without them share a shape."""
+    multiple = PADDING.small_multiple
+    return RuleSizes(
+        rounded_up(overall, multiple) if overall else 0, rounded_up(timed, multiple) if overall or timed else 0
+    )
+
+
+def shape_for(blocks: Sequence[Block]) -> Shape:
+    """One shape that holds each of the blocks."""
+    periods, activities, modes, *sizes = np.max([_sizes(block) for block in blocks], 0).tolist()
+    rules = tuple(map(_padded, sizes[::2], sizes[1::2]))
+    families = families_for([block.units for block in blocks])
+    curved = not all(block.cover.is_linear for block in blocks)
+    modes = rounded_up(modes, PADDING.small_multiple) if modes else 0
+    narrow = Shape(families, rounded_up(periods, PADDING.lanes), max(activities, 1), modes, rules, curved, wide=False)
+    if all(family.units <= PADDING.tiny_units for family in families) and _roomy(narrow).work <= PADDING.tiny_work:
+        narrow = _roomy(narrow)
+    return narrow if all(map(narrow.holds, blocks)) else narrow._replace(wide=True)
+
+
+class Shapes:
+    """Hands out as few shapes as it can without much padding, and keeps them for later blocks."""
+
+    def __init__(self) -> None:
+        self._known: dict[Hashable, list[Shape]] = defaultdict(list)
+
+    def assign(self, blocks: Sequence[Block]) -> list[Shape]:
+        own = [shape_for([block]) for block in blocks]
+        kinds = [shape.kind for shape in own]
+        padding = PADDING.most_padding if len(blocks) < PADDING.many_blocks else PADDING.most_padding_of_many
+        budget = [padding * max(shape.work, PADDING.trivial_work) for shape in own]
+        found: dict[int, Shape] = {}
+
+        def fitting(index: int) -> Shape | None:
+            shapes = (s for s in self._known[kinds[index]] if s.work <= budget[index] and s.holds(blocks[index]))
+            return min(shapes, key=lambda shape: shape.work, default=None)
+
+        for largest in sorted(range(len(blocks)), key=lambda index: -own[index].work):
+            if not (shape := fitting(largest)):
+                alike = [i for i in range(len(blocks)) if i not in found and kinds[i] == kinds[largest]]
+                shape = shape_for([blocks[i] for i in alike if own[largest].work <= budget[i]])
+                shape = shape if shape.work <= budget[largest] else own[largest]
+                self._known[kinds[largest]].append(shape)
+            found[largest] = shape
+        return [found[index] for index in range(len(blocks))]

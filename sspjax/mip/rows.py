@@ -1,0 +1,69 @@
+"""The rows that every model shares: demand, and the side rules."""
+
+from collections.abc import Iterator
+from math import inf
+from typing import Annotated
+
+import numpy as np
+
+from sspjax.problem.block import Block
+from sspjax.problem.cost_grid import Counts
+from sspjax.problem.linear import Model, Work
+from sspjax._typing import Floats, Ints
+
+
+class SharedRows:
+    """With `prices` and `slack`, a miss whose reduced cost alone would exceed the slack is ruled out."""
+
+    def __init__(
+        self, model: Model, block: Block, work: Work, prices: Floats | None = None, slack: float = inf
+    ) -> None:
+        self.model, self.block = model, block
+        # A cell that nobody can cover is part of the block's base.
+        self.usable = block.usable[:, : block.activities]
+        self.whole = block.cover.whole_demand * self.usable
+        self._demand(work.where(work.letter < block.activities), prices, slack)
+        self._fillers = [rule.add_rows(model, block, work) for rule in block.rules]
+
+    def _demand(self, work: Work, prices: Floats | None, slack: float) -> None:
+        """A row says how cover changes from one period to the next, so a run has two terms whatever its length."""
+        model, block = self.model, self.block
+        whole = self.whole
+        rows = model.rows(np.diff(whole, axis=0, prepend=0).ravel(), equal=True).reshape(whole.shape)
+
+        def add(variable: Ints, activity: Ints, start: Ints, end: Ints, sign: int) -> None:
+            model.add(rows[start, activity], variable, sign)
+            inside = end < len(rows)
+            model.add(rows[end[inside], activity[inside]], variable[inside], -sign)
+
+        add(work.variable, work.letter, work.start, work.start + work.length, 1)
+        self.misses = []
+        for sign in (-1, 1):
+            for cover, width, steps in self._segments(sign):
+                most = width
+                if prices is not None and slack < inf:
+                    reduced_cost = steps.astype(float) * float(block.grid.step) - sign * prices
+                    affordable = np.divide(slack, reduced_cost, np.full(whole.shape, inf), where=reduced_cost > 0)
+                    most = np.minimum(most, np.floor(affordable))
+                period, activity = cells = np.nonzero(most)
+                variables = model.variables(steps[cells], most[cells], integer=False)
+                add(variables, activity, period, period + 1, -sign)
+                self.misses.append((variables, cells, sign, cover[cells], width[cells]))
+
+    def _segments(self, sign: int) -> Iterator[tuple[Floats, Floats, Counts]]:
+        """Away from the whole demand, down or up: where each stretch of one slope begins, its width, and that slope."""
+        block, costs, cover, open_cells = self.block, self.block.cover, self.whole, self.usable
+        while (open_cells := open_cells & (cover > 0 if sign < 0 else cover < len(block.units))).any():
+            is_tail = costs.under_squared == 0 if sign < 0 else (cover >= costs.most) & (costs.over_squared == 0)
+            flat = np.where((sign > 0) & (cover >= costs.demand), np.floor(costs.most) - cover, 0)
+            width = np.where(open_cells, np.where(is_tail, inf, np.maximum(flat, 1)), 0)
+            yield cover, width, block.miss_steps(cover + sign) - block.miss_steps(cover)
+            open_cells = open_cells & ~is_tail
+            cover = cover + sign * np.where(open_cells, width, 0)
+
+    def fill(self, values: Annotated[Floats, "variable"], usage: Annotated[Ints, "period letter"]) -> None:
+        """Complete a start solution from its roster's usage."""
+        for variables, cells, sign, begin, width in self.misses:
+            values[variables] = np.clip(sign * (usage[cells] - begin), 0, width)
+        for fill in filter(None, self._fillers):
+            fill(values, usage)

@@ -1,0 +1,83 @@
+"""The set cover: one known word for each unit."""
+
+from dataclasses import replace
+from typing import Annotated
+
+import numpy as np
+
+from sspjax.dag.exact import word_costs
+from sspjax.dag.units import Units, runs_of
+from sspjax.lagrange.bound import Relaxation
+from sspjax.mip.request import Effort, Solver
+from sspjax.mip.rows import SharedRows
+from sspjax.mip.solvers import improve
+from sspjax.model.stop import Stop
+from sspjax.problem.block import Block, Columns, Roster
+from sspjax.problem.linear import Model, Work
+from sspjax.tuning.device import MEMORY
+from sspjax._typing import Floats, Ints, Words
+
+
+def merged(block: Block, parts: list[Columns]) -> tuple[Columns, Annotated[Ints, "given"]]:
+    """The distinct columns, each under the first of its identical units, and the place of each given column."""
+    unit, words = map(np.concatenate, zip(*parts))
+    unit = block.units.representative[unit]
+    rows = np.hstack([unit[:, None].astype(np.int32).view(np.int16), words])
+    _, first, place = np.unique(rows.view(f"V{rows.shape[1] * 2}").ravel(), return_index=True, return_inverse=True)
+    return Columns(unit[first], words[first]), place
+
+
+def _costs(whole: Units, columns: Columns, prices: Floats | None = None) -> Annotated[np.ndarray, "column"]:
+    costs = np.empty(len(columns.unit), whole.cost.dtype)
+    for first in range(0, len(costs), MEMORY.host_columns):
+        part = slice(first, first + MEMORY.host_columns)
+        units = whole[columns.unit[part]]
+        costs[part] = word_costs(units, columns.words[part], None if prices is None else units.weights(prices))
+    return costs
+
+
+def promising(block: Block, relaxation: Relaxation, columns: Columns, slack: float, most: int) -> Columns:
+    """The columns of least reduced cost. One whose reduced cost exceeds the slack is in no better roster."""
+    reduced_cost = _costs(block.units, columns, relaxation.prices) - relaxation.least[columns.unit]
+    order = np.argsort(reduced_cost, kind="stable")[:most]
+    return columns.where(order[reduced_cost[order] <= slack])
+
+
+def listed(
+    block: Block, prices: Floats, columns: Columns, places: int
+) -> tuple[Annotated[Words, "unit place layer"], Annotated[Floats, "unit place"]]:
+    """So many of each unit's columns, the cheapest under the prices; and their costs beside those of their slots.
+
+    Too few are repeated.
+    """
+    order = np.lexsort((_costs(block.units, columns, prices), columns.unit))
+    first, end = (np.searchsorted(columns.unit[order], block.units.representative, side) for side in ("left", "right"))
+    chosen = order[first[:, None] + np.arange(places) % (end - first)[:, None]]
+    free = replace(block.units, cost=np.where(np.isfinite(block.units.cost), 0.0, np.inf))
+    return columns.words[chosen], _costs(free, columns)[chosen]
+
+
+def set_cover(
+    block: Block, columns: Columns, start: Roster, solver: Solver, effort: Effort, stop: Stop
+) -> Roster | None:
+    """The best roster found among the columns and the words of `start`."""
+    units, model = block.units, Model()
+    columns, place = merged(block, [Columns.of(start), columns])
+    _, member_of, copies = np.unique(units.representative, return_inverse=True, return_counts=True)
+    group = member_of[columns.unit]
+    chosen = model.variables(_costs(block.counted_units, columns), copies[group])
+    model.add(model.rows(copies, equal=True)[group], chosen, 1)
+    runs = runs_of(columns.words)
+    unit = columns.unit[runs.word]
+    work = Work(chosen[runs.word], unit, units.letter[unit, runs.slot], units.start[unit] + runs.offset, runs.length)
+    rows = SharedRows(model, block, work)
+
+    known = np.bincount(chosen[place[: len(start)]], minlength=model.size).astype(float)
+    rows.fill(known, block.usage(start))
+    values = improve(model, block, solver, effort, stop, known)
+    if values is None:
+        return None
+    picked = chosen.repeat(values[chosen].astype(int))
+    roster = np.empty_like(start)
+    roster[np.argsort(member_of, kind="stable")] = columns.words[picked[np.argsort(group[picked], kind="stable")]]
+    return roster

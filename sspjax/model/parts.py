@@ -1,0 +1,169 @@
+"""The records that an instance is made of. Each field is validated on its own here."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag
+
+from sspjax import _limits
+from sspjax.model.record import Amount, Count, KnownVersion, Length, Name, Numeric, Record
+
+
+def _one_or_many(value: Any) -> str:
+    return "<many>" if isinstance(value, list | tuple | Mapping) else "<one>"
+
+
+def _ordered(pair: tuple[int, int]) -> tuple[int, int]:
+    if pair[0] > pair[1]:
+        raise ValueError(f"{list(pair)} ends before it begins")
+    return pair
+
+
+def _team_size(key: Any) -> Any:
+    return int(key) if isinstance(key, str) and key.isdecimal() and key == str(int(key)) else key
+
+
+def _clock_time(value: Any) -> Any:
+    if value is not None and not isinstance(value, datetime):
+        try:
+            return datetime.fromisoformat(value)
+        except (TypeError, ValueError):
+            raise ValueError(f"expected a time such as 2027-01-04T08:00, got {value!r:.40}") from None
+    return value
+
+
+_Either = Discriminator(_one_or_many)
+_Pair = Annotated[tuple[Count, Count], AfterValidator(_ordered)]
+_Choice = Annotated[Annotated[Count, Tag("<one>")] | Annotated[_Pair, Tag("<many>")], _Either, Numeric]
+_Row = Annotated[tuple[Amount, ...], Field(max_length=_limits.PERIODS), Numeric]
+_Rate = Annotated[Annotated[Amount, Tag("<one>")] | Annotated[_Row, Tag("<many>")], _Either, Numeric]
+_Teams = Annotated[dict[Annotated[Length, BeforeValidator(_team_size)], Length], Field(min_length=1)]
+ClockTime = Annotated[datetime | None, BeforeValidator(_clock_time)]
+
+
+class Activity(Record):
+    """Continuous work, with the number of people that it needs in each period."""
+
+    name: Name
+    min_run: Length = 1
+    max_run: Count | None = None
+    under_cost: _Rate
+    over_cost: _Rate
+    demand: _Row
+    max_demand: _Row | None = None
+    under_squared_cost: _Rate = 0.0
+    over_squared_cost: _Rate = 0.0
+
+
+class Break(Record):
+    """Periods off inside a shift. `offset` counts from the shift's start, and may be an inclusive range."""
+
+    offset: _Choice
+    length: Length
+
+
+class Shift(Record):
+    """A stretch at work. `start` and `length` may be inclusive ranges; or a `grammar` says how it is filled."""
+
+    start: _Choice
+    length: _Choice
+    breaks: tuple[Break, ...] = ()
+    grammar: Name | None = None
+
+
+class Pin(Record):
+    """Periods in which an employee must work one activity."""
+
+    activity: Name
+    start: Count
+    length: Length
+
+
+class ShiftType(Record):
+    """Shifts that the solver may choose. `start` counts periods from midnight, by the local clock."""
+
+    name: Name
+    start: _Choice
+    length: _Choice
+    step: Length = 1
+    breaks: tuple[Break, ...] = ()
+    cost: Amount = 0.0
+    days: tuple[Count, ...] | None = None
+
+
+class Workload(Record):
+    """Limits on the periods worked, and on the shifts, in an inclusive range of days."""
+
+    days: _Pair
+    min: Count = 0
+    max: Count | None = None
+    target: Count | None = None
+    target_cost: Amount = 0.0
+    max_shifts: Count | None = None
+
+
+class History(Record):
+    """The last shift before the plan: its end as a period, and the days in a row that were worked up to day -1."""
+
+    end: Annotated[int, Field(ge=-(10**9), le=10**9), Numeric]
+    days: Count = 0
+
+
+class Contract(Record):
+    """The rules under which the solver chooses a person's shifts. `shift_types=None` means all."""
+
+    shift_types: tuple[Name, ...] | None = None
+    min_rest: Count = 1
+    max_consecutive_days: Count | None = None
+    min_days_off: Count = 1
+    workload: tuple[Workload, ...] = ()
+    before: History | None = None
+
+
+class TimeOff(Record):
+    """Periods that no shift may overlap; or, with a `cost` per period of overlap, a wish."""
+
+    start: Count
+    length: Length
+    cost: Amount | None = None
+
+
+class Employee(Record):
+    """A person. `skills=None` means all activities; `activity_costs` are per period worked."""
+
+    name: Name
+    skills: tuple[Name, ...] | None = None
+    activity_costs: dict[Name, Amount] = Field(default_factory=dict)
+    shifts: tuple[Shift, ...] = ()
+    pins: tuple[Pin, ...] = ()
+    contract: Contract | None = None
+    time_off: tuple[TimeOff, ...] = ()
+
+
+class Task(Record):
+    """A one-off job. A team task gives its `length` by team size. `employees=None` means everyone."""
+
+    name: Name
+    length: Annotated[Annotated[Length, Tag("<one>")] | Annotated[_Teams, Tag("<many>")], _Either]
+    window: _Pair
+    skip_cost: Amount
+    after: tuple[Name, ...] = ()
+    employees: tuple[Name, ...] | None = None
+
+
+class InstanceFields(Record):
+    """An instance before the rules between its fields have been checked."""
+
+    version: Annotated[Literal[1], KnownVersion] = 1
+    name: Name = "instance"
+    periods: Annotated[int, Field(ge=1, le=_limits.PERIODS), Numeric]
+    period_minutes: Annotated[int, Field(ge=1, le=1440), Numeric] = 15
+    start: ClockTime = None
+    timezone: Name | None = None
+    transition_cost: Amount = 0.0
+    activities: Annotated[tuple[Activity, ...], Field(max_length=_limits.ACTIVITIES)]
+    employees: Annotated[tuple[Employee, ...], Field(max_length=_limits.EMPLOYEES)]
+    tasks: Annotated[tuple[Task, ...], Field(max_length=_limits.TASKS)] = ()
+    grammars: dict[Name, Annotated[str, Field(max_length=_limits.GRAMMAR_LENGTH)]] = Field(default_factory=dict)
+    shift_types: Annotated[tuple[ShiftType, ...], Field(max_length=_limits.SHIFT_TYPES)] = ()

@@ -1,0 +1,47 @@
+"""The shifts that a roster holds, for readers whose files list only the work."""
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+
+from sspjax.model.derived import is_flexible, reach
+from sspjax.model.parts import Break, InstanceFields, Shift
+from sspjax.model.solution import Assignment, Solution
+
+
+def shift_around(periods: Sequence[int]) -> Shift:
+    """From the first of some ascending periods to the last. Each gap is a break."""
+    gaps = [(earlier + 1, later) for earlier, later in pairwise(periods) if later > earlier + 1]
+    breaks = tuple(Break(offset=first - periods[0], length=end - first) for first, end in gaps)
+    return Shift(start=periods[0], length=periods[-1] - periods[0] + 1, breaks=breaks)
+
+
+def periods_by_employee(assignments: Iterable[Assignment]) -> dict[str, list[int]]:
+    worked = defaultdict[str, set[int]](set)
+    for run in assignments:
+        worked[run.employee].update(range(run.start, run.start + run.length))
+    return defaultdict(list, {name: sorted(periods) for name, periods in worked.items()})
+
+
+def shifts_in(instance: InstanceFields, solution: Solution) -> dict[str, list[Shift]]:
+    """Each person's shifts as worked, in order of time: the given ones, and those that the solution lists."""
+    worked, shifts = periods_by_employee(solution.assignments), defaultdict[str, list[Shift]](list)
+    for listed in (shift for shift in solution.shifts if shift.type is not None):
+        shifts[listed.employee].append(listed)
+    for employee in instance.employees:
+        chosen, periods = (
+            {period for own in shifts[employee.name] for period in range(*reach(own))},
+            worked[employee.name],
+        )
+        for shift in employee.shifts:
+            if not is_flexible(shift) and not shift.grammar:
+                shifts[employee.name].append(shift)
+            elif inside := [
+                t
+                for t in periods[bisect_left(periods, reach(shift)[0]) : bisect_left(periods, reach(shift)[1])]
+                if t not in chosen
+            ]:
+                shifts[employee.name].append(shift_around(inside))
+        shifts[employee.name].sort(key=reach)
+    return shifts

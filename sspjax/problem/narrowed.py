@@ -1,0 +1,39 @@
+"""A block whose flexible shifts may start only near a roster's starts, which makes it quicker to price."""
+
+from dataclasses import replace
+from typing import Annotated, NamedTuple
+
+import numpy as np
+
+from sspjax.dag.narrowing import moved, start_counts, with_few_starts
+from sspjax.problem.block import Block, Roster
+from sspjax.tuning.search import ROUNDS
+from sspjax._typing import REST, Ints
+
+
+class Narrowed(NamedTuple):
+    """It is used in the same way as a `Part`."""
+
+    block: Block
+    delay: Annotated[Ints, "unit"]  # of each unit's earliest start
+
+    @property
+    def periods(self) -> Annotated[Ints, "period"]:
+        return np.arange(len(self.block.periods))
+
+    def own(self, whole: Roster) -> Roster:
+        return moved(whole, self.delay, REST)
+
+    def within(self, whole: Roster, own: Roster) -> Roster:
+        return moved(own, -self.delay, REST)
+
+
+def is_worth_narrowing(block: Block) -> bool:
+    return bool(start_counts(block.units).mean() > 2 * len(ROUNDS.narrowed_places))
+
+
+def narrowed(block: Block, roster: Roster, random: np.random.Generator) -> Narrowed:
+    starts = len(ROUNDS.narrowed_places)
+    first = (roster != REST).argmax(1) - random.choice(starts, len(roster), p=ROUNDS.narrowed_places)
+    units, delay = with_few_starts(block.units, first, starts)
+    return Narrowed(replace(block, units=units), delay)

@@ -1,0 +1,158 @@
+"""Re-planning: keep an earlier solution's past, and charge for each period that differs from it."""
+
+from collections import Counter
+from fractions import Fraction
+from functools import partial
+from math import inf
+from typing import Annotated
+
+import numpy as np
+
+from sspjax.dag.from_instance import UnitSpec
+from sspjax.dag.tours.from_contract import Past
+from sspjax.dag.tours.reach import with_hours_in_reach
+from sspjax._errors import InputError, refuse
+from sspjax.model.derived import clock_of, hard_time_off, may_fall_short, reach
+from sspjax.model.exact import exact
+from sspjax.model.instance import Instance
+from sspjax.model.solution import Solution
+from sspjax.problem.block import Block, Roster
+from sspjax.problem.facts import admit_stints, as_worked, begun_shifts
+from sspjax.problem.tasks.table import modes_of
+from sspjax._typing import REST, Floats, Ints, Words
+
+_GONE = -3  # work that the instance no longer has
+_NEGLIGIBLE = 1e-12  # of the smaller of two costs: no more than a float loses of each
+
+
+class PreviousRoster:
+    """An earlier solution as a grid of letters. A task has the letter of its first mode, whatever its team."""
+
+    def __init__(self, instance: Instance, solution: Solution, frozen_before: int, change_cost: float) -> None:
+        self.change_cost = change_cost
+        self.frozen_before = min(frozen_before, instance.periods)
+        self.rounding = Fraction()  # the most that is lost where a float cannot hold a cost plus the change cost
+        _check_same_times(instance, solution)
+        self.instance = as_worked(instance, solution, self.frozen_before)
+        self.past = Past(self.frozen_before, begun_shifts(instance, solution, self.frozen_before))
+        # Whether a re-plan may be something that the instance alone does not allow.
+        self.has_facts = self.instance.employees != instance.employees or any(
+            own.contract or own.pins for own in instance.employees
+        )
+        activities, modes = len(instance.activities), modes_of(instance)
+        letter: dict[tuple, int] = {(activity.name, None): index for index, activity in enumerate(instance.activities)}
+        for index, mode in reversed(list(enumerate(modes, activities))):
+            letter[None, instance.tasks[mode.task].name] = index
+        firsts = [letter[None, instance.tasks[mode.task].name] for mode in modes]
+        self._plain = np.array([*range(activities), *firsts, REST])
+        row = {employee.name: index for index, employee in enumerate(instance.employees)}
+        if solution.assignments and not any(run.employee in row for run in solution.assignments):
+            raise InputError(
+                f"the earlier solution is for another instance ({solution.instance!r}): no employee is in both"
+            )
+        self.grid = np.full((len(row), instance.periods), REST, np.int16)
+        self._under_way: dict[tuple[int, int], int] = {}  # (employee, period) -> the exact letter of a frozen task
+        teams = Counter(run.task for run in solution.assignments)
+        for run in (run for run in solution.assignments if run.employee in row):
+            self.grid[row[run.employee], run.start : run.start + run.length] = letter.get(
+                (run.activity, run.task), _GONE
+            )
+            for index, mode in enumerate(modes, activities) if run.task and run.start < self.frozen_before else ():
+                if (instance.tasks[mode.task].name, mode.size) == (run.task, teams[run.task]):
+                    self._under_way.update({(row[run.employee], run.start + k): index for k in range(run.length)})
+
+    def freeze(self, specs: list[UnitSpec]) -> list[str]:
+        """Add the past to what each unit is given. Returns a warning for each person whose past is dropped."""
+        instance, clock, problems, warnings = self.instance, clock_of(self.instance), [], []
+        left_out = self.grid[:, : self.frozen_before] != REST
+        for spec in specs:
+            employee, earlier = instance.employees[spec.employee], self._still_possible(spec)
+            past = slice(max(0, self.frozen_before - spec.start))
+            left_out[spec.employee, spec.start : spec.end] &= earlier[past] == REST
+            for layer, letter in enumerate(earlier[past].tolist()):
+                if letter == _GONE:
+                    cause = "this period is frozen, but its activity or task is not in the instance"
+                    problems.append(f"employee {employee.name!r}, {clock.label(spec.start + layer)}: {cause}")
+                    break
+                spec.given[layer] = (
+                    letter if letter == REST else self._under_way.get((spec.employee, spec.start + layer), letter)
+                )
+            if spec.form.has_run_limits:
+                self.has_facts |= admit_stints(instance, spec, earlier, self.frozen_before)
+        refuse(problems)
+        for number in np.flatnonzero(left_out.any(1)):
+            name, time = instance.employees[number].name, clock.label(int(left_out[number].argmax()))
+            warnings.append(f"employee {name!r} is no longer on shift at {time}; that frozen work is dropped")
+        return warnings
+
+    def _still_possible(self, spec: UnitSpec) -> Annotated[Words, "layer"]:
+        """The unit's earlier letters, without those in time off, or after it in a chosen shift that it cuts."""
+        employee, earlier = self.instance.employees[spec.employee], self.grid[spec.employee].copy()
+        if employee.contract:
+            kept = np.arange(len(earlier)) >= self.frozen_before
+            for shift in (*self.past.begun.get(employee.name, ()), *employee.shifts):
+                kept[slice(*reach(shift))] = True
+            for off in hard_time_off(employee):
+                kept[off.start : off.stop] = False
+            earlier[~kept] = REST
+        return earlier[spec.start : spec.end]
+
+    def lower_minimums(self, specs: list[UnitSpec]) -> list[str]:
+        """Returns a warning for each person who can no longer reach theirs."""
+        warnings = []
+        for spec in specs:
+            employee = self.instance.employees[spec.employee]
+            if with_hours_in_reach(
+                spec, partial(may_fall_short, self.instance, employee, frozen_before=self.frozen_before)
+            ):
+                warnings.append(
+                    f"employee {employee.name!r} can no longer reach their minimum hours, and works what is possible"
+                )
+                self.has_facts = True
+        return warnings
+
+    def charge(self, specs: list[UnitSpec]) -> None:
+        """Rest has no weight, so each slot pays its difference from resting, and `cost_of_resting` the remainder."""
+        for spec in specs if self.change_cost else ():
+            before = self.grid[spec.employee, spec.start : spec.end]
+            for index, slot in enumerate(spec.slots):
+                changes = (before != self._plain[slot.letter]).astype(int) - (before != REST)
+                if slot.is_task:
+                    changes = np.convolve(changes, np.ones(slot.longest, int))[slot.longest - 1 :]
+                spec.slots[index] = slot._replace(cost=self._with_changes(slot.cost, changes))
+
+    def _with_changes(self, cost: Annotated[Floats, "layer"], changes: Annotated[Ints, "layer"]) -> Floats:
+        total, price = cost.copy(), exact(self.change_cost)
+        for own, times in {*zip(cost.tolist(), changes.tolist())}:
+            if own < inf and times:
+                meant = exact(own) + times * price
+                total[(cost == own) & (changes == times)] = float(meant)
+                if (lost := abs(exact(float(meant)) - meant)) > _NEGLIGIBLE * min(exact(own) or price, price):
+                    self.rounding += lost * len(cost)
+        return total
+
+    def cost_of_resting(self, specs: list[UnitSpec]) -> Fraction:
+        worked = sum(int((self.grid[spec.employee, spec.start : spec.end] != REST).sum()) for spec in specs)
+        return worked * exact(self.change_cost)
+
+    def words(self, block: Block) -> Roster:
+        """The earlier roster as far as the block's slots can spell it. It need not be legal any more."""
+        units = block.units
+        period = block.periods[(units.start[:, None] + np.arange(units.layers)) * units.inside]
+        before = np.where(units.inside, self.grid[units.employee[:, None], period], REST)
+        letters = self._plain[np.append(block.letter_ids, REST)[units.letter]]
+        matches = (before[:, :, None] == letters[:, None]) & (before != REST)[:, :, None]
+        matches &= np.isfinite(units.cost) | units.is_task[:, None]
+        return np.where(matches.any(2), matches.argmax(2), REST).astype(np.int16)
+
+
+def _check_same_times(instance: Instance, solution: Solution) -> None:
+    if solution.period_minutes not in (None, instance.period_minutes):
+        raise InputError(
+            f"the earlier solution has periods of {solution.period_minutes} minutes, not {instance.period_minutes}"
+        )
+    if solution.start and instance.start and solution.start != instance.start:
+        raise InputError(
+            f"the earlier solution starts at {solution.start:%Y-%m-%d %H:%M} and the instance at "
+            f"{instance.start:%Y-%m-%d %H:%M}; keep the earlier days in the input, and freeze them"
+        )

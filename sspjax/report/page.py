@@ -1,0 +1,65 @@
+"""The roster as one HTML file that needs no network."""
+
+from typing import NamedTuple
+
+import numpy as np
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from sspjax.formats.notes import Notes
+from sspjax.report.readback import read_back
+from sspjax.report.remedies import remedies
+from sspjax.report.totals import headline, weeks
+from sspjax.report.view import Day, View
+from sspjax.report.words import COST_KINDS, amount, change_in_words, gap_in_words, nearness
+from sspjax._typing import Floats
+
+
+class Chart(NamedTuple):
+    """SVG paths, with x in periods from the day's start and y in people, downwards from `peak`."""
+
+    name: str
+    peak: float
+    cover: str
+    demand: str
+    short: str
+
+
+def _steps(heights: Floats, peak: float) -> str:
+    changes = np.flatnonzero(np.diff(heights, prepend=np.nan))
+    return f"M0 {peak:g}" + "".join(f"H{x}V{peak - heights[x]:g}" for x in changes) + f"H{len(heights)}V{peak:g}"
+
+
+def _charts(view: View, day: Day) -> list[Chart]:
+    charts, tables = [], [view.over(day, table) for table in (view.cover, view.demand)]
+    for name, index in view.activities.items():
+        cover, demand = (table[index] for table in tables)
+        if peak := max(cover.max(), demand.max()):
+            short = "".join(
+                f"M{x} {peak - demand[x]:g}h1V{peak - cover[x]:g}h-1z" for x in np.flatnonzero(demand > cover)
+            )
+            charts.append(Chart(name, peak, _steps(cover, peak), _steps(demand, peak), short))
+    return charts
+
+
+def render(view: View, suffix: str) -> bytes:
+    templates = Environment(
+        loader=PackageLoader("sspjax.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters.update(amount=amount, arrow=change_in_words)
+    page = templates.get_template("report.html").render(
+        view=view,
+        clock=view.clock,
+        kinds=COST_KINDS,
+        gap=gap_in_words(view.solution),
+        figures=[*headline(view).in_words(), nearness(view.solution)],
+        understood="\n".join((view.understood or read_back(view.instance, Notes())).in_full()),
+        weeks=weeks(view),
+        remedies=remedies(view),
+        charts=lambda day: _charts(view, day),
+        share=lambda day, periods: f"{100 * periods / (day.end - day.start):.3f}%",
+    )
+    return page.encode()

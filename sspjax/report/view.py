@@ -1,0 +1,250 @@
+"""A checked roster, laid out by day, for every kind of report."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+from functools import cached_property
+from itertools import groupby
+from math import ceil
+from typing import Annotated, NamedTuple
+
+import numpy as np
+
+from sspjax.checking.check import check
+from sspjax.checking.shift_times import working_periods
+from sspjax.checking.verdict import Verdict
+from sspjax._errors import InputError, refuse, suggestion
+from sspjax.model.derived import calendar_of, clock_of, is_flexible, reach, skills_of
+from sspjax.model.instance import Instance
+from sspjax.model.shifts_worked import shifts_in
+from sspjax.model.solution import Assignment, DayChange, Solution
+from sspjax.report.readback import ReadBack
+from sspjax._typing import REST, Bools, Ints
+
+NOBODY, BUSY, NEITHER = "nobody skilled on shift", "all skilled people busy", "neither: a skilled person could be moved"
+
+# Light enough for black text. Every bar also carries its activity's number, so colour is never the only cue.
+_COLOURS = [
+    "9ecae9",
+    "ffc685",
+    "a1d99b",
+    "f4a6a6",
+    "c7b3e0",
+    "f3e58a",
+    "8fd9d2",
+    "e8b4d4",
+    "d2b99a",
+    "c5d98a",
+    "b3c0f2",
+    "ffd9c0",
+]
+TASK_COLOUR = "dddddd"
+
+
+BREAK_COLOUR, SHORT_COLOUR = "ffffff", "c62828"
+
+
+class Bar(NamedTuple):
+    """A run, or a break."""
+
+    start: int
+    end: int
+    code: str
+    name: str
+    colour: str
+    kind: str  # activity, task or break
+
+
+class ShiftView(NamedTuple):
+    day: int  # on which it starts
+    start: int
+    end: int
+    worked: int
+    bars: list[Bar]
+
+
+class Day(NamedTuple):
+    """All days run from one time of day to another, far enough to hold every shift whole."""
+
+    number: int
+    label: str
+    title: str
+    start: int
+    end: int
+    bars: dict[str, list[Bar]]  # by employee
+
+
+class Shortage(NamedTuple):
+    activity: str
+    start: int
+    end: int
+    people: float
+    cost: float
+    cause: str
+
+
+def require_employee(instance: Instance, name: str | None) -> None:
+    names = [employee.name for employee in instance.employees]
+    if name is not None and name not in names:
+        raise InputError(f"unknown employee {name!r}{suggestion(name, names)}")
+
+
+class View:
+    def __init__(
+        self,
+        instance: Instance,
+        solution: Solution,
+        verdict: Verdict | None = None,
+        employee: str | None = None,
+        understood: ReadBack | None = None,
+    ) -> None:
+        """`verdict` is that of an earlier check of this solution, if there was one. `employee` is all that is shown."""
+        self.instance, self.solution, self.clock = instance, solution, clock_of(instance)
+        self.verdict = verdict or check(instance, solution)
+        refuse([f"the solution does not fit the instance: {violation}" for violation in self.verdict.violations])
+        self.activities = {activity.name: index for index, activity in enumerate(instance.activities)}
+        self.employees = {employee.name: index for index, employee in enumerate(instance.employees)}
+        require_employee(instance, employee)
+        self.employee, self.understood = employee, understood
+        self.people = [own for own in instance.employees if employee in (None, own.name)]
+        self.calendar = calendar_of(instance)
+        self.runs = sorted(solution.assignments, key=lambda run: (self.employees[run.employee], run.start))
+        self.demand = np.array([activity.demand for activity in instance.activities]).reshape(-1, instance.periods)
+        self.cover = np.zeros(self.demand.shape, int)
+        # The activity's index; one more than the last for a task.
+        self.work: Annotated[Ints, "employee period"] = np.full((len(self.employees), instance.periods), REST, np.int16)
+        for run in self.runs:
+            index, periods = (
+                self.activities.get(run.activity or "", len(self.activities)),
+                slice(run.start, run.start + run.length),
+            )
+            self.work[self.employees[run.employee], periods] = index
+            self.cover[index : index + 1, periods] += 1
+        self.runs = [run for run in self.runs if employee in (None, run.employee)]
+
+    def colour(self, activity: str) -> str:
+        return _COLOURS[self.activities[activity] % len(_COLOURS)]
+
+    def code(self, activity: str) -> str:
+        return str(self.activities[activity] + 1)
+
+    @property
+    def skipped_tasks(self) -> list[str]:
+        done = {run.task for run in self.solution.assignments}
+        return [task.name for task in self.instance.tasks if task.name not in done]
+
+    @cached_property
+    def changes(self) -> dict[tuple[str, int], DayChange]:
+        """Of a re-plan, by employee and day."""
+        changes = self.solution.replan.changes if self.solution.replan else ()
+        return {(own.employee, own.day): own for own in changes if self.employee in (None, own.employee)}
+
+    def title(self, day: int, short: bool = False) -> str:
+        when = self.clock.time(0).date() + timedelta(day)
+        return (
+            f"Day {day + 1}"
+            if not self.clock.dated
+            else f"{when:%a} {when.day} {when:%b}"
+            if short
+            else f"{when:%A} {when}"
+        )
+
+    def bar(self, run: Assignment) -> Bar:
+        times = run.start, run.start + run.length
+        if run.activity is None:
+            return Bar(*times, "T", str(run.task), TASK_COLOUR, "task")
+        return Bar(*times, self.code(run.activity), run.activity, self.colour(run.activity), "activity")
+
+    @cached_property
+    def shifts(self) -> dict[str, list[ShiftView]]:
+        """Each person's. Shifts that touch count as one."""
+        ends = {
+            name: {reach(own)[1] for own in shifts} for name, shifts in shifts_in(self.instance, self.solution).items()
+        }
+        groups: dict[str, list[list[Bar]]] = {employee.name: [] for employee in self.people}
+        for run in self.runs:
+            own, bar = groups[run.employee], self.bar(run)
+            last = own[-1][-1].end if own else None
+            if last is None or (last < bar.start and any(last <= end <= bar.start for end in ends[run.employee])):
+                own.append([])
+            elif last < bar.start:
+                own[-1].append(Bar(last, bar.start, "B", "Break", BREAK_COLOUR, "break"))
+            own[-1].append(bar)
+
+        def shift(bars: list[Bar]) -> ShiftView:
+            worked = sum(bar.end - bar.start for bar in bars if bar.kind != "break")
+            return ShiftView(self.calendar.day[bars[0].start], bars[0].start, bars[-1].end, worked, bars)
+
+        return {name: list(map(shift, own)) for name, own in groups.items()}
+
+    @cached_property
+    def days(self) -> list[Day]:
+        day_of, time_of_day = map(np.array, self.calendar)
+        last_of = {int(day): int(np.flatnonzero(day_of == day)[-1]) for day in np.unique(day_of)}
+        midnight = {
+            day: last - int(time_of_day[last]) for day, last in last_of.items()
+        }  # as the evening's clock counts
+        spans = [(shift.day, shift.start, shift.end) for own in self.shifts.values() for shift in own]
+        for period in (
+            np.flatnonzero((self.demand > 0).any(0) & (self.work == REST).all(0)).tolist() if not self.employee else ()
+        ):
+            spans.append((int(day_of[period]), period, period + 1))
+        first = min((start - midnight[day] for day, start, _ in spans), default=0)
+        last = max((end - midnight[day] for day, _, end in spans), default=1)
+        days = {
+            day: Day(
+                day, self.clock.day(last_of[day]), self.title(day), midnight[day] + first, midnight[day] + last, {}
+            )
+            for day in sorted({span[0] for span in spans})
+        }
+        for name, own in self.shifts.items():
+            for shift in own:
+                days[shift.day].bars.setdefault(name, []).extend(shift.bars)
+        return list(days.values())
+
+    def over(self, day: Day, table: Annotated[np.ndarray, "activity _period"]) -> np.ndarray:
+        """The table's columns for a day's periods; 0 outside the plan."""
+        periods = np.arange(day.start, day.end)
+        inside = (periods >= 0) & (periods < self.instance.periods)
+        return table[:, periods * inside] * inside * 1.0
+
+    def ticks(self, day: Day, most: int = 16) -> list[int]:
+        """Whole hours where the periods fall on them."""
+        hours = [period for period in range(day.start, day.end) if self.clock.time(period).minute == 0]
+        periods = hours or list(range(day.start, day.end))
+        return periods[:: ceil(len(periods) / most)]
+
+    @cached_property
+    def _callable(self) -> Annotated[Bools, "employee period"]:
+        """At work, or resting within a shift whose times the solver chose."""
+        on_call = self.work != REST
+        for row, employee in zip(on_call, self.instance.employees):
+            for shift in employee.shifts:
+                row[slice(*reach(shift)) if is_flexible(shift) or shift.grammar else working_periods(shift)] = True
+        return on_call
+
+    @cached_property
+    def shortages(self) -> list[Shortage]:
+        spare = np.vstack(
+            [self.cover - 1 >= self.demand, np.zeros(self.instance.periods, bool), np.ones(self.instance.periods, bool)]
+        )
+        movable = np.take_along_axis(spare, self.work, 0) & self._callable
+        skills = [set(skills_of(self.instance, employee)) for employee in self.instance.employees]
+        found = (
+            self._shortages_of(name, np.array([name in own for own in skills], bool), movable)
+            for name in self.activities
+        )
+        return sorted((shortage for own in found for shortage in own), key=lambda shortage: shortage.start)
+
+    def _shortages_of(self, name: str, skilled: Annotated[Bools, "employee"], movable: Bools) -> Iterator[Shortage]:
+        index = self.activities[name]
+        activity, short = self.instance.activities[index], self.demand[index] - self.cover[index]
+        skilled = skilled & (activity.max_run != 0)
+        cause = np.where(movable[skilled].any(0), NEITHER, np.where(self._callable[skilled].any(0), BUSY, NOBODY))
+        cost, periods = short * activity.under_cost, np.flatnonzero(short > 0).tolist()
+        keys = [
+            (period - place, short[period], cause[period], self.calendar.day[period])
+            for place, period in enumerate(periods)
+        ]
+        for (_, people, why, _), pairs in groupby(zip(keys, periods), lambda pair: pair[0]):
+            own = [period for _, period in pairs]
+            yield Shortage(name, own[0], own[-1] + 1, float(people), float(cost[own].sum()), str(why))

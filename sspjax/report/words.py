@@ -1,0 +1,54 @@
+"""A solution in plain words."""
+
+from math import ceil
+
+from sspjax.formats.inferred import EDITED
+from sspjax.model.solution import DayChange, Solution, relative_gap
+
+COST_KINDS = {
+    "under": "too few people",
+    "over": "too many people",
+    "transition": "changes of activity",
+    "activity": "preferences and pay",
+    "grammar": "grammar rules",
+    "skip": "tasks left undone",
+    "shift": "costs of shifts",
+    "wish": "wishes for time off",
+    "target": "hours off target",
+}
+
+
+def amount(value: float) -> str:
+    return f"{value:.10g}" if abs(value) < 1e10 else f"{value:.0f}"
+
+
+def verdict_of(solution: Solution) -> tuple[str, float, float]:
+    """Status, cost and bound. A re-plan is judged among re-plans, with its change costs."""
+    if replan := solution.replan:
+        return replan.status, replan.objective, replan.lower_bound
+    return solution.status, solution.cost, solution.lower_bound
+
+
+def nearness(solution: Solution) -> tuple[str, str]:
+    """A figure, and its caption."""
+    (status, cost, bound), what = verdict_of(solution), "re-plan" if solution.replan else "roster"
+    if solution.run.method == EDITED:
+        return "Edited", "so nothing is proven"
+    if status == "optimal":
+        return "Best", f"possible {what}, proven"
+    return f"≤ {ceil(1000 * relative_gap(cost, bound)) / 10:g} %", f"from the best {what}"
+
+
+def gap_in_words(solution: Solution) -> str:
+    (status, cost, bound), what = verdict_of(solution), "re-plan" if solution.replan else "roster"
+    if solution.run.method == EDITED:
+        return "It was read from a list, so nothing is proven about it."
+    if status == "optimal":
+        return f"No {what} can be cheaper: this one is proven optimal."
+    counted = ", change costs included" * bool(solution.replan and solution.replan.change_cost)
+    share = f"{100 * relative_gap(cost, bound):.2f} %"
+    return f"No {what} can cost less than {amount(bound)}{counted}, so a better one would save at most {share}."
+
+
+def change_in_words(change: DayChange) -> str:
+    return f"{change.was} → {change.now}"

@@ -1,0 +1,165 @@
+"""The roster as a workbook: a summary, the week, a coloured grid per day, a list per person, and the shortages."""
+
+from collections.abc import Sequence
+from itertools import groupby
+from math import ceil
+from typing import Any
+
+import numpy as np
+
+from sspjax.formats.edited import LIST_SHEET, STAMP_SHEET, WEEK_SHEET, fingerprint, grid_fingerprint, work_fingerprint
+from sspjax.formats.sheets import Book
+from sspjax.report.listing import roster_rows, when
+from sspjax.report.remedies import remedies
+from sspjax.report.totals import headline, weeks
+from sspjax.report.view import Bar, View
+from sspjax.report.words import COST_KINDS, change_in_words, gap_in_words, verdict_of
+from sspjax._typing import REST
+
+_SHORT_COLOUR, _CHANGED_COLOUR = "#f4a6a6", "#fff3bf"
+_FIRST_COLUMN_WIDTH, _PERIOD_WIDTH, _HEADER_HEIGHT = 22, 2.4, 36
+_ROWS_ON_ONE_PAGE, _COLUMNS_ON_ONE_PAGE = 48, 72
+_A4, _LONGEST_FOOTER = 9, 200
+
+_Day = tuple[range, dict[str, list[Bar]]]  # its periods, and each person's runs
+
+
+def render(view: View, suffix: str) -> bytes:
+    book, stamps = Book(), dict[str, Any]()
+    summary = book.add_table("summary", rows := _summary(view))
+    for number, (_, value) in enumerate(rows):
+        book.put(summary, number, 1, value, align="left", text_wrap=True)
+    summary.set_column(0, 0, 28)
+    summary.set_column(1, 1, 90)
+    _set_up_printing(summary, rows)
+    for label, day in _by_calendar_day(view).items():
+        stamps[label] = grid_fingerprint(_grid(book, label, view, day))
+    _set_up_printing(book.add_table(LIST_SHEET, rows := roster_rows(view)), rows, is_upright=not view.changes)
+    _shortages(book, view)
+    stamps[WEEK_SHEET] = fingerprint(_week(book, view))  # last, so that the other sheets keep their places
+    # So that edits can be told from what was written.
+    stamps |= {LIST_SHEET: work_fingerprint(view.runs), "employee": view.employee}
+    stamps["frozen_before"] = view.solution.replan and view.solution.replan.frozen_before
+    book.add_table(STAMP_SHEET, list(stamps.items())).hide()
+    return book.content()
+
+
+def _summary(view: View) -> list[Sequence[Any]]:
+    solution, figures = view.solution, headline(view)
+    return [
+        ("instance", view.instance.name),
+        ("cost", solution.cost),
+        ("lower bound", solution.lower_bound),
+        (verdict_of(solution)[0], gap_in_words(solution)),
+        *((COST_KINDS[kind], cost) for kind, cost in view.verdict.costs.items()),
+        *(("task left undone", name) for name in view.skipped_tasks),
+        ("demand covered, %", round(100 * figures.covered, 2)),
+        ("hours short", figures.hours_short),
+        ("hours rostered", figures.hours_rostered),
+        *(
+            (f"{own.employee}, {view.title(own.day, short=True)}", change_in_words(own))
+            for own in view.changes.values()
+        ),
+    ]
+
+
+def _week(book: Book, view: View) -> list[Sequence[Any]]:
+    rows: list[Sequence[Any]] = []
+    styled: list[tuple[int, int, dict[str, Any]]] = []
+    all_weeks, headers = weeks(view), []
+    for week in all_weeks:
+        headers.append(len(rows))
+        blanks = [None] * (len(all_weeks[0].days) - len(week.days))
+        rows.append(["employee", *(view.title(day, short=True) for day in week.days), *blanks, "hours", "contract"])
+        styled += [(headers[-1], column, {"bold": True}) for column in range(len(rows[-1]))]
+        for row in week.rows:
+            changed = (column for column, change in enumerate(row.changes, 1) if change)
+            styled += [(len(rows), column, {"bg_color": _CHANGED_COLOUR}) for column in changed]
+            rows.append([row.employee, *(own or None for own in row.shifts), *blanks, row.hours, row.contract or None])
+        rows.append(["total", *[None] * len(week.days), *blanks, round(sum(row.hours for row in week.rows), 2), None])
+    sheet = book.add_table(WEEK_SHEET, rows)
+    for number, column, style in styled:
+        book.put(sheet, number, column, rows[number][column], **style)
+    for number, (*days, hours, _) in enumerate(rows):  # on the right, they would run into the contract
+        book.put(sheet, number, len(days), hours, align="left", bold=number in headers)
+    _set_up_printing(sheet, rows)
+    sheet.activate()
+    return rows
+
+
+def _shortages(book: Book, view: View) -> None:
+    ideas = {(own.activity, own.end): "; ".join(idea.text for idea in found) for own, found in remedies(view)}
+    rows: list[Sequence[Any]] = [
+        ["activity", "date", "start", "end", "people short", "cost", "what the data show", "what would help"]
+    ]
+    for own in () if view.employee else view.shortages:
+        times, helps = when(view.clock, own.start, own.end), ideas.get((own.activity, own.end))
+        rows.append([own.activity, *times, own.people, own.cost, own.cause, helps])
+    sheet = book.add_table("shortages", rows)
+    for number, row in enumerate(rows[1:], 1):
+        book.put(sheet, number, 4, row[4], bg_color=_SHORT_COLOUR)
+        book.put(sheet, number, 7, row[7], text_wrap=True)
+    _set_up_printing(sheet, rows)
+
+
+def _by_calendar_day(view: View) -> dict[str, _Day]:
+    """Each day's periods, from its first work or demand to its last, and each person's runs on it."""
+    shown = view.work[[view.employees[own.name] for own in view.people]]
+    active = (shown != REST).any(0) | ((view.demand > 0).any(0) & (not view.employee))
+    days: dict[int, _Day] = {}
+    for day, group in groupby(np.flatnonzero(active).tolist(), view.calendar.day.__getitem__):
+        periods = list(group)
+        days[day] = range(periods[0], periods[-1] + 1), {}
+    for run in view.runs:
+        for day in dict.fromkeys(view.calendar.day[run.start : run.start + run.length]):
+            days[day][1].setdefault(run.employee, []).append(view.bar(run))
+    return {view.clock.day(own[0][0]): own for own in days.values()}
+
+
+def _grid(book: Book, label: str, view: View, day: _Day) -> list[list[Any]]:
+    """A cell holds its activity's number. The rows below name the numbers, and show cover less demand."""
+    (periods, people), sheet = day, book.book.add_worksheet(label)
+    rows: list[list[Any]] = [[None] * (len(periods) + 1) for _ in range(len(people) + 3 + len(view.activities))]
+
+    def write(row: int, column: int, value: Any, **style: Any) -> None:
+        rows[row][column] = value
+        book.put(sheet, row, column, value, **style)
+
+    write(0, 0, view.title(view.calendar.day[periods[0]]), bold=True)
+    for column, period in enumerate(periods, 1):
+        write(0, column, view.clock.hour(period), rotation=90)
+    for row, (employee, bars) in enumerate(people.items(), 1):
+        write(row, 0, employee)
+        for bar in bars:
+            columns = range(max(bar.start - periods.start, 0) + 1, min(bar.end, periods.stop) - periods.start + 1)
+            value, style = int(bar.code) if bar.kind == "activity" else None, book.style(bg_color=f"#{bar.colour}")
+            rows[row][columns.start : columns.stop] = [value] * len(columns)
+            for column in columns:  # most of the workbook's cells, so without the detour
+                (sheet.write_blank if value is None else sheet.write_number)(row, column, value, style)
+            if value is None:
+                write(row, columns[0], bar.name, bg_color=f"#{bar.colour}")
+    write(len(people) + 2, 0, "cover less demand", bold=True)
+    for row, (name, index) in enumerate(view.activities.items(), len(people) + 3):
+        write(row, 0, f"{view.code(name)}: {name}", bg_color=f"#{view.colour(name)}")
+        for column, period in enumerate(() if view.employee else periods, 1):
+            if excess := float(view.cover[index, period] - view.demand[index, period]):
+                write(row, column, excess, shrink=True, **({"bg_color": _SHORT_COLOUR} if excess < 0 else {}))
+    sheet.set_column(0, 0, _FIRST_COLUMN_WIDTH)
+    sheet.set_column(1, len(periods), _PERIOD_WIDTH)
+    sheet.set_row(0, _HEADER_HEIGHT)
+    sheet.freeze_panes(1, 1)
+    _set_up_printing(sheet, rows)
+    sheet.repeat_columns(0)
+    legend = ",  ".join(f"{view.code(name)}: {name}" for name in view.activities)
+    sheet.set_footer("&L&8 " + legend.replace("&", "&&")[:_LONGEST_FOOTER].rstrip("&"))
+    return rows
+
+
+def _set_up_printing(sheet: Any, rows: Sequence[Sequence[Any]], is_upright: bool = False) -> None:
+    """One page wide, unless that would make the print too small to read. Each page repeats the header."""
+    if not is_upright:
+        sheet.set_landscape()
+    sheet.set_paper(_A4)
+    sheet.fit_to_pages(ceil(len(rows[0]) / _COLUMNS_ON_ONE_PAGE), int(len(rows) <= _ROWS_ON_ONE_PAGE))
+    sheet.set_margins(left=0.4, right=0.4, top=0.6, bottom=0.6)
+    sheet.repeat_rows(0)

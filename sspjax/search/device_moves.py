@@ -1,0 +1,197 @@
+"""The default method's moves on the device. Each offers what it finds to the block's state."""
+
+from collections import deque
+from math import inf
+from typing import Annotated, cast
+
+import numpy as np
+
+from sspjax.dag.families import for_any_few
+from sspjax.lagrange.bound import Multipliers, relax
+from sspjax.lagrange.jobs import JobResult, ascent_job
+from sspjax.lagrange.shape import Shape, shape_for
+from sspjax.lagrange.tensors import Packed
+from sspjax.problem.block import Block, Columns, Roster
+from sspjax.problem.days import days_of
+from sspjax.problem.narrowed import Narrowed, is_worth_narrowing, narrowed
+from sspjax.problem.part import Part, near_in_time, part_of
+from sspjax.problem.rules import repaired
+from sspjax.search import step_rules
+from sspjax.search.perturbation import Perturbation, barring, fines, guide, noise
+from sspjax.search.polish import polish
+from sspjax.search.state import BlockState
+from sspjax.search.steps import Search, Steps
+from sspjax.tuning.search import BRANCHING, MIP, OPENING, ROUNDS, Allowance
+from sspjax.tuning.steps import StepParams
+from sspjax._typing import Bools, Floats
+
+
+class DeviceMoves:
+    """One seed's moves, with its random numbers and its latest columns."""
+
+    def __init__(self, search: Search, seed: int) -> None:
+        self.search, self.state, self.block = search, search.state, search.block
+        self.random = search.random(seed)
+        self.days = days_of(self.block.units)
+        self.is_large_crew = any(day.sum() > ROUNDS.large_crew for day in self.days)
+        self._packed = search.packed
+        self._profile = step_rules.profile(self.block)
+        self._pooled: deque[list[Columns]] = deque(maxlen=MIP.pooled_jobs)
+        self._part_shapes: dict[int, Shape] = {}
+        self._next_day = int(self.random.integers(len(self.days)))
+
+    @property
+    def multipliers(self) -> Multipliers:
+        return self.state.relaxation.multipliers if self.state.relaxation else Multipliers.neutral(self.block)
+
+    @property
+    def columns(self) -> list[Columns]:
+        return [part for of_job in self._pooled for part in of_job]
+
+    def ascend(self, allowance: Allowance | None = None, speed: float = 1) -> Steps[None]:
+        """Find a first bound, from neutral multipliers."""
+        params = self._profile.ascent._replace(first_rate=speed * self._profile.ascent.first_rate)
+        return self._climb(params, allowance or Allowance(params.steps, OPENING.ascent_share))
+
+    def refine(self, allowance: Allowance) -> Steps[None]:
+        """Raise the bound with small steps from the best multipliers."""
+        return self._climb(self._profile.refinement, allowance)
+
+    def _climb(self, params: StepParams, allowance: Allowance) -> Steps[None]:
+        params = step_rules.lasting(params, allowance.steps)
+        found: JobResult = yield ascent_job(self._packed, self.multipliers, params).within(allowance.share)
+        self.state.certify(found.multipliers)
+        self._pooled.append(found.columns)
+        self.state.offer(found.roster)
+
+    def branch(self) -> Steps[None]:
+        """Ascend in the tree's lowest leaf, and split it."""
+        state, params = self.state, self._profile.refinement
+        with state.tree.next_leaf(state.ceiling) as leaf:
+            if leaf is None:
+                return
+            params = params if leaf.stalls else params._replace(first_rate=BRANCHING.first_rate)
+            params = step_rules.lasting(params, BRANCHING.ascent.steps * (1 + leaf.stalls))
+            job = ascent_job(self._packed, leaf.multipliers or self.multipliers, params, barring(self.block, leaf))
+            found: JobResult = yield job.within(BRANCHING.ascent.share)
+            if not leaf.barred.any():
+                state.certify(found.multipliers)
+            bound = relax(self.block, found.multipliers, fines(self.block, leaf)).bound
+            state.tree.split(leaf, bound, found.multipliers, cast(Floats, found.mode_usage), state.cost)
+        state.raise_bound(state.tree.bound)
+        self._pooled.append(found.columns)
+
+    def round_leaf(self, allowance: Allowance) -> Steps[None]:
+        """Round all units within one of the tree's lower leaves, whose relaxation is closer to a roster."""
+        if leaves := self.state.tree.leaves_below(self.state.ceiling):
+            leaf = leaves[int(len(leaves) * self.random.random() ** BRANCHING.rank_power)]
+            bias = noise(self.block, self.random, 1) + barring(self.block, leaf)
+            yield from self._round_all(leaf.multipliers or self.multipliers, bias, allowance, 1)
+
+    def tilt(self, allowance: Allowance) -> Steps[None]:
+        """Bound the rosters with more shortage than the relaxation has, and those with less."""
+        for tilt in self.state.levels.tilts:
+            packed = Packed(self.state.levels.tilted(tilt), self._packed.shape)
+            params = step_rules.lasting(self._profile.tilt, allowance.steps)
+            found: JobResult = yield ascent_job(packed, self.multipliers, params).within(allowance.share)
+            self.state.certify(found.multipliers, tilt)
+
+    def round_whole(self, allowance: Allowance, temperature: float = 1.0, guided: bool = False) -> Steps[None]:
+        """Round all units: afresh, or guided by the best roster."""
+        bias = self._bias(self.block, temperature, self.state.roster if guided else None)
+        yield from self._round_all(self.multipliers, bias, allowance, temperature)
+
+    def _round_all(
+        self, start: Multipliers, bias: Perturbation, allowance: Allowance, temperature: float
+    ) -> Steps[None]:
+        params = step_rules.rounding(self.block, allowance.steps, temperature)
+        found: JobResult = yield ascent_job(self._packed, start, params, bias).within(allowance.share)
+        self._pooled.append(found.columns)
+        self._offer(self._finished(self.block, found.roster))
+
+    def round_part(self, allowance: Allowance, temperature: float, guided: bool, days: int) -> Steps[None]:
+        """Round some days of a block that side rules link, or a group of a large crew, against everyone else."""
+        roster, choices = self.state.roster, self._days_in_a_row(days)
+        assert roster is not None
+        self._next_day += 1
+        free = choices[self._next_day % len(choices)]
+        if self.is_large_crew:
+            free = near_in_time(self.block, free, ROUNDS.group, self.random)
+        if days not in self._part_shapes:
+            self._part_shapes[days] = self._shape_for_parts(days)
+        part = part_of(self.block, roster, free)
+        shape = self._part_shapes[days]
+        packed = Packed(part.block, shape if shape.holds(part.block) else self._packed.shape)
+        start = self.multipliers.for_part(part.block, part.periods)
+        job = ascent_job(packed, start, step_rules.part_ascent(part.block))
+        found: JobResult = yield job.within(ROUNDS.part_ascent_share)
+        yield from self._round_within(
+            part, packed, found.multipliers, allowance, temperature, roster if guided else None
+        )
+
+    def round_narrowed(self, allowance: Allowance, temperature: float, guided: bool) -> Steps[None]:
+        """Round all units, each with a few starts near its present one. The whole block's multipliers suit that."""
+        roster = self.state.roster
+        assert roster is not None
+        part = narrowed(self.block, roster, self.random)
+        packed = Packed(part.block, shape_for([part.block]))
+        return self._round_within(part, packed, self.multipliers, allowance, temperature, roster if guided else None)
+
+    def _round_within(
+        self,
+        part: Part | Narrowed,
+        packed: Packed,
+        start: Multipliers,
+        allowance: Allowance,
+        temperature: float,
+        guiding: Roster | None,
+    ) -> Steps[None]:
+        block = part.block
+        bias = self._bias(block, temperature, None if guiding is None else part.own(guiding))
+        params = step_rules.rounding(block, allowance.steps, temperature)
+        found: JobResult = yield ascent_job(packed, start, params, bias).within(allowance.share)
+        own = self._finished(block, found.roster)
+        if own is not None and self.state.roster is not None:
+            self._offer(part.within(self.state.roster, own))
+
+    def _bias(self, block: Block, temperature: float, guiding: Roster | None) -> Perturbation:
+        bias = noise(block, self.random, temperature)
+        return bias if guiding is None else bias + guide(block, guiding, self.random)
+
+    def _finished(self, block: Block, roster: Roster) -> Roster | None:
+        """Repaired, and polished unless it is all but optimal."""
+        legal = repaired(block, roster, self.search.stop)
+        if legal is None:
+            return None
+        if block is self.block and block.cost(legal) <= self.state.bound + ROUNDS.polish_gap * block.price_scale:
+            return legal
+        seconds = ROUNDS.polish_share * self.search.seconds_to_come if self.search.options.timed else inf
+        if not is_worth_narrowing(block):
+            return polish(block, legal, self.search.stop, seconds)
+        near = narrowed(block, legal, self.random)  # the host is slow to try all starts
+        return near.within(legal, polish(near.block, near.own(legal), self.search.stop, seconds))
+
+    def _offer(self, roster: Roster | None) -> None:
+        self.state.offer(roster)
+        if roster is not None and len(self.days) > 1:
+            cross_over(self.state, roster, self.days)
+
+    def _days_in_a_row(self, days: int) -> list[Bools]:
+        return [np.any(self.days[first : first + days], 0) for first in range(max(1, len(self.days) - days + 1))]
+
+    def _shape_for_parts(self, days: int) -> Shape:
+        """One shape for all such parts, so that they need only one more program."""
+        if self.is_large_crew:
+            return self._packed.shape._replace(families=for_any_few(self._packed.shape.families, ROUNDS.group))
+        return shape_for([part_of(self.block, None, free).block for free in self._days_in_a_row(days)])
+
+
+def cross_over(state: BlockState, roster: Roster, days: list[Annotated[Bools, "unit"]]) -> None:
+    """Try each short stretch of the roster's days within the best roster."""
+    if (best := state.roster) is None:
+        return
+    changed = [day for day in days if (roster[day] != best[day]).any()]
+    for width in range(1, min(len(changed), ROUNDS.crossover_days + 1)):
+        for first in range(len(changed) - width + 1):
+            taken = np.any(changed[first : first + width], 0)
+            state.offer(np.where(taken[:, None], roster, cast(Roster, state.roster)))

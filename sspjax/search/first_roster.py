@@ -1,0 +1,83 @@
+"""A legal roster before the device starts, so that there is always something to write; or why there can be none."""
+
+import numpy as np
+
+from sspjax.dag.exact import best_words
+from sspjax.dag.tours.reach import why_no_tour
+from sspjax.model.derived import clock_of, reach, skills_of
+from sspjax.model.instance import Instance
+from sspjax.model.options import Options
+from sspjax.model.stop import Stop
+from sspjax.problem.block import Block, Roster
+from sspjax.problem.rules import repaired
+from sspjax.tuning.search import REPAIR
+from sspjax._typing import Ints
+
+
+def first_roster(block: Block) -> tuple[Roster | None, Ints]:
+    """The roster, if it can be made to keep the side rules, and the units that have no word at all."""
+    units = block.units
+    # As if everyone worked alone, and with tasks only where nothing else fits.
+    alone = block.cover.marginal(0)
+    dear = units.layers * (np.abs(alone).max(initial=0) + units.change + block.price_scale) * REPAIR.deterrent
+    prices = np.hstack([alone, np.full((len(alone), block.modes + 1), dear)])
+    values, roster = best_words(units, units.weights(prices))
+    unfillable = np.flatnonzero(np.isinf(values))
+    if len(unfillable):
+        return None, unfillable
+    return (roster if block.cost(roster) < np.inf else repaired(block, roster, Stop(deadline=0))), unfillable
+
+
+def nearest_roster(block: Block, words: Roster) -> Roster | None:
+    """A legal roster that keeps as much as it can of these words."""
+    units = block.units
+    differs = ~(units.slots_of(words) & units.charged(words)[:, :, None])
+    periods = np.where(units.is_task, units.longest, 1)[:, None]
+    worth = periods * REPAIR.deterrent * (units.change + block.price_scale)
+    weights = np.where(np.isfinite(units.cost), worth * np.where(differs, 0.5, -0.5), np.inf)
+    return repaired(block, best_words(units, weights)[1], Stop(deadline=0))
+
+
+def why_unfillable(instance: Instance, block: Block, unit: int, options: Options) -> str:
+    frozen_before = options.freeze_before
+    employee, clock = instance.employees[block.units.employee[unit]], clock_of(instance)
+    if block.units.days[unit]:
+        periods = block.periods[block.units.start[unit] :][: block.units.span[unit]]
+        return f"employee {employee.name!r}: {why_no_tour(instance, employee, block.units[np.array([unit])], periods)}"
+    start = int(block.periods[block.units.start[unit]])
+    end = start + int(block.units.span[unit])
+    skills = [activity for activity in instance.activities if activity.name in skills_of(instance, employee)]
+    given = [
+        f"the pin of {pin.activity!r}, {clock.stretch(pin.start, pin.start + pin.length)}"
+        for pin in employee.pins
+        if pin.start < end and pin.start + pin.length > start
+    ]
+    given += [f"the roster frozen before {clock.label(frozen_before)}"] * (frozen_before > start)
+    keeping = f" that keeps {' and '.join(given)}" if given else ""
+    if options.from_tables:
+        minutes = [(a.name, a.min_run * clock.minutes, a.max_run and a.max_run * clock.minutes) for a in skills]
+        stints = ", ".join(
+            f"{name!r} has min_minutes {least}" + f" and max_minutes {most}" * (most is not None)
+            for name, least, most in minutes
+        )
+        remedy = "add a break or a skill, raise max_minutes or lower min_minutes" if skills else "give them one"
+        work = f"{clock.duration(end - start)} of work"
+        return (
+            f"employee {employee.name!r}, {clock.stretch(start, end)}: these {work} cannot be cut into "
+            f"stints{keeping}; {stints or 'they have no skill'}; {remedy}"
+        )
+    place = f"employee {employee.name!r}, {clock.stretch(start, end)} (periods {start} to {end})"
+    if name := next((shift.grammar for shift in employee.shifts if reach(shift)[0] == start), None):
+        return f"{place}: {_no_word(instance, name, end - start)}{keeping} for the skills {[a.name for a in skills]}"
+    limits = ", ".join(
+        f"{a.name!r} has min_run {a.min_run} and max_run {'none' if a.max_run is None else a.max_run}" for a in skills
+    )
+    what = block.units.forms[block.units.form[unit]].noun
+    return f"{place}: this {what} has no legal filling{keeping}; {limits or 'the employee has no skill'}"
+
+
+def _no_word(instance: Instance, name: str, length: int) -> str:
+    from sspjax.model.grammar import parse_grammar  # lark is slow to import
+
+    first = parse_grammar(instance.grammars[name], tuple(activity.name for activity in instance.activities))[0]
+    return f"grammar {name!r}, {first.place}: {first.symbol} has no word of length {length}"

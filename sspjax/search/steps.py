@@ -1,0 +1,74 @@
+"""What a method is, and what it is given."""
+
+import logging
+from collections.abc import Callable, Generator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Protocol, TypeVar
+
+import numpy as np
+
+from sspjax.lagrange.jobs import Job
+from sspjax.lagrange.shape import Shape
+from sspjax.lagrange.tensors import Packed
+from sspjax.mip.request import Solver, SolverFailure
+from sspjax.model.options import Options
+from sspjax.model.stop import Stop
+from sspjax.problem.block import Block
+from sspjax.search.state import BlockState
+
+T = TypeVar("T")
+# A method is a generator. It yields a job and is sent its result, or yields None to let other blocks have a turn.
+Steps = Generator[Job | None, Any, T]
+
+
+class Timing(Protocol):
+    """What the scheduler has measured. Only a timed search may read it."""
+
+    def seconds_spent(self, search: "Search") -> float:
+        """The work on this block so far."""
+
+    def seconds_to_come(self, search: "Search") -> float:
+        """The work that this block can still expect."""
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    """One block, and all that a method needs to work on it."""
+
+    state: BlockState
+    number: int  # of the block in its instance
+    shape: Shape
+    options: Options
+    stop: Stop
+    solver: Solver
+    timing: Timing
+
+    @property
+    def block(self) -> Block:
+        return self.state.block
+
+    @cached_property
+    def packed(self) -> Packed:
+        """The whole block's tensors, which all its seeds share."""
+        return Packed(self.block, self.shape)
+
+    @property
+    def seconds_spent(self) -> float:
+        return self.timing.seconds_spent(self)
+
+    @property
+    def seconds_to_come(self) -> float:
+        return self.timing.seconds_to_come(self)
+
+    def random(self, seed: int) -> np.random.Generator:
+        return np.random.default_rng([self.options.seed, self.number, seed])
+
+    def guarded(self, solve: Callable[[], T]) -> T | None:
+        """A failure in the MIP solver costs a warning, and the search goes on without its answer."""
+        try:
+            return solve()
+        except SolverFailure as error:
+            logging.getLogger(__name__).warning("the MIP solver failed", exc_info=error)
+            self.state.report(f"the MIP solver failed ({error}); going on without it")
+            return None
