@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 CUDA_VENV := .venv/cuda
 
-.PHONY: demo test lint bench launches
+.PHONY: demo test test-slow lint bench launches
 
 demo: .venv/.base
 	@mkdir -p out
@@ -10,7 +10,10 @@ demo: .venv/.base
 	$(BIN)/sspjax solve out/shop.xlsx --time-limit 30 -o out/roster.html -o out/roster.xlsx -o out/roster.json
 
 test: .venv/.dev
-	$(BIN)/python -m pytest -n 2 --dist worksteal
+	$(BIN)/python -m pytest -n 2 --dist worksteal -m "not slow"
+
+test-slow: .venv/.dev
+	$(BIN)/python -m pytest -n 2 --dist worksteal -m slow
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -21,7 +24,7 @@ bench: .venv/.bench $(if $(SUITES),$(if $(filter launches,$(SUITES)),$(CUDA_VENV
 	$(BIN)/python -m benchmarks $(SUITES) $(if $(DATA),--data $(DATA))
 
 launches: $(CUDA_VENV)/.ready
-	$(CUDA_VENV)/bin/python -m benchmarks.launches tasks
+	$(CUDA_VENV)/bin/python -m benchmarks.launches tasks tours
 
 # Apart from the rest, since JAX's CUDA plugin would try to start in every test.
 $(CUDA_VENV)/.ready: pyproject.toml | $(BIN)/python

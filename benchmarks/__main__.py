@@ -11,7 +11,7 @@ from benchmarks import contracts, suites
 from benchmarks.measure import OUT, ROOT, Skip, reference
 
 KERNEL_SUITES = ("runs", "grammar", "growth", "tour_growth")
-CONTRACT_SUITES = ("qu_curtois", "shops", "large_contracts")
+CONTRACT_SUITES = ("nurses", "qu_curtois", "shops", "large_contracts")
 SUITES = (
     *CONTRACT_SUITES,
     "proof",

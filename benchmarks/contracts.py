@@ -11,6 +11,10 @@ SECONDS_PER_WEEK = 60
 PUBLISHED = {5: 0, 6: 751, 12: 1375, 25: 688, 36: 2300, 50: 2100, 72: 6481, 75: 2713, 92: 3342, 115: 3914}
 PUBLISHED |= {147: 13141, 160: 696, 182: 12791, 222: 26127, 225: 10866}
 KNOWN_OPTIMAL = {5, 25, 50, 75, 115, 160, 225}
+#: By the nurse file's number: the best roster in the repository wssuite/NurseScheduler. All but the last are optimal.
+BEST_NURSES = {1: 607, 2: 828, 4: 1716, 6: 1950, 8: 1300, 10: 4631, 12: 4040, 13: 1348, 15: 3829, 16: 3225, 19: 3149}
+BEST_NURSES |= {21: 21133, 24: 42463}
+NURSE_SECONDS = {21: 300, 24: 600}  # the others get a minute
 
 
 def _seconds(instance: sspjax.Instance) -> int:
@@ -19,6 +23,24 @@ def _seconds(instance: sspjax.Instance) -> int:
 
 def _number(path: Path) -> int:
     return int(path.name.split("_")[0])
+
+
+def nurses() -> str:
+    excess, gaps = [], []
+
+    def row(number: int) -> list[object]:
+        (path,), best = reference(f"nurses/Instance{number}.txt"), BEST_NURSES[number]
+        result = ours(path, seconds := NURSE_SECONDS.get(number, 60))
+        other = with_figures(process("-m", "benchmarks.cpsat_nurses", path, seconds, kill_after=1.5 * seconds))
+        if max(other.bound, result.bound) > min(other.cost, result.cost, best) + 1e-6:
+            raise RuntimeError(f"{path.name}: a bound is above a roster")
+        excess.extend([result.cost / best - 1] * (number <= 21))
+        gaps.extend([result.gap] * (number <= 19))
+        return [number, best, f"{result.cost / best - 1:+.2%}", *figures(result), outcome(other)]
+
+    text = table(["File", "Best known", "Ours beside it", *FIGURES, "CP-SAT"], map(row, BEST_NURSES))
+    means = f"Mean excess up to file 21: **{fmean(excess):.2%}**. Mean gap up to file 19: **{fmean(gaps):.2%}**."
+    return f"{text}\n\n{means}"
 
 
 def qu_curtois() -> str:

@@ -12,6 +12,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -23,18 +24,20 @@ from jax import lax
 
 import sspjax
 from benchmarks.measure import OUT, reference, table
-from sspjax.dag.families import families_for, members_of
-from sspjax.dag.from_instance import padded, unit_specs
 from sspjax.dag.hints import COMPILER_OPTIONS, HINTS, native
-from sspjax.dag.layers import layers_of
 from sspjax.dag.padding import fitted
 from sspjax.dag.units import Units
 from sspjax.device.batch import Ticket, run_to_end
 from sspjax.device.target import Target
 from sspjax.lagrange.bound import Multipliers
-from sspjax.lagrange.jobs import ascent_job
-from sspjax.lagrange.shape import Shapes
+from sspjax.lagrange.jobs import Job, Outset, ascent_job
+from sspjax.lagrange.shape import Shape, Shapes
 from sspjax.lagrange.tensors import Packed
+from sspjax.pricing.exact import best_words
+from sspjax.pricing.families import families_for, members_of
+from sspjax.pricing.from_instance import padded, unit_specs
+from sspjax.pricing.layers import layers_of
+from sspjax.problem.block import Block
 from sspjax.problem.split import split
 from sspjax.search.step_rules import profile
 
@@ -167,14 +170,21 @@ def grammar() -> str:
     )
 
 
+def ascent(block: Block, shape: Shape, steps: int) -> Job:
+    """With tours, a step prices all of them."""
+    outset = None
+    if shape.has_tours:
+        shape = shape._replace(families=tuple(replace(own, batches=own.units) for own in shape.families))
+        outset = Outset(best_words(block.units, block.units.cost)[1], 0, np.random.default_rng(0))
+    params = profile(block).ascent._replace(steps=steps)
+    return ascent_job(Packed(block, shape), Multipliers.neutral(block), params, outset=outset)
+
+
 def growth(contracts: bool = False, steps: int = 250) -> str:
     target, rows = Target(jax.local_devices()[0]), []
     for employees in (100, 300, 1000):
         blocks = split(sspjax.generate(7, employees, 15, 1, contracts=contracts)).blocks
-        jobs = [
-            ascent_job(Packed(b, shape), Multipliers.neutral(b), profile(b).ascent._replace(steps=steps))
-            for b, shape in zip(blocks, Shapes().assign(blocks))
-        ]
+        jobs = [ascent(block, shape, steps) for block, shape in zip(blocks, Shapes().assign(blocks))]
         for _ in ("cold", "warm"):
             began = time.perf_counter()
             for job in jobs:

@@ -22,8 +22,8 @@ from jax.experimental import topologies
 import sspjax
 from benchmarks.measure import OUT, ROOT, Skip, reference, table
 from sspjax.dag.hints import traced_with
-from sspjax.device.programs import chunk_of, settings
-from sspjax.device.samples import ascent_of, published_of, sweep_of
+from sspjax.device.programs import chunk_of, settings, sharding_on
+from sspjax.device.samples import ascent_of, published_of
 from sspjax.lagrange.jobs import Job
 
 MOST_LAUNCHES = 60
@@ -67,9 +67,9 @@ CASES: dict[str, Callable[[], Job]] = {
     "tasks": lambda: ascent_of(sspjax.generate(7, 20, 5, 1, tasks=20)),
     "shoe_1_1": lambda: ascent_of(_published("retail/shoe_1_1*")),
     "published": lambda: published_of(_bundled("7_100_15_1")),
-    "tours": lambda: ascent_of(sspjax.generate(7, 30, 5, 1, contracts=True)),
-    "tours-squared": lambda: ascent_of(_published("qu-curtois/36_*")),
-    "sweep": lambda: sweep_of(_published("qu-curtois/36_*")),
+    "tours": lambda: ascent_of(sspjax.generate(7, 30, 5, 1, contracts=True), side_by_side=True),
+    "tours-squared": lambda: ascent_of(_published("qu-curtois/36_*"), side_by_side=True),
+    "nurses": lambda: ascent_of(_published("nurses/Instance12.txt"), side_by_side=True),
 }
 
 
@@ -102,7 +102,7 @@ def launches_per_step(program: str) -> int:
 
 
 def compiled_text(job: Job, fused: bool) -> str:
-    sharding = jax.sharding.SingleDeviceSharding(stand_in())
+    sharding = sharding_on(stand_in())
     rows = jax.tree.map(lambda leaf: np.stack([leaf] * ROWS), (job.given, job.state))
     with settings(job.packed.shape.wide), traced_with(fused=fused):
         chunk = jax.jit(

@@ -108,11 +108,13 @@ def report(
     ignore_tasks: flag.IgnoreTasks = False,
     employee: flag.Only = None,
     freeze_before: flag.FreezeBefore = None,
+    allow_breaches: flag.AllowBreaches = False,
+    after: flag.After = None,
 ) -> None:
     """Draw or list a stored solution."""
     from sspjax_cli._review import Stored, run_report
 
-    run_report(Stored(source, solution, ignore_tasks, None, freeze_before), outputs, employee)
+    run_report(Stored(source, solution, ignore_tasks, after, freeze_before), outputs, employee, allow_breaches)
 
 
 _INSTANCE_OUTPUT = ".json, .xlsx, or no extension for a folder of CSV tables."

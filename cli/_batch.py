@@ -12,7 +12,6 @@ from typing import Any
 from sspjax._errors import InputError
 from sspjax.formats.files import write_whole
 from sspjax.formats.json import solution_json
-from sspjax.formats.reading import read_solution
 from sspjax.formats.sheets import csv_bytes
 from sspjax.formats.writing import check_writable, writing
 from sspjax.model.instance import Instance
@@ -20,6 +19,7 @@ from sspjax.model.solution import Solution
 from sspjax.report.words import amount
 from sspjax.runtime.api import results_from
 from sspjax.runtime.driver import Result
+from sspjax.runtime.loading import read_solution
 from sspjax_cli._console import batch_progress, tell, warnings_shown
 from sspjax_cli._inputs import find_inputs
 from sspjax_cli._process import CANCEL, INTERRUPTED

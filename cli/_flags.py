@@ -50,11 +50,16 @@ FreezeBefore = Annotated[
     str | None, Option(metavar="PERIOD_OR_TIME", help="Keep its past, such as '2027-01-06 12:00' or a period.")
 ]
 ChangeCost = Annotated[float, Option(metavar="COST", min=0, help="Charge for each period that differs from it.")]
+Mend = Annotated[bool, Option("--mend", help="Only make up for work that can no longer be done; leave the rest.")]
+AllowBreaches = Annotated[
+    bool, Option("--allow-breaches", help="Publish a roster that breaks rules, with each breach marked.")
+]
 Json = Annotated[bool, Option("--json", help="Print JSON alone on standard output.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
 Verbose = Annotated[bool, Option("--verbose", "-v", help="Log what the solver does, and the cause of each failure.")]
 After = Annotated[
-    Path | None, Option(metavar="SOLUTION", help="The roster before this one; rest and days in a row carry over.")
+    Path | None,
+    Option(metavar="SOLUTION", help="The roster before this one; rest, days in a row and rules carry over."),
 ]
 Only = Annotated[str | None, Option("--employee", metavar="NAME", help="Write only this person's part.")]
 
@@ -79,6 +84,7 @@ class SolveFlags(NamedTuple):
     json: Json = False
     quiet: Quiet = False
     verbose: Verbose = False
+    mend: Mend = False
 
 
 def with_solve_flags(command: Callable[..., None]) -> Callable[..., None]:

@@ -9,11 +9,11 @@ from pathlib import Path
 
 from sspjax._errors import InputError, SolverWarning
 from sspjax.formats.notes import Notes
-from sspjax.formats.reading import read, read_solution, read_with_notes
 from sspjax.model.derived import clock_of
 from sspjax.model.instance import Instance
 from sspjax.model.options import Options
 from sspjax.model.solution import Solution
+from sspjax.runtime.loading import read, read_solution, read_with_notes
 from sspjax_cli._flags import SolveFlags
 
 
@@ -22,13 +22,13 @@ class Request:
     flags: SolveFlags
     options: Options  # without the freeze, which needs an instance's clock
     previous: Solution | None
-    after: Solution | None
+    after: Solution | Path | None  # a file that is not JSON can only be read beside the next instance
 
     @classmethod
     def of(cls, flags: SolveFlags, source: Path | None = None) -> "Request":
         """An earlier roster that is not JSON is read beside the instance in `source`."""
-        if flags.previous is None and (flags.freeze_before is not None or flags.change_cost):
-            raise InputError("--freeze-before and --change-cost need --from SOLUTION")
+        if flags.previous is None and (flags.freeze_before is not None or flags.change_cost or flags.mend):
+            raise InputError("--mend, --freeze-before and --change-cost need --from SOLUTION")
         plain = {name: value.value if isinstance(value, Enum) else value for name, value in flags._asdict().items()}
         previous = None
         if flags.previous:
@@ -40,7 +40,7 @@ class Request:
             flags,
             Options.among(plain | {"freeze_before": 0}),
             previous,
-            read_solution(flags.after) if flags.after else None,
+            read_solution(flags.after) if flags.after and is_json(flags.after) else flags.after,
         )
 
     def read(self, path: Path) -> tuple[Instance, Notes]:

@@ -12,17 +12,24 @@ __all__ = [
     "Assignment",
     "Break",
     "Contract",
+    "CountRule",
     "Employee",
     "History",
     "InputError",
     "Instance",
+    "Match",
     "NoRosterError",
+    "PastShift",
     "Pin",
     "Progress",
+    "RequestRule",
+    "RunRule",
+    "SequenceRule",
     "Shift",
     "ShiftType",
     "Solution",
     "SolverWarning",
+    "StaffingRule",
     "Task",
     "TimeOff",
     "Verdict",
@@ -38,10 +45,9 @@ __all__ = [
 ]
 
 if _TYPE_CHECKING:
+    from sspjax._errors import InputError, NoRosterError, SolverWarning
     from sspjax.checking.check import check
     from sspjax.checking.verdict import Verdict
-    from sspjax._errors import InputError, NoRosterError, SolverWarning
-    from sspjax.formats.reading import read, read_solution
     from sspjax.formats.writing import write
     from sspjax.model.generate import generate
     from sspjax.model.instance import Instance
@@ -51,6 +57,7 @@ if _TYPE_CHECKING:
         Contract,
         Employee,
         History,
+        PastShift,
         Pin,
         Shift,
         ShiftType,
@@ -61,7 +68,14 @@ if _TYPE_CHECKING:
     from sspjax.model.progress import Progress
     from sspjax.model.solution import Assignment, Solution
     from sspjax.report.writing import write_solution
+    from sspjax.rules.kinds.count import CountRule
+    from sspjax.rules.kinds.request import RequestRule
+    from sspjax.rules.kinds.run import RunRule
+    from sspjax.rules.kinds.sequence import SequenceRule
+    from sspjax.rules.kinds.staffing import StaffingRule
+    from sspjax.rules.match import Match
     from sspjax.runtime.api import solve, solve_many
+    from sspjax.runtime.loading import read, read_solution
 else:
 
     def __getattr__(name: str) -> object:
@@ -74,7 +88,7 @@ else:
             case "InputError" | "NoRosterError" | "SolverWarning":
                 import sspjax._errors as home
             case "read" | "read_solution":
-                import sspjax.formats.reading as home
+                import sspjax.runtime.loading as home
             case "write":
                 import sspjax.formats.writing as home
             case "generate":
@@ -83,12 +97,24 @@ else:
                 import sspjax.model.instance as home
             case "Activity" | "Break" | "Employee" | "Pin" | "Shift" | "Task":
                 import sspjax.model.parts as home
-            case "Contract" | "History" | "ShiftType" | "TimeOff" | "Workload":
+            case "Contract" | "History" | "PastShift" | "ShiftType" | "TimeOff" | "Workload":
                 import sspjax.model.parts as home
             case "Progress":
                 import sspjax.model.progress as home
             case "Assignment" | "Solution":
                 import sspjax.model.solution as home
+            case "CountRule":
+                import sspjax.rules.kinds.count as home
+            case "Match":
+                import sspjax.rules.match as home
+            case "RequestRule":
+                import sspjax.rules.kinds.request as home
+            case "RunRule":
+                import sspjax.rules.kinds.run as home
+            case "SequenceRule":
+                import sspjax.rules.kinds.sequence as home
+            case "StaffingRule":
+                import sspjax.rules.kinds.staffing as home
             case "write_solution":
                 import sspjax.report.writing as home
             case "solve" | "solve_many":

@@ -22,9 +22,13 @@ GRAMMAR_LENGTH = 100_000
 DAG_NODES = 20_000_000
 CONTRACT_DAYS = 371
 SHIFT_TYPES = 100
+TEMPLATES = 30_000  # for one person: shift types × their lengths
 BREAK_PLACES = 5_000  # in one shift under a contract
 SHIFT_CHOICES = 5_000_000  # for one person: days × starts × lengths × places of the breaks
-TOUR_STATES = 100_000_000  # for one person: days × ends of the last shift × patterns of days × hours
+RULES = 200_000
+STAFFING_RULES = 500
+RULE_STATES = 5_000  # for one person on one day: the different pasts that their rules tell apart
+DAY_ARCS = 500_000  # for one person on one day: those states × the shifts to choose from
 
 
 def require(size: float, limit: float, what: str) -> None:

@@ -12,3 +12,4 @@ Bools = NDArray[np.bool_]
 Words = NDArray[np.int16]
 REST = -1
 BREAK = -2
+FIRST_MARK = -3  # after each shift of a tour stands this, less the number of the shift's template

@@ -15,7 +15,6 @@ import pytest
 from typer.testing import CliRunner
 
 import sspjax
-from sspjax.dag.exact import best_words
 from sspjax.device.batch import Ticket, run_to_end
 from sspjax.device.target import Target
 from sspjax.lagrange.bound import Multipliers
@@ -23,6 +22,7 @@ from sspjax.mip.flow import reduced, search_below
 from sspjax.mip.request import Effort, SolverFailure
 from sspjax.mip.solvers import solver_named
 from sspjax.model.stop import Stop
+from sspjax.pricing.exact import best_words
 from sspjax.problem.rules import repaired
 from sspjax.problem.split import split
 from sspjax.search.state import BlockState
@@ -162,3 +162,15 @@ def read_and_told(path):
     with warnings.catch_warnings(record=True) as told:
         warnings.simplefilter("always")
         return sspjax.read(path), "\n".join(str(own.message) for own in told)
+
+
+def meaning(instance):
+    """An instance's data, but for its name, the order of shifts, and how time off is cut into spans."""
+    data = instance.model_dump(exclude={"name"})
+    for person in data["employees"]:
+        spans = person["time_off"]
+        person["time_off"] = sorted(
+            {(at, own["cost"]) for own in spans for at in range(own["start"], own["start"] + own["length"])}, key=str
+        )
+        person["shifts"] = sorted(person["shifts"], key=str)
+    return data

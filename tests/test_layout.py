@@ -1,34 +1,31 @@
 """Data flows one way."""
 
 import ast
-import re
+import sys
 from graphlib import TopologicalSorter
+from pathlib import Path
 
+import jax
 import pytest
 from helpers import FIXTURES, ROOT, python
 
+import sspjax
+from sspjax.dag.hints import traced_with
 from sspjax.device.cache import traced_sources
+from sspjax.device.programs import settings
+from sspjax.device.samples import ascent_of
 
-ORDER = [
-    "tuning",
-    "model",
-    "checking",
-    "dag",
-    "formats",
-    "report",
-    "problem",
-    "lagrange",
-    "device",
-    "mip",
-    "search",
-    "runtime",
-]
-LOOSE = {"__init__", "_errors", "_limits", "_typing"}
+ORDER = ["tuning", "rules", "model", "checking", "formats", "dag", "tours", "pricing", "report", "problem", "lagrange"]
+ORDER += ["device", "mip", "search", "runtime"]
+LOOSE = {"__init__", "_errors", "_limits", "_typing", "_exact", "_record"}
 # Narrower than the order alone.
 ONLY = {
-    "checking": {"model"},
+    "rules": set(),
+    "checking": {"rules", "model"},
+    "formats": {"rules", "model", "checking"},
     "dag": {"tuning", "model"},
-    "mip": {"tuning", "model", "dag", "problem", "lagrange"},
+    "tours": {"tuning", "rules", "model", "dag"},
+    "mip": {"tuning", "model", "dag", "tours", "pricing", "problem", "lagrange"},
 }
 FILES = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in (ROOT / "sspjax").rglob("*.py")}
 TREES = {name: ast.parse(path.read_text()) for name, path in FILES.items()}
@@ -62,31 +59,60 @@ def test_a_folder_imports_only_from_those_before_it(own):
 
 def test_no_import_cycle():
     graph = {name: {module for module, _ in imported(name)} for name in FILES}
-    assert len(list(TopologicalSorter(graph).static_order())) == len(FILES)
+    assert set(TopologicalSorter(graph).static_order()) >= set(FILES)  # it raises on a cycle
 
 
-def test_no_private_member_is_imported_and_nothing_by_string():
+def test_no_private_member_is_imported():
     assert [(name, member) for name in FILES for _, member in imported(name) if member.startswith("_")] == []
-    assert [name for name, path in FILES.items() if re.search("import_module|__import__", path.read_text())] == []
 
 
-def test_only_the_dag_asks_for_the_kind_of_a_unit():
-    asking = (
-        r"\.is_(fixed|grammar|flexible|tour)\b|\b(Outline|GrammarDag|FlexibleFamily|GrammarFamily|Tour|TourFamily)\b"
-    )
-    assert {folder(name) for name, path in FILES.items() if re.search(asking, path.read_text())} == {"dag"}
-
-
-def test_the_cache_key_covers_all_that_a_program_is_made_from():
-    needed, waiting = set(), ["sspjax.device.programs", "sspjax.problem.rules"]
+def needed_by(*modules):
+    """With all that they import in turn."""
+    needed, waiting = set(), list(modules)
     while waiting:
         needed.add(name := waiting.pop())
         waiting += [module for module, _ in imported(name) if module not in needed]
-    traced = {
-        FILES[name] for name in needed if re.search(r"\bjax\b|^[A-Z]+ = \w+Params", FILES[name].read_text(), re.M)
+    return needed
+
+
+@pytest.mark.parametrize("walk", ["kernel", "pricing", "fused.chain", "fused.filling", "exact", "network", "table"])
+def test_no_walk_knows_a_rule(walk):
+    """Only the model, whose clock and records some of them use, may list the kinds."""
+    through_the_model = {name for name in FILES if folder(name) == "model"}
+    importers = needed_by(f"sspjax.tours.{walk}") - through_the_model - {"sspjax.rules.registry"}
+    own = [name for name in importers if not name.startswith("sspjax.rules.kinds")]
+    assert [(name, module) for name in own for module, _ in imported(name) if ".kinds" in module] == []
+
+
+def test_what_another_folder_calls_has_a_docstring():
+    definitions = {
+        (name, node.name): node
+        for name, tree in TREES.items()
+        for node in tree.body
+        if isinstance(node, ast.FunctionDef | ast.ClassDef)
     }
+    used = {own for name in FILES for own in imported(name) if own in definitions and folder(own[0]) != folder(name)}
+    assert len(used) > 100
+    assert sorted(own for own in used if not ast.get_docstring(definitions[own])) == []
+
+
+def test_the_cache_key_covers_every_module_that_tracing_runs():
+    called = set()
+
+    def note(frame, event, _):
+        called.add(Path(frame.f_code.co_filename))
+
+    for instance in (sspjax.generate(1, 3, 2, tasks=1, flexible=0.5), sspjax.generate(2, 3, 2, contracts=True)):
+        job = ascent_of(instance)
+        with settings(job.packed.shape.wide), traced_with(hints=True):
+            sys.setprofile(note)
+            try:
+                jax.eval_shape(job.loop.step, job.given, job.state)
+            finally:
+                sys.setprofile(None)
+    traced = called & set(FILES.values())
     assert len(traced) > 15
-    assert traced <= {path.resolve() for path in traced_sources()}
+    assert {path.resolve() for path in traced} <= {path.resolve() for path in traced_sources()}
 
 
 def test_the_first_roster_comes_before_jax():

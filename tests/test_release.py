@@ -51,6 +51,16 @@ def test_version_1_files_open_whole():
     assert (solution.status, len(solution.shifts), solution.run.method) == ("optimal", 4, "hybrid")
 
 
+@pytest.mark.parametrize("name", ["roster.json", "roster.csv", "roster.xlsx"])
+def test_files_with_contracts_from_release_80b4fce_open_whole(name):
+    folder = FIXTURES / "80b4fce"
+    instance, stored = sspjax.read(folder / "contracts.json"), sspjax.read_solution(folder / "roster.json")
+    assert sspjax.read(folder / "contracts.xlsx") == instance
+    roster = sspjax.read_solution(folder / name, instance)
+    assert sspjax.check(instance, roster).ok
+    assert (roster.cost, set(roster.shifts)) == (stored.cost, set(stored.shifts))
+
+
 @pytest.mark.parametrize("kind", ["instance", "solution"])
 def test_schemas_are_current_and_accept_our_files(kind):
     schema = json.loads((ROOT / "sspjax" / "schemas" / f"{kind}.schema.json").read_text())

@@ -4,8 +4,8 @@ from typing import Annotated
 
 import numpy as np
 
-from sspjax.model.grammar import Rule, symbols_by_unit_rules
 from sspjax._typing import Floats, Ints
+from sspjax.model.grammar import Rule, symbols_by_unit_rules
 
 
 def derivation_costs(rules: tuple[Rule, ...], words: Annotated[Ints, "word period"]) -> Annotated[Floats, "word"]:

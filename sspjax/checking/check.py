@@ -9,11 +9,14 @@ from typing import Annotated
 
 import numpy as np
 
+from sspjax._errors import InputError, suggestion
+from sspjax._exact import exact, exact_sum
+from sspjax._typing import REST, Ints
 from sspjax.checking.contracts import Worked, contract_violations, overlap, target_cost, type_mismatch
+from sspjax.checking.rules import RuleAudit
 from sspjax.checking.shift_times import choice_problem, working_periods
 from sspjax.checking.task_rules import task_violations
-from sspjax.checking.verdict import Verdict
-from sspjax._errors import InputError, suggestion
+from sspjax.checking.verdict import Breach, Verdict
 from sspjax.model.derived import (
     calendar_of,
     clock_of,
@@ -25,11 +28,9 @@ from sspjax.model.derived import (
     start_range,
     types_of,
 )
-from sspjax.model.exact import exact, exact_sum
 from sspjax.model.instance import Instance
 from sspjax.model.parts import Employee
 from sspjax.model.solution import Assignment, ChosenShift, Solution, relative_gap
-from sspjax._typing import REST, Ints
 
 
 def check(instance: Instance, solution: Solution) -> Verdict:
@@ -49,7 +50,7 @@ def check_roster(instance: Instance, solution: Solution) -> Verdict:
         over = cover, max_demand_of(activity), activity.over_cost, activity.over_squared_cost
         audit.costs["under"] += exact_sum(_cost_of_excess, *under)
         audit.costs["over"] += exact_sum(_cost_of_excess, *over)
-    return Verdict(audit.violations, {kind: float(cost) for kind, cost in audit.costs.items()})
+    return Verdict(audit.violations, {kind: float(cost) for kind, cost in audit.costs.items()}, audit.rules.misses)
 
 
 def violations_in(instance: Instance, solution: Solution) -> list[str]:
@@ -72,6 +73,9 @@ def _audited(instance: Instance, solution: Solution) -> "_Audit":
         audit.employee(employee, runs[employee.name], recorded[employee.name])
     known = [run for own in runs.values() for run in own]
     audit.grammars()
+    if instance.rules:
+        audit.rules.staffing()
+        audit.costs |= audit.rules.costs
     audit.violations += task_violations(instance, known, audit.clock)
     done = {run.task for run in known}
     audit.costs["skip"] += sum(exact(task.skip_cost) for task in instance.tasks if task.name not in done)
@@ -112,6 +116,7 @@ class _Audit:
         self.costs = dict.fromkeys(("under", "over", "transition", "activity", "grammar", "skip"), Fraction())
         if any(employee.contract or employee.time_off for employee in instance.employees):
             self.costs |= dict.fromkeys(("shift", "wish", "target"), Fraction())
+        self.rules = RuleAudit(instance, frozen_before)
         self._to_parse: dict[tuple[str, int], list[tuple[str, Ints]]] = defaultdict(list)
 
     def foreign(self, run: Assignment) -> str | None:
@@ -131,7 +136,9 @@ class _Audit:
 
     def _report(self, employee: Employee, start: int, end: int, cause: str) -> None:
         if end > self.past:
-            self.violations.append(f"{self._place(employee, start, end)}: {cause}")
+            day = self.clock.day_number(start)
+            message = f"{self._place(employee, start, end)}: {cause}"
+            self.violations.append(Breach(message, employee.name, range(day, day + 1)))
 
     def employee(self, employee: Employee, runs: list[Assignment], recorded: list) -> None:
         day = self._day(employee, runs)
@@ -162,11 +169,15 @@ class _Audit:
             else:
                 plain[due] = True
         plain[: self.past] = (day != REST)[: self.past] & ~free[: self.past]
-        if employee.contract or employee.time_off:
-            day_of = calendar_of(self.instance).day
-            self._contract(
-                employee, [Worked(day_of[at], own[0], own[-1] + 1, len(own)) for at, own in zip(days, worked) if own]
-            )
+        if employee.contract or employee.time_off or self.instance.rules:
+            day_of, types = calendar_of(self.instance).day, [shift.type for shift in (*chosen, *employee.shifts)]
+            shifts = [
+                Worked(day_of[at], own[0], own[-1] + 1, len(own), kind)
+                for at, own, kind in zip(days, worked, types)
+                if own
+            ]
+            self._contract(employee, shifts)
+            self.violations += self.rules.personal(employee, shifts)
         for start, end in stretches_of(plain & (day == REST)):
             self._report(employee, start, end, "on shift, but nothing is assigned")
         for start, end in stretches_of(~plain & ~free & (day != REST)):
@@ -206,15 +217,17 @@ class _Audit:
             self.costs["target"] += target_cost(employee.contract, shifts)
             found = contract_violations(self.instance, employee, employee.contract, shifts, self.frozen_before)
             self.violations += [
-                f"employee {employee.name!r}, {problem}" for since, problem in found if since >= self.past
+                Breach(f"employee {employee.name!r}, {problem}", employee.name, days)
+                for since, days, problem in found
+                if since >= self.past
             ]
 
     def _day(self, employee: Employee, runs: list[Assignment]) -> Annotated[Ints, "period"]:
         day, skills = np.full(self.instance.periods, REST), skills_of(self.instance, employee)
         for run in runs:
             start, end = run.start, run.start + run.length
-            if (day[start:end] != REST).any():
-                self._report(employee, start, end, "two assignments overlap")
+            if (day[start:end] != REST).any() and end > self.past:  # no agreement makes that possible
+                self.violations.append(f"{self._place(employee, start, end)}: two assignments overlap")
             if run.activity is None:
                 day[start:end] = self.tasks[str(run.task)]
                 continue

@@ -5,9 +5,10 @@ from fractions import Fraction
 from math import inf
 from typing import NamedTuple
 
+from sspjax._exact import exact
 from sspjax.checking.shift_times import choice_problem, working_periods
-from sspjax.model.derived import calendar_of, clock_of, last_day_before, length_range, may_fall_short, start_range
-from sspjax.model.exact import exact
+from sspjax.model.derived import calendar_of, clock_of, length_range, may_fall_short, start_range
+from sspjax.model.history import last_shift
 from sspjax.model.instance import Instance
 from sspjax.model.parts import Contract, Employee, Shift, ShiftType, TimeOff, Workload
 
@@ -19,6 +20,7 @@ class Worked(NamedTuple):
     start: int
     end: int
     periods: int  # without breaks
+    type: str | None = None
 
 
 def type_mismatch(instance: Instance, kind: ShiftType, shift: Shift) -> str | None:
@@ -40,44 +42,38 @@ def type_mismatch(instance: Instance, kind: ShiftType, shift: Shift) -> str | No
 
 def contract_violations(
     instance: Instance, employee: Employee, contract: Contract, shifts: list[Worked], frozen_before: int | None
-) -> Iterator[tuple[int, str]]:
-    """Each with the period from which it is a fact, so that a re-plan's past can be told from its future."""
-    clock, before = clock_of(instance), contract.before
-    last = Worked(last_day_before(instance, before), before.end, before.end, 0) if before else None
-    streak = before.days if before else 0
+) -> Iterator[tuple[int, range, str]]:
+    """Each with the period from which it is a fact, so that a re-plan's past can be told apart, and with its days."""
+    clock = clock_of(instance)
+    before = last_shift(contract.before, clock)
+    last = Worked(before.day, before.end, before.end, 0) if before else None
+    streak = before.days_in_a_row if before else 0
     for shift in sorted(shifts, key=lambda shift: shift.start):
-        at, days_off = clock.label(shift.start), shift.day - last.day - 1 if last else inf
-        streak = streak + 1 if days_off <= 0 else 1
+        days_off, rest = (shift.day - last.day - 1, shift.start - last.end) if last else (inf, inf)
+        streak, causes = streak + 1 if days_off <= 0 else 1, []
         if days_off < 0:
-            yield shift.start, f"{at}: a second shift on one day"
-        if last and shift.start - last.end < max(contract.min_rest, 1):
-            rest, due = clock.duration(shift.start - last.end), clock.duration(max(contract.min_rest, 1))
-            yield shift.start, f"{at}: {rest} of rest before this shift, below min_rest of {due}"
+            causes.append("a second shift on one day")
+        if rest < (due := max(contract.min_rest, 1)):
+            causes.append(f"{clock.duration(rest)} of rest before this shift, below min_rest of {clock.duration(due)}")
         if 0 < days_off < contract.min_days_off:
-            yield (
-                shift.start,
-                f"{at}: {days_off} days off before this shift, below min_days_off {contract.min_days_off}",
-            )
+            causes.append(f"{days_off} days off before this shift, below min_days_off {contract.min_days_off}")
         if contract.max_consecutive_days is not None and streak > contract.max_consecutive_days:
-            yield (
-                shift.start,
-                f"{at}: {streak} days in a row, above max_consecutive_days {contract.max_consecutive_days}",
-            )
+            causes.append(f"{streak} days in a row, above max_consecutive_days {contract.max_consecutive_days}")
+        yield from (
+            (shift.start, range(shift.day, shift.day + 1), f"{clock.label(shift.start)}: {own}") for own in causes
+        )
         last = shift
     for load in contract.workload:
-        own, days = _within(load, shifts), clock.days_name(*load.days)
+        own, when, days = _within(load, shifts), clock.days_name(*load.days), range(load.days[0], load.days[1] + 1)
         periods, latest = sum(shift.periods for shift in own), max((shift.start for shift in own), default=0)
-        if periods < load.min and (
-            frozen_before is None or not may_fall_short(instance, employee, load.days, frozen_before)
-        ):
-            yield (
-                instance.periods,
-                f"{days}: {clock.duration(periods)} worked, below the min of {clock.duration(load.min)}",
-            )
+        worked = f"{when}: {clock.duration(periods)} worked"
+        is_excused = frozen_before is not None and may_fall_short(instance, employee, load.days, frozen_before)
+        if periods < load.min and not is_excused:
+            yield instance.periods, days, f"{worked}, below the min of {clock.duration(load.min)}"
         if load.max is not None and periods > load.max:
-            yield latest, f"{days}: {clock.duration(periods)} worked, above the max of {clock.duration(load.max)}"
+            yield latest, days, f"{worked}, above the max of {clock.duration(load.max)}"
         if load.max_shifts is not None and len(own) > load.max_shifts:
-            yield latest, f"{days}: {len(own)} shifts, above max_shifts {load.max_shifts}"
+            yield latest, days, f"{when}: {len(own)} shifts, above max_shifts {load.max_shifts}"
 
 
 def _within(load: Workload, shifts: list[Worked]) -> list[Worked]:
@@ -94,4 +90,5 @@ def target_cost(contract: Contract, shifts: list[Worked]) -> Fraction:
 
 
 def overlap(off: TimeOff, start: int, end: int) -> int:
+    """The periods of the time off that lie in `[start, end)`."""
     return max(0, min(end, off.start + off.length) - max(start, off.start))

@@ -5,13 +5,15 @@ from typing import Annotated
 
 import numpy as np
 
+from sspjax._typing import REST, Floats, Words
 from sspjax.dag.network import NONE, Arcs
 from sspjax.dag.unfold import DEAD, FIRST_LEAF, NOTHING, GrammarDag
 from sspjax.dag.units import Units
-from sspjax._typing import REST, Floats, Words
 
 
 class GrammarPaths:
+    """Exact values, words and arcs of shifts that share one grammar."""
+
     def __init__(self, dag: GrammarDag, units: Units, weights: Annotated[Floats, "unit layer slot"]) -> None:
         self.dag, self.units = dag, units
         self.root = np.array([dag.roots[span] for span in units.span])

@@ -8,12 +8,13 @@ from typing import Annotated
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from sspjax._typing import REST, Floats, Ints, Words
 from sspjax.dag.network import NONE, Arcs
 from sspjax.dag.units import Units
-from sspjax._typing import REST, Floats, Ints, Words
 
 
 def least_of_others(values: Annotated[Floats, "slot lane"]) -> Annotated[Floats, "slot lane"]:
+    """For each slot, the least value among all other slots."""
     is_least = np.arange(len(values))[:, None] == values.argmin(0)
     return np.where(is_least, np.where(is_least, np.inf, values).min(0), values.min(0))
 
@@ -89,6 +90,8 @@ class _Piece:
 
 
 class RunPaths:
+    """Exact values, words and arcs of units that are filled with runs."""
+
     def __init__(self, units: Units, weights: Annotated[Floats, "unit layer slot"]) -> None:
         self.units, self.weights = units, weights
         stages = max(len(outline.stages) for outline in units.outlines)

@@ -6,10 +6,10 @@ from typing import Annotated
 
 import numpy as np
 
+from sspjax._typing import Bools
 from sspjax.dag.padding import power_of_two, rounded_up
 from sspjax.dag.units import Units
 from sspjax.tuning.device import PADDING
-from sspjax._typing import Bools
 
 
 @dataclass(frozen=True)
@@ -32,24 +32,24 @@ class Family:
         return self.units * self.layers * self.slots * (self.reach + PADDING.slot_work)
 
     @property
-    def is_long(self) -> bool:
+    def step_work(self) -> int:
+        """The same for one step of a loop, which need not price every unit."""
+        return self.work
+
+    @property
+    def takes_turns(self) -> bool:
         """Whether units are priced one after another, with vectors over time in place of vectors over units."""
         return False
+
+    @property
+    def word_length(self) -> int:
+        """On the device."""
+        return self.layers
 
     @property
     def word_type(self) -> type[np.signedinteger]:
         """The smallest that holds its slots."""
         return np.int8 if self.slots <= np.iinfo(np.int8).max else np.int16
-
-    @property
-    def relaxes_limits(self) -> bool:
-        """Whether the kernel's words may miss their units' own limits."""
-        return False
-
-    @property
-    def own_limits(self) -> int:
-        """Of each unit, that the kernel relaxes."""
-        return 0
 
     def holds(self, units: Units) -> Annotated[Bools, "unit"]:
         return units.is_fixed & self._has_room(units, self.layers)
@@ -62,10 +62,6 @@ class Family:
         """Padded far more, so that many tiny blocks share it."""
         layers = power_of_two(self.layers, PADDING.tiny_layers)
         return replace(self, layers=layers, slots=power_of_two(self.slots, fewest_slots), reach=layers)
-
-    def one_at_a_time(self) -> "Family | None":
-        """The family in which a sweep can price its units, if it can."""
-        return None
 
 
 def envelope(groups: Sequence[Units]) -> Family:

@@ -10,4 +10,5 @@ def infinity(like: Array) -> int:
 
 
 def bits_for(count: int) -> int:
+    """The bits that hold the numbers up to `count`."""
     return int(count).bit_length()

@@ -6,17 +6,19 @@ from typing import Annotated
 
 import numpy as np
 
+from sspjax._typing import REST, Bools, Ints
 from sspjax.dag.family import Family, envelope
 from sspjax.dag.form import Form
 from sspjax.dag.outline import Outline
 from sspjax.dag.padding import power_of_two
 from sspjax.dag.units import Units
 from sspjax.tuning.device import PADDING
-from sspjax._typing import REST, Bools, Ints
 
 
 @dataclass(frozen=True)
 class FlexibleFamily(Family):
+    """The padded sizes of shifts whose start, length or breaks have ranges."""
+
     starts: int
     stages: int
     stage_layers: int

@@ -10,13 +10,15 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
+from sspjax._typing import REST
 from sspjax.dag.fixed_point import infinity
 from sspjax.dag.run_kernel import RunRules, Table, Tag, backward, forward
 from sspjax.dag.start_kernel import StartTables
-from sspjax._typing import REST
 
 
 class Stages(NamedTuple):
+    """Where each piece of a flexible shift may begin and end."""
+
     begin: Annotated[Array, "stage unit"]
     handover: Annotated[Array, "stage unit"]  # the stage's earliest end, which is the next one's boundary 0
     may_be_empty: Annotated[Array, "stage unit"]
@@ -40,6 +42,8 @@ def _rows(array: Array, index: Annotated[Array, "row unit"]) -> Array:
 
 
 class FlexibleLayers(NamedTuple):
+    """Flexible shifts as device tensors."""
+
     rules: RunRules
     longest: Annotated[Array, "layer slot unit"]
     stages: Stages

@@ -52,3 +52,12 @@ class Form(Protocol):
 
     def chosen(self, word: Annotated[Words, "layer"]) -> list[Times]:
         """The shifts that a solution must list for this word."""
+
+
+class DayForm(Form, Protocol):
+    """A form that chooses whether and when to work, on one day or more."""
+
+    def add_tallies(
+        self, word: Annotated[Words, "layer"] | None, usage: Annotated[np.ndarray, "period letter"]
+    ) -> None:
+        """Add one in each cell of the team's counts that the word pays in; without a word, that any could pay in."""

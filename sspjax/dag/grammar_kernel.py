@@ -6,9 +6,9 @@ from typing import Annotated, NamedTuple
 import jax.numpy as jnp
 from jax import Array, lax
 
+from sspjax._typing import REST
 from sspjax.dag.fixed_point import bits_for, infinity
 from sspjax.dag.slices import DEAD, FAN_IN, FIRST_LEAF, NOTHING, WIDTH
-from sspjax._typing import REST
 
 TAG_BITS = bits_for(FAN_IN - 1)  # the tag is the chosen and-node
 

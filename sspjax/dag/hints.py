@@ -72,12 +72,13 @@ def cut(array: Array, start: Sequence[Any], size: Sequence[int]) -> Array:
 
 
 def put(array: Array, part: Array, start: Sequence[Any]) -> Array:
+    """The array with `part` written at `start`, which must not be negative."""
     return lax.dynamic_update_slice(
         array, part, [jnp.asarray(at, jnp.int32) for at in start], allow_negative_indices=False
     )
 
 
-def mapped(function: Callable[[Any], Array], items: Array) -> Array:
+def mapped(function: Callable[[Any], Any], items: Any) -> Any:
     """In turn on a CPU, where `vmap` would turn slices into gathers; elsewhere side by side."""
     return lax.map(function, items) if HINTS.get() else jax.vmap(function)(items)
 
@@ -91,6 +92,7 @@ def running_sum(table: Array, reverse: bool = False) -> Array:
 
 @contextmanager
 def traced_with(hints: bool = False, fused: bool = False) -> Iterator[None]:
+    """Choose the form of the kernels that are traced inside: with the hints for a CPU, or fused."""
     tokens = HINTS.set(hints), FUSED.set(fused)
     try:
         yield

@@ -10,6 +10,8 @@ from sspjax.dag.hints import folded, mapped
 
 
 class ListedLayers(NamedTuple):
+    """Units that may only pick among some listed words."""
+
     words: Annotated[Array, "place layer unit"]
     fee: Annotated[Array, "place unit"]  # what a word costs beside its weights
 

@@ -5,12 +5,13 @@ from typing import Annotated
 
 import numpy as np
 
+from sspjax._typing import Ints
 from sspjax.dag.outline import Outline
 from sspjax.dag.units import Units
-from sspjax._typing import Ints
 
 
 def start_counts(units: Units) -> Annotated[Ints, "unit"]:
+    """How many start times each unit has to choose from."""
     return units.by_form(lambda form: form.starts if isinstance(form, Outline) else 1)
 
 

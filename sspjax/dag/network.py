@@ -6,8 +6,8 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from sspjax.dag.units import Units
 from sspjax._typing import REST, Floats, Ints, Words
+from sspjax.dag.units import Units
 
 NONE = -1  # no node, or no label
 
@@ -24,9 +24,10 @@ class Arcs(NamedTuple):
     second_head: Annotated[Ints, "arc"]
     tail_label: Annotated[Ints, "arc"]
     head_label: Annotated[Ints, "arc"]
-    slot: Annotated[Ints, "arc"]  # the run that the arc stands for, or REST, or a BREAK
+    slot: Annotated[Ints, "arc"]  # the run that the arc stands for, or REST, a BREAK or a mark
     offset: Annotated[Ints, "arc"]
     length: Annotated[Ints, "arc"]
+    move: Annotated[Ints, "arc"]  # in a tour's table, or NONE
     fee: Annotated[np.ndarray, "arc"]  # beside the run's own costs: a fraction, or a float as the user gave it
     reduced_cost: Annotated[Floats, "arc"]  # how much dearer the best word through the arc is than the best word
 

@@ -6,8 +6,8 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from sspjax.dag.form import Times
 from sspjax._typing import REST, Bools, Floats, Words
+from sspjax.dag.form import Times
 
 
 class Stage(NamedTuple):

@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 
+LANES = 16  # the 32-bit numbers in the widest vector register
+
 
 def fitted(array: np.ndarray, shape: tuple[int, ...], fill: float = 0, dtype: Any = None) -> Any:
     """The array cut or padded to a shape."""

@@ -30,6 +30,8 @@ class Lengths:
 
 
 class Slots(NamedTuple):
+    """One unit's weights and run limits, from which its pieces are filled."""
+
     weights: Annotated[Array, "slot layer"]
     longest: Annotated[Array, "slot layer"]  # of the run that ends there
     shortest: Annotated[Array, "slot"]

@@ -10,8 +10,8 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from sspjax.dag.fixed_point import bits_for, infinity
 from sspjax._typing import REST
+from sspjax.dag.fixed_point import bits_for, infinity
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,8 @@ class Tag:
 
 
 class RunRules(NamedTuple):
+    """What all kernels for runs need beside weights: the least lengths, and the cost of a change."""
+
     ring: Annotated[Array, "reach"]  # counts from the longest run down to 1
     shortest: Annotated[Array, "slot unit"]
     is_task: Annotated[Array, "slot unit"] | None  # a task's weight is paid once, in the layer where it begins

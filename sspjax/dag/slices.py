@@ -8,8 +8,8 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from sspjax.dag.unfold import GrammarDag, Item
 from sspjax._typing import REST, Floats, Ints
+from sspjax.dag.unfold import GrammarDag, Item
 
 FAN_IN = 4
 WIDTH = 16

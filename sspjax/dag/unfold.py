@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, Annotated, NamedTuple
 import numpy as np
 
 from sspjax import _limits
-from sspjax.dag.form import Times
 from sspjax._typing import REST, Bools, Floats, Ints, Words
+from sspjax.dag.form import Times
 
 if TYPE_CHECKING:
     from sspjax.model.grammar import Rule

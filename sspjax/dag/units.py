@@ -8,15 +8,14 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, NamedTuple, cast
 
 import numpy as np
 
-from sspjax.dag.form import Form
-from sspjax.dag.outline import Outline, Stage
-from sspjax.dag.tours.tour import Tour
-from sspjax.dag.unfold import GrammarDag
 from sspjax._typing import REST, Bools, Floats, Ints, Words
+from sspjax.dag.form import DayForm, Form
+from sspjax.dag.outline import Outline, Stage
+from sspjax.dag.unfold import GrammarDag
 
 
 class Runs(NamedTuple):
@@ -29,6 +28,7 @@ class Runs(NamedTuple):
 
 
 def runs_of(words: Annotated[Words, "unit layer"]) -> Runs:
+    """Each longest stretch of one slot in the words."""
     edged = np.pad(words, ((0, 0), (1, 1)), constant_values=REST)
     word, first = np.nonzero((words != edged[:, :-2]) & (words >= 0))
     last = np.nonzero((words != edged[:, 2:]) & (words >= 0))[1]
@@ -37,6 +37,8 @@ def runs_of(words: Annotated[Words, "unit layer"]) -> Runs:
 
 @dataclass(frozen=True, eq=False)
 class Units:
+    """Priced units of any kind as padded arrays, with the unit as the first axis. Indexing picks some of them."""
+
     change: float  # the cost of a boundary between two runs
     forms: tuple[Form, ...]
     form: Annotated[Ints, "unit"]  # index into `forms`
@@ -118,11 +120,7 @@ class Units:
 
     @cached_property
     def is_tour(self) -> Annotated[Bools, "unit"]:
-        return self.by_form(lambda form: isinstance(form, Tour))
-
-    @cached_property
-    def tours(self) -> list[Tour]:
-        return [form for index in self.form if isinstance(form := self.forms[index], Tour)]
+        return self.days > 0
 
     @cached_property
     def days(self) -> Annotated[Ints, "unit"]:
@@ -134,17 +132,9 @@ class Units:
         return set().union(*(self.forms[index].shift_fees for index in np.unique(self.form)))
 
     @cached_property
-    def own_multipliers(self) -> int:
-        """The most limits of its own that the device may relax for one unit."""
-        return max((len(tour.loads) for tour in self.tours), default=0)
-
-    @cached_property
     def most_pieces(self) -> int:
-        return max(
-            [len(own.stages) for own in self.outlines]
-            + [own.days * own.menu.pieces.shape[2] for own in self.tours]
-            + [1]
-        )
+        """At least as many as any word has."""
+        return max([len(own.stages) for own in self.outlines] + [1 + self.layers // 2 * bool(self.is_tour.any())])
 
     @cached_property
     def inside(self) -> Annotated[Bools, "unit layer"]:
@@ -182,10 +172,13 @@ class Units:
         return (words >= 0) & (opens | ~np.take_along_axis(self.is_task, np.maximum(words, 0), 1))
 
     def usage(self, words: Annotated[Words, "unit layer"], shape: tuple[int, ...]) -> Annotated[Ints, "period letter"]:
-        """How many words pay in each cell: the cover of an activity, the starters of a task."""
+        """How many words pay in each cell: the cover of an activity, the starters of a task, a team's count."""
         unit, layer = np.nonzero(self.charged(words))
         cell = (self.start[unit] + layer) * shape[1] + self.letter[unit, words[unit, layer]]
-        return np.bincount(cell, minlength=shape[0] * shape[1]).reshape(shape)
+        usage = np.bincount(cell, minlength=shape[0] * shape[1]).reshape(shape)
+        for tour in np.flatnonzero(self.is_tour):
+            cast(DayForm, self.forms[self.form[tour]]).add_tallies(words[tour], usage)
+        return usage
 
     def gates(self, stages: Annotated[Ints, "unit stage field"]) -> Annotated[Bools, "unit stage boundary"]:
         """Whether a stage may end at a boundary of the span: no period that must be worked falls in the rest after."""

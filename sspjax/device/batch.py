@@ -32,7 +32,7 @@ class Ticket:
         """At the pace so far. The job's rates follow the share of its steps that is done, so it still ends cooled."""
         if self.allowance == inf or not self.seconds:
             return self.job.steps
-        fitting = max(self.steps * self.allowance / self.seconds, self.job.fewest_steps + chunk - 1, self.steps)
+        fitting = max(self.steps * self.allowance / self.seconds, self.steps)
         return min(self.job.steps, fitting // chunk * chunk)
 
 

@@ -22,7 +22,15 @@ from sspjax._errors import SolverWarning
 from sspjax.formats.files import write_whole
 from sspjax.tuning.device import MEMORY
 
-_TRACED_FOLDERS = ("tuning", "dag", "problem", "lagrange", "device")  # all that a program is made from
+_TRACED_FOLDERS = (
+    "tuning",
+    "dag",
+    "tours",
+    "pricing",
+    "problem",
+    "lagrange",
+    "device",
+)  # all that a program is made from
 _DIGEST = hashlib.sha256().digest_size
 
 

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import jax
 
-from sspjax.device.target import Target
 from sspjax._errors import InputError, SolverWarning
+from sspjax.device.target import Target
 
 ADVICE = {
     "gpu": "install sspjax with its `cuda13` extra (`cuda12` for older drivers), and an NVIDIA driver",

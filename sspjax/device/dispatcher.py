@@ -41,6 +41,8 @@ class _Queue:
 
 
 class Dispatcher:
+    """One accelerator's thread, which gathers jobs into batches and refills their rows."""
+
     def __init__(self, target: Target, deliver: Callable[[list[Ticket], Exception | None], None]) -> None:
         """`deliver` is called on the dispatcher's thread after each chunk, with the tickets that have left."""
         self.target, self._deliver = target, deliver

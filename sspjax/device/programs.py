@@ -15,7 +15,6 @@ from weakref import WeakSet
 import jax
 from jax import Array, lax
 from jax.experimental import serialize_executable
-from jax.sharding import SingleDeviceSharding
 
 from sspjax.dag.hints import COMPILER_OPTIONS, traced_with
 from sspjax.device import cache
@@ -45,6 +44,12 @@ def chunk_of(loop: Loop, length: int, vectorised: bool) -> Callable[[Any, Any], 
         return state, loop.finished(given, state)
 
     return jax.vmap(row) if vectorised else lambda given, state: lax.map(lambda pair: row(*pair), (given, state))
+
+
+def sharding_on(device: Any) -> Any:
+    """Everything whole on one device. JAX 0.12 deprecates the class, and older ones lack the function."""
+    make = getattr(jax.sharding, "make_single_device_sharding", None)
+    return make(device) if make else jax.sharding.SingleDeviceSharding(device)
 
 
 @contextmanager
@@ -125,7 +130,7 @@ def _loaded(path: Path, device: Any, given: Any, state: Any) -> Callable | None:
 
 def _compiled(path: Path | None, loop: Loop, length: int, device: Any, given: Any, state: Any) -> Callable:
     """Without a path to store it under, it is the fused program."""
-    on_cpu, sharding = device.platform == "cpu", SingleDeviceSharding(device)
+    on_cpu, sharding = device.platform == "cpu", sharding_on(device)
     trees = jax.tree.structure(given), jax.tree.structure(state)
 
     def build(hints: bool) -> Any:

@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from sspjax.dag.exact import best_words
 from sspjax.lagrange.bound import Multipliers
-from sspjax.lagrange.jobs import Job, ascent_job, subgradient_job, sweep_job
+from sspjax.lagrange.jobs import Job, Outset, ascent_job, subgradient_job
 from sspjax.lagrange.shape import shape_for
 from sspjax.lagrange.subgradient import Ending
 from sspjax.lagrange.tensors import Packed
 from sspjax.model.instance import Instance
+from sspjax.pricing.exact import best_words
 from sspjax.problem.block import Block
 from sspjax.problem.split import split
 from sspjax.tuning.search import PUBLISHED
-from sspjax.tuning.steps import FREE_HEAD_COUNT, SweepParams
+from sspjax.tuning.steps import FREE_HEAD_COUNT
 
 _STEPS = 250
 
@@ -21,10 +21,15 @@ def _largest_block(instance: Instance) -> Block:
     return max(split(instance).blocks, key=lambda block: len(block.units))
 
 
-def ascent_of(instance: Instance) -> Job:
+def ascent_of(instance: Instance, side_by_side: bool = False) -> Job:
+    """Of the largest block. `side_by_side` gives it the shape that it has where there is an accelerator."""
     block = _largest_block(instance)
-    params = FREE_HEAD_COUNT.ascent._replace(steps=_STEPS)
-    return ascent_job(Packed(block, shape_for([block])), Multipliers.neutral(block), params)
+    params, shape = FREE_HEAD_COUNT.ascent._replace(steps=_STEPS), shape_for([block])
+    packed = Packed(block, shape.side_by_side() if side_by_side else shape)
+    outset = (
+        Outset(best_words(block.units, block.units.cost)[1], 0, np.random.default_rng(0)) if shape.has_tours else None
+    )
+    return ascent_job(packed, Multipliers.neutral(block), params, outset=outset)
 
 
 def published_of(instance: Instance) -> Job:
@@ -32,11 +37,3 @@ def published_of(instance: Instance) -> Job:
     packed, demand = Packed(block, shape_for([block])._replace(wide=True)), block.cover.demand
     everyone = np.ones(len(block.units), bool)
     return subgradient_job(packed, -demand, Ending(_STEPS, PUBLISHED.last_epsilon), demand, everyone, collect=True)
-
-
-def sweep_of(instance: Instance) -> Job:
-    """Everyone in the instance must have a contract."""
-    block = _largest_block(instance)
-    packed, roster = Packed(block, shape_for([block]).for_sweeps()), best_words(block.units, block.units.cost)[1]
-    prices = Multipliers.neutral(block).cover
-    return sweep_job(packed, prices, roster, SweepParams(_STEPS), -np.inf, np.random.default_rng(0))

@@ -4,32 +4,48 @@ from functools import partial
 from typing import Any
 
 import jax
+import jax.numpy as jnp
 import numpy as np
 
 from sspjax.dag.hints import traced_with
-from sspjax.dag.layers import cheapest_words
 from sspjax.device.programs import settings
 from sspjax.lagrange.tensors import FamilyTensors, Packed
+from sspjax.pricing.layers import cheapest_words
+from sspjax.tours.pricing import Terms
 
 _WEIGHTS = 3  # to either side of 0: few, so that there are ties
 
 
-def _priced(fused: bool, is_long: bool, layers: Any, weights: Any) -> Any:
+def _priced(fused: bool, layers: Any, weights: Any) -> tuple[Any, Any]:
     with traced_with(fused=fused):
-        if is_long:
-            return layers.near(0, weights, np.zeros(layers.family.days, np.int32))
-        return cheapest_words(layers, weights)
+        if not isinstance(weights, Terms):
+            return cheapest_words(layers, weights)
+        found, _ = layers.cheapest(np.int32(0), weights, layers.scratch())
+        return jnp.where(found.exists, 0, jnp.inf), found.word
+
+
+def _weights(packed: Packed, family: FamilyTensors) -> Any:
+    """For one pricing: of all units, or of one tour."""
+    draw = partial(np.random.default_rng(0).integers, -_WEIGHTS, _WEIGHTS)
+    if not family.takes_turns:
+        return draw(family.cost.shape).astype(packed.integer)
+    sizes, resources = packed.tour_family, packed.tour_family.resources + 1
+    terms: tuple[Any, ...] = (
+        draw(family.cost.shape[1:]) if family.span else None,
+        draw((sizes.tallies, sizes.days)),
+        draw((resources, sizes.windows + 1)),
+        draw(resources),
+        np.zeros((resources + sizes.tallies, sizes.days)),
+    )
+    return jax.tree.map(packed.real, Terms(*terms))
 
 
 def _require_agreement(packed: Packed, family: FamilyTensors, device: Any) -> None:
-    """On one pricing: of all units, or of one tour."""
-    shape, dtype = (family.cost.shape[1:], packed.real) if family.is_long else (family.cost.shape, packed.integer)
-    weights, results = np.random.default_rng(0).integers(-_WEIGHTS, _WEIGHTS, shape).astype(dtype), []
-    for fused, where in ((True, device), (False, device)):
-        with jax.default_device(where):
-            results.append(jax.device_get(jax.jit(partial(_priced, fused, family.is_long))(family.layers, weights)))
-    (values, words, *_), (plain_values, plain_words, *_) = results
-    if not np.allclose(values, plain_values, 1e-5 * family.is_long, 0):
+    weights = _weights(packed, family)
+    with jax.default_device(device):
+        results = [jax.device_get(jax.jit(partial(_priced, fused))(family.layers, weights)) for fused in (True, False)]
+    (values, words), (plain_values, plain_words) = results
+    if not np.array_equal(values, plain_values):
         raise ArithmeticError("its values differ from the plain kernel's")
     if np.isfinite(values).all() and not np.array_equal(words, plain_words):
         raise ArithmeticError("its words differ from the plain kernel's")

@@ -57,6 +57,6 @@ def _microseconds(target: Target, job: Job, rows: int) -> float:
 def speeds(target: Target) -> Iterator[Speed]:
     """A fused kernel is first compared with the plain one. If it fails, that warns, and the plain one is timed."""
     for case, instance in CASES.items():
-        rows = target.rows(job := ascent_of(instance()))
+        rows = target.rows(job := ascent_of(instance(), not target.is_cpu))
         alone, together = (_microseconds(target, job, count) for count in (1, rows))
         yield Speed(case, "fused, agrees with plain" if target.is_fused else "plain", alone, rows, together)

@@ -9,14 +9,16 @@ from typing import Any
 
 import jax
 
+from sspjax._errors import SolverWarning
 from sspjax.device.programs import PROGRAMS
 from sspjax.device.self_check import fault_of_fused
-from sspjax._errors import SolverWarning
 from sspjax.lagrange.jobs import Job
 from sspjax.tuning.device import BATCH
 
 
 class Target:
+    """One device, with the programs that have been compiled for it."""
+
     def __init__(self, device: Any) -> None:
         self.device, self.platform = device, device.platform
         self.is_cpu = device.platform == "cpu"

@@ -5,23 +5,27 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
-from itertools import groupby, takewhile
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
-from sspjax._errors import InputError, prefixed, refuse, suggestion
-from sspjax.formats.inferred import solution_of
+from sspjax._errors import InputError, prefixed, refuse
+from sspjax._record import validated
+from sspjax.formats.inferred import Labels, draft_of, solution_of
+from sspjax.formats.roster_cells import Work, named, runs_in, work_in
 from sspjax.formats.tables.cells import date_of, key_of, text_of, time_of
-from sspjax.formats.tables.grids import HEADER_ROWS, csv_grid, sheets_of_workbook
-from sspjax.model.changes import Worked
+from sspjax.formats.tables.grids import HEADER_ROWS, Sheet, csv_grid, sheets_of_workbook
+from sspjax.formats.week_grid import Fill, apply_week_grid
 from sspjax.model.derived import clock_of, length_by_size
 from sspjax.model.instance import Instance
-from sspjax.model.record import validated
+from sspjax.model.revisions import DayCounts, next_revision, number_of
+from sspjax.model.shifts_worked import shifts_in
 from sspjax.model.solution import Assignment, Solution, frozen
 
 LIST_SHEET, WEEK_SHEET, STAMP_SHEET = "people", "week", "sspjax"
 _COLUMNS = ("employee", "date", "start", "end", "activity", "task")
-_Work = dict[tuple[str, int], Worked]  # by employee and period
+SHIFT_COLUMNS = ("shift_date", "shift_type")
+SHIFTS_OF = "shifts of "  # in the stamps, before a name
 
 
 def fingerprint(rows: Iterable[Iterable[Any]]) -> str:
@@ -31,6 +35,7 @@ def fingerprint(rows: Iterable[Iterable[Any]]) -> str:
 
 
 def work_fingerprint(runs: Iterable[Assignment]) -> str:
+    """It depends on who works what and when, in any order."""
     return fingerprint(
         sorted((run.employee, run.start, run.length, run.activity or "", run.task or "") for run in runs)
     )
@@ -40,48 +45,77 @@ def _score(row: Sequence[Any]) -> int:
     return len({*_COLUMNS}.intersection(map(key_of, row)))
 
 
+def list_of(path: Path, content: bytes) -> list[tuple[int, dict[str, Any]]]:
+    """The rows of the list in a CSV file or a workbook, each with its number."""
+    return _records(
+        _list_sheet(_sheets(content)) if content.startswith((b"PK", b"\xd0")) else csv_grid(path, _score).rows, ""
+    )
+
+
 def roster_in_csv(instance: Instance, path: Path) -> Solution:
-    return solution_of(instance, _listed(instance, csv_grid(path, _score).rows, ""))
+    """It is taken for a new revision, since the file does not tell whether it was changed."""
+    solution = solution_of(instance, *_listed(instance, csv_grid(path, _score).rows, ""))
+    return solution.model_copy(update={"revision": next_revision(0, {}, instance, solution)})
 
 
-def roster_in_workbook(instance: Instance, content: bytes) -> Solution:
-    """Edits may be in the list of people, or in the days' grids, but not in both."""
-    sheets = {sheet.name: sheet for sheet in sheets_of_workbook(content)}
+def _sheets(content: bytes) -> dict[str, Sheet]:
+    return {sheet.name: sheet for sheet in sheets_of_workbook(content)}
+
+
+def _list_sheet(sheets: dict[str, Sheet]) -> list[list[Any]]:
     if LIST_SHEET not in sheets:
         raise InputError(f"is not a roster that sspjax wrote: it has no sheet {LIST_SHEET!r}")
-    stamps = {
-        row[0]: text_of(row[1])
-        for row in (sheets[STAMP_SHEET].grid(len).rows if STAMP_SHEET in sheets else ())
-        if len(row) > 1
-    }
+    return sheets[LIST_SHEET].grid(_score).rows
+
+
+def roster_in_workbook(instance: Instance, content: bytes, fill: Fill) -> Solution:
+    """Edits may be in the list of people, in the week's grid or in the days' grids, but only in one of the three."""
+    sheets = _sheets(content)
+    stamp_rows = sheets[STAMP_SHEET].grid(len).rows if STAMP_SHEET in sheets else ()
+    stamps = {row[0]: text_of(row[1]) for row in stamp_rows if len(row) > 1}
     if stamps.get("employee"):
         raise InputError(f"holds only {stamps['employee']!r}; edit the workbook that has everyone")
-    if (
-        WEEK_SHEET in sheets
-        and WEEK_SHEET in stamps
-        and fingerprint(sheets[WEEK_SHEET].grid(len).rows) != stamps[WEEK_SHEET]
-    ):
-        raise InputError(
-            f"the sheet {WEEK_SHEET!r} was changed, but it is only a summary; edit {LIST_SHEET!r}, or a day's sheet"
-        )
-    runs = _listed(instance, sheets[LIST_SHEET].grid(_score).rows, f"sheet {LIST_SHEET!r}, ")
+    runs, labels = _listed(instance, _list_sheet(sheets), f"sheet {LIST_SHEET!r}, ")
+    changed = [LIST_SHEET] * (work_fingerprint(runs) != stamps.get(LIST_SHEET))
+
     days = {name: sheet.grid(len).rows for name, sheet in sheets.items() if re.fullmatch(r"[\d-]{10}|day \d+", name)}
-    if changed := [name for name, rows in days.items() if name in stamps and grid_fingerprint(rows) != stamps[name]]:
-        if work_fingerprint(runs) != stamps.get(LIST_SHEET):
-            raise InputError(
-                f"both the sheets {LIST_SHEET!r} and {changed[0]!r} were changed; make all edits in one of them"
-            )
-        work = {
-            (run.employee, period): (run.activity, run.task)
-            for run in runs
-            for period in range(run.start, run.start + run.length)
-        }
-        for name in changed:
+    if doubtful := [name for name, rows in days.items() if name in stamps and grid_fingerprint(rows) != stamps[name]]:
+        work = work_in(runs)
+        for name in days if changed else doubtful:
             with prefixed(f"sheet {name!r}"):
                 _apply_grid(instance, name, days[name], work)
-        runs = _runs(work)
+        # A spreadsheet may store a fraction of cover with other digits, so only the work tells a change.
+        if work_fingerprint(runs_in(work)) != stamps.get(LIST_SHEET) and work != work_in(runs):
+            runs, changed = runs_in(work), [*changed, doubtful[0]]
+    week = sheets[WEEK_SHEET].grid(len).rows if WEEK_SHEET in sheets and WEEK_SHEET in stamps else None
+    changed += [WEEK_SHEET] * (week is not None and fingerprint(week) != stamps[WEEK_SHEET])
+    if len(changed) > 1:
+        raise InputError(
+            f"both the sheets {changed[0]!r} and {changed[1]!r} were changed; make all edits in one of them"
+        )
+    if week and changed == [WEEK_SHEET]:
+        work, shifts = work_in(runs), shifts_in(instance, draft_of(instance, runs, labels))
+        with prefixed(f"sheet {WEEK_SHEET!r}"):
+            labels |= apply_week_grid(instance, week, work, shifts, fill)
+        runs = runs_in(work)
+
     freeze = frozen(int(stamps["frozen_before"])) if stamps.get("frozen_before", "").isdecimal() else None
-    return solution_of(instance, runs, replan=freeze)
+    solution = solution_of(instance, runs, labels, replan=freeze)
+    number = int(stamps["revision"]) if stamps.get("revision", "").isdecimal() else number_of(solution)
+    revision = next_revision(number, _stamped_counts(stamps), instance, solution)
+    return solution.model_copy(
+        update={"revision": revision if changed else revision.model_copy(update={"number": number})}
+    )
+
+
+def _stamped_counts(stamps: dict[Any, str]) -> DayCounts:
+    """Each person has a row with a digit for each day."""
+    rows = (
+        (str(key).removeprefix(SHIFTS_OF), digits) for key, digits in stamps.items() if str(key).startswith(SHIFTS_OF)
+    )
+    return {
+        (name, day): int(own) for name, digits in rows for day, own in enumerate(re.findall(r"\d", digits)) if int(own)
+    }
 
 
 def _cells_by_place(row: Sequence[Any]) -> str:
@@ -90,33 +124,32 @@ def _cells_by_place(row: Sequence[Any]) -> str:
 
 
 def grid_fingerprint(rows: Iterable[Sequence[Any]]) -> str:
+    """It changes when a cell of the sheet is edited."""
     return fingerprint([_cells_by_place(row)] for row in rows)
 
 
-def _named(kind: str, cell: Any, records: Sequence[Any]) -> str:
-    names = [record.name for record in records]
-    alike = (
-        [cell] if cell in names else [name for name in names if text_of(name).casefold() == text_of(cell).casefold()]
-    )
-    if len(alike) != 1:
-        raise InputError(f"unknown {kind} {text_of(cell)!r:.80}{suggestion(text_of(cell), names)}")
-    return alike[0]
-
-
-def _listed(instance: Instance, rows: list[list[Any]], place: str) -> list[Assignment]:
+def _records(rows: list[list[Any]], place: str) -> list[tuple[int, dict[str, Any]]]:
     top = max(range(min(len(rows), HEADER_ROWS)), key=lambda index: _score(rows[index]), default=0)
     header = [key_of(cell) for cell in rows[top]] if rows else []
     refuse([f"{place}the column {column!r} is missing" for column in _COLUMNS[:5] if column not in header])
-    records = [(number, dict(zip(header, row))) for number, row in enumerate(rows[top + 1 :], top + 2)]
+    records = ((number, dict(zip(header, row))) for number, row in enumerate(rows[top + 1 :], top + 2))
+    return [(number, cells) for number, cells in records if any(text_of(cells.get(column)) for column in _COLUMNS[2:])]
+
+
+def _listed(instance: Instance, rows: list[list[Any]], place: str) -> tuple[list[Assignment], Labels]:
+    """The runs, and the shift that each of their periods is said to be in."""
     runs, problems = [], []
-    for number, cells in records:
+    labels: dict[tuple[str, int], tuple[str, str | None]] = {}
+    for number, cells in _records(rows, place):
         try:
-            if any(text_of(cells.get(column)) for column in _COLUMNS[2:]):
-                runs.append(_run(instance, cells))
+            runs.append(run := _run(instance, cells))
+            label, kind = (text_of(cells.get(key_of(column))) for column in SHIFT_COLUMNS)
+            kind = kind and named("shift type", kind, instance.shift_types)
+            labels |= dict.fromkeys(work_in([run]), (label, kind or None)) if label else {}
         except InputError as error:
             problems.append(f"{place}row {number}: {error}")
     refuse(problems)
-    return runs
+    return runs, labels
 
 
 def _day(instance: Instance, cell: Any) -> date:
@@ -155,14 +188,14 @@ def _run(instance: Instance, cells: dict[str, Any]) -> Assignment:
         )
         length = clock.period(ended + timedelta(days=not is_later)) - start
     work = {
-        kind: _named(kind, cells[kind], records)
+        kind: named(kind, cells[kind], records)
         for kind, records in (("activity", instance.activities), ("task", instance.tasks))
         if text_of(cells.get(kind))
     }
     return validated(
         Assignment,
         {
-            "employee": _named("employee", cells.get("employee"), instance.employees),
+            "employee": named("employee", cells.get("employee"), instance.employees),
             "start": start,
             "length": length,
             **work,
@@ -170,7 +203,7 @@ def _run(instance: Instance, cells: dict[str, Any]) -> Assignment:
     )
 
 
-def _apply_grid(instance: Instance, label: str, rows: list[list[Any]], work: _Work) -> None:
+def _apply_grid(instance: Instance, label: str, rows: list[list[Any]], work: Work) -> None:
     """A cell holds an activity's number or name. A task is named in its first cell, and goes on through blank ones."""
     clock, day = clock_of(instance), _day(instance, label)
     periods = {
@@ -183,14 +216,14 @@ def _apply_grid(instance: Instance, label: str, rows: list[list[Any]], work: _Wo
         if not any(map(text_of, row)):
             continue
         with prefixed(f"row {number}"):
-            name, task, left = _named("employee", row[0], instance.employees), None, 0
+            name, task, left = named("employee", row[0], instance.employees), None, 0
             for place, period in periods.items():
                 if text := text_of(row[place] if place < len(row) else None):
                     left = 0
                     if text.isdecimal() and 0 < int(text) <= len(instance.activities):
                         work[name, period] = instance.activities[int(text) - 1].name, None
                     elif any(text_of(own.name) == text for own in instance.tasks):
-                        task = _named("task", text, instance.tasks)
+                        task = named("task", text, instance.tasks)
                         left = lengths[name, task] or next(
                             min(length_by_size(own).values()) for own in instance.tasks if own.name == task
                         )
@@ -200,16 +233,6 @@ def _apply_grid(instance: Instance, label: str, rows: list[list[Any]], work: _Wo
                             if before not in periods.values()
                         )
                     else:
-                        work[name, period] = _named("activity", text, instance.activities), None
+                        work[name, period] = named("activity", text, instance.activities), None
                 if left > 0:
                     work[name, period], left = (None, task), left - 1
-
-
-def _runs(work: _Work) -> list[Assignment]:
-    runs = []
-    for (name, (activity, task), _), own in groupby(
-        enumerate(sorted(work)), lambda pair: (pair[1][0], work[pair[1]], pair[1][1] - pair[0])
-    ):
-        periods = [period for _, (_, period) in own]
-        runs.append(Assignment(employee=name, activity=activity, task=task, start=periods[0], length=len(periods)))
-    return runs

@@ -49,6 +49,7 @@ def instance_json(instance: BaseModel) -> str:
 
 
 def solution_json(solution: BaseModel) -> str:
+    """The text of a solution file."""
     data = solution.model_dump(mode="json", exclude_none=True)
     if not data["shifts"]:
         del data["shifts"]

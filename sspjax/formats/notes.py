@@ -1,5 +1,6 @@
 """What a reader has to tell beside the instance."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 _ROWS_SHOWN = 4
@@ -12,6 +13,8 @@ class Notes:
     guesses: list[str] = field(default_factory=list)  # these two are for the read-back alone
     ignored: list[str] = field(default_factory=list)
     is_tables: bool = False
+    #: Of tables: warns at a person's row of `staff`, given their name, a column and the cause.
+    warn_of_person: Callable[[str, str, str], None] | None = None
     _told: dict[tuple[bool, str], tuple[str, list[str]]] = field(default_factory=dict)
 
     def tell(self, message: str, is_error: bool = False, cause: str | None = None, instead: str = "") -> None:

@@ -9,6 +9,7 @@ import numpy as np
 
 from sspjax import _limits
 from sspjax._errors import InputError, refuse
+from sspjax.formats.sections import Line, has_section, sections_of, whole
 
 _MINUTES, _DAY, _FIRST = 15, 96, 24  # the plan begins at 06:00
 _START = datetime(2001, 1, 1, 6)  # the files have no dates
@@ -19,23 +20,11 @@ _COLUMNS = {"HORIZON": 1, "TASKS": 1, "STAFF": 3, "COVER": 5}
 
 
 def is_qu_curtois(text: str) -> bool:
-    return "SECTION_HORIZON" in map(str.strip, text[:10_000].splitlines())
+    return has_section(text, "HORIZON")
 
 
-def _sections(text: str) -> dict[str, list[tuple[int, list[str]]]]:
-    sections: dict[str, list] = {}
-    name = None
-    for number, line in enumerate(map(str.strip, text.splitlines()), 1):
-        if line.startswith("SECTION_"):
-            if (name := line.removeprefix("SECTION_")) not in _COLUMNS or name in sections:
-                raise InputError(f"line {number}: {line!r:.40} is unknown, or appears twice")
-            sections[name] = []
-        elif line and not line.startswith("#"):
-            if name is None or len(cells := [cell.strip() for cell in line.split(",")]) != _COLUMNS[name]:
-                raise InputError(
-                    f"line {number}: expected {f'{_COLUMNS[name]} values' if name else 'a section'}, got {line!r:.40}"
-                )
-            sections[name].append((number, cells))
+def _sections(text: str) -> dict[str, list[Line]]:
+    sections = sections_of(text, _COLUMNS)
     refuse([f"SECTION_{name} is missing or empty" for name in _COLUMNS if not sections.get(name)])
     refuse(
         [
@@ -47,18 +36,12 @@ def _sections(text: str) -> dict[str, list[tuple[int, list[str]]]]:
     return sections
 
 
-def _whole(line: int, cell: str, what: str, lowest: int = 0, highest: int = 10**8) -> int:
-    if not (cell.isascii() and cell.isdecimal() and len(cell) < 10 and lowest <= int(cell) <= highest):
-        raise InputError(f"line {line}: expected {what} from {lowest} to {highest}, got {cell!r:.20}")
-    return int(cell)
-
-
 def parse_qu_curtois(text: str) -> dict[str, Any]:
     sections = _sections(text)
     (line, (cell,)), (other, (activities,)) = sections["HORIZON"][0], sections["TASKS"][0]
     days, count = (
-        _whole(line, cell, "days", 1, _limits.CONTRACT_DAYS - 1),
-        _whole(other, activities, "tasks", 1, _limits.ACTIVITIES),
+        whole(line, cell, "days", 1, _limits.CONTRACT_DAYS - 1),
+        whole(other, activities, "tasks", 1, _limits.ACTIVITIES),
     )
     least, most = np.full((2, count, days * _DAY), -1)
     for line, (day, times, activity, *people) in sections["COVER"]:
@@ -66,18 +49,15 @@ def parse_qu_curtois(text: str) -> dict[str, Any]:
         if not clock or (60 * (int(clock[3]) - int(clock[1])) + int(clock[4]) - int(clock[2])) % (24 * 60) != _MINUTES:
             raise InputError(f"line {line}: expected a quarter of an hour such as 06:00-06:15, got {times!r:.20}")
         period = (
-            (_whole(line, day, "a day", 1, days + 1) - 1) * _DAY
-            + int(clock[1]) * 4
-            + int(clock[2]) // _MINUTES
-            - _FIRST
+            (whole(line, day, "a day", 1, days + 1) - 1) * _DAY + int(clock[1]) * 4 + int(clock[2]) // _MINUTES - _FIRST
         )
-        at = _whole(line, activity, "a task", 1, count) - 1, period
+        at = whole(line, activity, "a task", 1, count) - 1, period
         if not 0 <= period < days * _DAY or least[at] >= 0:
             raise InputError(
                 f"line {line}: day {day}, {times} is outside the plan, or listed twice for task {activity}"
             )
-        least[at] = _whole(line, people[0], "people")
-        most[at] = _whole(line, people[1], "people", least[at])
+        least[at] = whole(line, people[0], "people")
+        most[at] = whole(line, people[1], "people", least[at])
     if (least < 0).any():
         activity, period = np.argwhere(least < 0)[0]
         when = _START + timedelta(minutes=_MINUTES * int(period))
@@ -86,7 +66,7 @@ def parse_qu_curtois(text: str) -> dict[str, Any]:
         )
 
     def employee(line: int, name: str, low: str, high: str) -> dict[str, Any]:
-        hours = {"min": ceil(_whole(line, low, "minutes") / _MINUTES), "max": _whole(line, high, "minutes") // _MINUTES}
+        hours = {"min": ceil(whole(line, low, "minutes") / _MINUTES), "max": whole(line, high, "minutes") // _MINUTES}
         return {
             "name": name,
             "contract": {

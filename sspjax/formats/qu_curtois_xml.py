@@ -7,9 +7,9 @@ from datetime import datetime, timedelta
 from xml.etree import ElementTree
 
 from sspjax._errors import InputError, prefixed, refuse
+from sspjax._record import validated
 from sspjax.model.derived import clock_of
 from sspjax.model.instance import Instance
-from sspjax.model.record import validated
 from sspjax.model.solution import Assignment, Solution
 
 _SCHEMA = {"xmlns:xsi": "http://www.w3.org/2001/XMLSchema-instance", "xsi:noNamespaceSchemaLocation": "Solution.xsd"}

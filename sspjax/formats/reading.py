@@ -1,23 +1,26 @@
 """Read an instance or a solution, whatever its format."""
 
 import os
-import warnings
+from datetime import timedelta
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sspjax import _limits
-from sspjax._errors import InputError, SolverWarning, prefixed
+from sspjax._errors import InputError, prefixed
+from sspjax._record import validated
 from sspjax.formats.boyer import is_boyer, parse_boyer
 from sspjax.formats.inferred import solution_of
 from sspjax.formats.json import parse_json
 from sspjax.formats.notes import Notes
+from sspjax.formats.nurses import is_nurse_file, parse_nurses
 from sspjax.formats.qu_curtois import is_qu_curtois, parse_qu_curtois
 from sspjax.formats.qu_curtois_xml import assignments_in_xml
 from sspjax.formats.text import decode, read_bytes
-from sspjax.model.carry_over import carried_over
 from sspjax.model.instance import Instance
-from sspjax.model.record import validated
 from sspjax.model.solution import Solution
+
+if TYPE_CHECKING:
+    from sspjax.formats.week_grid import Fill
 
 _WORKBOOKS = (b"PK", b"\xd0\xcf\x11\xe0")  # how .xlsx and .ods files begin, and .xls files
 
@@ -28,23 +31,9 @@ def stem_of(path: Path) -> str:
     return "".join(c if c.isprintable() else "_" for c in name)[: _limits.NAME_LENGTH] or "instance"
 
 
-def read(
-    path: str | os.PathLike[str],
-    *,
-    ignore_tasks: bool = False,
-    transition_cost: float | None = None,
-    after: Solution | None = None,
-) -> Instance:
-    """Read instance JSON, a Boyer or Qu and Curtois file, a workbook or a folder of CSV tables.
+def instance_in(path: Path, notes: Notes, ignore_tasks: bool, transition_cost: float | None) -> Instance:
+    """As the file has it. Warnings and guesses go to the notes."""
 
-    `after` is the roster before this one, from which rest and days in a row carry over.
-    """
-    return read_with_notes(Path(path), ignore_tasks, transition_cost, after)[0]
-
-
-def read_with_notes(
-    path: Path, ignore_tasks: bool = False, transition_cost: float | None = None, after: Solution | None = None
-) -> tuple[Instance, Notes]:
     def validate(data: dict[str, Any]) -> Instance:
         data.setdefault("name", stem_of(path))
         if ignore_tasks:
@@ -53,21 +42,14 @@ def read_with_notes(
             data["transition_cost"] = transition_cost
         return validated(Instance, data)
 
-    notes = Notes()
-    with prefixed(path):
-        content = None if os.path.isdir(path) else read_bytes(path)
-        if content is None or content.startswith(_WORKBOOKS):
-            from sspjax.formats.tables.grids import sheets_of_folder, sheets_of_workbook
-            from sspjax.formats.tables.reader import instance_of_tables
+    content = None if os.path.isdir(path) else read_bytes(path)
+    if content is not None and not content.startswith(_WORKBOOKS):
+        return validate(_data_of_text(path, content))
+    from sspjax.formats.tables.grids import sheets_of_folder, sheets_of_workbook
+    from sspjax.formats.tables.reader import instance_of_tables
 
-            sheets = sheets_of_folder(path) if content is None else sheets_of_workbook(content)
-            instance = instance_of_tables(sheets, notes, validate)
-        else:
-            instance = validate(_data_of_text(path, content))
-        for message in notes.warnings:
-            warnings.warn(message, SolverWarning, stacklevel=3)
-        with prefixed("the roster before"):
-            return carried_over(instance, after) if after else instance, notes
+    sheets = sheets_of_folder(path) if content is None else sheets_of_workbook(content)
+    return instance_of_tables(sheets, notes, validate)
 
 
 def _data_of_text(path: Path, content: bytes) -> dict[str, Any]:
@@ -76,6 +58,8 @@ def _data_of_text(path: Path, content: bytes) -> dict[str, Any]:
     if path.suffix.lower() in (".csv", ".tsv"):
         raise InputError("is a single table; give the folder that holds all the tables")
     text = decode(content)
+    if is_nurse_file(text):
+        return parse_nurses(text)
     if is_qu_curtois(text):
         return parse_qu_curtois(text)
     if is_boyer(text):
@@ -86,25 +70,40 @@ def _data_of_text(path: Path, content: bytes) -> dict[str, Any]:
     return data
 
 
-def read_solution(path: str | os.PathLike[str], instance: Instance | None = None) -> Solution:
-    """Read solution JSON; or, given its instance, a roster in our CSV or workbook, or in Qu and Curtois's XML."""
-    with prefixed(path := Path(path)):
-        content = read_bytes(path)
-        is_table = content.startswith(_WORKBOOKS) or path.suffix.lower() in (".csv", ".tsv")
-        text = "" if is_table else decode(content)
-        if is_table or text.lstrip().startswith("<"):
-            if instance is None:
-                raise InputError("is not solution JSON, so it can only be read beside its instance")
-            if not is_table:
-                return solution_of(instance, assignments_in_xml(instance, text))
-            from sspjax.formats.edited import roster_in_csv, roster_in_workbook
+def _is_table(path: Path, content: bytes) -> bool:
+    return content.startswith(_WORKBOOKS) or path.suffix.lower() in (".csv", ".tsv")
 
-            return (
-                roster_in_workbook(instance, content)
-                if content.startswith(_WORKBOOKS)
-                else roster_in_csv(instance, path)
-            )
+
+def solution_in(path: Path, instance: Instance | None, fill: "Fill") -> Solution:
+    """Any but JSON needs its instance. `fill` finds the work of a shift that was only given its times."""
+    content = read_bytes(path)
+    text = "" if _is_table(path, content) else decode(content)
+    if not _is_table(path, content) and not text.lstrip().startswith("<"):
         data = parse_json(text)
         if "periods" in data and "assignments" not in data:
             raise InputError("is an instance, where a solution is expected")
         return validated(Solution, data)
+    if instance is None:
+        raise InputError("is not solution JSON, so it can only be read beside its instance")
+    if text:
+        return solution_of(instance, assignments_in_xml(instance, text))
+    from sspjax.formats.edited import roster_in_csv, roster_in_workbook
+
+    return (
+        roster_in_workbook(instance, content, fill) if content.startswith(_WORKBOOKS) else roster_in_csv(instance, path)
+    )
+
+
+def earlier_roster_in(path: Path, following: Instance, fill: "Fill") -> Solution:
+    """A roster whose own instance is not at hand. It is read beside one like that which follows it."""
+    with prefixed(path):
+        content = read_bytes(path)
+        if not _is_table(path, content):
+            is_xml = (
+                decode(content).lstrip().startswith("<")
+            )  # which has no dates, so it is taken to end as the next begins
+            end = following.start and following.start - timedelta(minutes=following.periods * following.period_minutes)
+            return solution_in(path, following.model_copy(update={"start": end}) if is_xml else None, fill)
+        from sspjax.formats.stand_in import stand_in_for
+
+        return solution_in(path, stand_in_for(path, content, following), fill)

@@ -4,13 +4,21 @@ import json
 from pathlib import Path
 from typing import Any
 
+from pydantic.json_schema import models_json_schema
+
 from sspjax.model.instance import Instance
 from sspjax.model.solution import Solution
+from sspjax.rules.registry import rule_kinds
 
 
 def schema_of(kind: str) -> dict[str, Any]:
     model = Instance if kind == "instance" else Solution
-    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **model.model_json_schema()}
+    schema = {"$schema": "https://json-schema.org/draft/2020-12/schema", **model.model_json_schema()}
+    if model is Instance:  # the model finds the kinds of rule as it reads
+        kinds = [kind for _, kind in sorted(rule_kinds().items()) if kind.__module__.startswith("sspjax.")]
+        references, definitions = models_json_schema([(kind, "validation") for kind in kinds])
+        schema["$defs"] |= definitions["$defs"] | {"Rule": {"oneOf": list(references.values())}}
+    return schema
 
 
 if __name__ == "__main__":

@@ -7,6 +7,11 @@ from collections.abc import Iterable, Sequence
 from datetime import date, time
 from typing import Any
 
+from sspjax._errors import InputError
+
+_TEXT_IS_CUT = -2
+_TOO_LONG = "a cell has at most 32,767 characters; write CSV or JSON instead"
+_TOO_FAR = "a sheet has at most 1,048,576 rows and 16,384 columns; write CSV or JSON instead"
 FORMULA = re.compile(r"'*[=+\-@]")
 _MEASURED_ROWS, _WIDEST = 200, 60  # for the columns' widths
 
@@ -46,13 +51,19 @@ class Book:
 
     def put(self, sheet: Any, row: int, column: int, value: Any, **style: Any) -> None:
         """Rows and columns count from 0."""
+        outcome = 0
         if isinstance(value, str):
-            sheet.write_string(row, column, value, self.style(**style))
+            outcome = sheet.write_string(row, column, value, self.style(**style))
         elif isinstance(value, date | time):
             shown = "hh:mm" if isinstance(value, time) else "yyyy-mm-dd"
-            sheet.write_datetime(row, column, value, self.style(num_format=shown, align="left", **style))
+            outcome = sheet.write_datetime(row, column, value, self.style(num_format=shown, align="left", **style))
         elif value is not None or style:
-            sheet.write(row, column, value, self.style(**style))
+            outcome = sheet.write(row, column, value, self.style(**style))
+        if outcome:  # XlsxWriter has dropped the cell, or cut its text
+            cause = _TOO_LONG if outcome == _TEXT_IS_CUT else _TOO_FAR
+            raise InputError(
+                f"a workbook cannot hold sheet {sheet.name!r}, row {row + 1}, column {column + 1}: {cause}"
+            )
 
     def add_table(self, name: str, rows: Sequence[Sequence[Any]]) -> Any:
         sheet = self.book.add_worksheet(name)

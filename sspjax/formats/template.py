@@ -7,12 +7,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from sspjax._record import validated
 from sspjax.formats.notes import Notes
 from sspjax.formats.tables.grids import Grid, Sheet
 from sspjax.formats.tables.reader import instance_of_tables
 from sspjax.formats.writing import INSTANCE_FORMATS, check_writable, write, write_tables, writing
 from sspjax.model.instance import Instance
-from sspjax.model.record import validated
 
 _TABLES = {
     "settings": """

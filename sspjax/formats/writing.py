@@ -18,6 +18,7 @@ INSTANCE_FORMATS = (".json", ".xlsx", "")
 
 @contextmanager
 def writing(path: Path) -> Iterator[None]:
+    """Turn a failure to write into an `InputError` that names the file."""
     try:
         yield
     except OSError as error:

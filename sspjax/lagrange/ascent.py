@@ -7,14 +7,13 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from sspjax.dag.hints import FUSED, folded, native
-from sspjax.dag.kernel import OwnPrices
+from sspjax.dag.hints import folded, native
 from sspjax.lagrange.best import Best
 from sspjax.lagrange.bound import Multipliers
-from sspjax.lagrange.long_pricing import Memory, Moment, Pull, price_long
 from sspjax.lagrange.pool import Pool, collect
 from sspjax.lagrange.pricing import Bias, Priced, flattened, one_hot, price, usage, weights_of
 from sspjax.lagrange.tensors import FamilyTensors, Tensors
+from sspjax.lagrange.turns import Crew, Pull, Setting, Turns, take_turns
 from sspjax.problem.block import RuleMultipliers
 from sspjax.tuning.device import PRICE_SCALE
 from sspjax.tuning.steps import LOOP, StepParams
@@ -33,18 +32,19 @@ class Ascent(NamedTuple):
 class State(NamedTuple):
     step: Annotated[Array, ""]
     ascent: Ascent
-    recent: tuple[Array, ...]  # with the axes of each family's costs
+    recent: tuple[Array, ...]  # with the axes of each family's costs, but for the tours'
     pools: tuple[Pool, ...]
     best: Best
-    memories: tuple[Memory | None, ...]  # of each long family
-    cover: Annotated[Array, "activity period"] | None  # of the last step, where there is a long family
+    crew: Crew | None  # where there are tours
+    crew_usage: Annotated[Array, "_cell"] | None
     mode_usage: Annotated[Array, "mode period"]  # a long average
 
 
 class Given(NamedTuple):
     tensors: Tensors
     params: StepParams
-    noise: tuple[Array, ...]  # with the axes of each family's costs
+    noise: tuple[Array, ...]  # like `State.recent`
+    turns: Turns | None
 
 
 def finished(given: Given, state: State) -> Array:
@@ -52,65 +52,76 @@ def finished(given: Given, state: State) -> Array:
 
 
 def step(given: Given, state: State) -> State:
-    """Price all units under the multipliers, note the bound and the roster, and move the multipliers."""
+    """Price the units under the multipliers, note the bound and the roster, and move the multipliers.
+
+    Every given shift is priced in each step. Of the tours, those are priced whose turn it is.
+    """
     tensors, params, progress = given.tensors, given.params, state.step / given.params.steps
     used = state.ascent.multipliers._replace(cover=jnp.rint(state.ascent.multipliers.cover))
     prices = jnp.vstack([used.cover, tensors.unpriced])
     for rule, of_rule in zip(tensors.rules, used.rules):
         prices = rule.prices(of_rule, prices) if rule else prices
-    flat = flattened(tensors, prices)
-    attraction = tensors.price_scale * params.attraction * (params.first_attraction + progress**LOOP.attraction_power)
+    flat, common = flattened(tensors, prices), tensors._replace(families=())
+    attraction = tensors.price_scale * params.attraction * (params.first_attraction + progress**params.attraction_power)
     forgetting = params.forgetting * (1 - LOOP.forgetting_decay * progress)
-    common = tensors._replace(families=())
-    results: list[tuple[Any, ...]] = []  # each family's pricing, recent words and memory
-    for family, noise, recent, own, memory in zip(
-        tensors.families, given.noise, state.recent, used.own, state.memories
-    ):
-        bias = Bias(noise, attraction, recent)
-        if memory:
-            pull = _pull(given, state, used.cover, memory)
-            now = Moment(state.step, params, flat, tensors.heaviest, forgetting, pull)
-            results.append(
-                price_long(family, now, bias, OwnPrices(own, LOOP.kink_width * _rate(given, progress)), memory)
-            )
-        else:
-            weights = weights_of(family, flat, bias, tensors.heaviest)
-            results.append((*_price(common, family, weights, recent, forgetting), None))
-    priced, recents, memories = zip(*results)
+    priced, recents = [], []
+    for family, noise, recent in zip(tensors.families, given.noise, state.recent):
+        weights = weights_of(family, flat, Bias(noise, attraction, recent), tensors.heaviest)
+        part, recent = _price(common, family, weights, recent, forgetting * params.pace)
+        priced.append(part)
+        recents.append(recent)
+    counts, crew, crew_usage = usage(priced, prices), state.crew, state.crew_usage
+    if given.turns and crew and crew_usage is not None:
+        setting = _setting(given, state.step, used.cover, prices, counts, attraction, forgetting)
+        crew, crew_usage = take_turns(tensors.families[-1], given.turns, setting, crew, crew_usage)
+        priced.append(Priced(0 * crew.own_cost, crew.own_cost, crew.word.T, None, None))
+        counts += crew_usage[: counts.size].reshape(counts.shape)
     pools = tuple(collect(pool, part.words, progress >= LOOP.pool_from) for pool, part in zip(state.pools, priced))
-    counts = usage(priced, prices)
     broken = tuple(rule.excess(counts) if rule else own for rule, own in zip(tensors.rules, used.rules))
-    lag = _lag(given, state, memories)
-    learning = state._replace(recent=(), pools=(), memories=(), cover=None)
-    ascent, best = _learn(given._replace(noise=()), learning, used, priced, counts, broken, lag)
-    cover = state.cover if state.cover is None or FUSED.get() else counts[: len(state.cover)]
+    learning = State(state.step, state.ascent, (), (), state.best, None, None, state.mode_usage)
+    ascent, best = _learn(Given(common, params, (), None), learning, used, priced, counts, broken)
     mode_usage = _averaged(state.mode_usage, counts[len(tensors.usable) :], LOOP.long_momentum)
-    return State(state.step + 1, ascent, recents, pools, best, memories, cover, mode_usage)
+    return State(state.step + 1, ascent, tuple(recents), pools, best, crew, crew_usage, mode_usage)
 
 
-def _pull(given: Given, state: State, prices: Annotated[Array, "activity period"], memory: Memory) -> Pull | None:
-    """None where all units are priced at once, and under curved costs, whose multipliers already follow the cover."""
-    tensors, params = given.tensors, given.params
-    if FUSED.get() or tensors.cells.curvature:
-        return None
-    strength = params.first_pull + state.step / params.steps * (params.last_pull - params.first_pull)
-    other_families = cast(Array, state.cover) - memory.counts[: prices.size].reshape(prices.shape)
-    # Half a person lower, so that filling the last place pays as much as overfilling it costs.
-    neutral_usage = tensors.cells.best_cover(prices) - other_families - 0.5
-    tables = (neutral_usage, *(side - prices for side in tensors.cells.box))
-    return Pull(
-        (state.step > 0) * tensors.price_scale * strength,
-        *(flattened(tensors, jnp.vstack([table, tensors.unpriced])) for table in tables),
+def _stiffness(given: Given, cover_prices: Annotated[Array, "activity period"]) -> Annotated[Array, "activity period"]:
+    """With tours, a factor on each cell's step and pull. A multiplier far from 0 has far to go, and is less exact."""
+    tensors = given.tensors
+    return cast(Array, tensors.column_scale) + given.params.stiffness * jnp.abs(cover_prices) / tensors.price_scale
+
+
+def _setting(
+    given: Given,
+    step: Array,
+    cover_prices: Annotated[Array, "activity period"],
+    prices: Annotated[Array, "letter period"],
+    others: Annotated[Array, "letter period"],
+    attraction: Array,
+    forgetting: Array,
+) -> Setting:
+    """In the last share `quench` of a job, noise and attraction fade, and the pull grows towards the true costs."""
+    tensors, params, progress = given.tensors, given.params, step / given.params.steps
+    family: Any = cast(Any, tensors.families[-1].layers).family
+    heat = jnp.clip((1 - progress) / params.quench, 0, 1)
+    pull = (params.first_pull + progress * (params.last_pull - params.first_pull)) * params.quench_pull ** (1 - heat)
+    strength = tensors.price_scale * pull * _stiffness(given, cover_prices)
+    slopes = Pull.of(tensors.cells, cover_prices, strength, others[: len(cover_prices)])
+
+    def flat(table: Annotated[Array, "activity period"]) -> Annotated[Array, "_cell"]:
+        return flattened(tensors, jnp.vstack([table, tensors.unpriced]))
+
+    return Setting(
+        turn=step.astype(jnp.int32) * (family.at_once * family.batches),
+        pull=jax.tree.map(flat, slopes),
+        rule_prices=flattened(tensors, prices) - flat(cover_prices) if any(tensors.rules) else None,
+        noise=tensors.price_scale * params.noise * heat,
+        attraction=attraction * heat,
+        tally_scale=cast(Array, tensors.column_scale).max(),
+        forgetting=forgetting,
+        own_step=params.own_rate * _rate(given, progress) * (family.shift_layers if family.spelt_layers else 1),
+        is_choosy=jnp.greater(params.attraction, 0),
+        heaviest=tensors.heaviest,
     )
-
-
-def _lag(given: Given, state: State, memories: Sequence[Memory | None]) -> Annotated[Array, "activity period"] | None:
-    """How far the cover may be behind, since some units wait: they would change as those just priced have."""
-    changes = [new.counts - old.counts for old, new in zip(state.memories, memories) if old and new]
-    if not changes or FUSED.get():
-        return None
-    cells = given.tensors.usable
-    return given.params.foresight * (state.step > 0) * cast(Array, sum(changes))[: cells.size].reshape(cells.shape)
 
 
 @native
@@ -129,7 +140,6 @@ def _learn(
     priced: Sequence[Priced],
     counts: Annotated[Array, "letter period"],
     broken: tuple[RuleMultipliers, ...],
-    lag: Annotated[Array, "activity period"] | None,
 ) -> tuple[Ascent, Best]:
     tensors = given.tensors
     cells, cover = tensors.cells, counts[: len(tensors.usable)]
@@ -141,12 +151,10 @@ def _learn(
         if rule:
             bound += rule.constant(own)
             cost += rule.penalty(counts, excess)
-    if lag is not None:
-        cover += lag
-        # Values from earlier steps, or under a pull, add up to no bound, so the last multipliers count as the best.
-        bound = jnp.where((given.params.longest_wait > 1) | (given.params.first_pull > 0), state.step, bound)
+    if tensors.column_scale is not None:  # tours that take turns add up to no bound, so the last multipliers count
+        bound = state.step
     of_cover = cells.excess(cover, used.cover, LOOP.kink_width * _rate(given, state.step / given.params.steps))
-    ascent = _ascend(given, state, Multipliers(of_cover, broken, tuple(part.excess / LOOP.own_unit for part in priced)))
+    ascent = _ascend(given, state, Multipliers(of_cover, broken, None))
     return ascent, state.best.updated(bound, cost, used, priced)
 
 
@@ -163,10 +171,10 @@ def _ascend(given: Given, state: State, excess: Multipliers) -> Ascent:
     """
     params, ascent = given.params, state.ascent
     progress = state.step / params.steps
-    rate = _rate(given, progress)
+    rate = _rate(given, progress) * params.pace
 
-    short_mean = _averaged(ascent.short_mean, excess, params.momentum)
-    long_mean = _averaged(ascent.long_mean, excess, LOOP.long_momentum)
+    short_mean = _averaged(ascent.short_mean, excess, params.momentum**params.pace)
+    long_mean = _averaged(ascent.long_mean, excess, LOOP.long_momentum**params.pace)
     square = _averaged(ascent.square, jax.tree.map(jnp.square, excess), LOOP.size_momentum)
     period_square = _averaged(ascent.period_square, folded("sum", excess.cover) ** 2, LOOP.size_momentum)
     direction = jax.tree.map(
@@ -181,12 +189,14 @@ def _ascend(given: Given, state: State, excess: Multipliers) -> Ascent:
         return rate * direction / (size + params.damping)
 
     scales = _step_scales(given, progress)
+    if given.tensors.column_scale is not None:
+        scales = scales._replace(cover=scales.cover * _stiffness(given, ascent.multipliers.cover))
     moved = jax.tree.map(
         lambda old, scale, *own: old + scale * move(*own), ascent.multipliers, scales, direction, square
     )
     common = params.common_rate * move(folded("sum", direction.cover), period_square)
     rules = jax.tree.map(lambda own: jnp.maximum(own, 0), moved.rules)
-    multipliers = Multipliers(_project(given.tensors, moved.cover, common), rules, moved.own)
+    multipliers = Multipliers(_project(given.tensors, moved.cover, common), rules, None)
     return Ascent(multipliers, short_mean, long_mean, square, period_square)
 
 
@@ -199,9 +209,7 @@ def _step_scales(given: Given, progress: Array) -> Multipliers:
     widest = -folded("min", -boxes).min()
     cover = jnp.minimum(boxes, widest ** (params.wide_box_power * jnp.maximum(1 - progress / LOOP.wide_box_until, 0)))
     rules = tuple(rule.step_scales if rule else RuleMultipliers(0, 0) for rule in tensors.rules)
-    return Multipliers(
-        cover, jax.tree.map(lambda scale: params.rule_rate * scale, rules), (params.own_rate,) * len(tensors.families)
-    )
+    return Multipliers(cover, jax.tree.map(lambda scale: params.rule_rate * scale, rules), None)
 
 
 def _averaged(average: Any, latest: Any, momentum: Any) -> Any:

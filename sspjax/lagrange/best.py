@@ -19,7 +19,7 @@ class Best(NamedTuple):
     roster_multipliers: Multipliers
 
     def updated(self, bound: Array, cost: Array, multipliers: Multipliers, priced: Sequence[Priced]) -> "Best":
-        words = tuple(part.words.astype(jnp.int16) for part in priced)
+        words = tuple(part.words.astype(old.dtype) for part, old in zip(priced, self.words))
         return Best(
             *_either(bound > self.bound, (bound, multipliers), self[:2]),
             *_either(cost < self.cost, (cost, words, multipliers), self[2:]),

@@ -7,10 +7,11 @@ from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
-from sspjax.dag.exact import least_values
-from sspjax.model.exact import Cost
-from sspjax.problem.block import Block, RuleMultipliers
+from sspjax._exact import Cost
 from sspjax._typing import Floats, Ints
+from sspjax.pricing.exact import least_values, resource_sizes
+from sspjax.problem.block import Block, RuleMultipliers
+from sspjax.tours.paths import TourPrices
 
 _ROUNDING_ERROR = 2 * np.finfo(float).eps  # per addition, as a share of the terms' sizes, with room to spare
 _EXTRA_ADDITIONS = 16  # beside one for each period of a word
@@ -22,12 +23,12 @@ class Multipliers(NamedTuple):
 
     cover: Annotated[Any, "period activity"]
     rules: tuple[RuleMultipliers, ...]
-    own: Any  # by unit and limit, on limits that only the device relaxes; there, one array for each family
+    own: Annotated[Any, "unit resource window"]  # on the tours' resources. On the device, the crew holds them
 
     @classmethod
     def neutral(cls, block: Block) -> "Multipliers":
         """Under these, no cell has a price."""
-        own = np.zeros((len(block.units), block.units.own_multipliers))
+        own = np.zeros((len(block.units), *resource_sizes(block.units)))
         return cls(np.zeros_like(block.cover.demand), tuple(rule.neutral(block) for rule in block.rules), own)
 
     def for_part(self, part: Block, periods: Ints) -> "Multipliers":
@@ -44,6 +45,10 @@ class Relaxation:
     least: Annotated[Floats, "unit"]
     value: Fraction
     error: float  # rounding may have raised `value` by this much at most
+
+    @property
+    def tour_prices(self) -> TourPrices:
+        return TourPrices(self.prices, self.multipliers.own)
 
     @property
     def bound(self) -> Fraction:
@@ -68,17 +73,18 @@ def relax(block: Block, multipliers: Multipliers, fines: Annotated[Floats, "peri
     cover = np.where(unusable, block.box[0], np.clip(_finite(multipliers.cover), *block.box))
     of_rules = tuple(RuleMultipliers(*(np.maximum(_finite(part), 0) for part in own)) for own in multipliers.rules)
     prices = np.pad(cover, ((0, 0), (0, block.modes))) + fines
-    prices += sum(rule.prices(block, own) for rule, own in zip(block.rules, of_rules))
-    least = least_values(block.units, block.units.weights(prices))
+    prices += sum(rule.prices(block, of_rule) for rule, of_rule in zip(block.rules, of_rules))
+    own = _finite(multipliers.own)
+    least = least_values(block.units, block.units.weights(prices), TourPrices(prices, own))
     best_cover = block.cover.best_cover(cover)
     terms = [least, (block.cover.cost(best_cover) - cover * best_cover)[~unusable]]
-    terms += [term for rule, own in zip(block.rules, of_rules) for term in rule.terms(own)]
+    terms += [term for rule, of_rule in zip(block.rules, of_rules) for term in rule.terms(of_rule)]
     value = math.fsum(np.concatenate([np.ravel(term) for term in terms]))
     sizes = sum(float(np.abs(term).sum()) for term in terms) + _cancelling(block, prices, best_cover, of_rules)
-    error = _ROUNDING_ERROR * (int(block.units.span.max()) + _EXTRA_ADDITIONS) * sizes
-    return Relaxation(
-        Multipliers(cover, of_rules, multipliers.own), prices, least, block.unavoidable + Fraction(value), error
-    )
+    sizes += 4 * (np.abs(own).sum((1, 2)) * block.units.span).sum()  # no resource sums to more than the periods
+    additions = int(block.units.span.max() + 3 * block.units.days.max()) + block.tallies + own[0].size
+    error = _ROUNDING_ERROR * (additions + _EXTRA_ADDITIONS) * sizes
+    return Relaxation(Multipliers(cover, of_rules, own), prices, least, block.unavoidable + Fraction(value), error)
 
 
 def _cancelling(block: Block, prices: Floats, best_cover: Floats, of_rules: tuple[RuleMultipliers, ...]) -> float:
@@ -91,6 +97,9 @@ def _cancelling(block: Block, prices: Floats, best_cover: Floats, of_rules: tupl
     fractional = kinks * (block.box[1] - block.box[0])
     in_cells = (np.abs(prices[:, : block.activities]) * (np.abs(best_cover) + 1) + fractional)[usable].sum()
     in_rules = sum(np.abs(part).sum() for own in of_rules for part in own) + sum(r.costs.sum() for r in block.rules)
+    along_words += len(units) * np.abs(prices[:, block.activities - block.tallies : block.activities]).sum(
+        where=usable[:, block.activities - block.tallies :]
+    )
     return float(2 * along_words + in_cells + len(units) * (units.change * units.most_pieces + in_rules))
 
 

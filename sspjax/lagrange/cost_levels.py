@@ -13,9 +13,9 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from sspjax.model.exact import Cost
-from sspjax.problem.block import Block
+from sspjax._exact import Cost
 from sspjax._typing import Floats
+from sspjax.problem.block import Block
 
 _MOST_CASES = 10**6  # of shortage
 _MOST_STEPS = 10**10  # in the cost of a case, so that floats count them well within `_SAFETY`

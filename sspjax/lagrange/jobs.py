@@ -2,30 +2,29 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from math import inf
+from math import ceil
 from operator import attrgetter
-from typing import Annotated, Any, NamedTuple, cast
+from typing import Annotated, Any, NamedTuple
 
 import jax
 import numpy as np
 from jax import Array
 
-from sspjax.dag.exact import word_costs
+from sspjax._typing import REST, Bools, Floats, Words
 from sspjax.dag.listed_kernel import ListedLayers
 from sspjax.dag.padding import fitted
-from sspjax.dag.tours.windows import hours_by_day
-from sspjax.lagrange import ascent, subgradient, sweep
+from sspjax.lagrange import ascent, subgradient
 from sspjax.lagrange.best import Best
 from sspjax.lagrange.bound import Multipliers
-from sspjax.lagrange.long_pricing import Latest, Memory
+from sspjax.lagrange.crew import crew_of, turns_of
 from sspjax.lagrange.pool import Pool
 from sspjax.lagrange.shape import weight_capacity
 from sspjax.lagrange.tensors import Packed
 from sspjax.problem.block import Columns, Roster
 from sspjax.tuning.device import BATCH
 from sspjax.tuning.search import PUBLISHED
-from sspjax.tuning.steps import StepParams, SweepParams
-from sspjax._typing import REST, Bools, Floats, Words
+from sspjax.tuning.steps import StepParams
+from sspjax.tuning.tours import TURNS
 
 
 class Loop(NamedTuple):
@@ -38,6 +37,8 @@ class Loop(NamedTuple):
 
 
 class JobResult(NamedTuple):
+    """What a job brings back, in the block's own costs and sizes."""
+
     multipliers: Multipliers  # of the best bound
     roster: Roster  # the cheapest; it may break a side rule
     roster_multipliers: Multipliers
@@ -54,7 +55,6 @@ class Job:
     given: Any
     state: Any
     share: float = 1  # of its block's remaining time. Under a clock, its steps are cut to fit into that
-    fewest_steps: float = 0
     variant: str = ""  # of the kernels, where that is not the shape's own
 
     def within(self, share: float) -> "Job":
@@ -77,30 +77,44 @@ class Job:
         return self.loop.read(self.packed, outputs)
 
 
-def _result(packed: Packed, outputs: tuple[Best, tuple[Pool, ...]]) -> JobResult:
+def _result(packed: Packed, outputs: tuple[Best, tuple[Pool, ...]], own_prices: Any = None) -> JobResult:
     (best, pools), columns = outputs, []
-    for members, pool in zip(packed.members, pools):
+    for family, (members, pool) in enumerate(zip(packed.members, pools)):
         unit, place = np.nonzero(pool.keys.T[: len(members)])
-        words = fitted(np.asarray(pool.words[unit, place]), (len(unit), packed.block.units.layers), REST, np.int16)
-        columns.append(Columns(members[unit], words))
-    roster = packed.roster(best.words)
-    return JobResult(packed.to_host(best.multipliers), roster, packed.to_host(best.roster_multipliers), columns)
+        columns.append(Columns(members[unit], packed.words(family, unit, np.asarray(pool.words[unit, place]))))
+    multipliers = packed.to_host(best.multipliers, own_prices)
+    return JobResult(multipliers, packed.roster(best.words), packed.to_host(best.roster_multipliers), columns)
 
 
-def _ascent_result(packed: Packed, outputs: tuple[Best, tuple[Pool, ...], Any]) -> JobResult:
+def _ascent_outputs(state: Any) -> tuple[Best, tuple[Pool, ...], Any, Any]:
+    """Of a whole batch of states."""
+    return state.best, state.pools, state.crew and state.crew.own_prices, state.mode_usage
+
+
+def _ascent_result(packed: Packed, outputs: tuple[Best, tuple[Pool, ...], Any, Any]) -> JobResult:
     block = packed.block
-    mode_usage = fitted(outputs[2].T, (len(block.periods), block.modes), 0, float)
-    return _result(packed, outputs[:2])._replace(mode_usage=mode_usage)
+    mode_usage = fitted(outputs[3].T, (len(block.periods), block.modes), 0, float)
+    return _result(packed, outputs[:2], outputs[2])._replace(mode_usage=mode_usage)
 
 
-_ASCENT = Loop(ascent.step, ascent.finished, attrgetter("best", "pools", "mode_usage"), _ascent_result)
+_ASCENT = Loop(ascent.step, ascent.finished, _ascent_outputs, _ascent_result)
 _SUBGRADIENT = Loop(subgradient.step, subgradient.finished, attrgetter("best", "pools"), _result)
-_SWEEP = Loop(sweep.step, sweep.finished, attrgetter("best_words"), lambda packed, words: packed.roster((words.T,)))
 
 
 def _nothing_yet(packed: Packed, multipliers: Multipliers) -> Best:
-    words: Any = tuple(np.zeros((family.layers, family.units), np.int16) for family in packed.shape.families)
+    words: Any = tuple(
+        np.zeros((family.word_length, family.units), np.promote_types(family.word_type, np.int16))
+        for family in packed.shape.families
+    )
     return Best(packed.real(-np.inf), multipliers, packed.real(np.inf), words, multipliers)
+
+
+class Outset(NamedTuple):
+    """Where the tours of a job begin."""
+
+    roster: Roster  # its tours must be legal
+    memory: float  # how far they are drawn to it at first, from 0 to 1
+    random: np.random.Generator
 
 
 def ascent_job(
@@ -108,25 +122,38 @@ def ascent_job(
     start: Multipliers,
     params: StepParams,
     bias: Annotated[Floats, "unit layer slot"] | None = None,
+    outset: Outset | None = None,
 ) -> Job:
-    """The default loop, from the multipliers `start`. `bias` is added to the weights throughout, in price scales."""
+    """The default loop, from the multipliers `start`. A block with tours needs an `outset`.
+
+    `bias` is added to the weights of all other units throughout, in price scales. `params.steps` counts rounds, in
+    which each unit is priced once.
+    """
     # Outside the box the loop would overrate its first bound, and never replace it.
     multipliers = packed.to_device(start._replace(cover=np.clip(start.cover, *packed.block.box)))
-    zeros = jax.tree.map(np.zeros_like, multipliers)
-    recent: Any = tuple(np.zeros_like(family.cost) for family in packed.tensors.families)
-    noise = recent if bias is None else tuple(packed.by_family(bias * packed.block.price_scale / packed.quantum))
-    # No set cover is solved over whole tours, so they keep no columns.
-    pools = tuple(Pool.empty(family, 0 if family.is_long else BATCH.pool_places) for family in packed.shape.families)
+    zeros, families = jax.tree.map(np.zeros_like, multipliers), packed.shape.families
+    recent: Any = tuple(np.zeros_like(own.cost) for own in packed.tensors.families if not own.takes_turns)
+    noise = recent
+    if bias is not None and recent:
+        noise = tuple(packed.by_family(bias * packed.block.price_scale / packed.quantum))[: len(recent)]
+    places = [BATCH.pool_places] * len(families)
+    turns = crew = crew_usage = None
+    if packed.shape.has_tours:
+        assert outset
+        tours, chunk = packed.tour_family, packed.shape.chunk_length
+        turns, (crew, crew_usage) = (
+            turns_of(packed, outset.random),
+            crew_of(packed, outset.roster, start.own, outset.memory),
+        )
+        pace = min(1.0, tours.at_once * tours.batches / len(packed.tours))
+        params = params._replace(pace=pace, steps=chunk * ceil(params.steps / pace / chunk))
+        places[-1] = TURNS.pool_places if tours.units * tours.days <= TURNS.pooled_days else 0
+    pools = tuple(map(Pool.empty, families, places))
     averages = ascent.Ascent(multipliers, zeros, zeros, zeros, zeros.cover[0])
-    counts = np.zeros(packed.tensors.cell_count + max(family.layers for family in packed.shape.families), np.int32)
-    memories = tuple(
-        Memory(Latest.none(family, packed.real), counts) if family.is_long else None for family in packed.shape.families
-    )
-    cover = zeros.cover if any(memories) else None
     mode_usage: Any = np.zeros_like(packed.tensors.unpriced)
     best = _nothing_yet(packed, multipliers)
-    state = ascent.State(packed.real(0), averages, recent, pools, best, memories, cover, mode_usage)
-    return Job(_ASCENT, packed, ascent.Given(packed.tensors, jax.tree.map(packed.real, params), noise), state)
+    state = ascent.State(packed.real(0), averages, recent, pools, best, crew, crew_usage, mode_usage)
+    return Job(_ASCENT, packed, ascent.Given(packed.tensors, jax.tree.map(packed.real, params), noise, turns), state)
 
 
 def among_words(job: Job, words: Annotated[Words, "unit place layer"], fees: Annotated[Floats, "unit place"]) -> Job:
@@ -167,38 +194,3 @@ def subgradient_job(
         real(0), multipliers, real(PUBLISHED.first_epsilon), real(0), pools, _nothing_yet(packed, multipliers)
     )
     return Job(_SUBGRADIENT, packed, given, state)
-
-
-def sweep_job(
-    packed: Packed, prices: Floats, roster: Roster, params: SweepParams, enough: float, random: np.random.Generator
-) -> Job:
-    """Sweeps over a block of one family, from a roster that need not be legal.
-
-    Its result is the best roster met. It ends early at a cost of `enough` above the unavoidable.
-    """
-    block, (family,), real = packed.block, packed.shape.families, packed.real
-    units, activities = block.units, packed.shape.activities
-    letter = np.where(units.is_task | (units.letter == REST), activities, units.letter)
-    noise = (random.random((family.slots, family.layers + sweep.NOISE_SHIFTS)) - 0.5).astype(real)
-    given = sweep.Given(
-        layers=packed.tensors.families[0].layers,
-        cells=packed.tensors.cells,
-        letter=fitted(letter, (family.units, family.slots), activities, np.int32),
-        cost=packed.tensors.families[0].cost,
-        is_task=fitted(units.is_task, (family.units, family.slots)),
-        prices=packed.cells(packed.scaled(prices)),
-        order=fitted(random.permutation(len(units)), (family.units,), 0, np.int32),
-        people=np.int32(len(units)),
-        noise=noise,
-        enough=packed.scaled(enough),
-        scale=packed.scaled(block.sweep_scale),
-        heaviest=packed.tensors.heaviest,
-        params=jax.tree.map(real, params),
-    )
-    words = fitted(roster, (family.units, family.layers), REST, family.word_type)
-    own_cost = fitted(packed.scaled(word_costs(units, roster)), (family.units,))
-    cover = packed.cells(block.usage(roster)[:, : block.activities])
-    hours = fitted(hours_by_day(units, roster), (family.units, cast(Any, family).days), 0, np.int32)
-    best = packed.scaled(float(block.cost(roster) - block.unavoidable) if block.cost(roster) < inf else inf)
-    state = sweep.State(real(0), words, hours, own_cost, cover, np.zeros_like(cover), best, words)
-    return Job(_SWEEP, packed, given, state, fewest_steps=len(units) + params.greedy_steps)

@@ -18,7 +18,7 @@ class Pool(NamedTuple):
     @classmethod
     def empty(cls, family: Family, places: int) -> "Pool":
         arrays: tuple[Any, ...] = (
-            np.zeros((family.units, places, family.layers), family.word_type),
+            np.zeros((family.units, places, family.word_length), family.word_type),
             np.zeros((places, family.units), np.uint32),
             np.zeros(family.units, np.int32),
         )

@@ -6,20 +6,18 @@ from typing import Annotated, NamedTuple
 import jax.numpy as jnp
 from jax import Array, lax
 
-from sspjax.dag.hints import folded, native
-from sspjax.dag.layers import cheapest_words
-from sspjax.lagrange.tensors import FamilyTensors, Tensors
 from sspjax._typing import REST
+from sspjax.dag.hints import folded, native
+from sspjax.lagrange.tensors import FamilyTensors, Tensors
+from sspjax.pricing.layers import cheapest_words
 
 
 class Priced(NamedTuple):
     value: Annotated[Array, "unit"]  # in the Lagrangian
-    excess: Annotated[Array, "limit unit"]  # over the units' own limits
     own_cost: Annotated[Array, "unit"]  # without prices or bias
     words: Annotated[Array, "layer unit"]
     paid: Annotated[Array, "layer unit"] | None  # the slot that pays in a layer, or REST
     cells: Annotated[Array, "layer unit"] | None  # in the flattened prices; past their end where nothing pays
-    counts: Annotated[Array, "_cell"] | None = None  # a long family counts its usage itself, in place of those two
 
 
 def one_hot(slots: Annotated[Array, "layer unit"], family: FamilyTensors) -> Annotated[Array, "layer slot unit"]:
@@ -58,7 +56,7 @@ def weights_of(
 
 def flattened(tensors: Tensors, prices: Annotated[Array, "letter period"]) -> Annotated[Array, "letter*period"]:
     """A slot's prices are one slice of this. The padding lets the last slice run over."""
-    return jnp.pad(prices.ravel(), (0, max(family.span for family in tensors.families)))
+    return jnp.pad(prices.ravel(), (0, tensors.overhang))
 
 
 def price(family: FamilyTensors, weights: Annotated[Array, "layer slot unit"], cell_count: int) -> Priced:
@@ -73,7 +71,6 @@ def price(family: FamilyTensors, weights: Annotated[Array, "layer slot unit"], c
     cells = _picked(paid, family.cell[None], cell_count) + jnp.arange(len(words), dtype=jnp.int32)[:, None]
     return Priced(
         values.astype(own_cost.dtype),
-        jnp.zeros((0, len(values)), own_cost.dtype),
         own_cost,
         words,
         paid,
@@ -87,6 +84,4 @@ def usage(priced: Sequence[Priced], like: Annotated[Array, "letter period"]) -> 
     for part in priced:
         if part.cells is not None:
             counts = counts.at[part.cells.ravel()].add(1, mode="promise_in_bounds")
-        elif part.counts is not None:
-            counts += part.counts[: len(counts)]
     return counts[:-1].reshape(like.shape).astype(like.dtype)

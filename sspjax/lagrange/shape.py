@@ -3,21 +3,24 @@
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from itertools import chain
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
-from sspjax.dag.families import families_for, members_of
 from sspjax.dag.family import Family
-from sspjax.dag.layers import magnitude
 from sspjax.dag.padding import power_of_two, rounded_up
+from sspjax.pricing.families import families_for, members_of
+from sspjax.pricing.layers import magnitude
 from sspjax.problem.block import Block, RuleSizes
+from sspjax.tours.family import TourFamily
 from sspjax.tuning.device import BATCH, PADDING, PRECISION
 
 _WHOLE_IN_FLOAT64 = 2.0**50  # with room for a few additions
 
 
 class Shape(NamedTuple):
+    """All padded sizes of a block. Blocks of one shape share a compiled program."""
+
     families: tuple[Family, ...]
     periods: int
     activities: int
@@ -25,21 +28,26 @@ class Shape(NamedTuple):
     rules: tuple[RuleSizes, ...]
     curved: bool  # whether a cell may have more than one kink
     wide: bool  # int64 and float64, in place of int32 and float32
-    in_turn: bool = False  # a step prices one unit, not all
 
     @property
     def work(self) -> int:
-        """Roughly the number of candidates that one step compares."""
+        """Roughly the number of candidates that pricing every unit once compares."""
+        return self._with_cells(sum(family.work for family in self.families))
+
+    def _with_cells(self, work: int) -> int:
         cells = self.periods * (self.activities + self.modes + sum(2 * rule.timed for rule in self.rules))
-        units = sum(family.work // (family.units if self.in_turn else 1) for family in self.families)
-        return (units + PADDING.cell_work * cells) * (2 if self.wide else 1)
+        return (work + PADDING.cell_work * cells) * (2 if self.wide else 1)
+
+    @property
+    def has_tours(self) -> bool:
+        return self.families[-1].takes_turns
 
     @property
     def chunk_length(self) -> int:
         """The steps in one call of a program."""
-        is_lazy = not self.in_turn and any(family.is_long for family in self.families)
-        most = BATCH.lazy_chunk_work if is_lazy else BATCH.chunk_work
-        return next(steps for steps in BATCH.chunk_lengths if steps == 1 or steps * self.work <= most)
+        work = self._with_cells(sum(family.step_work for family in self.families))
+        most = BATCH.tour_chunk_work if self.has_tours else BATCH.chunk_work
+        return next(steps for steps in BATCH.chunk_lengths if steps == 1 or steps * work <= most)
 
     @property
     def kind(self) -> Hashable:
@@ -51,15 +59,17 @@ class Shape(NamedTuple):
             *dict.fromkeys(family.kind for family in self.families),
         )
 
-    def for_sweeps(self) -> "Shape":
-        """Of a block with one family, which can be priced one unit at a time."""
-        return self._replace(families=(cast(Family, self.families[0].one_at_a_time()),), in_turn=True)
+    def side_by_side(self) -> "Shape":
+        """For an accelerator, which prices several tours at once."""
+        *others, last = self.families
+        return self._replace(families=(*others, last.side_by_side())) if isinstance(last, TourFamily) else self
 
     def holds(self, block: Block) -> bool:
         sizes = self.periods, self.activities, self.modes, *chain(*self.rules)
         return (
             all(need <= have for need, have in zip(_sizes(block), sizes))
             and (self.curved or block.cover.is_linear)
+            and (not block.has_period_prices or getattr(self.families[-1], "filling", "") != "fixed")
             and members_of(self.families, block.units) is not None
             and (self.wide or quantum(block, self) * PRECISION.coarsest <= block.price_scale)
         )
@@ -129,6 +139,8 @@ def shape_for(blocks: Sequence[Block]) -> Shape:
     periods, activities, modes, *sizes = np.max([_sizes(block) for block in blocks], 0).tolist()
     rules = tuple(map(_padded, sizes[::2], sizes[1::2]))
     families = families_for([block.units for block in blocks])
+    if isinstance(tours := families[-1], TourFamily) and not any(block.has_period_prices for block in blocks):
+        families = (*families[:-1], tours.without_prices())
     curved = not all(block.cover.is_linear for block in blocks)
     modes = rounded_up(modes, PADDING.small_multiple) if modes else 0
     narrow = Shape(families, rounded_up(periods, PADDING.lanes), max(activities, 1), modes, rules, curved, wide=False)

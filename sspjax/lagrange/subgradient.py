@@ -15,6 +15,8 @@ from sspjax.tuning.search import PUBLISHED
 
 
 class Ending(NamedTuple):
+    """The published loop ends after so many steps, or when ε falls below the last."""
+
     steps: Any  # at most
     last_epsilon: Any
 

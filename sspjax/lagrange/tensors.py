@@ -1,37 +1,43 @@
 """A block as padded device tensors. All costs are in the block's integer quanta."""
 
+from copy import copy
 from dataclasses import dataclass
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, NamedTuple, cast
 
 import jax
 import numpy as np
 from jax import Array
 
-from sspjax.dag.families import members_of
+from sspjax._typing import REST, Bools, Floats, Ints, Words
 from sspjax.dag.family import Family
-from sspjax.dag.layers import Layers, layers_of
 from sspjax.dag.padding import fitted
 from sspjax.dag.units import Units
 from sspjax.lagrange.bound import Multipliers
 from sspjax.lagrange.cells import Cells, Curvature
 from sspjax.lagrange.shape import Shape, heaviest_weight, quantum
+from sspjax.pricing.families import members_of
+from sspjax.pricing.layers import Layers, layers_of
 from sspjax.problem.block import Block, DeviceRule, Padded, Roster, RuleMultipliers
-from sspjax._typing import REST, Bools, Floats
+from sspjax.tours.family import TourFamily
+from sspjax.tours.layers import host_words
 
 
 class FamilyTensors(NamedTuple):
+    """One family's units on the device, with the cells that their slots pay in."""
+
     layers: Layers
     cell: Annotated[Array, "slot unit"]  # of layer 0, in the prices flattened letter by letter
-    cost: Array  # by layer, slot and unit; the other way round in a long family
+    cost: Array  # by layer, slot and unit; the other way round for tours
     task_length: Annotated[Array, "slot unit"] | None  # 0 for an activity
+    tally_cell: Annotated[Array, "tally"] | None  # of day 0, for tours
 
     @property
-    def is_long(self) -> bool:
-        return hasattr(self.layers, "near")
+    def takes_turns(self) -> bool:
+        return self.tally_cell is not None
 
     @property
     def span(self) -> int:
-        return self.cost.shape[2 if self.is_long else 0]
+        return self.cost.shape[2 if self.takes_turns else 0]
 
 
 class Tensors(NamedTuple):
@@ -43,6 +49,12 @@ class Tensors(NamedTuple):
     rules: tuple[DeviceRule | None, ...]
     price_scale: Annotated[Array, ""]
     heaviest: Annotated[Array, ""]
+    column_scale: Annotated[Array, "activity 1"] | None  # a factor on the price scale, where there are tours
+
+    @property
+    def overhang(self) -> int:
+        """How far a row of cells can run past the last."""
+        return max(max(family.span for family in self.families), self.usable.shape[1])
 
     @property
     def cell_count(self) -> int:
@@ -84,7 +96,36 @@ class Packed:
             ),
             price_scale=self.scaled(block.price_scale),
             heaviest=self.scaled(heaviest_weight(block)),
+            column_scale=fitted(block.column_scale[:, None], (shape.activities, 1), 1, self.real)
+            if shape.has_tours
+            else None,
         )
+
+    @property
+    def tours(self) -> Annotated[Ints, "_member"]:
+        """The units that take turns. Theirs is the last family."""
+        return self.members[-1]
+
+    @property
+    def tour_family(self) -> TourFamily:
+        return cast(TourFamily, self.shape.families[-1])
+
+    @property
+    def tour_tensors(self) -> FamilyTensors:
+        return self.tensors.families[-1]
+
+    def with_tour_family(self, family: TourFamily) -> "Packed":
+        """The same tensors under other kernels."""
+        other, tours = copy(self), self.tour_tensors._replace(layers=self.tour_tensors.layers._replace(family=family))  # type: ignore[call-arg]
+        other.shape = self.shape._replace(families=(*self.shape.families[:-1], family))
+        other.tensors = self.tensors._replace(families=(*self.tensors.families[:-1], tours))
+        return other
+
+    def flat_cells(self, table: Annotated[np.ndarray, "period letter"]) -> Annotated[Any, "_cell"]:
+        """As `flattened` lays them out on the device."""
+        activities, shape = self.block.activities, self.shape
+        modes = fitted(table[:, activities:].T, (shape.modes, shape.periods), 0, self.real)
+        return np.pad(np.vstack([self.cells(table[:, :activities]), modes]).ravel(), (0, self.tensors.overhang))
 
     def cell_costs(self, counted: Annotated[Bools, "period activity"]) -> Cells:
         cover = self.block.cover
@@ -107,11 +148,11 @@ class Packed:
         return fitted(table.T, (self.shape.activities, self.shape.periods), 0, self.real)
 
     def by_family(self, table: Annotated[np.ndarray, "unit layer slot"]) -> list[Any]:
-        return [self._laid_out(family, table[own]) for own, family in zip(self.members, self.shape.families)]
+        return [self.laid_out(family, table[own]) for own, family in zip(self.members, self.shape.families)]
 
-    def _laid_out(self, family: Family, table: Annotated[np.ndarray, "unit layer slot"]) -> Any:
-        if family.is_long:
-            return fitted(table.transpose(0, 2, 1), (family.units, family.slots, family.layers), 0, self.real)
+    def laid_out(self, family: Family, table: Annotated[np.ndarray, "unit layer slot"]) -> Any:
+        if isinstance(family, TourFamily):
+            return fitted(table.transpose(0, 2, 1), (family.units, family.slots, family.spelt_layers), 0, self.real)
         return fitted(table.transpose(1, 2, 0), (family.layers, family.slots, family.units), 0, self.real)
 
     def to_device(self, multipliers: Multipliers) -> Multipliers:
@@ -122,27 +163,32 @@ class Packed:
             )
             for own, sizes in zip(multipliers.rules, self.shape.rules)
         )
-        own = tuple(
-            fitted(self.scaled(multipliers.own[members].T), (family.own_limits, family.units))
-            for members, family in zip(self.members, self.shape.families)
-        )
-        return Multipliers(self.cells(self.scaled(multipliers.cover)), tuple(rules), own)
+        return Multipliers(self.cells(self.scaled(multipliers.cover)), tuple(rules), None)
 
-    def to_host(self, multipliers: Multipliers) -> Multipliers:
+    def to_host(
+        self, multipliers: Multipliers, own: Annotated[Any, "_unit _resource _window"] | None = None
+    ) -> Multipliers:
+        """`own` are the tours' prices on their resources."""
         neutral = Multipliers.neutral(self.block)
-        own = np.empty_like(neutral.own)
-        for members, part in zip(self.members, multipliers.own):
-            own[members] = fitted(part.T, own[members].shape)
+        prices = np.zeros_like(neutral.own)
+        if own is not None:
+            prices[self.tours] = fitted(own, prices[self.tours].shape)
         return jax.tree.map(
             lambda part, like: fitted(part, like.shape, 0, float) * self.quantum,
-            multipliers._replace(cover=multipliers.cover.T, own=own),
+            multipliers._replace(cover=multipliers.cover.T, own=prices),
             neutral,
         )
 
+    def words(self, family: int, owners: Annotated[Ints, "word"], found: Annotated[Any, "word _layer"]) -> Words:
+        """One family's words as the host spells them. `owners` are their places in that family."""
+        if isinstance(sizes := self.shape.families[family], TourFamily):
+            return host_words(sizes, self.block.units[self.tours], owners, found)
+        return fitted(found, (len(found), self.block.units.layers), REST, np.int16)
+
     def roster(self, words: tuple[Annotated[Any, "layer unit"], ...]) -> Roster:
         roster = np.empty((len(self.block.units), self.block.units.layers), np.int16)
-        for own, part in zip(self.members, words):
-            roster[own] = fitted(part.T, (len(own), roster.shape[1]), REST)
+        for family, (own, part) in enumerate(zip(self.members, words)):
+            roster[own] = self.words(family, np.arange(len(own)), np.asarray(part).T[: len(own)])
         return roster
 
     def _family(self, family: Family, units: Units) -> FamilyTensors:
@@ -155,6 +201,11 @@ class Packed:
         return FamilyTensors(
             layers,
             cell=fitted(cell.T, slots, 0, np.int32),
-            cost=self._laid_out(family, np.nan_to_num(units.cost / self.quantum, copy=False, posinf=0.0)),
+            cost=self.laid_out(family, np.nan_to_num(units.cost / self.quantum, copy=False, posinf=0.0)),
             task_length=fitted((units.longest * units.is_task).T, slots, 0, self.real) if shape.modes else None,
+            tally_cell=self._tally_cells(family) if isinstance(family, TourFamily) else None,
         )
+
+    def _tally_cells(self, family: TourFamily) -> Any:
+        letters = np.arange(self.block.activities - self.block.tallies, self.block.activities)
+        return fitted(letters * self.shape.periods, (family.tallies,), 0, np.int32)

@@ -4,17 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sspjax.dag.exact import arcs_within
+from sspjax._exact import Cost
+from sspjax._typing import Ints
 from sspjax.dag.network import NONE, Arcs, words_of_flow
 from sspjax.lagrange.bound import Relaxation
 from sspjax.mip.request import Effort, Solver
 from sspjax.mip.rows import SharedRows
 from sspjax.mip.solvers import minimise_exactly
-from sspjax.model.exact import Cost
+from sspjax.mip.tour_rows import flow_leaders, tour_rows
 from sspjax.model.stop import Stop
+from sspjax.pricing.exact import arcs_within
 from sspjax.problem.block import Block, Roster
 from sspjax.problem.linear import Model, Work
-from sspjax._typing import Ints
 
 
 class Reduced(NamedTuple):
@@ -26,9 +27,11 @@ class Reduced(NamedTuple):
 
 def reduced(block: Block, relaxation: Relaxation, ceiling: Cost, most_arcs: int) -> Reduced:
     """The ceiling comes down where it would leave too many arcs."""
-    leaders = np.unique(block.units.representative)
+    leaders = np.unique(flow_leaders(block.units))
     units, slack = block.units[leaders], relaxation.slack(ceiling)
-    arcs, granted = arcs_within(units, units.weights(relaxation.prices), slack, most_arcs)
+    arcs, granted = arcs_within(
+        units, units.weights(relaxation.prices), slack, most_arcs, relaxation.tour_prices.of(leaders)
+    )
     ceiling = ceiling if granted >= slack else relaxation.ceiling(granted)
     return Reduced(arcs._replace(unit=leaders[arcs.unit]), ceiling)
 
@@ -38,7 +41,8 @@ def search_below(
 ) -> tuple[Roster | None, Cost]:
     """The best roster found below the ceiling, and a lower bound on every roster of the block."""
     arcs, units, model = left.arcs, block.units, Model()
-    copies = np.bincount(units.representative)
+    leader_of = flow_leaders(units)
+    copies = np.bincount(leader_of)
     flow = model.variables(arcs.run_costs(block.counted_units) + block.grid.count(arcs.fee), copies[arcs.unit])
     _conserve(model, arcs, flow, copies)
     runs = arcs.where(arcs.slot >= 0)
@@ -49,6 +53,7 @@ def search_below(
         units.start[runs.unit] + runs.offset,
         runs.length,
     )
+    work = Work.joined([work, *tour_rows(model, block, arcs, flow)])
     SharedRows(model, block, work, relaxation.multipliers.cover, relaxation.slack(left.ceiling))
 
     values, bound = minimise_exactly(model, block, solver, effort, stop, left.ceiling)
@@ -58,9 +63,7 @@ def search_below(
     used, amount = arcs.where(values[flow] > 0), values[flow][values[flow] > 0].astype(int)
     for leader in np.flatnonzero(copies):
         own = used.unit == leader
-        roster[units.representative == leader] = words_of_flow(
-            used.where(own), amount[own], copies[leader], units.layers
-        )
+        roster[leader_of == leader] = words_of_flow(used.where(own), amount[own], copies[leader], units.layers)
     return roster, bound
 
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from math import inf
 from typing import Annotated, NamedTuple
 
+from sspjax._typing import Floats
 from sspjax.model.stop import Stop
 from sspjax.problem.linear import Matrices
-from sspjax._typing import Floats
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from typing import Annotated
 
 import numpy as np
 
+from sspjax._typing import REST, Floats, Ints
 from sspjax.problem.block import Block
 from sspjax.problem.cost_grid import Counts
 from sspjax.problem.linear import Model, Work
-from sspjax._typing import Floats, Ints
 
 
 class SharedRows:
@@ -20,21 +20,27 @@ class SharedRows:
     ) -> None:
         self.model, self.block = model, block
         # A cell that nobody can cover is part of the block's base.
-        self.usable = block.usable[:, : block.activities]
+        self.usable = block.usable[:, : block.activities] & (block.box[1] > block.box[0]).any(0)
         self.whole = block.cover.whole_demand * self.usable
         self._demand(work.where(work.letter < block.activities), prices, slack)
         self._fillers = [rule.add_rows(model, block, work) for rule in block.rules]
 
     def _demand(self, work: Work, prices: Floats | None, slack: float) -> None:
-        """A row says how cover changes from one period to the next, so a run has two terms whatever its length."""
-        model, block = self.model, self.block
-        whole = self.whole
-        rows = model.rows(np.diff(whole, axis=0, prepend=0).ravel(), equal=True).reshape(whole.shape)
+        """An activity's row says how cover changes from one period to the next, so a run has two terms however long.
+
+        A tally's row is its cover. An activity whose misses are free has no rows.
+        """
+        model, block, whole = self.model, self.block, self.whole
+        is_tally = block.letter_ids[: block.activities] == REST
+        has_row = np.where(is_tally, self.usable, self.usable.any(0))
+        rows = np.full(whole.shape, -1)
+        rows[has_row] = model.rows(np.where(is_tally, whole, np.diff(whole, axis=0, prepend=0))[has_row], equal=True)
 
         def add(variable: Ints, activity: Ints, start: Ints, end: Ints, sign: int) -> None:
-            model.add(rows[start, activity], variable, sign)
-            inside = end < len(rows)
-            model.add(rows[end[inside], activity[inside]], variable[inside], -sign)
+            begins = has_row[start, activity]
+            model.add(rows[start[begins], activity[begins]], variable[begins], sign)
+            ends = begins & (end < len(rows)) & ~is_tally[activity]
+            model.add(rows[end[ends], activity[ends]], variable[ends], -sign)
 
         add(work.variable, work.letter, work.start, work.start + work.length, 1)
         self.misses = []

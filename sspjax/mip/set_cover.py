@@ -5,17 +5,18 @@ from typing import Annotated
 
 import numpy as np
 
-from sspjax.dag.exact import word_costs
+from sspjax._typing import Floats, Ints, Words
 from sspjax.dag.units import Units, runs_of
 from sspjax.lagrange.bound import Relaxation
 from sspjax.mip.request import Effort, Solver
 from sspjax.mip.rows import SharedRows
 from sspjax.mip.solvers import improve
 from sspjax.model.stop import Stop
+from sspjax.pricing.exact import word_costs
 from sspjax.problem.block import Block, Columns, Roster
 from sspjax.problem.linear import Model, Work
+from sspjax.tours.tour import tours_of
 from sspjax.tuning.device import MEMORY
-from sspjax._typing import Floats, Ints, Words
 
 
 def merged(block: Block, parts: list[Columns]) -> tuple[Columns, Annotated[Ints, "given"]]:
@@ -33,7 +34,21 @@ def _costs(whole: Units, columns: Columns, prices: Floats | None = None) -> Anno
         part = slice(first, first + MEMORY.host_columns)
         units = whole[columns.unit[part]]
         costs[part] = word_costs(units, columns.words[part], None if prices is None else units.weights(prices))
+    if prices is not None:
+        tallied = _tallies(whole, columns)
+        costs += np.bincount(tallied.variable, prices[tallied.start, tallied.letter], len(costs))
     return costs
+
+
+def _tallies(units: Units, columns: Columns) -> Work:
+    """The columns' part in the team's counts, with their places as the variables."""
+    parts = [Work(*np.zeros((len(Work._fields), 0), int))]
+    tours = dict(zip(np.flatnonzero(units.is_tour).tolist(), tours_of(units)))
+    for place, (unit, word) in enumerate(zip(columns.unit.tolist(), columns.words) if tours else ()):
+        if (tour := tours.get(unit)) and tour.tallies.size:
+            day, tally = np.nonzero(tour.tallies[tour.choices_in(word)])
+            parts.append(Work(*np.broadcast_arrays(place, unit, tour.first_tally + tally, day, 1)))
+    return Work.joined(parts)
 
 
 def promising(block: Block, relaxation: Relaxation, columns: Columns, slack: float, most: int) -> Columns:
@@ -70,7 +85,8 @@ def set_cover(
     runs = runs_of(columns.words)
     unit = columns.unit[runs.word]
     work = Work(chosen[runs.word], unit, units.letter[unit, runs.slot], units.start[unit] + runs.offset, runs.length)
-    rows = SharedRows(model, block, work)
+    tallied = _tallies(units, columns)
+    rows = SharedRows(model, block, Work.joined([work, tallied._replace(variable=chosen[tallied.variable])]))
 
     known = np.bincount(chosen[place[: len(start)]], minlength=model.size).astype(float)
     rows.fill(known, block.usage(start))

@@ -5,19 +5,20 @@ from math import ceil, inf
 
 import numpy as np
 
+from sspjax._exact import Cost
+from sspjax._typing import Floats, Ints
 from sspjax.mip.request import Effort, Request, Solver
 from sspjax.mip.scip import solve_with_scip
 from sspjax.mip.stages import minimise_in_stages
 from sspjax.mip.via_cvxpy import installed_name, solve_with_cvxpy
-from sspjax.model.exact import Cost
 from sspjax.model.stop import Stop
 from sspjax.problem.block import Block
 from sspjax.problem.linear import Model
 from sspjax.tuning.search import MIP
-from sspjax._typing import Floats, Ints
 
 
 def solver_named(name: str) -> Solver:
+    """SCIP itself, or any other solver through cvxpy."""
     return solve_with_scip if name.lower() == "scip" else partial(solve_with_cvxpy, installed_name(name))
 
 

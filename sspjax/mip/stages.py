@@ -13,11 +13,11 @@ from typing import Annotated
 
 import numpy as np
 
+from sspjax._typing import Floats, Ints
 from sspjax.mip.request import Effort, Request, Solver
 from sspjax.model.stop import Stop
 from sspjax.problem.linear import Matrices
 from sspjax.tuning.search import MIP
-from sspjax._typing import Floats, Ints
 
 Whole = int | float  # a float only where it is infinite
 

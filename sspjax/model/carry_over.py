@@ -1,21 +1,22 @@
 """Carry one plan into the next."""
 
 from collections import defaultdict
-from datetime import timedelta
-from math import ceil
+from collections.abc import Callable
+from math import ceil, floor, inf
 
+from sspjax import _limits
 from sspjax._errors import InputError
 from sspjax.model.clock import Clock
 from sspjax.model.derived import clock_of, reach
 from sspjax.model.instance import Instance
-from sspjax.model.parts import History, Shift
+from sspjax.model.parts import History, PastShift, Shift
 from sspjax.model.shifts_worked import periods_by_employee
 from sspjax.model.solution import Solution
 
 _LONGEST_BREAK_MINUTES = 240
 
 
-def carried_over(instance: Instance, earlier: Solution) -> Instance:
+def carried_over(instance: Instance, earlier: Solution, warn: Callable[[str], None]) -> Instance:
     """With each contract's `before` taken from the earlier roster's shifts that start before this plan."""
     if not (instance.start and earlier.start):
         raise InputError("both plans need dates, to tell where one lies beside the other")
@@ -28,27 +29,46 @@ def carried_over(instance: Instance, earlier: Solution) -> Instance:
     listed = defaultdict[str, list[Shift]](list)
     for shift in earlier.shifts:
         listed[shift.employee].append(shift)
+    overlapping: list[int] = []
     for employee in instance.employees:
-        shifts = [
-            own
-            for own in _reaches(worked[employee.name], listed[employee.name], then)
-            if then.time(own[0]) < clock.origin
-        ]
-        if employee.contract and shifts:
-            days = {(then.time(start).date() - clock.time(0).date()).days for start, _ in shifts}
-            in_a_row = next(count for count in range(len(days) + 1) if -1 - count not in days)
-            end = ceil((then.time(shifts[-1][1]) - clock.origin) / timedelta(minutes=clock.minutes))
-            contract = employee.contract.model_copy(update={"before": History(end=end, days=in_a_row)})
-            employee = employee.model_copy(update={"contract": contract})
+        types = {reach(shift)[0]: shift.type for shift in listed[employee.name]}
+        shifts = []
+        for start, end in _reaches(worked[employee.name], listed[employee.name], then):
+            first, stop = (clock.periods_until(then.time(period)) for period in (start, end))
+            overlapping += [start] * (first >= 0)
+            shifts += [(floor(first), ceil(stop), types.get(start))] * (first < 0)
+        if employee.contract and (shifts or instance.rules):
+            since = max(clock.day_number(floor(clock.periods_until(then.time(0)))), -_limits.CONTRACT_DAYS)
+            before = _history(shifts, clock, since if instance.rules else None)
+            employee = employee.model_copy(update={"contract": employee.contract.model_copy(update={"before": before})})
         people.append(employee)
+    if overlapping:
+        warn(
+            f"the two plans overlap: the roster before has {len(overlapping)} shifts that start in this plan, from "
+            f"{then.label(min(overlapping))} on. They are left out, and those days are planned anew"
+        )
     return instance.model_copy(update={"employees": tuple(people)})
+
+
+def _history(shifts: list[tuple[int, int, str | None]], clock: Clock, since: int | None) -> History:
+    """From each shift's start, end and type. It lists them from the day `since` on, for rules to look back at."""
+    by_day: dict[int, PastShift] = {}
+    for start, end, kind in shifts:
+        if (day := clock.day_number(start)) >= -_limits.CONTRACT_DAYS:
+            first = by_day[day].start if day in by_day else start  # a day's shifts count as one
+            by_day[day] = PastShift(start=first, length=min(end - first, _limits.SHIFT_PERIODS), type=kind)
+    in_a_row = next(count for count in range(len(by_day) + 1) if -1 - count not in by_day)
+    listed = () if since is None else tuple(shift for day, shift in by_day.items() if day < 0)
+    return History(end=shifts[-1][1] if shifts else None, days=in_a_row, shifts=listed, since=since)
 
 
 def _reaches(periods: list[int], listed: list[Shift], clock: Clock) -> list[list[int]]:
     """The start and end of each shift. A solution does not list fixed ones, so a short gap counts as a break."""
     reaches, starts = list[list[int]](), {reach(shift)[0]: reach(shift)[1] for shift in listed}
     for period in periods:
-        if reaches and period not in starts and (period - reaches[-1][1]) * clock.minutes <= _LONGEST_BREAK_MINUTES:
+        gap = period - reaches[-1][1] if reaches else inf
+        is_break = gap * clock.minutes <= _LONGEST_BREAK_MINUTES and (gap < 0 or reaches[-1][0] not in starts)
+        if period not in starts and is_break:
             reaches[-1][1] = max(reaches[-1][1], period + 1)
         else:
             reaches.append([period, starts.get(period, period + 1)])

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta, tzinfo
 from functools import lru_cache
+from itertools import accumulate
 from typing import NamedTuple
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -21,6 +22,8 @@ def _zone(name: str) -> ZoneInfo:
 
 @dataclass(frozen=True)
 class Clock:
+    """Turns periods into times on the wall, and back."""
+
     origin: datetime  # period 0, in UTC
     minutes: int
     zone: tzinfo
@@ -43,10 +46,20 @@ class Clock:
         """Day 0 is the calendar day of period 0."""
         return (self.time(period).date() - self.time(0).date()).days
 
+    def time_of_day(self, period: int) -> int:
+        """In periods from midnight, by the local clock."""
+        time = self.time(period)
+        return (time.hour * 60 + time.minute) // self.minutes
+
     def day_name(self, number: int) -> str:
         """Such as "4 January"."""
         day = self.time(0).date() + timedelta(number)
         return f"{day.day} {day:%B}" if self.dated else f"day {number + 1}"
+
+    def day_title(self, number: int) -> str:
+        """Such as "Mon 4 Jan"."""
+        day = self.time(0).date() + timedelta(number)
+        return f"{day:%a} {day.day} {day:%b}" if self.dated else f"Day {number + 1}"
 
     def days_name(self, first: int, last: int) -> str:
         if last - first == 6:
@@ -95,13 +108,15 @@ class Calendar(NamedTuple):
 
     @property
     def days(self) -> int:
-        return max(self.day) + 1
+        return self.day[-1] + 1
 
 
 @lru_cache(maxsize=8)
 def calendar(clock: Clock, periods: int) -> Calendar:
+    """The day of each period, and its place in that day."""
     times = [clock.time(period) for period in range(periods)]
-    days = tuple(max(0, (time.date() - times[0].date()).days) for time in times)
+    # Where the clocks go back over midnight, the days still never do.
+    days = tuple(accumulate(((time.date() - times[0].date()).days for time in times), max))
     return Calendar(days, tuple((time.hour * 60 + time.minute) // clock.minutes for time in times))
 
 

@@ -8,16 +8,24 @@ from itertools import pairwise
 from sspjax import _limits
 from sspjax._errors import InputError, refuse, suggestion
 from sspjax.model.clock import Clock
-from sspjax.model.contract_consistency import break_problems, contract_problems, time_off_problems, type_problems
+from sspjax.model.contract_consistency import (
+    break_problems,
+    contract_problems,
+    given_shift_problems,
+    time_off_problems,
+    type_problems,
+)
 from sspjax.model.derived import (
     clock_of,
     is_flexible,
     length_by_size,
     length_range,
     offset_range,
+    plan_of,
     reach,
 )
 from sspjax.model.parts import Employee, InstanceFields, Shift
+from sspjax.rules.kinds.staffing import StaffingRule
 
 
 def check_consistency(instance: InstanceFields) -> None:
@@ -44,7 +52,8 @@ def check_consistency(instance: InstanceFields) -> None:
         problems += [f"shift type {kind.name!r}: {problem}" for problem in type_problems(instance, kind)]
     for employee in instance.employees:
         problems += [f"employee {employee.name!r}: {problem}" for problem in _employee(instance, employee, clock)]
-    refuse(problems)
+    refuse(problems + list(_rules(instance)))
+    refuse(list(given_shift_problems(instance)))
 
 
 def _repeated(place: str, names: Iterable[str]) -> list[str]:
@@ -91,8 +100,9 @@ def _employee(instance: InstanceFields, employee: Employee, clock: Clock) -> Ite
             yield f"{both} overlap"
     yield from _pins(instance, employee, clock)
     yield from time_off_problems(employee, clock, instance.periods)
+    types = [kind.name for kind in instance.shift_types]
+    yield from _unknown("shifts", "shift type", (shift.type for shift in employee.shifts if shift.type), types)
     if employee.contract:
-        types = [kind.name for kind in instance.shift_types]
         yield from _unknown("contract.shift_types", "shift type", employee.contract.shift_types or (), types)
         yield from contract_problems(instance, employee, employee.contract, clock)
 
@@ -151,6 +161,24 @@ def _tasks(instance: InstanceFields) -> Iterator[str]:
         TopologicalSorter(after).prepare()
     except CycleError as error:
         yield "tasks: the precedences form a cycle: " + " -> ".join(error.args[1])
+
+
+def _rules(instance: InstanceFields) -> Iterator[str]:
+    if not instance.rules:
+        return
+    plan, types = plan_of(instance), {kind.name for kind in instance.shift_types}
+    employees = {employee.name for employee in instance.employees}
+    if plan.days > _limits.CONTRACT_DAYS:
+        yield f"rules: the plan has {plan.days} days, above the limit of {_limits.CONTRACT_DAYS} with rules"
+        return
+    staffing = sum(isinstance(rule, StaffingRule) for rule in instance.rules)
+    _limits.require(staffing, _limits.STAFFING_RULES, "staffing rules")
+    _limits.require(staffing * instance.periods, _limits.DEMAND_CELLS, "periods × staffing rules")
+    for index, rule in enumerate(instance.rules):
+        place = f"rules[{index}]" + f" ({rule.name})" * bool(rule.name)
+        yield from _unknown(place, "employee", rule.employees or (), employees)
+        yield from _unknown(place, "shift type", (name for own in rule.matches for name in own.types or ()), types)
+        yield from (f"{place}: {problem}" for problem in rule.problems(plan))
 
 
 def _grammars(instance: InstanceFields) -> Iterator[str]:

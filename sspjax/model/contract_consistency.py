@@ -5,8 +5,18 @@ from itertools import combinations, pairwise
 
 from sspjax import _limits
 from sspjax.model.clock import Clock
-from sspjax.model.derived import breaks_in_order, calendar_of, length_range, offset_range, reach, start_range
-from sspjax.model.parts import Contract, Employee, InstanceFields, Shift, ShiftType
+from sspjax.model.derived import (
+    breaks_in_order,
+    calendar_of,
+    clock_of,
+    has_say,
+    length_range,
+    offset_range,
+    reach,
+    rules_by_employee,
+    start_range,
+)
+from sspjax.model.parts import Contract, Employee, History, InstanceFields, Shift, ShiftType
 
 
 def break_problems(shift: Shift | ShiftType, longest: int) -> Iterator[str]:
@@ -52,12 +62,34 @@ def contract_problems(instance: InstanceFields, employee: Employee, contract: Co
     for first, second in pairwise(sorted(load.days for load in contract.workload)):
         if first[1] >= second[0]:
             yield f"contract.workload: the days {list(first)} and {list(second)} overlap"
-    for name in dict.fromkeys(shift.grammar for shift in employee.shifts if shift.grammar):
-        yield f"a contract cannot be combined with a shift under the grammar {name!r}"
-    starts = sorted(reach(shift)[0] for shift in employee.shifts)
-    for earlier, later in pairwise(starts):
-        if calendar.day[earlier] == calendar.day[later]:
-            yield f"a contract allows one shift a day, but two start on {clock.day(later)}; make them one, with a break"
+    if contract.before:
+        yield from (f"contract.before: {problem}" for problem in _history_problems(contract.before, clock))
+
+
+def _history_problems(before: History, clock: Clock) -> Iterator[str]:
+    days = sorted(clock.day_number(shift.start) for shift in before.shifts)
+    if days and days[-1] >= 0:
+        yield "a shift starts on the plan's first day; list it among the person's own `shifts`"
+    if days and days[0] < (-_limits.CONTRACT_DAYS if before.since is None else before.since):
+        yield f"a shift starts on day {days[0]}, which is before `since`, or over a year ago"
+    for day in (earlier for earlier, later in pairwise(days) if earlier == later):
+        yield f"two shifts start on day {day}; make them one"
+
+
+def given_shift_problems(instance: InstanceFields) -> Iterator[str]:
+    """A person whose days the solver chains has one shift a day, and no grammar."""
+    rules, clock = rules_by_employee(instance), clock_of(instance)
+    for employee in (own for own in instance.employees if own.shifts and has_say(own, rules[own.name])):
+        place = f"employee {employee.name!r}"
+        cause = "a contract"
+        if not employee.contract:
+            cause = f"the rule {next(rule.label for rule in rules[employee.name] if rule.reads_times)!r}"
+        for name in dict.fromkeys(shift.grammar for shift in employee.shifts if shift.grammar):
+            yield f"{place}: {cause} cannot be combined with a shift under the grammar {name!r}"
+        for earlier, later in pairwise(sorted(reach(shift)[0] for shift in employee.shifts)):
+            if clock.day_number(earlier) == clock.day_number(later):
+                remedy = "make them one, with a break"
+                yield f"{place}: {cause} allows one shift a day, but two start on {clock.day(later)}; {remedy}"
 
 
 def time_off_problems(employee: Employee, clock: Clock, periods: int) -> Iterator[str]:

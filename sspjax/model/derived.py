@@ -4,9 +4,8 @@ from bisect import bisect_left
 from collections.abc import Sequence
 
 from sspjax.model.clock import Calendar, Clock, calendar
-from sspjax.model.parts import Activity, Break, Contract, Employee, History, InstanceFields, Shift, ShiftType, Task
-
-_LONG_AGO = 100_000  # periods; it keeps dates within the calendar
+from sspjax.model.parts import Activity, Break, Contract, Employee, InstanceFields, Shift, ShiftType, Task
+from sspjax.rules.rule import Plan, Rule
 
 
 def ends_of(choice: int | tuple[int, int]) -> tuple[int, int]:
@@ -15,14 +14,17 @@ def ends_of(choice: int | tuple[int, int]) -> tuple[int, int]:
 
 
 def start_range(shift: Shift | ShiftType) -> tuple[int, int]:
+    """The earliest and the latest start, inclusive."""
     return ends_of(shift.start)
 
 
 def length_range(shift: Shift | ShiftType) -> tuple[int, int]:
+    """The shortest and the longest length, inclusive."""
     return ends_of(shift.length)
 
 
 def offset_range(pause: Break) -> tuple[int, int]:
+    """The break's earliest and latest offset, inclusive."""
     return ends_of(pause.offset)
 
 
@@ -33,11 +35,13 @@ def reach(shift: Shift) -> tuple[int, int]:
 
 
 def is_flexible(shift: Shift) -> bool:
+    """Whether its start, its length or a break has a range."""
     ranges = start_range(shift), length_range(shift), *map(offset_range, shift.breaks)
     return any(low < high for low, high in ranges)
 
 
 def breaks_in_order(shift: Shift | ShiftType) -> list[Break]:
+    """By their earliest offsets."""
     return sorted(shift.breaks, key=offset_range)
 
 
@@ -47,31 +51,32 @@ def length_by_size(task: Task) -> dict[int, int]:
 
 
 def skills_of(instance: InstanceFields, employee: Employee) -> Sequence[str]:
+    """Someone without a list of skills has all."""
     return [activity.name for activity in instance.activities] if employee.skills is None else employee.skills
 
 
 def clock_of(instance: InstanceFields) -> Clock:
+    """The instance's clock, whether or not it has a `start`."""
     return Clock.of(instance.start, instance.period_minutes, instance.timezone)
 
 
 def calendar_of(instance: InstanceFields) -> Calendar:
+    """The day of each of the plan's periods, and its place in that day."""
     return calendar(clock_of(instance), instance.periods)
 
 
 def types_of(instance: InstanceFields, contract: Contract) -> list[ShiftType]:
+    """The shift types that the contract allows."""
     return [own for own in instance.shift_types if contract.shift_types is None or own.name in contract.shift_types]
 
 
 def max_demand_of(activity: Activity) -> tuple[float, ...]:
+    """For each period, the most cover that is not too much."""
     return activity.demand if activity.max_demand is None else activity.max_demand
 
 
-def last_day_before(instance: InstanceFields, before: History) -> int:
-    """The day of the shift before the plan. One that ends on a day off began the day before."""
-    return -1 if before.days else min(-2, clock_of(instance).day_number(max(before.end - 1, -_LONG_AGO)))
-
-
 def hard_time_off(employee: Employee) -> list[range]:
+    """The periods of each time off that is not just a wish."""
     return [range(off.start, off.start + off.length) for off in employee.time_off if off.cost is None]
 
 
@@ -85,3 +90,30 @@ def may_fall_short(instance: InstanceFields, employee: Employee, days: tuple[int
     day = calendar_of(instance).day
     start, end = bisect_left(day, days[0]), bisect_left(day, days[1] + 1)
     return start < frozen_before or any(off.start < end and start < off.stop for off in hard_time_off(employee))
+
+
+def plan_of(instance: InstanceFields) -> Plan:
+    """In an instance without a start, day 0 is a Monday."""
+    return Plan(calendar_of(instance).days, clock_of(instance).time(0).weekday())
+
+
+def rules_by_employee(instance: InstanceFields) -> dict[str, list[Rule]]:
+    """The rules that hold for each person, in the instance's order."""
+    found: dict[str, list[Rule]] = {employee.name: [] for employee in instance.employees}
+    for rule in instance.rules:
+        for name in found if rule.employees is None else dict.fromkeys(rule.employees):
+            found.get(name, []).append(rule)  # an instance may be cut down to some of its people
+    return found
+
+
+def has_say(employee: Employee, rules: Sequence[Rule]) -> bool:
+    """Whether the solver's choices bear on these rules of theirs: by a contract, or by the times of given shifts."""
+    is_movable = any(is_flexible(shift) or shift.grammar for shift in employee.shifts)
+    return employee.contract is not None or (is_movable and any(rule.reads_times for rule in rules))
+
+
+def first_open_day(instance: InstanceFields, frozen_before: int, begun: Sequence[int]) -> int:
+    """The first day of a re-plan on which a person still has a choice. `begun` are the days of their begun shifts."""
+    calendar = calendar_of(instance)
+    of_freeze = calendar.day[frozen_before] if frozen_before < instance.periods else calendar.days
+    return max([of_freeze, *(day + 1 for day in begun)])

@@ -8,9 +8,9 @@ from pydantic import Field
 
 from sspjax import _limits
 from sspjax._errors import InputError
+from sspjax._record import Count, Numeric, Record, validated
 from sspjax.model.instance import Instance
 from sspjax.model.random_contract import SHOP_SHIFT_TYPES, random_contract
-from sspjax.model.record import Count, Numeric, Record, validated
 
 _DAY = 96
 _SKILL_SHARE = 0.4

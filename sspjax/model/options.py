@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from sspjax.model.record import Amount, Count, Length, Numeric, Record
+from sspjax._record import Amount, Count, Length, Numeric, Record
 
 DEFAULT_TIME_LIMIT = 60.0
 Device = Literal["auto", "cpu", "gpu", "tpu"]
@@ -13,6 +13,8 @@ Method = Literal["hybrid", "mrl", "maee", "mate", "mh"]
 
 
 class Options(Record):
+    """What one solve was asked for, validated."""
+
     device: Device = "auto"
     require_device: bool = False
     time_limit: Amount | None = None
@@ -23,6 +25,7 @@ class Options(Record):
     mip_solver: str = "scip"
     freeze_before: Count = 0
     change_cost: Amount = 0.0
+    mend: bool = False
     from_tables: bool = Field(False, exclude=True)  # so that messages use the tables' words and units
 
     @property

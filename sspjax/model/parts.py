@@ -1,23 +1,26 @@
 """The records that an instance is made of. Each field is validated on its own here."""
 
-from collections.abc import Mapping
 from datetime import datetime
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag
+from pydantic import BeforeValidator, Field, Tag, model_validator
 
 from sspjax import _limits
-from sspjax.model.record import Amount, Count, KnownVersion, Length, Name, Numeric, Record
-
-
-def _one_or_many(value: Any) -> str:
-    return "<many>" if isinstance(value, list | tuple | Mapping) else "<one>"
-
-
-def _ordered(pair: tuple[int, int]) -> tuple[int, int]:
-    if pair[0] > pair[1]:
-        raise ValueError(f"{list(pair)} ends before it begins")
-    return pair
+from sspjax._record import (
+    Amount,
+    Amounts,
+    Count,
+    Either,
+    KnownVersion,
+    Length,
+    Name,
+    Numeric,
+    OneOrMany,
+    Pair,
+    Record,
+    Signed,
+)
+from sspjax.rules.registry import AnyRule
 
 
 def _team_size(key: Any) -> Any:
@@ -33,11 +36,7 @@ def _clock_time(value: Any) -> Any:
     return value
 
 
-_Either = Discriminator(_one_or_many)
-_Pair = Annotated[tuple[Count, Count], AfterValidator(_ordered)]
-_Choice = Annotated[Annotated[Count, Tag("<one>")] | Annotated[_Pair, Tag("<many>")], _Either, Numeric]
-_Row = Annotated[tuple[Amount, ...], Field(max_length=_limits.PERIODS), Numeric]
-_Rate = Annotated[Annotated[Amount, Tag("<one>")] | Annotated[_Row, Tag("<many>")], _Either, Numeric]
+_Choice = Annotated[Annotated[Count, Tag("<one>")] | Annotated[Pair, Tag("<many>")], Either, Numeric]
 _Teams = Annotated[dict[Annotated[Length, BeforeValidator(_team_size)], Length], Field(min_length=1)]
 ClockTime = Annotated[datetime | None, BeforeValidator(_clock_time)]
 
@@ -48,12 +47,12 @@ class Activity(Record):
     name: Name
     min_run: Length = 1
     max_run: Count | None = None
-    under_cost: _Rate
-    over_cost: _Rate
-    demand: _Row
-    max_demand: _Row | None = None
-    under_squared_cost: _Rate = 0.0
-    over_squared_cost: _Rate = 0.0
+    under_cost: OneOrMany
+    over_cost: OneOrMany
+    demand: Amounts
+    max_demand: Amounts | None = None
+    under_squared_cost: OneOrMany = 0.0
+    over_squared_cost: OneOrMany = 0.0
 
 
 class Break(Record):
@@ -64,12 +63,16 @@ class Break(Record):
 
 
 class Shift(Record):
-    """A stretch at work. `start` and `length` may be inclusive ranges; or a `grammar` says how it is filled."""
+    """A stretch at work. `start` and `length` may be inclusive ranges; or a `grammar` says how it is filled.
+
+    Its `type` only tells rules what kind of shift it is.
+    """
 
     start: _Choice
     length: _Choice
     breaks: tuple[Break, ...] = ()
     grammar: Name | None = None
+    type: Name | None = None
 
 
 class Pin(Record):
@@ -95,7 +98,7 @@ class ShiftType(Record):
 class Workload(Record):
     """Limits on the periods worked, and on the shifts, in an inclusive range of days."""
 
-    days: _Pair
+    days: Pair
     min: Count = 0
     max: Count | None = None
     target: Count | None = None
@@ -103,11 +106,32 @@ class Workload(Record):
     max_shifts: Count | None = None
 
 
-class History(Record):
-    """The last shift before the plan: its end as a period, and the days in a row that were worked up to day -1."""
+class PastShift(Record):
+    """A shift before the plan, so its `start` is negative."""
 
-    end: Annotated[int, Field(ge=-(10**9), le=10**9), Numeric]
+    start: Annotated[int, Field(ge=-_limits.PERIODS, lt=0), Numeric]
+    length: Annotated[int, Field(ge=1, le=_limits.SHIFT_PERIODS), Numeric]
+    breaks: tuple[Break, ...] = ()
+    type: Name | None = None
+
+
+class History(Record):
+    """What was worked before the plan.
+
+    `end` is the period at which the last shift ended, and `days` counts the days in a row up to day -1. `shifts` lists
+    all shifts from the day `since` on, which by default is that of the first. Rules look back that far.
+    """
+
+    end: Signed | None = None
     days: Count = 0
+    shifts: tuple[PastShift, ...] = ()
+    since: Annotated[int, Field(ge=-_limits.CONTRACT_DAYS, le=0), Numeric] | None = None
+
+    @model_validator(mode="after")
+    def _says_something(self) -> Self:
+        if self.end is None and self.since is None and not (self.days or self.shifts):
+            raise ValueError("needs `end`, `days`, `shifts` or `since`")
+        return self
 
 
 class Contract(Record):
@@ -145,8 +169,8 @@ class Task(Record):
     """A one-off job. A team task gives its `length` by team size. `employees=None` means everyone."""
 
     name: Name
-    length: Annotated[Annotated[Length, Tag("<one>")] | Annotated[_Teams, Tag("<many>")], _Either]
-    window: _Pair
+    length: Annotated[Annotated[Length, Tag("<one>")] | Annotated[_Teams, Tag("<many>")], Either]
+    window: Pair
     skip_cost: Amount
     after: tuple[Name, ...] = ()
     employees: tuple[Name, ...] | None = None
@@ -167,3 +191,5 @@ class InstanceFields(Record):
     tasks: Annotated[tuple[Task, ...], Field(max_length=_limits.TASKS)] = ()
     grammars: dict[Name, Annotated[str, Field(max_length=_limits.GRAMMAR_LENGTH)]] = Field(default_factory=dict)
     shift_types: Annotated[tuple[ShiftType, ...], Field(max_length=_limits.SHIFT_TYPES)] = ()
+    workplace: Name | None = None  # keeps its calendars' events apart from another workplace's
+    rules: Annotated[tuple[AnyRule, ...], Field(max_length=_limits.RULES)] = ()

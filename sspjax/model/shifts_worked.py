@@ -10,14 +10,15 @@ from sspjax.model.parts import Break, InstanceFields, Shift
 from sspjax.model.solution import Assignment, Solution
 
 
-def shift_around(periods: Sequence[int]) -> Shift:
+def shift_around(periods: Sequence[int], type_name: str | None = None) -> Shift:
     """From the first of some ascending periods to the last. Each gap is a break."""
     gaps = [(earlier + 1, later) for earlier, later in pairwise(periods) if later > earlier + 1]
     breaks = tuple(Break(offset=first - periods[0], length=end - first) for first, end in gaps)
-    return Shift(start=periods[0], length=periods[-1] - periods[0] + 1, breaks=breaks)
+    return Shift(start=periods[0], length=periods[-1] - periods[0] + 1, breaks=breaks, type=type_name)
 
 
 def periods_by_employee(assignments: Iterable[Assignment]) -> dict[str, list[int]]:
+    """Each person's periods at work, ascending. Anyone else has none."""
     worked = defaultdict[str, set[int]](set)
     for run in assignments:
         worked[run.employee].update(range(run.start, run.start + run.length))
@@ -42,6 +43,6 @@ def shifts_in(instance: InstanceFields, solution: Solution) -> dict[str, list[Sh
                 for t in periods[bisect_left(periods, reach(shift)[0]) : bisect_left(periods, reach(shift)[1])]
                 if t not in chosen
             ]:
-                shifts[employee.name].append(shift_around(inside))
+                shifts[employee.name].append(shift_around(inside, shift.type))
         shifts[employee.name].sort(key=reach)
     return shifts

@@ -2,10 +2,10 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
+from sspjax._record import Count, Finite, KnownVersion, Length, Name, Numeric, Record
 from sspjax.model.parts import ClockTime, Shift
-from sspjax.model.record import Count, Finite, KnownVersion, Length, Name, Record
 
 Status = Literal["optimal", "feasible"]
 
@@ -30,7 +30,6 @@ class ChosenShift(Shift):
     """The times chosen for a flexible shift; or, with its `type`, a shift chosen under a contract."""
 
     employee: Name
-    type: Name | None = None
 
 
 class Run(Record):
@@ -65,6 +64,14 @@ class Replan(Record):
     lower_bound: Finite
     status: Status
     changes: tuple[DayChange, ...] = ()
+    mended: bool | None = None  # whether it was held to mending the damage
+
+
+class Revision(Record):
+    """Of a roster that replaces another. `dropped` are the days that had more shifts: employee, day, and so many."""
+
+    number: Annotated[int, Field(ge=0, lt=2**31), Numeric]
+    dropped: tuple[tuple[Name, Count, Count], ...] = ()
 
 
 class Solution(Record):
@@ -83,9 +90,11 @@ class Solution(Record):
     shifts: tuple[ChosenShift, ...] = ()
     replan: Replan | None = None
     run: Run = Run()
+    revision: Revision | None = None
 
 
 def relative_gap(cost: float, bound: float) -> float:
+    """The share of the cost that a better roster could save at most."""
     return (cost - bound) / cost if cost > 0 else 0.0
 
 

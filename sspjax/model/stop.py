@@ -12,6 +12,8 @@ class Stopped(Exception):
 
 
 class Stop:
+    """Tells running work to end: at a deadline, or when asked."""
+
     def __init__(self, deadline: float = inf) -> None:
         self.deadline = deadline  # on time.monotonic's clock
         self._requested = False

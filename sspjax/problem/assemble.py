@@ -11,6 +11,7 @@ from sspjax.problem.tasks.table import modes_of
 
 
 def assignments_of(instance: Instance, rosters: list[tuple[Block, Roster]]) -> tuple[Assignment, ...]:
+    """The runs of the blocks' rosters, in the instance's names and periods."""
     work = [{"activity": activity.name} for activity in instance.activities]
     work += [{"task": instance.tasks[mode.task].name} for mode in modes_of(instance)]
     rows: list[tuple[int, ...]] = []
@@ -28,6 +29,7 @@ def assignments_of(instance: Instance, rosters: list[tuple[Block, Roster]]) -> t
 
 
 def chosen_shifts(instance: Instance, rosters: list[tuple[Block, Roster]]) -> tuple[ChosenShift, ...]:
+    """The times that the rosters give to flexible shifts and to those under a contract."""
     chosen = []
     for block, roster in rosters:
         units = block.units

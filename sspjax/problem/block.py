@@ -10,17 +10,19 @@ from typing import Annotated, Any, NamedTuple, Protocol
 
 import numpy as np
 
-from sspjax.dag.exact import word_costs
-from sspjax.dag.from_instance import UnitSpec
+from sspjax._exact import Cost, exact
+from sspjax._typing import REST, Bools, Floats, Ints, Words
 from sspjax.dag.units import Units
-from sspjax.model.exact import Cost, exact
 from sspjax.model.instance import Instance
 from sspjax.model.stop import Stop
+from sspjax.pricing.exact import word_costs
+from sspjax.pricing.from_instance import UnitSpec
 from sspjax.problem.cost_grid import CostGrid, Counts
 from sspjax.problem.cover import CoverCosts, ExactCover
 from sspjax.problem.linear import Filler, Model, Work
+from sspjax.tours.tour import tours_of
 from sspjax.tuning.device import PRICE_SCALE
-from sspjax._typing import REST, Bools, Floats, Ints, Words
+from sspjax.tuning.tours import TURNS
 
 Roster = Annotated[Words, "unit layer"]
 
@@ -172,10 +174,14 @@ class SideRule(ABC):
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """Its letters are the instance's activities, then its own modes. Periods in which nobody works are left out."""
+    """Its letters are the instance's activities, then its tallies, then its own modes.
+
+    A *tally* counts the people whose day matches a staffing rule. It is covered like an activity, with day d in the
+    place of period d, and counts among the `activities`. Periods in which nobody works are left out.
+    """
 
     periods: Annotated[Ints, "period"]  # in the instance
-    letter_ids: Annotated[Ints, "letter"]  # in the instance
+    letter_ids: Annotated[Ints, "letter"]  # in the instance; REST for a tally
     cover: CoverCosts
     units: Units
     rules: tuple[SideRule, ...]
@@ -184,6 +190,22 @@ class Block:
     @property
     def activities(self) -> int:
         return self.cover.demand.shape[1]
+
+    @property
+    def tallies(self) -> int:
+        return int((self.letter_ids == REST).sum())
+
+    @cached_property
+    def has_period_prices(self) -> bool:
+        """Whether it can matter to the cover, or to a side rule, how a shift is filled."""
+        of_activities = slice(self.activities - self.tallies)
+        return self.has_rules or any(side[:, of_activities][self.usable[:, of_activities]].any() for side in self.box)
+
+    @property
+    def column_scale(self) -> Annotated[Floats, "activity"]:
+        """A factor on the price scale. Beside priced periods, one cell of a tally stands for a whole shift."""
+        is_tally = self.letter_ids[: self.activities] == REST
+        return np.where(is_tally & self.has_period_prices, TURNS.tally_scale, 1.0)
 
     @property
     def modes(self) -> int:
@@ -225,6 +247,8 @@ class Block:
         for start, letter, cost in zip(self.units.start, self.units.letter, self.units.cost):  # singly, to save memory
             layer, slot = np.nonzero(np.isfinite(cost))
             usable[start + layer, letter[slot]] = True
+        for tour in set(tours_of(self.units)):
+            tour.add_tallies(None, usable)
         return usable
 
     @cached_property
@@ -269,12 +293,6 @@ class Block:
         kinds += [(rule.costs, PRICE_SCALE.miss_divisor) for rule in self.rules]
         scales = (float(np.median(costs[costs > 0])) / divisor for costs, divisor in kinds if (costs > 0).any())
         return min(scales, default=1.0)
-
-    @cached_property
-    def sweep_scale(self) -> float:
-        """The usual cost of one person too many; or where that is free, a few price scales."""
-        over = (self.cover.over + self.cover.over_squared)[self.usable[:, : self.activities]]
-        return float(np.median(over[over > 0])) if over.any() else PRICE_SCALE.own_cost_divisor * self.price_scale
 
     @cached_property
     def head_count(self) -> Annotated[Floats, "period"]:

@@ -7,7 +7,7 @@ from math import gcd, inf, lcm
 
 import numpy as np
 
-from sspjax.model.exact import Cost, exact
+from sspjax._exact import Cost, exact
 from sspjax._typing import Floats
 
 # Whole numbers: float64 where all their sums stay below 2⁵³, and else Python's own integers in an array of objects.

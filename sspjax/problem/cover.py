@@ -7,11 +7,12 @@ from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
+from sspjax._exact import exact, exact_sum
+from sspjax._typing import Bools, Floats, Ints
+from sspjax.dag.padding import fitted
 from sspjax.model.derived import max_demand_of
-from sspjax.model.exact import exact, exact_sum
 from sspjax.model.instance import Instance
 from sspjax.problem.cost_grid import CostGrid, Counts
-from sspjax._typing import Bools, Floats, Ints
 
 Table = Annotated[Floats, "*cell"]  # by period and activity; or some cells in a row
 _AROUND_A_KINK = (-2, -1, 0, 1, 2)  # further out, marginal costs only repeat the differences of these
@@ -49,6 +50,12 @@ class CoverCosts(NamedTuple):
 
     def at(self, index: Any) -> "CoverCosts":
         return CoverCosts(*(table[index] for table in self))
+
+    def beside(self, more: "CoverCosts") -> "CoverCosts":
+        """With more columns, which may have fewer rows."""
+        return CoverCosts(
+            *(np.hstack([own, fitted(other, (len(own), other.shape[1]))]) for own, other in zip(self, more))
+        )
 
     def less(self, cover: Annotated[Ints, "period activity"]) -> "CoverCosts":
         """What is left for others."""

@@ -4,8 +4,8 @@ from typing import Annotated
 
 import numpy as np
 
-from sspjax.dag.units import Units
 from sspjax._typing import Bools, Ints
+from sspjax.dag.units import Units
 
 
 def day_numbers(start: Annotated[Ints, "unit"], span: Annotated[Ints, "unit"]) -> Annotated[Ints, "unit"]:

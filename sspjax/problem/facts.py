@@ -6,14 +6,14 @@ from typing import Annotated
 
 import numpy as np
 
+from sspjax._typing import Words
 from sspjax.checking.shift_times import working_periods
-from sspjax.dag.from_instance import Slot, UnitSpec
 from sspjax.dag.units import runs_of
 from sspjax.model.derived import hard_time_off, is_flexible, meets_time_off, reach, skills_of
 from sspjax.model.instance import Instance
 from sspjax.model.shifts_worked import periods_by_employee, shift_around
 from sspjax.model.solution import ChosenShift, Solution
-from sspjax._typing import Words
+from sspjax.pricing.from_instance import Slot, UnitSpec
 
 
 def as_worked(instance: Instance, previous: Solution, frozen_before: int) -> Instance:
@@ -27,7 +27,7 @@ def as_worked(instance: Instance, previous: Solution, frozen_before: int) -> Ins
                 continue
             due = set(working_periods(shift))
             periods = [period for period in range(*reach(shift)) if period in (done if period < frozen_before else due)]
-            shifts += [shift] if set(periods) == due else [shift_around(periods)] if periods else []
+            shifts += [shift] if set(periods) == due else [shift_around(periods, shift.type)] if periods else []
         people.append(employee.model_copy(update={"shifts": tuple(shifts)}))
     return instance.model_copy(update={"employees": tuple(people)})
 
@@ -47,7 +47,7 @@ def begun_shifts(instance: Instance, previous: Solution, frozen_before: int) -> 
             )
             if periods := [period for period in working_periods(shift) if period < end]:
                 begun[shift.employee].append(
-                    ChosenShift(employee=shift.employee, type=shift.type, **shift_around(periods).model_dump())
+                    ChosenShift(employee=shift.employee, **shift_around(periods, shift.type).model_dump())
                 )
     return begun
 

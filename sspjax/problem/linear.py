@@ -5,8 +5,8 @@ from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
-from sspjax.problem.cost_grid import Counts
 from sspjax._typing import Bools, Floats, Ints
+from sspjax.problem.cost_grid import Counts
 
 
 class Matrices(NamedTuple):
@@ -30,6 +30,10 @@ class Work(NamedTuple):
     letter: Annotated[Ints, "run"]
     start: Annotated[Ints, "run"]
     length: Annotated[Ints, "run"]
+
+    @classmethod
+    def joined(cls, parts: "list[Work]") -> "Work":
+        return cls(*map(np.concatenate, zip(*parts)))
 
     def where(self, chosen: Annotated[Bools, "run"]) -> "Work":
         return Work(*(column[chosen] for column in self))

@@ -4,8 +4,8 @@ from typing import Annotated
 
 import numpy as np
 
-from sspjax.problem.block import Block, Roster
 from sspjax._typing import Floats, Ints
+from sspjax.problem.block import Block, Roster
 
 
 def marginal_prices(block: Block, roster: Roster, chosen: Ints) -> Annotated[Floats, "chosen layer slot"]:

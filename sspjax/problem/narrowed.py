@@ -5,10 +5,10 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
+from sspjax._typing import REST, Ints
 from sspjax.dag.narrowing import moved, start_counts, with_few_starts
 from sspjax.problem.block import Block, Roster
 from sspjax.tuning.search import ROUNDS
-from sspjax._typing import REST, Ints
 
 
 class Narrowed(NamedTuple):
@@ -29,10 +29,12 @@ class Narrowed(NamedTuple):
 
 
 def is_worth_narrowing(block: Block) -> bool:
+    """Whether shifts have so many starts that pricing only a few is much quicker."""
     return bool(start_counts(block.units).mean() > 2 * len(ROUNDS.narrowed_places))
 
 
 def narrowed(block: Block, roster: Roster, random: np.random.Generator) -> Narrowed:
+    """The block with each shift held to a few starts around the roster's."""
     starts = len(ROUNDS.narrowed_places)
     first = (roster != REST).argmax(1) - random.choice(starts, len(roster), p=ROUNDS.narrowed_places)
     units, delay = with_few_starts(block.units, first, starts)

@@ -6,9 +6,9 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
+from sspjax._typing import Bools, Ints
 from sspjax.dag.units import Units
 from sspjax.problem.block import Block, Roster
-from sspjax._typing import Bools, Ints
 
 
 class Part(NamedTuple):

@@ -1,6 +1,7 @@
 """Re-planning: keep an earlier solution's past, and charge for each period that differs from it."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from math import inf
@@ -8,18 +9,24 @@ from typing import Annotated
 
 import numpy as np
 
-from sspjax.dag.from_instance import UnitSpec
-from sspjax.dag.tours.from_contract import Past
-from sspjax.dag.tours.reach import with_hours_in_reach
 from sspjax._errors import InputError, refuse
-from sspjax.model.derived import clock_of, hard_time_off, may_fall_short, reach
-from sspjax.model.exact import exact
+from sspjax._exact import exact
+from sspjax._typing import REST, Bools, Floats, Ints, Words
+from sspjax.dag.units import Units
+from sspjax.model.derived import calendar_of, clock_of, hard_time_off, length_range, may_fall_short, reach
 from sspjax.model.instance import Instance
-from sspjax.model.solution import Solution
+from sspjax.model.parts import Employee
+from sspjax.model.solution import ChosenShift, Solution
+from sspjax.pricing.exact import best_words
+from sspjax.pricing.from_instance import FREE, UnitSpec, padded, permitted_cost
 from sspjax.problem.block import Block, Roster
+from sspjax.problem.earlier_tours import less_what_is_lost, loyal
 from sspjax.problem.facts import admit_stints, as_worked, begun_shifts
+from sspjax.problem.loosening import with_lacks_excused
 from sspjax.problem.tasks.table import modes_of
-from sspjax._typing import REST, Floats, Ints, Words
+from sspjax.tours.from_contract import Past
+from sspjax.tours.reach import Reach
+from sspjax.tours.tour import Tour
 
 _GONE = -3  # work that the instance no longer has
 _NEGLIGIBLE = 1e-12  # of the smaller of two costs: no more than a float loses of each
@@ -28,16 +35,26 @@ _NEGLIGIBLE = 1e-12  # of the smaller of two costs: no more than a float loses o
 class PreviousRoster:
     """An earlier solution as a grid of letters. A task has the letter of its first mode, whatever its team."""
 
-    def __init__(self, instance: Instance, solution: Solution, frozen_before: int, change_cost: float) -> None:
-        self.change_cost = change_cost
+    def __init__(
+        self, instance: Instance, solution: Solution, frozen_before: int, change_cost: float, mend: bool = False
+    ) -> None:
+        self.change_cost, self.mend = change_cost, mend
         self.frozen_before = min(frozen_before, instance.periods)
         self.rounding = Fraction()  # the most that is lost where a float cannot hold a cost plus the change cost
         _check_same_times(instance, solution)
         self.instance = as_worked(instance, solution, self.frozen_before)
         self.past = Past(self.frozen_before, begun_shifts(instance, solution, self.frozen_before))
+        self._chosen = defaultdict[str, list[ChosenShift]](list)
+        for shift in (shift for shift in solution.shifts if shift.type and reach(shift)[0] < instance.periods):
+            self._chosen[shift.employee].append(shift)
+        self._runs_of_leavers = (
+            [run for run in solution.assignments if run.employee not in {own.name for own in instance.employees}]
+            if mend
+            else []
+        )
         # Whether a re-plan may be something that the instance alone does not allow.
         self.has_facts = self.instance.employees != instance.employees or any(
-            own.contract or own.pins for own in instance.employees
+            own.contract or own.pins or instance.rules for own in instance.employees
         )
         activities, modes = len(instance.activities), modes_of(instance)
         letter: dict[tuple, int] = {(activity.name, None): index for index, activity in enumerate(instance.activities)}
@@ -90,25 +107,88 @@ class PreviousRoster:
         employee, earlier = self.instance.employees[spec.employee], self.grid[spec.employee].copy()
         if employee.contract:
             kept = np.arange(len(earlier)) >= self.frozen_before
-            for shift in (*self.past.begun.get(employee.name, ()), *employee.shifts):
+            for chosen in self._chosen[employee.name]:
+                kept[slice(*reach(chosen))] = False
+            for shift in (*self._possible_shifts(employee), *employee.shifts):
                 kept[slice(*reach(shift))] = True
             for off in hard_time_off(employee):
                 kept[off.start : off.stop] = False
             earlier[~kept] = REST
         return earlier[spec.start : spec.end]
 
+    def _possible_shifts(self, employee: Employee) -> list[ChosenShift]:
+        """The earlier chosen shifts as far as they have begun, and the later ones that meet no time off."""
+        later = (shift for shift in self._chosen[employee.name] if reach(shift)[0] >= self.frozen_before)
+        clear = (
+            own
+            for own in later
+            if not any(off.start < reach(own)[1] and reach(own)[0] < off.stop for off in hard_time_off(employee))
+        )
+        return [*self.past.begun.get(employee.name, ()), *clear]
+
+    def hold(self, specs: list[UnitSpec]) -> None:
+        """For mending: give each unit its earlier work, but where some work is lost. On those days it may add some.
+
+        A unit that cannot keep its earlier work stays free. So do the periods of tasks, whose teams may have to change.
+        """
+        lost, day_of = self._lost_periods(specs), np.array(calendar_of(self.instance).day)
+        # Near are the same days, and the other end of a night shift.
+        longest = max((length_range(kind)[1] for kind in self.instance.shift_types), default=0)
+        near = np.isin(day_of, day_of[lost]) | (np.convolve(lost, np.ones(2 * longest + 1))[longest:][: len(lost)] > 0)
+        for spec in specs:
+            periods, before = slice(spec.start, spec.end), spec.given.copy()
+            earlier = self.grid[spec.employee, periods]
+            is_task = earlier >= len(self.instance.activities)
+            is_held = (before == FREE) & ~lost[periods] & ~is_task & ((earlier != REST) | ~near[periods])
+            spec.given[is_held] = earlier[is_held]
+            unit = padded([spec], 0.0)
+            if np.isinf(best_words(unit, unit.cost)[0][0]):
+                spec.given[:] = before
+
+    def _lost_periods(self, specs: list[UnitSpec]) -> Annotated[Bools, "period"]:
+        """In which someone can no longer do their earlier work."""
+        possible = self.grid == REST
+        for spec in specs:
+            earlier = self._still_possible(spec)
+            possible[spec.employee, spec.start : spec.end] |= earlier >= len(self.instance.activities)
+            for slot in spec.slots:
+                possible[spec.employee, spec.start : spec.end] |= (earlier == slot.letter) & (
+                    permitted_cost(spec, slot) < inf
+                )
+        lost = ~possible.all(0)
+        for run in self._runs_of_leavers:
+            lost[run.start : run.start + run.length] = True
+        lost[: self.frozen_before] = False
+        return lost
+
+    def with_loyal_tours(self, block: Block, worth: float) -> Units:
+        """The block's units, with tours that pay `worth` for each day on which they leave their earlier shifts."""
+        forms = [block.units.forms[index] for index in block.units.form]
+        for unit, (form, employee) in enumerate(zip(forms, block.units.employee)):
+            if isinstance(form, Tour):
+                forms[unit] = loyal(form, self._possible_shifts(self.instance.employees[employee]), worth)
+        distinct = {form: index for index, form in enumerate(dict.fromkeys(forms))}
+        return replace(block.units, forms=tuple(distinct), form=np.array([distinct[form] for form in forms]))
+
     def lower_minimums(self, specs: list[UnitSpec]) -> list[str]:
         """Returns a warning for each person who can no longer reach theirs."""
-        warnings = []
+        warnings, day_of = [], np.array(calendar_of(self.instance).day)
         for spec in specs:
-            employee = self.instance.employees[spec.employee]
-            if with_hours_in_reach(
-                spec, partial(may_fall_short, self.instance, employee, frozen_before=self.frozen_before)
-            ):
+            if not isinstance(tour := spec.form, Tour) or not any(count.rule for count in tour.counts.counts):
+                continue
+            employee, is_away = self.instance.employees[spec.employee], np.zeros(tour.days, bool)
+            for off in hard_time_off(employee):
+                is_away[day_of[off.start : off.stop]] = True
+            falls_short = partial(may_fall_short, self.instance, employee, frozen_before=self.frozen_before)
+            lowered = less_what_is_lost(tour, self._chosen[employee.name], self._possible_shifts(employee), falls_short)
+            spec.form = (
+                with_lacks_excused(lowered, Reach.of(padded([spec], 0.0), tour), falls_short, is_away) or lowered
+            )
+            if spec.form is not tour:
                 warnings.append(
-                    f"employee {employee.name!r} can no longer reach their minimum hours, and works what is possible"
+                    f"employee {employee.name!r} can no longer reach their minimum hours, or the work that a rule asks "
+                    "for, on their earlier shifts; they need not make up for it"
                 )
-                self.has_facts = True
         return warnings
 
     def charge(self, specs: list[UnitSpec]) -> None:

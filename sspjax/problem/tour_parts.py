@@ -1,46 +1,14 @@
-"""Parts of a block with tours. Each is used in the same way as a `Part`."""
+"""A block with every tour held to its present shifts. It is used in the same way as a `Part`."""
 
 from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from sspjax.dag.tours.pieces import Pieces
-from sspjax.dag.tours.windows import layers_of_days, on_days, shifts_of, window_of
-from sspjax.dag.units import Units
+from sspjax._typing import BREAK, REST, Bools, Ints
 from sspjax.problem.block import Block, Roster
 from sspjax.problem.part import block_of
-from sspjax._typing import BREAK, REST, Bools, Ints
-
-
-class Days(NamedTuple):
-    """The chosen tours on a stretch of days, with all else held."""
-
-    block: Block
-    periods: Annotated[Ints, "period"]
-    members: Annotated[Ints, "unit"]
-    tours: Units  # the members, whole
-    days: range
-
-    def own(self, whole: Roster) -> Roster:
-        words, layers = whole[self.members], layers_of_days(self.tours, self.days)
-        return np.where(on_days(self.tours, words, self.days), words, REST)[:, layers.start : layers.stop]
-
-    def within(self, whole: Roster, own: Roster) -> Roster:
-        """`whole` may have changed meanwhile. A member whose new shifts would run into others keeps its word."""
-        words, layers = whole[self.members], layers_of_days(self.tours, self.days)
-        held = np.where(on_days(self.tours, words, self.days), REST, words)
-        new = np.pad(own, ((0, 0), (layers.start, words.shape[1] - layers.stop)), constant_values=REST)
-        taken = np.pad(held != REST, ((0, 0), (1, 1)))
-        clashes = ((new != REST) & (taken[:, :-2] | taken[:, 1:-1] | taken[:, 2:])).any(1, keepdims=True)
-        roster = whole.copy()
-        roster[self.members] = np.where(clashes, words, np.where(new != REST, new, held))
-        return roster
-
-
-def days_part(block: Block, roster: Roster, members: Annotated[Ints, "unit"], days: range) -> Days:
-    tours, held = block.units[members], roster.copy()
-    held[members] = np.where(on_days(tours, roster[members], days), REST, roster[members])
-    return Days(*block_of(block, window_of(tours, roster[members], days), block.usage(held)), members, tours, days)
+from sspjax.tours.held import shifts_of
+from sspjax.tours.pieces import Pieces
 
 
 class HeldShifts(NamedTuple):
@@ -66,6 +34,7 @@ class HeldShifts(NamedTuple):
 
 
 def held_shifts(block: Block, roster: Roster) -> HeldShifts:
+    """The block with the roster's chosen shifts as given ones."""
     units, has_contract = block.units, block.units.days > 0
     shifts, places = shifts_of(units[has_contract], roster[has_contract])
     given = np.flatnonzero(~has_contract)

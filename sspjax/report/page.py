@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from sspjax._typing import Floats
 from sspjax.formats.notes import Notes
 from sspjax.report.readback import read_back
 from sspjax.report.remedies import remedies
 from sspjax.report.totals import headline, weeks
 from sspjax.report.view import Day, View
 from sspjax.report.words import COST_KINDS, amount, change_in_words, gap_in_words, nearness
-from sspjax._typing import Floats
 
 
 class Chart(NamedTuple):

@@ -34,6 +34,7 @@ def render(view: View, suffix: str) -> bytes:
         for own in view.changes.values()
     ]
     changes[_MOST_CHANGES:] = [f"and {len(changes) - _MOST_CHANGES} more"] * (len(changes) > _MOST_CHANGES)
+    changes += [f"Agreed breach: {breach}"[:200] for breach in view.breaches]
     legend = 0.8 + 0.22 * ceil((len(view.activities) + 2) / 6)
     top = legend + _ROW * len(changes)
     total = top + sum(heights) + _HEAD * len(heights)

@@ -7,10 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sspjax._typing import REST
 from sspjax.checking.check import violations_in
-from sspjax.dag.exact import best_words
-from sspjax.dag.from_instance import padded, unit_specs
-from sspjax.dag.tours.from_contract import Tours
 from sspjax.dag.units import runs_of
 from sspjax.formats.inferred import draft_of
 from sspjax.model.derived import reach, skills_of
@@ -18,8 +16,10 @@ from sspjax.model.instance import Instance
 from sspjax.model.parts import Employee, Pin, Shift
 from sspjax.model.shifts_worked import shift_around
 from sspjax.model.solution import Assignment
+from sspjax.pricing.exact import best_words
+from sspjax.pricing.from_instance import padded, unit_specs
 from sspjax.report.view import Shortage, View
-from sspjax._typing import REST
+from sspjax.tours.from_contract import Tours
 
 _SHORTAGES, _PER_KIND, _TRIALS = 5, 2, 25
 _STRETCH_MINUTES = 120  # the most by which a shift is asked to grow
@@ -107,11 +107,12 @@ def _coming_in(view: View, shortage: Shortage, employee: Employee, runs: list[As
     length = max(shortage.end - shortage.start, instance.activities[view.activities[shortage.activity]].min_run)
     shifts = [Shift(start=shortage.start, length=length)] * (shortage.start + length <= instance.periods)
     if contract:
-        menu = Tours(instance).of(employee, contract).menu
+        tour = Tours(instance).of(employee, contract, ())
+        menu = tour.menu
         covers = ((menu.pieces[..., 0] <= shortage.start) & (menu.pieces.sum(3) >= shortage.end)).any(2)
-        options = sorted(np.flatnonzero(covers.any(1) & (menu.start >= past)), key=lambda option: menu.length[option])[
-            :_PER_KIND
-        ]
+        options = sorted(
+            np.flatnonzero(covers.any(1) & tour.allowed & (menu.start >= past)), key=lambda option: menu.length[option]
+        )[:_PER_KIND]
         shifts = [
             shift_around(
                 [t for at, size in menu.pieces[own, covers[own].argmax()].tolist() for t in range(at, at + size)]

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sspjax._typing import REST
 from sspjax.model.derived import hard_time_off
 from sspjax.model.parts import Employee, Workload
 from sspjax.model.solution import DayChange
 from sspjax.report.view import View
-from sspjax._typing import REST
 
 _WEEK = 7
 
@@ -40,6 +40,7 @@ class WeekRow(NamedTuple):
     changes: list[DayChange | None]
     hours: float
     contract: str
+    breaches: list[str]  # for each day, in words; those of longer windows mark its days of work
 
 
 class Week(NamedTuple):
@@ -77,6 +78,12 @@ def _row(view: View, employee: Employee, days: range) -> WeekRow:
         [view.changes.get((employee.name, day)) for day in days],
         round(sum(shift.worked for shift in shifts) * clock.minutes / 60, 2),
         "; ".join(filter(None, (_contract(view, employee, load, days) for load in loads))),
+        [
+            "; ".join(
+                own for own in view.breaches_on(employee.name, range(day, day + 1)) if worked or len(own.days) == 1
+            )
+            for day, worked in zip(days, times)
+        ],
     )
 
 

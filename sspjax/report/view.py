@@ -9,16 +9,16 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
+from sspjax._errors import InputError, refuse, suggestion
+from sspjax._typing import REST, Bools, Ints
 from sspjax.checking.check import check
 from sspjax.checking.shift_times import working_periods
-from sspjax.checking.verdict import Verdict
-from sspjax._errors import InputError, refuse, suggestion
+from sspjax.checking.verdict import Breach, Verdict
 from sspjax.model.derived import calendar_of, clock_of, is_flexible, reach, skills_of
 from sspjax.model.instance import Instance
 from sspjax.model.shifts_worked import shifts_in
 from sspjax.model.solution import Assignment, DayChange, Solution
 from sspjax.report.readback import ReadBack
-from sspjax._typing import REST, Bools, Ints
 
 NOBODY, BUSY, NEITHER = "nobody skilled on shift", "all skilled people busy", "neither: a skilled person could be moved"
 
@@ -96,11 +96,19 @@ class View:
         verdict: Verdict | None = None,
         employee: str | None = None,
         understood: ReadBack | None = None,
+        allow_breaches: bool = False,
     ) -> None:
         """`verdict` is that of an earlier check of this solution, if there was one. `employee` is all that is shown."""
         self.instance, self.solution, self.clock = instance, solution, clock_of(instance)
         self.verdict = verdict or check(instance, solution)
-        refuse([f"the solution does not fit the instance: {violation}" for violation in self.verdict.violations])
+        breaches = [own for own in self.verdict.violations if isinstance(own, Breach)]
+        fatal = [own for own in self.verdict.violations if not (allow_breaches and isinstance(own, Breach))]
+        remedy = ["if that is agreed, --allow-breaches publishes the roster with each breach marked"]
+        refuse(
+            [f"the solution does not fit the instance: {own}" for own in fatal]
+            + remedy * (bool(fatal) and fatal == breaches)
+        )
+        self.breaches = [own for own in breaches if employee in (None, own.employee)]
         self.activities = {activity.name: index for index, activity in enumerate(instance.activities)}
         self.employees = {employee.name: index for index, employee in enumerate(instance.employees)}
         require_employee(instance, employee)
@@ -140,13 +148,19 @@ class View:
 
     def title(self, day: int, short: bool = False) -> str:
         when = self.clock.time(0).date() + timedelta(day)
-        return (
-            f"Day {day + 1}"
-            if not self.clock.dated
-            else f"{when:%a} {when.day} {when:%b}"
-            if short
-            else f"{when:%A} {when}"
-        )
+        return self.clock.day_title(day) if short or not self.clock.dated else f"{when:%A} {when}"
+
+    def breaches_on(self, employee: str, days: range) -> list[Breach]:
+        """Those of this person that bear on any of these days."""
+        own = self._breaches_by_employee.get(employee, ())
+        return [breach for breach in own if max(breach.days.start, days.start) < min(breach.days.stop, days.stop)]
+
+    @cached_property
+    def _breaches_by_employee(self) -> dict[str, list[Breach]]:
+        found: dict[str, list[Breach]] = {}
+        for breach in self.breaches:
+            found.setdefault(breach.employee, []).append(breach)
+        return found
 
     def bar(self, run: Assignment) -> Bar:
         times = run.start, run.start + run.length

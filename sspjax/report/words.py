@@ -15,6 +15,8 @@ COST_KINDS = {
     "shift": "costs of shifts",
     "wish": "wishes for time off",
     "target": "hours off target",
+    "rule": "personal rules",
+    "staffing": "staffing rules",
 }
 
 

@@ -7,16 +7,25 @@ from typing import Any
 
 import numpy as np
 
-from sspjax.formats.edited import LIST_SHEET, STAMP_SHEET, WEEK_SHEET, fingerprint, grid_fingerprint, work_fingerprint
+from sspjax._typing import REST
+from sspjax.formats.edited import (
+    LIST_SHEET,
+    SHIFTS_OF,
+    STAMP_SHEET,
+    WEEK_SHEET,
+    fingerprint,
+    grid_fingerprint,
+    work_fingerprint,
+)
 from sspjax.formats.sheets import Book
+from sspjax.model.revisions import number_of, shift_counts
 from sspjax.report.listing import roster_rows, when
 from sspjax.report.remedies import remedies
 from sspjax.report.totals import headline, weeks
 from sspjax.report.view import Bar, View
 from sspjax.report.words import COST_KINDS, change_in_words, gap_in_words, verdict_of
-from sspjax._typing import REST
 
-_SHORT_COLOUR, _CHANGED_COLOUR = "#f4a6a6", "#fff3bf"
+_SHORT_COLOUR, _CHANGED_COLOUR, _BREACH_COLOUR = "#f4a6a6", "#fff3bf", "#ffd8a8"
 _FIRST_COLUMN_WIDTH, _PERIOD_WIDTH, _HEADER_HEIGHT = 22, 2.4, 36
 _ROWS_ON_ONE_PAGE, _COLUMNS_ON_ONE_PAGE = 48, 72
 _A4, _LONGEST_FOOTER = 9, 200
@@ -40,6 +49,12 @@ def render(view: View, suffix: str) -> bytes:
     # So that edits can be told from what was written.
     stamps |= {LIST_SHEET: work_fingerprint(view.runs), "employee": view.employee}
     stamps["frozen_before"] = view.solution.replan and view.solution.replan.frozen_before
+    stamps["revision"] = number_of(view.solution)
+    counts = shift_counts(view.instance, view.solution)
+    for name in dict.fromkeys(name for name, _ in counts if view.employee in (None, name)):
+        stamps[SHIFTS_OF + name] = "#" + "".join(
+            str(min(9, counts.get((name, day), 0))) for day in range(view.calendar.days)
+        )
     book.add_table(STAMP_SHEET, list(stamps.items())).hide()
     return book.content()
 
@@ -53,6 +68,7 @@ def _summary(view: View) -> list[Sequence[Any]]:
         (verdict_of(solution)[0], gap_in_words(solution)),
         *((COST_KINDS[kind], cost) for kind, cost in view.verdict.costs.items()),
         *(("task left undone", name) for name in view.skipped_tasks),
+        *(("agreed breach", str(own)) for own in view.breaches),
         ("demand covered, %", round(100 * figures.covered, 2)),
         ("hours short", figures.hours_short),
         ("hours rostered", figures.hours_rostered),
@@ -75,7 +91,10 @@ def _week(book: Book, view: View) -> list[Sequence[Any]]:
         for row in week.rows:
             changed = (column for column, change in enumerate(row.changes, 1) if change)
             styled += [(len(rows), column, {"bg_color": _CHANGED_COLOUR}) for column in changed]
-            rows.append([row.employee, *(own or None for own in row.shifts), *blanks, row.hours, row.contract or None])
+            breached = [column for column, breach in enumerate(row.breaches, 1) if breach]
+            styled += [(len(rows), column, {"bg_color": _BREACH_COLOUR}) for column in breached]
+            cells = (f"{times} {'!' * bool(breach)}".strip() or None for times, breach in zip(row.shifts, row.breaches))
+            rows.append([row.employee, *cells, *blanks, row.hours, row.contract or None])
         rows.append(["total", *[None] * len(week.days), *blanks, round(sum(row.hours for row in week.rows), 2), None])
     sheet = book.add_table(WEEK_SHEET, rows)
     for number, column, style in styled:
@@ -134,7 +153,9 @@ def _grid(book: Book, label: str, view: View, day: _Day) -> list[list[Any]]:
             columns = range(max(bar.start - periods.start, 0) + 1, min(bar.end, periods.stop) - periods.start + 1)
             value, style = int(bar.code) if bar.kind == "activity" else None, book.style(bg_color=f"#{bar.colour}")
             rows[row][columns.start : columns.stop] = [value] * len(columns)
-            for column in columns:  # most of the workbook's cells, so without the detour
+            for (
+                column
+            ) in columns:  # most of the workbook's cells, so without the detour; the headers show that they fit
                 (sheet.write_blank if value is None else sheet.write_number)(row, column, value, style)
             if value is None:
                 write(row, columns[0], bar.name, bg_color=f"#{bar.colour}")
@@ -142,7 +163,7 @@ def _grid(book: Book, label: str, view: View, day: _Day) -> list[list[Any]]:
     for row, (name, index) in enumerate(view.activities.items(), len(people) + 3):
         write(row, 0, f"{view.code(name)}: {name}", bg_color=f"#{view.colour(name)}")
         for column, period in enumerate(() if view.employee else periods, 1):
-            if excess := float(view.cover[index, period] - view.demand[index, period]):
+            if excess := round(float(view.cover[index, period] - view.demand[index, period]), 9):
                 write(row, column, excess, shrink=True, **({"bg_color": _SHORT_COLOUR} if excess < 0 else {}))
     sheet.set_column(0, 0, _FIRST_COLUMN_WIDTH)
     sheet.set_column(1, len(periods), _PERIOD_WIDTH)

@@ -16,17 +16,23 @@ SOLUTION_FORMATS = (".json", ".csv", ".xlsx", ".html", ".png", ".svg", ".ics", "
 
 
 def write_solution(
-    instance: Instance, solution: Solution, path: str | os.PathLike[str], *, employee: str | None = None
+    instance: Instance,
+    solution: Solution,
+    path: str | os.PathLike[str],
+    *,
+    employee: str | None = None,
+    allow_breaches: bool = False,
 ) -> None:
     """Write a solution as .json, or its roster as .csv, .xlsx, .html, .png, .svg, .ics or .xml.
 
-    With `employee`, only that person's part.
+    With `employee`, only that person's part. With `allow_breaches`, a roster that breaks people's rules is written
+    too, and each breach is marked.
     """
     check_output(instance, path := Path(path), employee)
     if path.suffix.lower() == ".json" and employee is None:  # it is written as it is, whether legal or not
         with writing(path):
             return write_whole(path, solution_json(solution).encode())
-    write_view(View(instance, solution, employee=employee), path)
+    write_view(View(instance, solution, employee=employee, allow_breaches=allow_breaches), path)
 
 
 def check_output(instance: Instance, path: Path, employee: str | None) -> None:
@@ -46,7 +52,12 @@ def shown_solution(view: View) -> Solution:
     if replan:
         counts = {name: count for name, count in replan.changed_periods.items() if name == view.employee}
         replan = replan.model_copy(update={"changes": tuple(view.changes.values()), "changed_periods": counts})
-    return view.solution.model_copy(update={"assignments": tuple(view.runs), "shifts": shifts, "replan": replan})
+    if revision := view.solution.revision:
+        revision = revision.model_copy(
+            update={"dropped": tuple(own for own in revision.dropped if own[0] == view.employee)}
+        )
+    own = {"assignments": tuple(view.runs), "shifts": shifts, "replan": replan, "revision": revision}
+    return view.solution.model_copy(update=own)
 
 
 def write_view(view: View, path: Path) -> None:

@@ -30,12 +30,13 @@ def solve(
     change_cost: float = 0.0,
     progress: Callable[[Progress], Any] | None = None,
     cancel: threading.Event | None = None,
+    mend: bool = False,
 ) -> Solution:
     """Find a cheap legal roster and a lower bound on the cost of any roster.
 
     The search ends at a proof, at `gap`, after `rounds`, at `time_limit` (60 s, or none where `rounds` is given), or
-    when `cancel` is set. `previous`, `freeze_before` and `change_cost` make it a re-plan. `progress` is called on the
-    caller's thread about ten times a second.
+    when `cancel` is set. `previous`, `freeze_before` and `change_cost` make it a re-plan; with `mend` it only makes up
+    for the work that can no longer be done. `progress` is called on the caller's thread about ten times a second.
     """
     options, began = Options.among(locals()), time.monotonic()
     if not isinstance(instance, Instance) or not isinstance(previous, Solution | None):

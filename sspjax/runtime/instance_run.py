@@ -11,18 +11,19 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
+from sspjax._errors import InputError, NoRosterError, SolverWarning, refuse
+from sspjax._exact import Cost, exact
 from sspjax.checking.check import check_roster
 from sspjax.checking.verdict import Verdict
-from sspjax.dag.exact import least_values
-from sspjax._errors import InputError, NoRosterError, SolverWarning, refuse
 from sspjax.model.changes import changes_between, day_changes
 from sspjax.model.derived import clock_of, is_flexible, max_demand_of
-from sspjax.model.exact import Cost, exact
 from sspjax.model.instance import Instance
 from sspjax.model.options import Options
 from sspjax.model.progress import Progress
+from sspjax.model.revisions import next_revision, number_of, shift_counts
 from sspjax.model.solution import Assignment, Replan, Run, Solution, frozen, relative_gap
 from sspjax.model.stop import Stop
+from sspjax.pricing.exact import least_values
 from sspjax.problem.assemble import assignments_of, chosen_shifts
 from sspjax.problem.block import Block, Roster
 from sspjax.problem.replan import PreviousRoster
@@ -76,7 +77,11 @@ class InstanceRun:
         _check_supported(instance, options, previous)
         self.instance, self.options, self.stop = instance, options, stop
         self._previous, self._prefix = previous, prefix
-        earlier = PreviousRoster(instance, previous, options.freeze_before, options.change_cost) if previous else None
+        earlier = (
+            PreviousRoster(instance, previous, options.freeze_before, options.change_cost, options.mend)
+            if previous
+            else None
+        )
         problem = split(instance, earlier)
         self._warn(problem.warnings)
         self.objective = Objective.of(problem)
@@ -85,7 +90,8 @@ class InstanceRun:
         self._find_first_rosters(earlier)
         # A solution's bound speaks of the instance itself, so a re-plan also bounds it without freeze and change costs.
         self._has_facts = bool(earlier and earlier.has_facts)
-        self.plain = self._plain() if options.freeze_before or options.change_cost or self._has_facts else None
+        is_bound = options.freeze_before or options.change_cost or options.mend or self._has_facts
+        self.plain = self._plain() if is_bound else None
 
     def _plain(self) -> Objective:
         """Beside facts, the instance alone may have no roster. It then gives no bound."""
@@ -115,7 +121,7 @@ class InstanceRun:
                 problems.append(why_unfillable(self.instance, state.block, unit, self.options))
             state.offer(roster)
             if earlier and not len(unfillable):
-                state.offer(nearest_roster(state.block, earlier.words(state.block)))
+                state.offer(nearest_roster(state.block, earlier))
         refuse(problems)
 
     def progress(self, seconds: float) -> Progress:
@@ -162,6 +168,9 @@ class InstanceRun:
                 stopped_by=stopped_by,
             ),
         )
+        if previous := self._previous:
+            revision = next_revision(number_of(previous), shift_counts(instance, previous), instance, solution)
+            solution = solution.model_copy(update={"revision": revision})
         return Solved(solution, verdict)
 
     def _stated(self, bound: Cost, cost: float, proven: bool) -> tuple[float, bool]:
@@ -213,6 +222,7 @@ class InstanceRun:
             change_cost=options.change_cost,
             changed_periods=dict(changed),
             changes=tuple(day_changes(changes, clock_of(instance))),
+            mended=options.mend or None,
             objective=objective,
             lower_bound=lower_bound,
             status="optimal" if proven else "feasible",
@@ -220,13 +230,16 @@ class InstanceRun:
 
 
 def _check_supported(instance: Instance, options: Options, previous: Solution | None) -> None:
-    if previous is None and (options.freeze_before or options.change_cost):
-        raise InputError("a freeze or a change cost needs an earlier solution to start from (--from, or `previous`)")
+    if previous is None and (options.freeze_before or options.change_cost or options.mend):
+        raise InputError(
+            "a freeze, a change cost or mending needs an earlier solution to start from (--from, or `previous`)"
+        )
     flexible = any(is_flexible(shift) for employee in instance.employees for shift in employee.shifts)
     used = {
         "tasks": instance.tasks,
         "flexible shifts": flexible,
         "contracts": any(employee.contract for employee in instance.employees),
+        "rules": instance.rules,
         "max_demand": any(max_demand_of(activity) != activity.demand for activity in instance.activities),
         "squared costs": any(np.any(a.under_squared_cost) or np.any(a.over_squared_cost) for a in instance.activities),
     }

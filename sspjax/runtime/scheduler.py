@@ -28,7 +28,8 @@ from sspjax.mip.solvers import solver_named
 from sspjax.model.stop import Stopped
 from sspjax.runtime.accelerators import Accelerators
 from sspjax.runtime.instance_run import InstanceRun
-from sspjax.search.methods import METHODS, default_method, racing, takes_help
+from sspjax.search import hybrid
+from sspjax.search.methods import METHODS, racing, takes_help
 from sspjax.search.steps import Search, Steps
 from sspjax.tuning.device import BATCH, MEMORY
 from sspjax.tuning.search import PRIORITY
@@ -121,9 +122,10 @@ class Scheduler:
         with self._changed:
             self._runs += runs
             for (run, state, number, bound_only), shape in zip(waiting, shapes):
+                shape = shape.side_by_side() if self.accelerators.dispatchers else shape
                 search = Search(state, number, shape, run.options, run.stop, solver_named(run.options.mip_solver), self)
                 self._work_of[run] = self._work_of.get(run, 0) + shape.work
-                method = default_method(search).bound_only if bound_only else METHODS[run.options.method]
+                method = hybrid.bound_only if bound_only else METHODS[run.options.method]
                 self._routines.append(_Routine(run, search, method(search), bound_only))
                 if race := None if bound_only else racing(search, run.cells):
                     self._routines.append(_Routine(run, search, race, is_extra=True))
@@ -300,6 +302,6 @@ class Scheduler:
         if mains:
             seeds = Counter(routine.search for routine in alive)
             neediest = min(mains, key=lambda routine: seeds[routine.search])
-            steps = default_method(neediest.search).assist(neediest.search, next(self._extra_seeds))
+            steps = hybrid.assist(neediest.search, next(self._extra_seeds))
             self._routines.append(_Routine(neediest.run, neediest.search, steps, False, True, fills_a_row))
             self._changed.notify_all()

@@ -1,29 +1,35 @@
 """The default method's moves on the device. Each offers what it finds to the block's state."""
 
+import logging
 from collections import deque
 from math import inf
 from typing import Annotated, cast
 
 import numpy as np
 
-from sspjax.dag.families import for_any_few
+from sspjax._typing import Bools, Floats
 from sspjax.lagrange.bound import Multipliers, relax
-from sspjax.lagrange.jobs import JobResult, ascent_job
+from sspjax.lagrange.jobs import JobResult, Outset, ascent_job
+from sspjax.lagrange.level import level_multipliers
 from sspjax.lagrange.shape import Shape, shape_for
 from sspjax.lagrange.tensors import Packed
+from sspjax.pricing.exact import best_words
+from sspjax.pricing.families import for_any_few
 from sspjax.problem.block import Block, Columns, Roster
 from sspjax.problem.days import days_of
 from sspjax.problem.narrowed import Narrowed, is_worth_narrowing, narrowed
 from sspjax.problem.part import Part, near_in_time, part_of
 from sspjax.problem.rules import repaired
+from sspjax.problem.tour_parts import HeldShifts, held_shifts
 from sspjax.search import step_rules
 from sspjax.search.perturbation import Perturbation, barring, fines, guide, noise
 from sspjax.search.polish import polish
 from sspjax.search.state import BlockState
 from sspjax.search.steps import Search, Steps
+from sspjax.tours.paths import TourPaths
 from sspjax.tuning.search import BRANCHING, MIP, OPENING, ROUNDS, Allowance
 from sspjax.tuning.steps import StepParams
-from sspjax._typing import Bools, Floats
+from sspjax.tuning.tours import CURVED_PERIODS
 
 
 class DeviceMoves:
@@ -33,7 +39,8 @@ class DeviceMoves:
         self.search, self.state, self.block = search, search.state, search.block
         self.random = search.random(seed)
         self.days = days_of(self.block.units)
-        self.is_large_crew = any(day.sum() > ROUNDS.large_crew for day in self.days)
+        self.has_tours = search.shape.has_tours
+        self.is_large_crew = not self.has_tours and any(day.sum() > ROUNDS.large_crew for day in self.days)
         self._packed = search.packed
         self._profile = step_rules.profile(self.block)
         self._pooled: deque[list[Columns]] = deque(maxlen=MIP.pooled_jobs)
@@ -50,6 +57,8 @@ class DeviceMoves:
 
     def ascend(self, allowance: Allowance | None = None, speed: float = 1) -> Steps[None]:
         """Find a first bound, from neutral multipliers."""
+        if self._profile is CURVED_PERIODS and self.state.relaxation is None:
+            self.state.certify(level_multipliers(self.block))
         params = self._profile.ascent._replace(first_rate=speed * self._profile.ascent.first_rate)
         return self._climb(params, allowance or Allowance(params.steps, OPENING.ascent_share))
 
@@ -58,11 +67,25 @@ class DeviceMoves:
         return self._climb(self._profile.refinement, allowance)
 
     def _climb(self, params: StepParams, allowance: Allowance) -> Steps[None]:
-        params = step_rules.lasting(params, allowance.steps)
-        found: JobResult = yield ascent_job(self._packed, self.multipliers, params).within(allowance.share)
+        packed, params = self._packed, step_rules.lasting(params, allowance.steps)
+        tours = self.block.units[packed.tours]
+        if (
+            self.has_tours and not TourPaths(tours, tours.cost, None).tracks_all
+        ):  # the bound needs each resource's price
+            packed = packed.with_tour_family(packed.tour_family.relaxed())
+        job = ascent_job(packed, self.multipliers, params, outset=self._outset(0))
+        found: JobResult = yield job.within(allowance.share)
         self.state.certify(found.multipliers)
+        self.state.mark_ascended()
         self._pooled.append(found.columns)
         self.state.offer(found.roster)
+
+    def _outset(self, memory: float) -> Outset | None:
+        """Tours begin at the best roster; or without one, each at its cheapest."""
+        if not self.has_tours:
+            return None
+        units, roster = self.block.units, self.state.roster
+        return Outset(best_words(units, units.cost)[1] if roster is None else roster, memory, self.random)
 
     def branch(self) -> Steps[None]:
         """Ascend in the tree's lowest leaf, and split it."""
@@ -92,20 +115,31 @@ class DeviceMoves:
         """Bound the rosters with more shortage than the relaxation has, and those with less."""
         for tilt in self.state.levels.tilts:
             packed = Packed(self.state.levels.tilted(tilt), self._packed.shape)
-            params = step_rules.lasting(self._profile.tilt, allowance.steps)
+            params = step_rules.lasting(step_rules.resumed(self.block, 0.5), allowance.steps)
             found: JobResult = yield ascent_job(packed, self.multipliers, params).within(allowance.share)
             self.state.certify(found.multipliers, tilt)
 
     def round_whole(self, allowance: Allowance, temperature: float = 1.0, guided: bool = False) -> Steps[None]:
         """Round all units: afresh, or guided by the best roster."""
         bias = self._bias(self.block, temperature, self.state.roster if guided else None)
-        yield from self._round_all(self.multipliers, bias, allowance, temperature)
+        yield from self._round_all(self.multipliers, bias, allowance, temperature, guided)
 
     def _round_all(
-        self, start: Multipliers, bias: Perturbation, allowance: Allowance, temperature: float
+        self,
+        start: Multipliers,
+        bias: Perturbation | None,
+        allowance: Allowance,
+        temperature: float,
+        guided: bool = False,
     ) -> Steps[None]:
         params = step_rules.rounding(self.block, allowance.steps, temperature)
-        found: JobResult = yield ascent_job(self._packed, start, params, bias).within(allowance.share)
+        if guided and self.has_tours:
+            params = step_rules.reheating(params, self.random)
+        job = ascent_job(self._packed, start, params, bias, self._outset(memory=guided))
+        found: JobResult = yield job.within(allowance.share)
+        logging.getLogger(__name__).info(
+            "a %s round ends at %s", "guided" if guided else "fresh", float(self.block.cost(found.roster))
+        )
         self._pooled.append(found.columns)
         self._offer(self._finished(self.block, found.roster))
 
@@ -122,12 +156,7 @@ class DeviceMoves:
         part = part_of(self.block, roster, free)
         shape = self._part_shapes[days]
         packed = Packed(part.block, shape if shape.holds(part.block) else self._packed.shape)
-        start = self.multipliers.for_part(part.block, part.periods)
-        job = ascent_job(packed, start, step_rules.part_ascent(part.block))
-        found: JobResult = yield job.within(ROUNDS.part_ascent_share)
-        yield from self._round_within(
-            part, packed, found.multipliers, allowance, temperature, roster if guided else None
-        )
+        yield from self._ascend_and_round(part, packed, allowance, temperature, roster if guided else None)
 
     def round_narrowed(self, allowance: Allowance, temperature: float, guided: bool) -> Steps[None]:
         """Round all units, each with a few starts near its present one. The whole block's multipliers suit that."""
@@ -137,9 +166,26 @@ class DeviceMoves:
         packed = Packed(part.block, shape_for([part.block]))
         return self._round_within(part, packed, self.multipliers, allowance, temperature, roster if guided else None)
 
+    def round_held_shifts(self) -> Steps[None]:
+        """Hold each tour to its shifts, and round their breaks, fillings and tasks with those of the given shifts."""
+        if (roster := self.state.roster) is None or not (roster >= 0).any():
+            return
+        part = held_shifts(self.block, roster)
+        known = self._part_shapes.get(0)
+        shape = self._part_shapes[0] = known if known and known.holds(part.block) else shape_for([part.block])
+        yield from self._ascend_and_round(part, Packed(part.block, shape), ROUNDS.one_day, 1.0, roster)
+
+    def _ascend_and_round(
+        self, part: Part | HeldShifts, packed: Packed, allowance: Allowance, temperature: float, guiding: Roster | None
+    ) -> Steps[None]:
+        start = self.multipliers.for_part(part.block, part.periods)
+        job = ascent_job(packed, start, step_rules.resumed(part.block, 1 if part.block.has_rules else 0.3))
+        found: JobResult = yield job.within(ROUNDS.part_ascent_share)
+        yield from self._round_within(part, packed, found.multipliers, allowance, temperature, guiding)
+
     def _round_within(
         self,
-        part: Part | Narrowed,
+        part: Part | Narrowed | HeldShifts,
         packed: Packed,
         start: Multipliers,
         allowance: Allowance,
@@ -154,15 +200,17 @@ class DeviceMoves:
         if own is not None and self.state.roster is not None:
             self._offer(part.within(self.state.roster, own))
 
-    def _bias(self, block: Block, temperature: float, guiding: Roster | None) -> Perturbation:
+    def _bias(self, block: Block, temperature: float, guiding: Roster | None) -> Perturbation | None:
+        if block.units.is_tour.all():  # they draw their own noise
+            return None
         bias = noise(block, self.random, temperature)
         return bias if guiding is None else bias + guide(block, guiding, self.random)
 
     def _finished(self, block: Block, roster: Roster) -> Roster | None:
         """Repaired, and polished unless it is all but optimal."""
         legal = repaired(block, roster, self.search.stop)
-        if legal is None:
-            return None
+        if legal is None or block.units.is_tour.any():  # tours end their rounding at the true costs
+            return legal
         if block is self.block and block.cost(legal) <= self.state.bound + ROUNDS.polish_gap * block.price_scale:
             return legal
         seconds = ROUNDS.polish_share * self.search.seconds_to_come if self.search.options.timed else inf
@@ -173,6 +221,7 @@ class DeviceMoves:
 
     def _offer(self, roster: Roster | None) -> None:
         self.state.offer(roster)
+        self.state.has_rounded = True
         if roster is not None and len(self.days) > 1:
             cross_over(self.state, roster, self.days)
 

@@ -2,16 +2,18 @@
 
 import numpy as np
 
-from sspjax.dag.exact import best_words
-from sspjax.dag.tours.reach import why_no_tour
+from sspjax._typing import Ints
 from sspjax.model.derived import clock_of, reach, skills_of
 from sspjax.model.instance import Instance
 from sspjax.model.options import Options
 from sspjax.model.stop import Stop
+from sspjax.pricing.exact import best_words
 from sspjax.problem.block import Block, Roster
+from sspjax.problem.conflicts import why_no_tour
+from sspjax.problem.replan import PreviousRoster
 from sspjax.problem.rules import repaired
+from sspjax.tours.paths import TourPrices
 from sspjax.tuning.search import REPAIR
-from sspjax._typing import Ints
 
 
 def first_roster(block: Block) -> tuple[Roster | None, Ints]:
@@ -21,24 +23,26 @@ def first_roster(block: Block) -> tuple[Roster | None, Ints]:
     alone = block.cover.marginal(0)
     dear = units.layers * (np.abs(alone).max(initial=0) + units.change + block.price_scale) * REPAIR.deterrent
     prices = np.hstack([alone, np.full((len(alone), block.modes + 1), dear)])
-    values, roster = best_words(units, units.weights(prices))
+    values, roster = best_words(units, units.weights(prices), TourPrices(prices))
     unfillable = np.flatnonzero(np.isinf(values))
     if len(unfillable):
         return None, unfillable
     return (roster if block.cost(roster) < np.inf else repaired(block, roster, Stop(deadline=0))), unfillable
 
 
-def nearest_roster(block: Block, words: Roster) -> Roster | None:
-    """A legal roster that keeps as much as it can of these words."""
-    units = block.units
+def nearest_roster(block: Block, earlier: PreviousRoster) -> Roster | None:
+    """The earlier roster, less what can no longer be worked. Where that is not legal, the nearest one that is."""
+    units, words = block.units, earlier.words(block)
     differs = ~(units.slots_of(words) & units.charged(words)[:, :, None])
     periods = np.where(units.is_task, units.longest, 1)[:, None]
-    worth = periods * REPAIR.deterrent * (units.change + block.price_scale)
-    weights = np.where(np.isfinite(units.cost), worth * np.where(differs, 0.5, -0.5), np.inf)
-    return repaired(block, best_words(units, weights)[1], Stop(deadline=0))
+    worth = REPAIR.deterrent * (units.change + block.price_scale)
+    weights = np.where(np.isfinite(units.cost), periods * worth * np.where(differs, 0.5, -0.5), np.inf)
+    loyal = earlier.with_loyal_tours(block, worth * units.layers)
+    return repaired(block, best_words(loyal, weights)[1], Stop(deadline=0))
 
 
 def why_unfillable(instance: Instance, block: Block, unit: int, options: Options) -> str:
+    """The message for a unit that has no legal word."""
     frozen_before = options.freeze_before
     employee, clock = instance.employees[block.units.employee[unit]], clock_of(instance)
     if block.units.days[unit]:

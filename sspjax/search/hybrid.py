@@ -12,6 +12,7 @@ from sspjax.search.step_rules import crowding
 from sspjax.search.steps import Search, Steps
 from sspjax.tuning.search import BRANCHING, MIP, OPENING, ROUNDS, Allowance
 from sspjax.tuning.steps import CROWD
+from sspjax.tuning.tours import TURNS
 
 
 def run(search: Search) -> Steps[None]:
@@ -33,7 +34,11 @@ def run(search: Search) -> Steps[None]:
 def assist(search: Search, seed: int) -> Steps[None]:
     """More rounds, from another seed. One that comes before the first bound tries an ascent at another speed."""
     moves = DeviceMoves(search, seed)
-    if search.state.relaxation is None:
+    while moves.has_tours and not search.state.has_ascended:  # their first roster is poor, and the ascent slow
+        yield from moves.round_whole(OPENING.early_rounding, guided=search.state.is_rounded)
+    if moves.has_tours:
+        yield from moves.refine(OPENING.refinement)
+    elif search.state.relaxation is None:
         yield from moves.ascend(speed=moves.random.uniform(*OPENING.other_speeds))
     for number in count(1):
         yield from _round(moves, number)
@@ -48,16 +53,22 @@ def bound_only(search: Search) -> Steps[None]:
 
 def _first_bound(moves: DeviceMoves, mips: mip_moves.MipTime) -> Steps[None]:
     search = moves.search
+    if moves.has_tours:
+        search.state.mark_under_way()
     yield from moves.ascend()
     if not search.block.has_fixed_head_count:
         search.state.mark_under_way()
-        if not is_worth_narrowing(search.block):  # whose steps are too dear to spend on the bound before a roster
+        if not (
+            moves.has_tours or is_worth_narrowing(search.block)
+        ):  # whose steps are too dear to spend on the bound before a roster
             yield from moves.refine(OPENING.refinement)
         if mip_moves.is_small(search.block):
             yield from mips.run(partial(mip_moves.dive, search, mip_moves.arcs_allowed(search, 0)))
 
 
 def _first_rounding(block: Block) -> Allowance:
+    if block.units.is_tour.any():
+        return Allowance(TURNS.first_rounds, TURNS.share)
     if not block.has_fixed_head_count:
         return OPENING.rounding
     if len(block.units) <= OPENING.few_units:
@@ -75,6 +86,8 @@ def _first_round(moves: DeviceMoves) -> Steps[None]:
 def _round(moves: DeviceMoves, number: int) -> Steps[None]:
     """Round a part where the block has parts, a narrowed block where shifts have many starts, or else the whole."""
     temperature = float(moves.random.choice(ROUNDS.temperatures))
+    if moves.has_tours:
+        return _round_tours(moves, number, temperature)
     if moves.state.roster is not None:
         whole = ROUNDS.whole_of_large_crew if moves.is_large_crew else ROUNDS.whole_of_days
         if (moves.is_large_crew or len(moves.days) > 1) and not whole.includes(number):
@@ -83,6 +96,17 @@ def _round(moves: DeviceMoves, number: int) -> Steps[None]:
             guided = moves.random.random() < ROUNDS.guided_narrowed_chance
             return moves.round_narrowed(ROUNDS.narrowed_length, temperature, guided)
     return _whole_round(moves, number, temperature)
+
+
+def _round_tours(moves: DeviceMoves, number: int, temperature: float) -> Steps[None]:
+    """Fresh roundings, ever longer, take turns with ones from the best roster. Tasks and given shifts get their own."""
+    if (moves.block.has_rules or not moves.block.units.is_tour.all()) and number % 2 == 0:
+        yield from moves.round_held_shifts()
+    guided = number % TURNS.fresh != 0
+    length = TURNS.first_rounds * (1 if guided else number)
+    yield from moves.round_whole(
+        Allowance(length if moves.search.options.timed else 250, TURNS.share), temperature, guided
+    )
 
 
 def _part_round(moves: DeviceMoves, number: int, temperature: float) -> Steps[None]:
@@ -115,7 +139,12 @@ def _refine_bound(moves: DeviceMoves, number: int) -> Steps[None]:
 def _branch(moves: DeviceMoves, number: int) -> Steps[None]:
     """The tree's turn, if it is due. A far gap is the roster's fault rather than the bound's."""
     state = moves.state
-    if not moves.block.modes or number < BRANCHING.first_round or state.gap > ROUNDS.far_gap * state.cost:
+    if (
+        moves.has_tours
+        or not moves.block.modes
+        or number < BRANCHING.first_round
+        or state.gap > ROUNDS.far_gap * state.cost
+    ):
         return
     has_parts = moves.is_large_crew or len(moves.days) > 1 or is_worth_narrowing(moves.block)
     between = BRANCHING.part_rounds_between if has_parts else BRANCHING.rounds_between
@@ -135,7 +164,7 @@ def _mips_after(moves: DeviceMoves, number: int, last: bool) -> Iterator[partial
         return
     if last or MIP.set_cover.includes(number):
         yield partial(mip_moves.cover, search, moves.columns)
-    if last or MIP.proof.includes(number):
+    if (last or MIP.proof.includes(number)) and mip_moves.may_be_proven(search.block):
         yield partial(mip_moves.prove, search, mip_moves.arcs_allowed(search, number))
-    if MIP.sub_mip.includes(number):
+    if MIP.sub_mip.includes(number) and not moves.has_tours:
         yield partial(mip_moves.sub_mip, search, moves.random)

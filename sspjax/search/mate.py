@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from sspjax._typing import Bools, Ints
 from sspjax.problem.block import Block
 from sspjax.search.published import fix_in_batches
 from sspjax.search.steps import Search, Steps
-from sspjax._typing import Bools, Ints
 
 
 def run(search: Search) -> Steps[None]:

@@ -1,24 +1,18 @@
 """The methods by name."""
 
 from collections.abc import Callable
-from typing import Any
 
 from sspjax.model.options import Method
-from sspjax.search import hybrid, maee, mate, mh, mip_moves, mrl, rostering
+from sspjax.search import hybrid, maee, mate, mh, mip_moves, mrl
 from sspjax.search.steps import Search, Steps
 
 METHODS: dict[Method, Callable[[Search], Steps[None]]] = {
-    "hybrid": lambda search: default_method(search).run(search),
+    "hybrid": hybrid.run,
     "mrl": mrl.run,
     "maee": maee.run,
     "mate": mate.run,
     "mh": mh.run,
 }
-
-
-def default_method(search: Search) -> Any:
-    """The module with `run`, `assist` and `bound_only` for this block."""
-    return rostering if search.block.units.days.any() else hybrid
 
 
 def takes_help(search: Search) -> bool:

@@ -6,11 +6,11 @@ from functools import partial
 
 import numpy as np
 
+from sspjax._exact import Cost
 from sspjax.lagrange.bound import Multipliers, Relaxation, relax
 from sspjax.mip.flow import Reduced, reduced, search_below
 from sspjax.mip.request import Effort
 from sspjax.mip.set_cover import merged, promising, set_cover
-from sspjax.model.exact import Cost
 from sspjax.model.stop import Budget
 from sspjax.problem.block import Block, Columns
 from sspjax.problem.narrowed import is_worth_narrowing
@@ -24,7 +24,14 @@ def is_small(block: Block) -> bool:
 
     Many starts make a large one of any units.
     """
+    if block.units.is_tour.any():
+        return may_be_proven(block) and block.units.cost.size * block.has_period_prices <= MIP.race_cells
     return len(np.unique(block.units.representative)) <= MIP.small_units and not is_worth_narrowing(block)
+
+
+def may_be_proven(block: Block) -> bool:
+    """Beyond a few tours, just listing the arcs of a flow model takes longer than a round."""
+    return int(block.units.is_tour.sum()) <= 2 * MIP.small_units
 
 
 def _effort(search: Search, seconds: float, nodes: int) -> Effort:
@@ -94,7 +101,7 @@ def race(search: Search) -> Steps[None]:
 def cover(search: Search, found: list[Columns], seconds: float) -> None:
     """Solve the set cover on the most promising of these columns."""
     block, state, roster, relaxation = search.block, search.state, search.state.roster, search.state.relaxation
-    if roster is None or relaxation is None or not found:
+    if roster is None or relaxation is None or not any(len(part.unit) for part in found):
         return
     most = max(MIP.fewest_columns, MIP.columns_per_unit * len(roster))
     columns = promising(block, relaxation, merged(block, found)[0], relaxation.slack(state.cost), most)

@@ -4,19 +4,19 @@ from typing import Annotated
 
 import numpy as np
 
+from sspjax._typing import Floats
 from sspjax.lagrange.shape import heaviest_weight
 from sspjax.problem.block import Block, Roster
 from sspjax.search.step_rules import crowding, profile
 from sspjax.search.tree import Leaf
 from sspjax.tuning.steps import CROWD, NEIGHBOURHOOD
-from sspjax._typing import Floats
 
 Perturbation = Annotated[Floats, "unit layer slot"]
 
 
 def noise(block: Block, random: np.random.Generator, temperature: float) -> Perturbation:
     """Sets identical units apart."""
-    width = profile(block).noise * temperature * crowding(block) ** CROWD.noise_power
+    width = profile(block).rounding.noise * temperature * crowding(block) ** CROWD.noise_power
     return width * random.random(block.units.cost.shape)
 
 

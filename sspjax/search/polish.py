@@ -6,12 +6,13 @@ from typing import Annotated
 
 import numpy as np
 
-from sspjax.dag.exact import best_words, word_costs
+from sspjax._typing import Floats
 from sspjax.model.stop import Stop
+from sspjax.pricing.exact import best_words, word_costs
 from sspjax.problem.block import Block, Roster
 from sspjax.problem.marginal import marginal_prices
+from sspjax.tours.paths import TourPrices
 from sspjax.tuning.search import REPAIR
-from sspjax._typing import Floats
 
 
 def polish(block: Block, roster: Roster, stop: Stop, seconds: float = inf) -> Roster:
@@ -69,7 +70,7 @@ def _in_turn(block: Block, roster: Roster, stop: Stop) -> Roster:
         units = block.units[unit].with_tasks(roster[unit])
         others = cover - units.usage(roster[unit], block.cells)
         prices = np.pad(block.cover.marginal(others[:, : block.activities]), ((0, 0), (0, block.modes + 1)))
-        value, word = best_words(units, units.weights(prices))
+        value, word = best_words(units, units.weights(prices), TourPrices(prices))
         if value[0] < inf:
             roster[unit], cover = word, others + units.usage(word, block.cells)
     return roster

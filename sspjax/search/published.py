@@ -5,13 +5,13 @@ from typing import Annotated
 
 import numpy as np
 
+from sspjax._typing import Bools, Floats, Ints
 from sspjax.lagrange.jobs import JobResult, subgradient_job
 from sspjax.lagrange.subgradient import Ending
 from sspjax.lagrange.tensors import Packed
 from sspjax.problem.block import Block
 from sspjax.search.steps import Search, Steps
 from sspjax.tuning.search import PUBLISHED
-from sspjax._typing import Bools, Floats, Ints
 
 Choose = Callable[[Block, Annotated[Bools, "unit"]], Annotated[Ints, "chosen"]]
 

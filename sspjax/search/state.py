@@ -5,9 +5,9 @@ import threading
 from fractions import Fraction
 from math import inf
 
+from sspjax._exact import Cost
 from sspjax.lagrange.bound import Multipliers, Relaxation, relax
 from sspjax.lagrange.cost_levels import CostLevels
-from sspjax.model.exact import Cost
 from sspjax.model.options import Options
 from sspjax.problem.block import Block, Roster
 from sspjax.search.tree import Tree
@@ -26,6 +26,7 @@ class BlockState:
         self.tree = Tree(block)
         self.under_way = False  # past its first steps, so that more seeds could work on it
         self.has_ascended = False  # so that its multipliers are worth rounding from
+        self.has_rounded = False
         self.problems: list[str] = []  # warnings, for the caller's thread to raise
         self._lock = threading.RLock()
 
@@ -41,7 +42,7 @@ class BlockState:
     @property
     def is_rounded(self) -> bool:
         """Whether any search has bettered the first roster."""
-        return self.under_way and self.relaxation is not None
+        return self.under_way and self.has_rounded
 
     @property
     def proven(self) -> bool:

@@ -1,18 +1,29 @@
 """The step rule for each kind of job, fitted to a block."""
 
+import numpy as np
+
 from sspjax.problem.block import Block
 from sspjax.problem.narrowed import is_worth_narrowing
 from sspjax.tuning.device import BATCH
 from sspjax.tuning.search import ROUNDS
 from sspjax.tuning.steps import CROWD, FIXED_HEAD_COUNT, FREE_HEAD_COUNT, StepParams, StepProfile
+from sspjax.tuning.tours import CURVED_PERIODS, LINEAR_PERIODS, TURNS, WHOLE_SHIFTS
 
 
 def profile(block: Block) -> StepProfile:
+    if block.units.is_tour.any():
+        if not block.has_period_prices:
+            return WHOLE_SHIFTS
+        return (
+            LINEAR_PERIODS if block.cover.at(np.s_[:, : block.activities - block.tallies]).is_linear else CURVED_PERIODS
+        )
     return FIXED_HEAD_COUNT if block.has_fixed_head_count else FREE_HEAD_COUNT
 
 
 def crowding(block: Block) -> float:
-    """The people at work at once, over those of a small crew; and at least 1."""
+    """The people at work at once, over those of a small crew; and at least 1. Tours that take turns do not herd."""
+    if block.units.is_tour.any():
+        return 1.0
     return max(1.0, float(block.units.span.sum()) / len(block.periods) / CROWD.small_crew)
 
 
@@ -29,9 +40,16 @@ def rounding(block: Block, steps: float, temperature: float) -> StepParams:
         first_rate=usual.first_rate * temperature / crowding(block) ** CROWD.rate_power,
         last_rate=usual.last_rate * temperature,
         forgetting=usual.forgetting / crowding(block) ** CROWD.forgetting_power,
+        noise=usual.noise * temperature,
         attraction=usual.attraction * temperature * (ROUNDS.many_starts_attraction if is_worth_narrowing(block) else 1),
     )
 
 
-def part_ascent(part: Block) -> StepParams:
-    return profile(part).part_with_rules if part.has_rules else profile(part).part
+def resumed(block: Block, first_rate: float) -> StepParams:
+    """An ascent from multipliers that are good for a problem much like this one."""
+    return profile(block).refinement._replace(steps=500, first_rate=first_rate, last_rate=0.0015, rule_rate=2)
+
+
+def reheating(params: StepParams, random: np.random.Generator) -> StepParams:
+    """A rounding of tours that begins at a roster, and is drawn to it from the start."""
+    return params._replace(first_attraction=random.uniform(*TURNS.reheat_attraction))

@@ -9,11 +9,11 @@ from typing import Annotated
 
 import numpy as np
 
+from sspjax._exact import Cost
+from sspjax._typing import Bools, Floats
 from sspjax.lagrange.bound import Multipliers
-from sspjax.model.exact import Cost
 from sspjax.problem.block import Block
 from sspjax.tuning.search import BRANCHING
-from sspjax._typing import Bools, Floats
 
 
 @dataclass(frozen=True, eq=False)

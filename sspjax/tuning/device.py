@@ -82,7 +82,7 @@ class BatchParams:
     #: The work in one call of a program: about 40 ms of one CPU core.
     chunk_work: int = 100_000_000
     #: With tours it is more, since most of them wait in most steps, and a call copies their large tables.
-    lazy_chunk_work: int = 600_000_000
+    tour_chunk_work: int = 600_000_000
     #: The lengths that a chunk may have. Each divides the first, and so does the length of every job.
     chunk_lengths: tuple[int, ...] = (250, 125, 50, 25, 10, 5, 1)
     #: On a CPU, arrays of up to so many bytes go along with each call, which is quicker than placing them once.

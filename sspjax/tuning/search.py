@@ -30,6 +30,7 @@ class OpeningParams:
     other_speeds: tuple[float, float] = (0.4, 2.5)
     refinement: Allowance = Allowance(1500, 0.15)
     rounding: Allowance = Allowance(1000, 0.7)
+    early_rounding: Allowance = Allowance(250, 0.04)
     #: Fixed pieces of up to so many periods settle sooner.
     short_layers: int = 20
     short_rounding: Allowance = Allowance(500, 0.5)

@@ -31,36 +31,21 @@ class StepParams(NamedTuple):
     #: Factors on the common step of a period's multipliers, and on the steps of the side rules' multipliers.
     common_rate: float = 1.0
     rule_rate: float = 1.0
-    #: And on those of the units' own multipliers: the prices of a tour's hours.
+    attraction_power: float = 1.4
+    #: The width of the noise that sets like units apart. A tour's is drawn anew in each turn.
+    noise: float = 0
+    #: The share of the tours that one step prices. Rates and averages are per round, so they are scaled by it.
+    pace: float = 1.0
+    #: The rest is for tours alone. This is the factor on the steps of the prices on their resources.
     own_rate: float = 0.3
-    #: Each tour is priced in one of so many steps, and keeps its word in the others. A large crew then herds less.
-    turns: float = 1
-    #: It waits longer by this share of the steps for which its word has stood, but no more than so many in all.
-    patience: float = 0
-    longest_wait: float = 1
-    #: Those who wait would change their words as the others have, so that change counts so many times more.
-    foresight: float = 0
-    #: Tours that are priced in turn see each other's changes: one person too many raises a price by so much. It goes
-    #: from the first value to the last.
+    #: One person too many raises a price by so much. It goes from the first value to the last.
     first_pull: float = 0
     last_pull: float = 0
-
-
-class SweepParams(NamedTuple):
-    """One job of sweeps; a step moves one person. Noise and penalties are in costs of one person too many."""
-
-    steps: float
-    #: At the end, so many steps take the true costs, without noise.
-    greedy_steps: float = 0
-    #: How far a weight goes from the multiplier to the true cost. More settles sooner, on a worse roster.
-    first_trust: float = 0.3
-    last_trust: float = 0.7
-    first_noise: float = 1.3
-    last_noise: float = 0.5
-    #: What a short cell pays at first, what each sweep adds while it stays short, and the share that each forgets.
-    first_penalty: float = 0.2
-    penalty_growth: float = 0.15
-    penalty_decay: float = 0.01
+    #: Step and pull grow by this share for each price scale that a multiplier is away from 0.
+    stiffness: float = 0
+    #: In this last share of a job, noise and attraction fade, and the pull grows by that factor.
+    quench: float = 0.06
+    quench_pull: float = 1
 
 
 @dataclass(frozen=True)
@@ -70,7 +55,7 @@ class LoopParams:
     #: The inertia of the long average of the subgradient, and of the average of its square.
     long_momentum: float = 0.988
     size_momentum: float = 0.99
-    attraction_power: float = 1.4
+    own_size_momentum: float = 0.97
     #: The share by which forgetting slows over a job.
     forgetting_decay: float = 0.4
     #: Words enter the pool from this progress on. Earlier ones come from poor prices.
@@ -79,25 +64,17 @@ class LoopParams:
     wide_box_until: float = 0.5
     #: A multiplier within so many steps of a kink counts as on it.
     kink_width: float = 0.5
-    #: So many periods over a limit on hours count as one person too many.
-    own_unit: float = 8
 
 
 @dataclass(frozen=True)
 class StepProfile:
     """The step rules for one kind of block. `steps` is set for each job."""
 
-    #: From neutral multipliers; from good ones; from good ones under a tilted cost.
+    #: From neutral multipliers, and from good ones.
     ascent: StepParams
     refinement: StepParams
-    tilt: StepParams
-    #: For a part of a block, from the whole block's multipliers: without and with side rules.
-    part: StepParams
-    part_with_rules: StepParams
     #: At temperature 1 and for a small crew.
     rounding: StepParams
-    #: The width of the noise that sets identical units apart.
-    noise: float
 
 
 _CLIMB = StepParams(0, 0, 0, long_weight=7, common_rate=1.5)
@@ -111,11 +88,7 @@ _ROUNDING = StepParams(
 FIXED_HEAD_COUNT = StepProfile(
     ascent=_STEADY._replace(steps=500, first_rate=1, last_rate=0.001, wide_box_power=1),
     refinement=_STEADY._replace(first_rate=0.25, last_rate=0.0005),
-    tilt=_STEADY._replace(first_rate=0.5, last_rate=0.001),
-    part=_STEADY._replace(steps=500, first_rate=0.3, last_rate=0.002, rule_rate=2),
-    part_with_rules=_STEADY._replace(steps=500, first_rate=1, last_rate=0.002, rule_rate=2),
-    rounding=_ROUNDING._replace(attraction=1.1),
-    noise=0.045,
+    rounding=_ROUNDING._replace(attraction=1.1, noise=0.045),
 )
 #: The roster decides the head count, which makes the subgradient swing more, and the common step matter.
 FREE_HEAD_COUNT = StepProfile(
@@ -123,11 +96,7 @@ FREE_HEAD_COUNT = StepProfile(
         steps=1000, first_rate=3, last_rate=0.002, decay_power=3, wide_box_power=1.2, rule_rate=1.5
     ),
     refinement=_SWINGING._replace(first_rate=0.1, last_rate=0.0005),
-    tilt=_SWINGING._replace(first_rate=0.5, last_rate=0.001),
-    part=_SWINGING._replace(steps=500, first_rate=0.3, last_rate=0.002, rule_rate=2),
-    part_with_rules=_SWINGING._replace(steps=500, first_rate=1, last_rate=0.002, rule_rate=2),
-    rounding=_ROUNDING._replace(attraction=1.5),
-    noise=0.08,
+    rounding=_ROUNDING._replace(attraction=1.5, noise=0.08),
 )
 
 

@@ -89,3 +89,40 @@ def test_task_violations(runs, text):
         {"name": "B", "length": 2, "after": ["A"], "employees": ["E1"], **common},
     ]
     assert told(verdict(runs, shop(tasks=tasks)), text)
+
+
+@pytest.mark.parametrize(
+    ("person", "message"),
+    [
+        ({"contract": {"min_rest": 17}}, "16 h of rest before this shift, below min_rest of 17 h"),
+        ({"contract": {"min_rest": 12, "before": {"end": -2}}}, "11 h of rest"),
+        ({"contract": {"max_consecutive_days": 2}}, "3 days in a row, above max_consecutive_days 2"),
+        ({"contract": {"max_consecutive_days": 3, "before": {"days": 1}}}, "4 days in a row"),
+        ({"contract": {"min_days_off": 2}}, "1 days off before this shift, below min_days_off 2"),
+        ({"contract": {"workload": [{"days": [0, 6], "min": 33}]}}, "32 h worked, below the min of 33 h"),
+        ({"contract": {"workload": [{"days": [0, 6], "max": 31}]}}, "32 h worked, above the max of 31 h"),
+        ({"contract": {"workload": [{"days": [1, 6], "max_shifts": 2}]}}, "3 shifts, above max_shifts 2"),
+        ({"contract": {}, "time_off": [{"start": 40, "length": 3}]}, "the shift overlaps time off"),
+        ({"contract": {"shift_types": []}}, "no contract of theirs allows the shift type 'day'"),
+    ],
+)
+def test_each_rule_of_a_contract_rejects_a_roster(person, message):
+    def violations(person):
+        instance = sspjax.Instance(
+            periods=168,
+            period_minutes=60,
+            activities=[{"name": "A", "under_cost": 0, "over_cost": 0, "demand": [0] * 168}],
+            shift_types=[{"name": "day", "start": 9, "length": 8}],
+            employees=[{"name": "Ana", **person}],
+        )
+        times = [{"employee": "Ana", "start": 24 * day + 9, "length": 8} for day in (0, 1, 2, 4)]
+        runs, shifts = ([own | more for own in times] for more in ({"activity": "A"}, {"type": "day"}))
+        return sspjax.check(instance, sspjax.Solution(cost=0, assignments=runs, shifts=shifts)).violations
+
+    just_met = {
+        "min_rest": 16,
+        "max_consecutive_days": 3,
+        "workload": [{"days": [0, 6], "min": 32, "max": 32, "max_shifts": 4}],
+    }
+    assert violations({"contract": just_met, "time_off": [{"start": 41, "length": 16}]}) == []
+    assert {message in violation for violation in violations(person)} == {True}

@@ -1,6 +1,5 @@
 """The fused kernels' own source, run on the CPU, gives the plain kernels' values and words."""
 
-from dataclasses import replace
 from functools import cache
 
 import jax
@@ -9,13 +8,13 @@ import pytest
 import warp as wp
 from helpers import EXAMPLES
 from hypothesis import assume, given, settings
-from strategies import contract_instance, grammar_instance, seeds, small_instance
+from strategies import grammar_instance, seeds, small_instance
 
-from sspjax.dag.exact import least_values
-from sspjax.dag.families import members_of
 from sspjax.dag.hints import traced_with
-from sspjax.dag.layers import cheapest_words, layers_of
 from sspjax.lagrange.shape import shape_for
+from sspjax.pricing.exact import least_values
+from sspjax.pricing.families import members_of
+from sspjax.pricing.layers import cheapest_words, layers_of
 from sspjax.problem.split import split
 
 pytestmark = pytest.mark.filterwarnings("ignore:task")
@@ -31,10 +30,6 @@ def whole_teams(monkeypatch):
 
 def words(layers, weights):
     return cheapest_words(layers, weights)
-
-
-def tours(layers, weights, prices, present):
-    return jax.vmap(layers._one)(np.arange(len(weights)), weights, prices, present)
 
 
 @cache
@@ -83,22 +78,3 @@ def test_fixed_and_flexible_shifts(integer, flexible, seed):
 @given(seeds)
 def test_grammar_shifts(integer, seed):
     assert_same_words(grammar_instance(seed), seed, integer)
-
-
-@pytest.mark.parametrize(
-    ("integer", "changes"), [(np.int32, {}), (np.int64, {"band": 1, "by_slot": False}), (np.int32, {"band": 4})]
-)
-@settings(max_examples=20 * EXAMPLES)
-@given(seeds)
-def test_tours(integer, changes, seed):
-    random, real = np.random.default_rng(seed), np.float32 if integer is np.int32 else np.float64
-    for family, units in (own for own in families_of(contract_instance(seed)) if own[0].is_long):
-        family, size = replace(family, **changes), (ROWS, family.units)
-        weights = random.integers(-3, 3, (*size, family.slots, family.layers)).astype(real) * 5
-        prices, present = random.integers(-2, 3, (*size, family.loads)), random.integers(0, 3, (*size, family.days))
-        layers = layers_of(family, units, 0.5, integer, True, 100)
-        plain, fused = both(tours, integer, layers, weights, prices.astype(real), present.astype(np.int32))
-        exists = np.isfinite(plain.value)
-        assert exists[:, : len(units)].all() or changes.get("band") == 4
-        assert fused.value == pytest.approx(plain.value, rel=1e-6)
-        assert [own[exists].tolist() for own in fused[1:]] == [own[exists].tolist() for own in plain[1:]]

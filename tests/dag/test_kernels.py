@@ -16,14 +16,14 @@ from strategies import seeds, small_grammar, small_instance
 
 import sspjax
 from sspjax.checking.chart import derivation_costs
-from sspjax.dag.exact import arcs_within, best_words, word_costs
-from sspjax.dag.families import members_of
 from sspjax.dag.flexible_family import FlexibleFamily, flexible_family
 from sspjax.dag.hints import traced_with
-from sspjax.dag.layers import layers_of
 from sspjax.dag.padding import fitted
 from sspjax.lagrange.shape import shape_for
 from sspjax.model.grammar import parse_grammar
+from sspjax.pricing.exact import arcs_within, best_words, word_costs
+from sspjax.pricing.families import members_of
+from sspjax.pricing.layers import layers_of
 from sspjax.problem.split import split
 
 

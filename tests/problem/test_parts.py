@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from strategies import seeds, several_days
 
 import sspjax
-from sspjax.dag.exact import best_words
 from sspjax.model.stop import Stop
+from sspjax.pricing.exact import best_words
 from sspjax.problem.days import day_numbers
 from sspjax.problem.part import near_in_time, part_of
 from sspjax.problem.rules import KINDS, repaired

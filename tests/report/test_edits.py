@@ -66,8 +66,8 @@ def test_an_illegal_edit_is_listed(in_tmp, kind):
     assert "did you mean 'till'" in cli("check", SHOP, edited(kind, "tll")).stderr
 
 
-def test_an_edit_of_the_summary_or_in_two_places_is_not_lost_in_silence(in_tmp):
-    for sheet, cell, message in (("week", "B2", "only a summary"), ("people", "F2", "make all edits in one")):
+def test_an_edit_in_two_places_is_not_lost_in_silence(in_tmp):
+    for sheet, cell, message in (("week", "B2", "make all edits in one"), ("people", "F2", "make all edits in one")):
         book = openpyxl.load_workbook(path := edited("grid", "till"))
         book[sheet][cell] = "floor"
         book.save(path)

@@ -13,9 +13,7 @@ from strategies import clashing_tasks, crowded_instance, seeds
 
 import sspjax
 from sspjax.checking.check import check_roster
-from sspjax.dag.exact import least_values, word_costs
 from sspjax.dag.narrowing import start_counts
-from sspjax.lagrange.bound import Multipliers
 from sspjax.lagrange.jobs import among_words, ascent_job
 from sspjax.lagrange.shape import shape_for
 from sspjax.lagrange.tensors import Packed
@@ -23,6 +21,7 @@ from sspjax.mip.set_cover import listed, merged
 from sspjax.mip.solvers import solver_named
 from sspjax.model.options import Options
 from sspjax.model.stop import Stop
+from sspjax.pricing.exact import least_values, word_costs
 from sspjax.problem.assemble import assignments_of
 from sspjax.problem.days import days_of
 from sspjax.problem.marginal import marginal_prices
@@ -34,8 +33,6 @@ from sspjax.search.polish import polish
 from sspjax.search.state import BlockState
 from sspjax.search.steps import Search
 from sspjax.tuning.search import BRANCHING, ROUNDS, Allowance, Every
-from sspjax.tuning.steps import StepParams
-from sspjax.tuning.tours import LINEAR
 
 
 def search_of(instance):
@@ -191,27 +188,3 @@ def test_rounding_among_listed_words_picks_only_those_and_costs_them_rightly():
     assert (words == roster[:, None]).all(2).any(1).all()
     assert fees[:, 3].tolist() == word_costs(block.units, words[:, 3]).tolist()  # nobody has costs of their own
     assert block.cost(roster) < block.cost(words[:, 0])
-
-
-def test_tours_that_wait_for_their_turn_keep_their_words():
-    search = search_of(sspjax.generate(2, 4, 2, 1, contracts=True))
-    steps, packed = search.shape.chunk_length, Packed(search.block, search.shape)
-
-    def roster_after(steps, turns):
-        params = LINEAR.rounding._replace(steps=steps, turns=turns, longest_wait=turns)
-        return result_of(ascent_job(packed, Multipliers.neutral(search.block), params)).roster
-
-    never = 2 * steps + 4  # all are priced in step 0, and none again
-    assert (roster_after(steps, never) == roster_after(2 * steps, never)).all()
-    assert search.block.cost(roster_after(steps, 1)) < search.block.cost(roster_after(steps, never))
-
-
-def test_a_pull_spreads_a_crew_even_under_prices_that_stand_still():
-    search = search_of(sspjax.generate(2, 12, 2, 1, contracts=True))
-    block, packed = search.block, Packed(search.block, search.shape)
-
-    def cost_under(pull):
-        params = StepParams(search.shape.chunk_length, 0, 0, first_pull=pull, last_pull=pull)
-        return block.cost(result_of(ascent_job(packed, Multipliers.neutral(block), params)).roster)
-
-    assert cost_under(5) < cost_under(0) / 2

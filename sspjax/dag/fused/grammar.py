@@ -6,10 +6,10 @@ import jax.numpy as jnp
 import warp as wp
 from jax import Array
 
+from sspjax._typing import REST
 from sspjax.dag.fused.launch import kernel, launch, synchronise, team_size
 from sspjax.dag.grammar_kernel import TAG_BITS, GrammarLayers
 from sspjax.dag.slices import DEAD, FAN_IN, FIRST_LEAF, NOTHING, WIDTH
-from sspjax._typing import REST
 
 
 @kernel
@@ -85,6 +85,7 @@ def _spell(
 def cheapest_derivations(
     dag: GrammarLayers, weights: Annotated[Array, "layer slot unit"]
 ) -> tuple[Annotated[Array, "unit"], Annotated[Array, "layer unit"]]:
+    """Each grammar shift's least value and its word, as the plain kernel gives them."""
     (layers, letters, units), integer = dag.allowed.shape, weights.dtype
     given = [weights, dag.allowed, dag.target, dag.left, dag.right, dag.cost, dag.owner, dag.by_level, dag.level_ends]
     numbers = jnp.iinfo(integer).bits - 3, team_size()  # two children may both be infinite

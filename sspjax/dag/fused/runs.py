@@ -6,11 +6,11 @@ import jax.numpy as jnp
 import warp as wp
 from jax import Array
 
+from sspjax._typing import REST
 from sspjax.dag.fixed_point import bits_for
 from sspjax.dag.flexible_kernel import FlexibleLayers
 from sspjax.dag.fused.launch import kernel, launch
 from sspjax.dag.run_kernel import RunLayers, RunRules, Tag
-from sspjax._typing import REST
 
 # A piece's table has these rows, by boundary: the cost up to beginning there, and the two best ways to end a run there.
 ENTRY, BEST, SECOND, TABLE_ROWS = range(4)
@@ -91,6 +91,7 @@ def backward(table: wp.array2d[Any], change: Any, origin: int, end: int, tag: wp
 
 @wp.func
 def enter_at_start(table: wp.array2d[Any], tag: wp.vec3i):
+    """Let the first run begin at boundary 0, and nowhere else."""
     table[ENTRY, 0] = table.dtype(0)
     for boundary in range(1, table.shape[1]):
         table[ENTRY, boundary] = infinity(table.dtype(0), tag)
@@ -203,6 +204,7 @@ def _rules(rules: RunRules) -> list[Array]:
 def cheapest_pieces(
     layers: RunLayers, weights: Annotated[Array, "layer slot unit"]
 ) -> tuple[Annotated[Array, "unit"], Annotated[Array, "layer unit"]]:
+    """Each fixed piece's least value and its word, as the plain kernel gives them."""
     (size, slots, units), integer = weights.shape, weights.dtype
     outputs = ((TABLE_ROWS, size + 1, units), integer), ((units,), integer), ((size, units), jnp.int32)
     given = [weights, layers.longest, *_rules(layers.rules), layers.length]
@@ -213,6 +215,7 @@ def cheapest_pieces(
 def cheapest_flexible(
     layers: FlexibleLayers, weights: Annotated[Array, "layer slot unit"]
 ) -> tuple[Annotated[Array, "unit"], Annotated[Array, "layer unit"]]:
+    """Each flexible shift's least value and its word, as the plain kernel gives them."""
     (span, slots, units), integer, starts = weights.shape, weights.dtype, len(layers.may_start)
     stages, boundaries, _ = layers.stages.in_range.shape
     tag, table = tag_sizes(boundaries - 1, slots, integer), (TABLE_ROWS * stages + 1, boundaries, starts * units)

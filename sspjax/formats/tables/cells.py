@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import date, datetime, time, timedelta, timezone, tzinfo
 from functools import cache
 from typing import Any, NamedTuple
@@ -12,6 +13,7 @@ from sspjax._errors import InputError
 from sspjax.formats.tables.synonyms import DAY_SETS, WEEKDAYS
 
 _EXCEL_EPOCH = datetime(1899, 12, 30)
+_DAY_ZERO, _MAC_EPOCH = datetime(1899, 12, 31), datetime(1904, 1, 1)  # of small day numbers, in the two date systems
 _MONTHS = ("january february march april may june july august september october november december").split()  # noqa: SIM905
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _MIDNIGHT = re.compile(r"[ t](0?0:00(:00(\.0+)?)?|12:00(:00)? ?am)z?$")
@@ -20,6 +22,9 @@ _TIME = re.compile(
     r"(?:(?P<date>\d{4}-\d\d-\d\d)[ t])?(?P<hour>\d{1,2})(?:[:.h]?(?P<minute>\d\d)(?::(?P<second>\d\d)(?:\.0+)?)?|h)?"
     r" ?(?:(?P<half>[ap])\.? ?m?\.?)? ?(?P<offset>z|[+-]\d\d:\d\d)?"
 )
+_NO_YEAR = re.compile(r"(\d\d?)(?:/(\d\d?)|\.(\d\d?)\.)")
+# In any language: #N/A, #REF!, #DIV/0!, #NAME?, #NV, #¡VALOR!; and LibreOffice's Err:502.
+_ERROR = re.compile(r"#(N/?[AVDB]|I/T|Н/Д|SAKNAS|PUUTTUU|[¡¿]?[^\W\d][\w/ ]{1,14}[!?]|#{2,})|Err:\d{3}")
 _GROUPED = {
     mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{re.escape(other)} ']\d{{3}})+({re.escape(mark)}\d*)?")
     for mark, other in (".,", ",.")
@@ -55,6 +60,11 @@ def words(synonyms: str) -> tuple[str, ...]:
 
 def is_among(cell: Any, synonyms: str) -> bool:
     return word_of(cell) in words(synonyms)
+
+
+def is_error(cell: Any) -> bool:
+    """Whether a spreadsheet put an error value there."""
+    return isinstance(cell, str) and cell.lstrip()[:1] in "#E" and _ERROR.fullmatch(cell.strip()) is not None
 
 
 def _readings(text: str) -> dict[str, float]:
@@ -101,7 +111,8 @@ def date_orders_in(cells: Iterable[Any]) -> set[str]:
     return {"dmy" if first > 12 else "mdy" for first, second in pairs if (first > 12) != (second > 12)}
 
 
-def date_of(cell: Any, order: str | None) -> date:
+def date_of(cell: Any, order: str | None, near: date | None = None) -> date:
+    """Without a year, it is the one nearest to `near`."""
     if isinstance(cell, datetime) and cell.time() != time():
         raise InputError(f"expected a date alone, got {cell:%Y-%m-%d %H:%M}")
     if isinstance(cell, date):
@@ -110,12 +121,75 @@ def date_of(cell: Any, order: str | None) -> date:
     try:
         if re.fullmatch(r"[2-7]\d{4}", text):  # a spreadsheet's day number
             return (_EXCEL_EPOCH + timedelta(int(text))).date()
+        if near and lacks_year(cell):
+            return _in_nearest_year(cell, order, near)
         year, month, day = _date_parts(text, order)
         return date(year if year > 99 else year + (1900 if year > 68 else 2000), month, day)
     except InputError:
         raise
     except (ValueError, OverflowError):
         raise InputError(f"expected a date such as 2027-01-04, got {text_of(cell)!r:.40}") from None
+
+
+def lacks_year(cell: Any) -> bool:
+    """As in `Mon 1 Mar`, `March 1st`, `1/3` and `1.3.`."""
+    text = _date_text(cell) if isinstance(cell, str) else ""
+    named = re.fullmatch(r"\d\d?(?:st|nd|rd|th|\.)?[ -]?([a-z]{3,})\.?|([a-z]{3,})\.?[ -]?\d\d?(?:st|nd|rd|th)?", text)
+    return bool(_NO_YEAR.fullmatch(text) or (named and any(own.startswith(named[1] or named[2]) for own in _MONTHS)))
+
+
+def _in_nearest_year(cell: Any, order: str | None, near: date) -> date:
+    text, dates = _date_text(cell), []
+    mark = "/" if "/" in text else "" if _NO_YEAR.fullmatch(text) else " "
+    for year in (near.year - 1, near.year, near.year + 1):
+        parts = _date_parts(f"{text}{mark}{year}", order)
+        with suppress(ValueError):  # 29 February
+            dates.append(date(*parts))
+    day = min(dates, key=lambda own: abs(own - near))
+    if _weekday_before(cell) not in (None, day.weekday()):
+        raise InputError(f"{text_of(cell)!r} has no year, and {day} is a {day:%A}; write the year, or set `start_date`")
+    return day
+
+
+def _weekday_before(cell: Any) -> int | None:
+    """The one that a date begins with, as in `Mon 1 Mar`."""
+    match = _WEEKDAY.match(text_of(cell).lower())
+    return [name[:3] for name in WEEKDAYS].index(match[1]) if match else None
+
+
+def date_range_of(cell: Any) -> tuple[str, str] | None:
+    """The two dates in a cell such as `1 Mar - 3 Mar`, `1-3 March 2027` or `01/03/2027 to 03/03/2027`."""
+    if not isinstance(cell, str) or _is_date(cell):
+        return None
+    text = text_of(cell).lower()
+    for dash in re.finditer(r" ?(?:[-–—]|\bto\b|\buntil\b) ?", text):
+        first, last = text[: dash.start()], text[dash.end() :]
+        if re.fullmatch(r"\d\d?(st|nd|rd|th|\.)?", first) and (
+            rest := re.fullmatch(r"\d\d?(?:st|nd|rd|th|\.)?( ?[a-z]{3}.*)", last)
+        ):
+            first += rest[1]
+        elif re.fullmatch(r"\d\d?,?( \d{4})?", last) and (month := re.match(r"[a-z]{3,}\.? (?=\d)", first)):
+            last = month[0] + last
+        if _is_date(first) and _is_date(last):
+            return first, last
+    return None
+
+
+def _is_date(cell: Any) -> bool:
+    try:
+        return lacks_year(cell) or date_of(cell, "dmy").year > 1904
+    except InputError:
+        return bool(_NUMERIC_DATE.fullmatch(_date_text(cell)))
+
+
+def is_date_alone(cell: Any) -> bool:
+    """Whether it names a date, and no time of day."""
+    return (
+        cell is not None
+        and not re.search(r"\d:\d", cell if isinstance(cell, str) else "")
+        and _is_date(cell)
+        and not is_time(cell)
+    )
 
 
 def _date_parts(text: str, order: str | None) -> tuple[int, int, int]:
@@ -135,12 +209,14 @@ def _date_parts(text: str, order: str | None) -> tuple[int, int, int]:
         return (last, second, first) if order == "dmy" else (last, first, second)
     (word,) = re.findall(r"[a-z]{3,}", text)
     (month,) = (number for number, name in enumerate(_MONTHS, 1) if name.startswith(word))
+    if re.search(r"\d\D+\d.*[a-z]{3}|[a-z]{3}\.? \d+(st|nd|rd|th)? ?([-–—]|to) ?\d", text):
+        raise ValueError  # a range such as `2-4 Mar` or `March 2-14`, whose end is no year
     day, year = map(int, re.findall(r"\d+", text))
     return (day, month, year) if day > 31 else (year, month, day)
 
 
 class TimeOfDay(NamedTuple):
-    since_midnight: timedelta  # up to 24 hours
+    since_midnight: timedelta  # up to 48 hours, as 25:00 is on the next day
     offset: tzinfo | None = None
     day: date | None = None  # where the cell names its own date
 
@@ -156,18 +232,21 @@ def time_of(cell: Any) -> TimeOfDay:
         cell = f"{cell:.2f}"  # 9.30 has lost its zero; 9.5 stays in doubt
     if isinstance(cell, str) and re.fullmatch(r"\d\d?[.,]3", text_of(cell)):
         cell = text_of(cell).replace(",", ".") + "0"
+    if isinstance(cell, date) and cell.year <= 1904:
+        cell = cell if isinstance(cell, datetime) else datetime.combine(cell, time())
+        cell -= (_MAC_EPOCH - _DAY_ZERO) * (cell.year == 1904)
     if isinstance(cell, datetime) and datetime(1900, 1, 2) <= cell <= datetime(1900, 1, 24) and cell.time() == time():
         cell = cell.day  # a bare hour, typed into a cell that is formatted as a time
     if isinstance(cell, datetime):  # a spreadsheet shows 24:00 as a day after its epoch
         day = cell.date() if cell.year > 1904 else None
-        since = cell - datetime.combine(cell, time()) or timedelta(days=day is None and cell.day != 30)
+        since = cell - datetime.combine(cell, time()) or timedelta(days=day is None and cell > _DAY_ZERO)
     elif isinstance(cell, time):
         since = datetime.combine(date.min, cell) - datetime.min
     elif isinstance(cell, timedelta) or (isinstance(cell, float) and 0 <= cell < 1):
         since = cell if isinstance(cell, timedelta) else timedelta(cell)
     elif typed := _typed_time({"noon": "12:00", "midnight": "0:00"}.get(text := text_of(cell).lower(), text)):
         return typed
-    if since is None or not timedelta() <= since <= timedelta(1):
+    if since is None or not timedelta() <= since < timedelta(2):
         raise InputError(f"expected a time such as 08:00, got {text_of(cell)!r:.40}")
     return TimeOfDay(timedelta(seconds=round(since.total_seconds())), day=day)
 
@@ -176,7 +255,8 @@ def _typed_time(text: str) -> TimeOfDay | None:
     if not (match := _TIME.fullmatch(text)):
         return None
     hour, minute, second = (int(match[part] or 0) for part in ("hour", "minute", "second"))
-    if minute > 59 or second > 59 or (hour, minute, second) > (24, 0, 0) or (match["half"] and not 1 <= hour <= 12):
+    latest = (47, 59, 59) if ":" in text and not match["date"] else (24, 0, 0)
+    if minute > 59 or second > 59 or (hour, minute, second) > latest or (match["half"] and not 1 <= hour <= 12):
         return None
     hour = hour % 12 + 12 * (match["half"] == "p") if match["half"] else hour
     try:
@@ -197,9 +277,23 @@ def range_of(cell: Any) -> tuple[str, str] | None:
     ):
         return None
     try:
-        return (parts[0], parts[1]) if all(time_of(part).day is None for part in parts) else None
+        return _with_halves(*parts) if all(time_of(part).day is None for part in parts) else None
     except InputError:
         return None
+
+
+def _with_halves(first: str, last: str) -> tuple[str, str]:
+    """Where only one end says am or pm, the other takes whichever makes the range shorter."""
+
+    def length(pair: tuple[str, str]) -> timedelta:
+        return (time_of(pair[1]).since_midnight - time_of(pair[0]).since_midnight) % timedelta(1) or timedelta(1)
+
+    bare = [bool(re.fullmatch(r"(1[0-2]|[1-9])([:.]\d\d)?", part)) for part in (first, last)]
+    if bare[0] and re.search(r"[ap]", last):
+        return min(((first + half, last) for half in ("am", "pm")), key=length)
+    if bare[1] and re.search(r"[ap]", first):
+        return min(((first, last + half) for half in ("am", "pm")), key=length)
+    return first, last
 
 
 def is_stamp(cell: str) -> bool:
@@ -238,10 +332,7 @@ def weekdays_of(cell: Any) -> list[int] | None:
 
 def is_day(cell: Any) -> bool:
     """Whether a header names a date or weekdays."""
-    try:
-        return cell is not None and (weekdays_of(cell) is not None or date_of(cell, "dmy").year > 1904)
-    except InputError:
-        return bool(_NUMERIC_DATE.fullmatch(_date_text(cell)))
+    return cell is not None and (weekdays_of(cell) is not None or _is_date(cell))
 
 
 def is_time(cell: Any) -> bool:

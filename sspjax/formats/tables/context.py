@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta
 from functools import partial
 from itertools import pairwise
@@ -14,9 +15,11 @@ from sspjax._errors import InputError, suggestion
 from sspjax.formats.tables.cells import (
     date_of,
     date_orders_in,
+    date_range_of,
     decimal_marks_in,
     is_among,
     key_of,
+    lacks_year,
     number_of,
     text_of,
     time_of,
@@ -28,10 +31,11 @@ from sspjax.model.clock import Clock
 
 NOBODY = "-"  # an empty list, where a blank cell would mean all
 _SETTINGS = ["name", "period_minutes", "transition_cost", "timezone", "date_order", "decimal"]
-_SETTINGS += ["start_date", "end_date", "demand_minutes", "round_times", "target_cost"]
+_SETTINGS += ["start_date", "end_date", "demand_minutes", "round_times", "target_cost", "language", "workplace"]
 _DATED = ("demand", "shifts", "pins", "tasks")
 _NUMBERS = ("under_cost", "over_cost", "cost", "skip_cost", "value", "demand", "min_hours", "max_hours", "target_hours")
 _TARGET_COST_PER_HOUR_SQUARED = 4
+_DAYS_AHEAD = 120  # from today: the middle of the year in which dates without one are taken to lie
 _FAR_DAYS = 21  # between two dates with none in between
 
 
@@ -65,6 +69,9 @@ class Names:
         if is_among(cell, ALL):
             return list(self.rows)
         parts = [] if text_of(cell) == NOBODY else re.split(";" if ";" in str(cell) else r"[,|\n]", str(cell))
+        parts = [own for part in parts for own in ([part] if self.knows(part) else re.split(r"[/&+]|\band\b", part))]
+        if not any(map(text_of, parts)) and text_of(cell) != NOBODY:
+            raise InputError(f"expected names, or {NOBODY} for none, got {text_of(cell)!r:.40}")
         return list(dict.fromkeys(self.one(part) for part in parts if text_of(part)))
 
 
@@ -105,6 +112,7 @@ class Context:
         self._marks = self._decimal_marks()
         number = partial(self.number, table=tables["settings"])
         self.name = self._setting("name", text_of)
+        self.workplace = self._setting("workplace", text_of)
         self.minutes = self._setting("period_minutes", self._period_minutes) or 15
         self.transition_cost = self._setting("transition_cost", number) or 0
         self.timezone = self._setting("timezone", timezone_of)
@@ -116,9 +124,11 @@ class Context:
         self.demand_step = self._setting("demand_minutes", partial(self.periods, table=tables["settings"]))
 
         dates = [cell for table in tables.values() for cell in table.cells("date", "end_date")]
+        dates += [end for cell in set(dates) for end in date_range_of(cell) or ()]
         self._order = self._setting("date_order", _choice({"dmy": "dmy", "mdy": "mdy"})) or _only(date_orders_in(dates))
         self._dates: dict[Any, date] = {}
         self._periods: dict[tuple, int] = {}
+        self._near = self._known_date(dates)
         self.first_day, self.last_day, self.is_whole_weeks = self._plan()
         self.start = self._midnight(self.first_day)
         self.clock = Clock.of(self.start, self.minutes, self.timezone)
@@ -134,14 +144,30 @@ class Context:
             self.notes.tell(f"{cause}; keep to one, or add the setting `decimal`")
         return {label: setting or _only(own) or _only(overall) for label, own in shown.items()}
 
+    def _known_date(self, cells: list[Any]) -> date:
+        """The date that those without a year lie nearest to: `start_date`, or the middle one that has a year."""
+        for candidates in ([self._settings["start_date"]["value"]] if "start_date" in self._settings else [], cells):
+            known = []
+            for cell in set(candidates):
+                with suppress(InputError):
+                    known.append(date_of(cell, self._order))
+            if known:
+                return sorted(known)[len(known) // 2]
+        if first := next(filter(lacks_year, cells), None):
+            self.notes.tell(
+                f"dates such as {text_of(first)!r} have no year, so the coming ones are taken; set `start_date`"
+            )
+        return date.today() + timedelta(_DAYS_AHEAD)
+
     def _plan(self) -> tuple[date, date, bool]:
         """The first and last day, and whether the plan is to reach that last day even where no row does."""
         rows: dict[date, list[Row]] = defaultdict(list)
         for row in (row for name in _DATED for row in self._tables[name] if "date" in row.cells):
-            try:
-                rows[self.day(row["date"])].append(row)
-            except InputError:  # weekdays, or told when its row is read
-                continue
+            with suppress(InputError):  # weekdays, or told when its row is read
+                for day in self._listed(row["date"]):
+                    rows[day].append(row)
+                if row.table is self._tables["shifts"] and "end_date" in row.cells and self._repeats(row):
+                    rows[self.day(row["end_date"])].append(row)
         days = sorted(rows)
         for earlier, later in pairwise(days):
             if (later - earlier).days > _FAR_DAYS:
@@ -167,6 +193,13 @@ class Context:
         reaches = bool(last) or (is_open and bool(self._tables["shift_types"].rows))
         return first, last or max([*days, first + timedelta(6 * is_open)]), reaches
 
+    def _repeats(self, row: Row) -> bool:
+        """Whether a shift's `end_date` is too far away to be just that of its end."""
+        overnight = time_of(row["end"]).since_midnight <= time_of(row["start"]).since_midnight
+        return (
+            "is_one_stretch" not in row.cells and (self.day(row["end_date"]) - self.day(row["date"])).days > overnight
+        )
+
     def _setting(self, name: str, parse: Any) -> Any:
         if name in self._settings:
             with self._settings[name] as row:
@@ -191,7 +224,7 @@ class Context:
     def number(self, cell: Any, table: Table, lowest: float = 0) -> float:
         # In a comma-separated file 1.234 is a fraction, but "1,234" may still be either.
         by_commas = "," in (table.delimiter, self._tables["demand"].delimiter) and "," not in str(cell)
-        return number_of(cell, self._marks[table.label] or ("." if by_commas else None), lowest)
+        return number_of(cell, self._marks.get(table.label) or ("." if by_commas else None), lowest)
 
     def whole(self, cell: Any, table: Table) -> int:
         if (number := self.number(cell, table)) % 1 or number > _limits.PERIODS:
@@ -220,15 +253,33 @@ class Context:
         return max(round(periods), periods > 0)
 
     def days(self, cell: Any) -> list[date]:
-        """One date, or those of the plan that fall on the cell's weekdays."""
+        """One date, a range or a list of them, or those of the plan that fall on the cell's weekdays."""
         if cell in self._dates or (weekdays := weekdays_of(cell)) is None:
-            return [self.day(cell)]
+            return self._listed(cell)
         days = (self.first_day + timedelta(number) for number in range((self.last_day - self.first_day).days + 1))
         return [day for day in days if day.weekday() in weekdays]
 
+    def _listed(self, cell: Any) -> list[date]:
+        if cell in self._dates or not isinstance(cell, str):
+            return [self.day(cell)]
+        if len(parts := [part for part in cell.split(";") if part.strip()]) > 1:
+            return sorted({day for part in parts for day in self._listed(part)})
+        if (ends := date_range_of(cell)) is None:
+            return [self.day(cell)]
+        last = self.day(ends[1])
+        return self.between(date_of(ends[0], self._order, last), last)
+
+    @staticmethod
+    def between(first: date, last: date) -> list[date]:
+        """Both ends count."""
+        if last < first:
+            raise InputError(f"{last} is before the first day, {first}")
+        _limits.require((last - first).days, _limits.PERIODS, "days in a range")
+        return [first + timedelta(number) for number in range((last - first).days + 1)]
+
     def day(self, cell: Any) -> date:
         if cell not in self._dates:
-            if not 1900 < (day := date_of(cell, self._order)).year < 9000:
+            if not 1900 < (day := date_of(cell, self._order, self._near)).year < 9000:
                 raise InputError(f"the year of {text_of(cell)!r:.40} is outside 1901 to 8999")
             self._dates[cell] = day
         return self._dates[cell]
@@ -257,10 +308,10 @@ class Context:
                 cause=cause,
             )
             typed = typed._replace(offset=None)
-        if typed.since_midnight >= timedelta(hours=23, minutes=59) and self.minutes > 1:
+        if timedelta(hours=23, minutes=59) <= typed.since_midnight < timedelta(1) and self.minutes > 1:
             typed = typed._replace(since_midnight=timedelta(1))
         moment = typed.on(day)
-        if not_before is not None and typed.day is None:
+        if not_before is not None and typed.day is None and typed.since_midnight <= timedelta(1):
             earlier = self.clock.time(not_before - 1)
             moment = typed.on(earlier.date())
             leeway = timedelta(minutes=self.minutes / 2 * bool(self._rounds))

@@ -1,26 +1,19 @@
-"""Shift types and contracts. Where a rule cannot hold, the reader loosens it just enough, and says so."""
+"""Shift types and contracts."""
 
-from bisect import bisect_left
 from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator
 from datetime import timedelta
 from functools import partial
+from itertools import groupby
 from math import ceil, floor
 from typing import Any
 
-import numpy as np
-
-from sspjax.checking.contracts import overlap
-from sspjax.dag.tours.from_contract import Tours
-from sspjax.dag.tours.reach import Loosening, Reach, loosened
 from sspjax._errors import InputError
-from sspjax.formats.tables.cells import stamp_of, text_of, time_of, weekdays_of
+from sspjax.formats.tables.cells import is_among, stamp_of, text_of, time_of
 from sspjax.formats.tables.context import NOBODY, Context, Names
 from sspjax.formats.tables.shifts import Given
+from sspjax.formats.tables.synonyms import BLANK
 from sspjax.formats.tables.table import Row, Table, break_prefixes
-from sspjax.model.clock import calendar
-from sspjax.model.derived import calendar_of, clock_of, types_of
-from sspjax.model.instance import Instance
-from sspjax.model.parts import Contract, Employee
 
 RULE_COLUMNS = (
     "shift_types",
@@ -32,8 +25,7 @@ RULE_COLUMNS = (
     "max_consecutive_days",
     "min_days_off",
 )
-_COLUMN_OF = {"min": "min_hours", "max": "max_hours", "min_rest": "min_rest_hours"}
-_WEEK = 7
+_WEEK, _USUAL_DAYS = 7, 5
 
 
 def read_shift_types(types: Names, table: Table, context: Context) -> list[dict[str, Any]]:
@@ -41,14 +33,8 @@ def read_shift_types(types: Names, table: Table, context: Context) -> list[dict[
         return context.periods(time_of(cell).since_midnight % timedelta(1), table)
 
     def days(cell: Any) -> list[int]:
-        dates = (
-            day for part in ([cell] if weekdays_of(cell) else text_of(cell).split(";")) for day in context.days(part)
-        )
-        return (
-            []
-            if text_of(cell) == NOBODY
-            else [(day - context.first_day).days for day in dates if day >= context.first_day]
-        )
+        dates = [] if text_of(cell) == NOBODY else context.days(cell)
+        return [(day - context.first_day).days for day in dates if day >= context.first_day]
 
     hours, minutes, records = partial(context.periods, table=table, unit=60), partial(context.periods, table=table), []
     for name, row in types.rows.items():
@@ -105,66 +91,110 @@ def _break(row: Row, prefix: str, shortest: int, longest: int, context: Context)
     return {"offset": _choice(first, last), "length": length}
 
 
+def _limit(row: Row, column: str, parse: Callable[[Any], Any]) -> Any:
+    """None for a dash, or a word such as "none"."""
+    return None if is_among(row[column], BLANK) else row.optional(column, parse)
+
+
 def _limits_in(row: Row, context: Context, share: float = 1) -> dict[str, Any]:
+    """`share` is that of the minimum and the target which is asked for."""
     least, most, target = (
-        row.optional(f"{own}_hours", partial(context.hours, table=row.table)) for own in ("min", "max", "target")
+        _limit(row, f"{own}_hours", partial(context.hours, table=row.table)) for own in ("min", "max", "target")
     )
     if least and most is not None and floor(most) < ceil(least):
         row.fault("max_hours", "is below min_hours")
         most = None
     cost = row.optional("target_cost", partial(context.number, table=row.table))
     return {
-        "min": ceil(least or 0) if share == 1 else floor((least or 0) * share),
+        "min": ceil(least or 0) if share == 1 else floor(round((least or 0) * share, 6)),
         "max": None if most is None else floor(most),
         "target": None if target is None else round(target * share),
         "target_cost": 0 if target is None else context.target_cost if cost is None else cost,
-        "max_shifts": row.optional("max_shifts", partial(context.whole, table=row.table)),
+        "max_shifts": _limit(row, "max_shifts", partial(context.whole, table=row.table)),
     }
 
 
 def read_workloads(table: Table, staff: Names, context: Context) -> dict[str, list[dict[str, Any]]]:
+    """Each person's rows, but for those that lie before the plan."""
     loads = defaultdict(list)
     for row in table:
         with row:
-            name, *days = row.read_all(employee=staff.one, date=context.day, end_date=context.day)
-            loads[name].append({"days": [(day - context.first_day).days for day in days], **_limits_in(row, context)})
+            name, first, last = row.read_all(employee=staff.one, date=context.day, end_date=context.day)
+            if last < first:
+                raise row.fault("end_date", f"{last} is before the first day, {first}")
+            if first < context.first_day <= last:
+                raise row.fault("date", f"{first} is before the plan; give what is left from {context.first_day} on")
+            if context.first_day <= first:
+                loads[name].append(
+                    {"days": [(day - context.first_day).days for day in (first, last)], **_limits_in(row, context)}
+                )
     return loads
 
 
-def read_contract(row: Row, types: Names, off: list[range], periods: int, context: Context) -> dict[str, Any]:
-    """Weeks count from the first date. One that time off or the plan's end cuts short asks for less, in proportion."""
-    table, clock, workload = row.table, context.clock, []
-    day = calendar(clock, periods).day
-    for first in range(0, day[-1] + 1, _WEEK) if row.cells.keys() & {*RULE_COLUMNS[1:5]} else ():
-        last, inside = min(first + _WEEK - 1, day[-1]), range(bisect_left(day, first), bisect_left(day, first + _WEEK))
-        free = sum(not any(period in own for own in off) for period in inside) if off else len(inside)
-        share = (last + 1 - first) / _WEEK * free / len(inside)
-        workload.append(load := {"days": [first, last], **_limits_in(row, context, share)})
-        if share < 1 and (load["min"] or load["target"]):
-            asked = " and ".join(
-                f"a {word} of {clock.duration(load[key])}"
-                for key, word in (("min", "minimum"), ("target", "target"))
-                if load[key]
-            )
-            cause = "time off" if free < len(inside) else "the end of the plan"
-            row.warn(
-                "min_hours" if load["min"] else "target_hours",
-                f"{cause} cuts the week of {clock.day_name(first)} short, which leaves {asked}",
-            )
-    whole, before = partial(context.whole, table=table), None
-    if (end := row.optional("last_shift_end", partial(_stamp, context))) is not None:
-        before = {"end": end, "days": row.optional("days_in_a_row", whole) or 0}
+def _weekly_loads(
+    row: Row, stated: list[dict[str, Any]], leave: Collection[int], days: int, context: Context
+) -> Iterator[dict[str, Any]]:
+    """Weeks count from the first date, and hold on the days that no row of `workloads` has.
+
+    A week that is cut short asks for less in proportion. Each day of leave then stands for a usual working day.
+    """
+    taken = {day for load in stated for day in range(load["days"][0], min(load["days"][1] + 1, days))}
+    usual_days = min(_limits_in(row, context)["max_shifts"] or _USUAL_DAYS, _WEEK)
+    for monday in range(0, days, _WEEK):
+        week = range(monday, min(monday + _WEEK, days))
+        parts = [list(own) for is_taken, own in groupby(week, taken.__contains__) if not is_taken]
+        for part in parts:
+            on_leave = sum(day in leave for day in part)
+            share = max(0.0, len(part) / _WEEK - on_leave / usual_days)
+            load = {"days": [part[0], part[-1]], **_limits_in(row, context, share)}
+            for cap in (cap for cap in ("max", "max_shifts") if load[cap] and len(parts) > 1):
+                load[cap] = load[cap] * len(part) // sum(map(len, parts))  # together they keep the week's cap
+            if share < 1 and (asked := [key for key in ("min", "target") if _limits_in(row, context)[key]]):
+                left = " and ".join(
+                    f"a {key.replace('min', 'minimum')} of {context.clock.duration(load[key])}" for key in asked
+                )
+                cause = (
+                    "leave" if on_leave else "a row of `workloads`" if len(part) < len(week) else "the end of the plan"
+                )
+                row.warn(
+                    f"{asked[0]}_hours",
+                    f"{cause} cuts the week of {context.clock.day_name(monday)} short, which leaves {left}",
+                )
+            yield load
+
+
+def _history(row: Row, shortest_shift: int, context: Context) -> dict[str, Any] | None:
+    """Either half will do. Without `days_in_a_row`, a last shift that began on the eve of the plan makes it one."""
+    end = _limit(row, "last_shift_end", partial(_stamp, context))
+    days = _limit(row, "days_in_a_row", partial(context.whole, table=row.table))
+    if end is None:
+        return {"days": days} if days else None
+    return {"end": end, "days": int(context.clock.day_number(end - shortest_shift) >= -1) if days is None else days}
+
+
+def read_contract(
+    row: Row,
+    types: Names,
+    shortest_shift: int,
+    stated: list[dict[str, Any]],
+    leave: Collection[int],
+    days: int,
+    context: Context,
+) -> dict[str, Any]:
+    """`stated` are the person's rows of `workloads`, `leave` their days of it, and `days` those of the plan."""
+    whole, has_limits = partial(context.whole, table=row.table), row.cells.keys() & {*RULE_COLUMNS[1:5]}
+    weekly = _weekly_loads(row, stated, leave, days, context) if has_limits else ()
     rest, days_off = (
-        row.optional("min_rest_hours", partial(context.hours, table=table)),
-        row.optional("min_days_off", whole),
+        _limit(row, "min_rest_hours", partial(context.hours, table=row.table)),
+        _limit(row, "min_days_off", whole),
     )
     return {
         "shift_types": row.optional("shift_types", types.many),
         "min_rest": 1 if rest is None else ceil(rest),
-        "max_consecutive_days": row.optional("max_consecutive_days", whole),
+        "max_consecutive_days": _limit(row, "max_consecutive_days", whole),
         "min_days_off": 1 if days_off is None else days_off,
-        "workload": workload,
-        "before": before,
+        "workload": sorted([*stated, *weekly], key=lambda load: load["days"]) if weekly else stated,
+        "before": _history(row, shortest_shift, context),
     }
 
 
@@ -197,40 +227,3 @@ def one_shift_a_day(shifts: list[Given], context: Context) -> list[Given]:
         else:
             merged.append(shift)
     return merged
-
-
-def adapted(instance: Instance, rows: dict[str, Row]) -> Instance:
-    """A minimum that is out of reach in a whole week, with shifts to choose from, is left for `solve` to refuse."""
-    tours, people, days = Tours(instance), [], calendar_of(instance).days
-    for employee in instance.employees:
-        contract = employee.contract
-        is_bound = contract and (employee.shifts or not types_of(instance, contract))
-        if contract and (is_bound or days % _WEEK or any(off.cost is None for off in employee.time_off)):
-            reach = Reach(tours, employee, np.zeros(instance.periods, bool))
-            found = None if reach.allows(contract) else loosened(reach, contract, days)
-            if found and (is_bound or all(_is_cut_short(instance, employee, change) for change in found[1])):
-                employee = employee.model_copy(update={"contract": _with_targets_in_reach(*found)})
-                for change in found[1]:
-                    words = change.in_words(clock_of(instance))
-                    rows[employee.name].warn(
-                        _COLUMN_OF.get(change.rule, change.rule), f"{words}, so it is loosened to that"
-                    )
-        people.append(employee)
-    return instance.model_copy(update={"employees": tuple(people)})
-
-
-def _is_cut_short(instance: Instance, employee: Employee, change: Loosening) -> bool:
-    if change.workload is None:
-        return False
-    (first, last), day = change.workload.days, calendar_of(instance).day
-    periods = bisect_left(day, first), bisect_left(day, last + 1)
-    return last - first + 1 < _WEEK or any(off.cost is None and overlap(off, *periods) for off in employee.time_off)
-
-
-def _with_targets_in_reach(contract: Contract, changes: list[Loosening]) -> Contract:
-    most = {change.workload.days: change.possible for change in changes if change.workload and change.rule == "min"}
-    loads = (
-        own.model_copy(update={"target": min(own.target, most[own.days])}) if own.target and own.days in most else own
-        for own in contract.workload
-    )
-    return contract.model_copy(update={"workload": tuple(loads)})

@@ -1,18 +1,21 @@
 """The demand table. A row holds for its stated range, or for the step that all rows keep to."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime, timedelta
 from functools import partial
 from math import gcd
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple, cast
 
-from sspjax.formats.tables.cells import is_among, key_of, time_of, weekdays_of
+from sspjax.formats.tables.cells import is_among, is_time, key_of, text_of, time_of, weekdays_of
 from sspjax.formats.tables.context import Context, Names
+from sspjax.formats.tables.shifts import days_of
 from sspjax.formats.tables.synonyms import BLANK
 from sspjax.formats.tables.table import Row, Table
 
 _HOUR, _DAY = timedelta(hours=1), timedelta(1)
+_MORNING, _NOON = 6 * _HOUR, 12 * _HOUR
 _NIGHT_JUMP = timedelta(hours=16)  # back from one row to the next: from an evening to the small hours
 
 
@@ -27,6 +30,7 @@ class _Entry(NamedTuple):
 def read_demand(table: Table, activities: Names, context: Context) -> dict[tuple[str, str], dict[int, float]]:
     """By activity and field: the people in each period that a row covers."""
     entries = [entry for row in table for entry in _entries(row, activities, context)]
+    entries = _past_noon(entries)
     step = context.demand_step or _step(table, [entry for entry in entries if "end" not in entry.row.cells], context)
     entries = _past_midnight(entries, timedelta(minutes=step * context.minutes))
     twice = Counter(entry[1:] for entry in entries if context.timezone and context.occurs_twice(_moment(entry)))
@@ -55,7 +59,8 @@ def _moment(entry: _Entry) -> datetime:
 
 def _entries(row: Row, activities: Names, context: Context) -> Iterator[_Entry]:
     with row:
-        days, typed = row.read_all(date=context.days, time=time_of)
+        _, typed = row.read_all(date=context.days, time=time_of)
+        days = days_of(row, context)
         if row["activity"] is None and not activities.rows:
             return
         name, field = row["activity"], "demand"
@@ -83,6 +88,37 @@ def _step(table: Table, entries: list[_Entry], context: Context) -> int:
     if seconds > _HOUR.total_seconds():
         context.notes.tell(f"{message}; give rows an `end`, or add the setting `demand_minutes`")
     return step
+
+
+def _past_noon(entries: list[_Entry]) -> list[_Entry]:
+    """Rows that go on from about noon to one o'clock and later are in the afternoon. So is an end such as in 9 to 5."""
+    above: dict[tuple, timedelta] = {}
+    result = []
+    for entry in entries:
+        row, last, end = entry.row, above.get(entry[1:4]), entry.row["end"]
+        if (
+            last
+            and last >= _NOON - 3 * _HOUR
+            and entry.at < last
+            and _is_bare(row["time"])
+            and timedelta() < entry.at + _NOON - last <= _NOON / 2
+        ):
+            entry = entry._replace(row=row.but(time=entry.at + _NOON), at=entry.at + _NOON)
+        if entry.at >= _MORNING and is_time(end) and _is_bare(end):
+            until = time_of(end).since_midnight
+            if until < entry.at < until + _NOON and (entry.at <= _NOON or entry.row is not row):
+                entry = entry._replace(row=entry.row.but(end=until + _NOON))
+        if entry.row is not row:
+            row.warn("time", "hours without am or pm are taken to go on into the afternoon; write 13:00 for 1 pm")
+        above[entry[1:4]] = entry.at
+        result.append(entry)
+    return result
+
+
+def _is_bare(cell: Any) -> bool:
+    """Whether it is a time from 1:00 to 11:59 that nothing marks as one of the morning."""
+    is_marked = isinstance(cell, str) and re.search(r"(?i)[az+-]|^0", text_of(cell))
+    return not is_marked and _HOUR <= time_of(cell).since_midnight < _NOON and time_of(cell).day is None
 
 
 def _past_midnight(entries: list[_Entry], step: timedelta) -> list[_Entry]:

@@ -6,28 +6,28 @@ import os
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache, partial
-from itertools import accumulate, islice
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
-from xml.etree import ElementTree
 
 from sspjax import _limits
 from sspjax._errors import InputError
 from sspjax.formats.sheets import FORMULA
+from sspjax.formats.tables.features import Features, ods_features, xls_features
 from sspjax.formats.text import decoded, read_bytes
 
 _DELIMITERS = ",;\t|"
 HEADER_ROWS = 50  # how far down a header may stand
-_Span = tuple[int, int, int, int]  # first row and column, last row and column, from 0
 
 
 class Grid(NamedTuple):
     rows: list[list[Any]]
     delimiter: str | None = None
     doubts: Sequence[str] = ()
+    struck: Collection[tuple[int, int]] = ()  # the row and column, from 0, of each cell that is struck out
 
 
 class Sheet(NamedTuple):
@@ -91,12 +91,12 @@ def _unless_damaged(what: str) -> Iterator[None]:
 def sheets_of_workbook(content: bytes) -> list[Sheet]:
     with _unless_damaged("is damaged, has a password, or is not a workbook"):
         if not content.startswith(b"PK"):
-            return _sheets_by_calamine(content, {})
+            return _sheets_by_calamine(content, xls_features(content))
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             size = sum(entry.file_size for entry in archive.infolist())
             _limits.require(size, _limits.UNPACKED_BYTES, "the workbook's unpacked size in bytes")
             if "content.xml" in archive.namelist():
-                return _sheets_by_calamine(content, _ods_features(archive.read("content.xml")))
+                return _sheets_by_calamine(content, ods_features(archive.read("content.xml")))
         return _sheets_of_xlsx(content)
 
 
@@ -122,11 +122,23 @@ def _sheets_of_xlsx(content: bytes) -> list[Sheet]:
             )
             numbers = [int(re.findall(rb'\br="(\d+)"', tag + b' r="0"')[0]) for kind, tag in hidden if kind == b"row"]
             spans = [(top - 1, left - 1, bottom - 1, right - 1) for left, top, right, bottom in merged]
-            return _finished(rows, spans, numbers, len(numbers) < len(hidden), sheet.sheet_state != "visible")
+            return _finished(
+                rows,
+                Features(spans, numbers, {}, _xlsx_struck(sheet)),
+                len(numbers) < len(hidden),
+                sheet.sheet_state != "visible",
+            )
 
     return [
         Sheet(f"sheet {sheet.title!r}", sheet.title, partial(grid, sheet.title)) for sheet in opened(True).worksheets
     ]
+
+
+def _xlsx_struck(sheet: Any) -> set[tuple[int, int]]:
+    if not any(font.strike for font in sheet.parent._fonts):  # which spares most workbooks a second pass
+        return set()
+    cells = (cell for row in sheet.iter_rows() for cell in row if cell.value is not None)
+    return {(cell.row - 1, cell.column - 1) for cell in cells if cell.font.strike}
 
 
 def _xlsx_rows(values: Any, formulas: Any) -> list[list[Any]]:
@@ -147,43 +159,27 @@ def _xlsx_rows(values: Any, formulas: Any) -> list[list[Any]]:
     return kept
 
 
-def _sheets_by_calamine(content: bytes, features: dict[str, tuple[list[_Span], list[int]]]) -> list[Sheet]:
+def _sheets_by_calamine(content: bytes, features: dict[str, Features]) -> list[Sheet]:
     from python_calamine import CalamineWorkbook
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
 
     def grid(name: str, _: object) -> Grid:
         with _unless_damaged("the sheet is damaged"):
-            sheet, (spans, hidden) = book.get_sheet_by_name(name), features.get(name, ([], []))
+            sheet, own = book.get_sheet_by_name(name), features.get(name, Features([], [], {}, set()))
             _limits.require((sheet.total_height + 1) * (sheet.total_width + 1), _limits.TABLE_CELLS, "cells")
-            spans = spans + [(*first, *last) for first, last in sheet.merged_cell_ranges or ()]
-            return _finished(sheet.to_python(skip_empty_area=False), spans, hidden, False, False)
+            spans = own.merged + [(*first, *last) for first, last in sheet.merged_cell_ranges or ()]
+            return _finished(sheet.to_python(skip_empty_area=False), own._replace(merged=spans), False, False)
 
     return [Sheet(f"sheet {name!r}", name, partial(grid, name)) for name in book.sheet_names]
 
 
-def _ods_features(xml: bytes) -> dict[str, tuple[list[_Span], list[int]]]:
-    """Each sheet's merged cells and hidden rows, which calamine does not give."""
-    table, features = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}", {}
-
-    def count(element: Any, what: str) -> int:
-        return int(element.get(f"{table}number-{what}", 1))
-
-    for sheet in ElementTree.fromstring(xml).iter(f"{table}table") if re.search(b"-spanned|visibility", xml) else ():
-        spans, hidden, top = [], [], 0
-        for row in sheet.iter(f"{table}table-row"):
-            hidden += [top + 1] * (row.get(f"{table}visibility", "visible") != "visible")
-            for cell, left in zip(row, accumulate((count(cell, "columns-repeated") for cell in row), initial=0)):
-                if (size := (count(cell, "rows-spanned"), count(cell, "columns-spanned"))) != (1, 1):
-                    spans.append((top, left, top + size[0] - 1, left + size[1] - 1))
-            top += count(row, "rows-repeated")
-        features[sheet.get(f"{table}name", "")] = spans, hidden
-    return features
-
-
-def _finished(
-    rows: list[list[Any]], merged: list[_Span], hidden_rows: list[int], hides_columns: bool, is_hidden: bool
-) -> Grid:
+def _finished(rows: list[list[Any]], features: Features, hides_columns: bool, is_hidden: bool) -> Grid:
+    merged, hidden_rows, errors, struck = features
+    for (top, left), text in errors.items():
+        rows += [[] for _ in range(top + 1 - len(rows))]
+        rows[top] += [None] * (left + 1 - len(rows[top]))
+        rows[top][left] = text
     width = max(map(len, rows), default=0)
     for top, left, bottom, right in (span for span in merged if span[0] < len(rows) and span[1] < len(rows[span[0]])):
         value, right = rows[top][left], min(right + 1, width)
@@ -195,4 +191,4 @@ def _finished(
     hidden = [str(number) for number in hidden_rows if 0 < number <= len(rows) and any(rows[number - 1])]
     doubts = [f"the hidden row {', '.join(hidden[:10])} is read too; delete it to leave it out"] * bool(hidden)
     doubts += ["its hidden columns are read too"] * hides_columns + ["is hidden, but is read"] * is_hidden
-    return Grid(rows, None, doubts)
+    return Grid(rows, None, doubts, struck)

@@ -5,24 +5,29 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from datetime import datetime, timedelta
-from itertools import pairwise, takewhile
+from itertools import pairwise, product, takewhile
 from typing import Any
 
 from sspjax._errors import InputError, suggestion
 from sspjax.formats.tables.cells import (
     is_among,
+    is_date_alone,
     is_day,
+    is_error,
     is_time,
     key_of,
     range_of,
     stamp_of,
     text_of,
     time_of,
+    weekdays_of,
     word_of,
 )
 from sspjax.formats.tables.context import timezone_of
-from sspjax.formats.tables.headers import Headed, tell_of_missing, tell_of_spare
-from sspjax.formats.tables.synonyms import BLANK, DAY_OFF, NO, TABLES, TOTALS, YES, Spec
+from sspjax.formats.tables.day_cells import absences_in_cell, shift_codes, shifts_in_cell
+from sspjax.formats.tables.headers import BY_PERSON_AND_DAY, Headed, day_and_end, tell_of_missing, tell_of_spare
+from sspjax.formats.tables.languages import Language
+from sspjax.formats.tables.synonyms import BLANK, NO, TABLES, TOTALS, YES, Spec
 from sspjax.formats.tables.table import Row, Table
 from sspjax.model.clock import Clock
 
@@ -32,6 +37,7 @@ _ONCE_PER_BLOCK = {
     "shifts": ("employee", "date"),
     "pins": ("employee", "date"),
     "time_off": ("employee",),
+    "availability": ("employee",),
 }
 
 
@@ -39,13 +45,16 @@ def names_in(table: Table, column: str) -> list[str]:
     return [text_of(cell) for cell in table.cells(column)]
 
 
-def tidy(sheet: Headed, earlier: dict[str, Table], is_lenient: bool) -> Table:
+def tidy(sheet: Headed, earlier: dict[str, Table], is_lenient: bool, language: Language) -> Table:
     """`earlier` are the tables that come before this one."""
     spec = TABLES[sheet.name]
+    _put_into_english(sheet, earlier, language)
     across = _claim_across(sheet, earlier)
     titles = {column: sheet.title(index) for column, index in sheet.columns.items() if not column.startswith(_ACROSS)}
     old = {*spec.required, *(own for own in titles if key_of(titles[own]) == key_of(own) and _is_old(spec, own))}
-    lenient = {*titles, *spec.required, *spec.optional} if is_lenient else titles.keys() - old
+    lenient = (
+        {*titles, *spec.required, *spec.optional} if is_lenient else set() if sheet.is_strict else titles.keys() - old
+    )
     table = Table(sheet.label, sheet.notes, titles, [], sheet.delimiter, lenient)
     places = list(sheet.columns.items())
     for number, cells in sheet.body:
@@ -54,6 +63,7 @@ def tidy(sheet: Headed, earlier: dict[str, Table], is_lenient: bool) -> Table:
             for column, index in places
             if cells[index] is not None and (not isinstance(cells[index], str) or text_of(cells[index]))
         }
+        _tell_of_odd_cells(sheet, Row(table, number, own))
         if _is_total(sheet, own, earlier, is_last=number == sheet.body[-1][0]):
             sheet.notes.ignored.append(f"{sheet.label}, row {number}: totals")
         elif own:
@@ -67,6 +77,37 @@ def tidy(sheet: Headed, earlier: dict[str, Table], is_lenient: bool) -> Table:
     else:
         tell_of_spare(sheet)
     return table
+
+
+def _put_into_english(sheet: Headed, earlier: dict[str, Table], language: Language) -> None:
+    """The days in its headers, and in its columns of dates."""
+    places = [sheet.columns[own] for own in ("date", "end_date", "weekdays") if own in sheet.columns]
+    english = language.english_for(
+        row[place] for _, row in sheet.body for place in places if not is_among(row[place], TOTALS)
+    )
+    for (_, row), place in product(sheet.body if english else (), places):
+        row[place] = english.get(row[place], row[place])
+    if sheet.name in ("demand", *BY_PERSON_AND_DAY) and "date" not in sheet.columns:
+        names = {key_of(name) for name in names_in(earlier["activities"], "activity")}
+        parts = {index: day_and_end(sheet.header[index]) or (sheet.header[index], "") for index in sheet.spare}
+        english = language.english_for((day for day, _ in parts.values() if key_of(day) not in names), are_headers=True)
+        for index, (day, end) in parts.items():
+            sheet.header[index] = f"{english[day]} {end}".strip() if day in english else sheet.header[index]
+
+
+def _tell_of_odd_cells(sheet: Headed, row: Row) -> None:
+    """Of error values, and of cells that are struck out. Either is then taken out of a grid."""
+    for column, cell in list(row.cells.items()):
+        place = sheet.columns[column]
+        titled = row.but(sheet.title(place))
+        if is_error(cell):
+            titled.fault(column, f"holds the error value {text_of(cell)}; mend its formula, or type the value")
+            del row.cells[column]
+        elif (row.number, place) in sheet.struck and column.startswith(_ACROSS):
+            titled.warn(column, "is struck out, and so left out")
+            del row.cells[column]
+        elif (row.number, place) in sheet.struck:
+            titled.warn(column, "is struck out, but read; to cancel the row, strike out all of it")
 
 
 def _is_old(spec: Spec, column: str) -> bool:
@@ -111,8 +152,11 @@ def _claim_across(sheet: Headed, earlier: dict[str, Table]) -> tuple[str, list[i
             ("date", is_day),
             ("time", is_time),
         ]
-    elif sheet.name == "shifts" and not {"start", "times"} & has:
-        kinds = [("date", is_day), ("employee", among("staff", "employee"))]
+    elif sheet.name in BY_PERSON_AND_DAY and not {"start", "times"} & has:
+        kinds = [
+            ("date", lambda cell: is_day((day_and_end(cell) or [cell])[0])),
+            ("employee", among("staff", "employee")),
+        ]
     elif sheet.name == "staff":
         is_activity = among("activities", "activity")
         kinds = [("skills", lambda cell: is_activity(cell) or bool(re.fullmatch(r"skills?\d+", word_of(cell))))]
@@ -124,7 +168,7 @@ def _claim_across(sheet: Headed, earlier: dict[str, Table]) -> tuple[str, list[i
             )
         if places and (kind == "skills" or kind not in has):
             sheet.columns |= {f"{_ACROSS}{index}": index for index in places}
-            if sheet.name == "shifts" and 0 in sheet.spare and not {"employee", "first_name", "date"} & has:
+            if sheet.name in BY_PERSON_AND_DAY and 0 in sheet.spare and not {"employee", "first_name", "date"} & has:
                 sheet.columns["employee" if kind == "date" else "date"] = 0
             if kind != "activity":
                 sheet.notes.guesses.append(
@@ -146,11 +190,11 @@ def _unfold(sheet: Headed, table: Table, across: tuple[str, list[int]], earlier:
         table.titles |= dict.fromkeys(("start", "end"), table.titles["times"])
         given |= {"start", "end"}
         rows[:] = [row.but(start=row["times"]) for row in rows]
+    if sheet.name in ("time_off", "availability") and not kind:
+        given |= _split_from_and_to(table)
     given |= _split_stamps(table, start)
     for column in _ONCE_PER_BLOCK.get(sheet.name, ()) if len(rows) > 1 else ():
-        for above, row in pairwise(rows):
-            if column not in row.cells and column in above.cells:
-                row.cells[column] = above.cells[column]
+        _fill_down(rows, column)
     if kind == "skills":
         _gather_skills(sheet, table, places, earlier["activities"])
     elif kind:
@@ -158,11 +202,47 @@ def _unfold(sheet: Headed, table: Table, across: tuple[str, list[int]], earlier:
         given |= {"start", "end", "demand"}
     if sheet.name == "demand":
         _check_activities(sheet, table, given, places, earlier["activities"])
-    if sheet.name == "shifts" and (kind or "times" in table.titles):
-        rows[:] = [own for row in rows for own in _shifts_in_cell(row)]
+    if sheet.name == "shifts":
+        codes, is_range = shift_codes(earlier), bool(kind or "times" in table.titles)
+        rows[:] = [own for row in rows for own in shifts_in_cell(row, codes, is_range)]
+    elif sheet.name in BY_PERSON_AND_DAY and (kind or "times" in table.titles):
+        rows[:] = [own for row in rows for own in absences_in_cell(row, sheet.name == "availability")]
     if _split_ranges(table, start, earlier.get("settings")):
         given.add("end")
     return given
+
+
+def _fill_down(rows: list[Row], column: str) -> None:
+    """A blank cell takes the value above it, but only in a column that names each block of rows once."""
+    written = [key_of(row[column]) for row in rows if column in row.cells]
+    in_blocks = all(
+        above[column] is None or key_of(above[column]) != key_of(row[column]) for above, row in pairwise(rows)
+    )
+    if not in_blocks or (column == "employee" and len(set(written)) < len(written)):
+        return
+    is_rare = 2 * (len(rows) - len(written)) < len(written)
+    for above, row in pairwise(rows):
+        if column not in row.cells and column in above.cells:
+            row.cells[column] = above.cells[column]
+            if column == "employee" and is_rare:
+                row.warn(column, f"is empty, so it is taken to be {text_of(above[column])!r}, as above; write the name")
+
+
+def _split_from_and_to(table: Table) -> set[str]:
+    """Dates under "From" and "To". The last one counts in full."""
+    found = set()
+    for row, (time, day) in product(table, (("start", "date"), ("end", "end_date"))):
+        if day == "end_date" and day in row.cells:
+            continue
+        if is_date_alone(row[time]) and (day not in row.cells or weekdays_of(row[day])):
+            row.cells |= {"weekdays": row[day]} if day in row.cells else {}
+            row.cells[day] = row.cells.pop(time)
+            table.titles.setdefault(day, table.titles[time])
+            found.add(day)
+    for row, (time, day) in product(table if found else (), (("start", "date"), ("end", "end_date"))):
+        if day not in row.cells:  # among such dates, one may have a time too
+            row.cells |= dict(zip((day, time), stamp_of(row[time]) or ()))
+    return found
 
 
 def _split_stamps(table: Table, start: str) -> set[str]:
@@ -176,6 +256,7 @@ def _split_stamps(table: Table, start: str) -> set[str]:
     if not any(stamp_of(row[source]) for row in table):
         return set()
     for row in table:
+        row.cells["is_one_stretch"] = True
         for cell, columns in ((row[source], ("date", start)), (row["end"], ("end_date", "end"))):
             row.cells |= dict(zip(columns, stamp_of(cell) or ()))
     table.titles |= dict.fromkeys(("date", start), table.titles[source])
@@ -183,16 +264,26 @@ def _split_stamps(table: Table, start: str) -> set[str]:
 
 
 def _melted(sheet: Headed, rows: list[Row], kind: str, places: list[int]) -> Iterator[Row]:
+    """One row for each cell; or for each pair of them, where a day has a column for its start and one for its end."""
     value = "demand" if sheet.name == "demand" else "start"
-    titles = {index: sheet.title(index) for index in places}
+    days: list[tuple[Any, str, dict[str, int]]] = []  # the header's value, its title, and the place of each column
+    for index in places:
+        header, column = (kind == "date" and value == "start" and day_and_end(sheet.header[index])) or (
+            sheet.header[index],
+            value,
+        )
+        unpaired = (columns for own, _, columns in days if own == header and column not in columns)
+        if (columns := next(unpaired, None)) is None:
+            days.append((header, sheet.title(index), columns := {}))
+        columns[column] = index
     for row in rows:
         shared = {column: cell for column, cell in row.cells.items() if not column.startswith(_ACROSS)}
-        for index in places:
-            cells = {**shared, kind: sheet.header[index]}
-            if (cell := row.cells.get(f"{_ACROSS}{index}")) is not None:
-                cells[value] = cell
-            if cell is not None or value == "demand":
-                yield Row(row.table, row.number, cells, titles[index])
+        for header, title, columns in days:
+            cells = {
+                column: cell for column, index in columns.items() if (cell := row[f"{_ACROSS}{index}"]) is not None
+            }
+            if cells or value == "demand" or sheet.name == "availability":
+                yield Row(row.table, row.number, {**shared, kind: header, **cells, "is_in_grid": True}, title)
 
 
 def _check_activities(sheet: Headed, table: Table, given: set[str], places: list[int], activities: Table) -> None:
@@ -213,7 +304,7 @@ def _check_activities(sheet: Headed, table: Table, given: set[str], places: list
 def _gather_skills(sheet: Headed, table: Table, places: list[int], activities: Table) -> None:
     """From a matrix of marks, or from further cells of a list. `more_skills` is a list of cells."""
     keys = {key_of(name) for name in names_in(activities, "activity")}
-    table.lenient = {*table.lenient, "more_skills"}
+    table.lenient = () if sheet.is_strict else {*table.lenient, "more_skills"}
     for row in table:
         more, is_matrix = [], False
         for index in places:
@@ -225,20 +316,13 @@ def _gather_skills(sheet: Headed, table: Table, places: list[int], activities: T
             if cell is not None and not is_among(cell, f"{NO},{BLANK}"):
                 more.append(sheet.header[index])
                 if not is_among(cell, YES):
-                    row.warn(sheet.title(index), f"{text_of(cell)!r:.40} is taken as yes; write x, or leave it blank")
+                    (row.fault if sheet.is_strict else row.warn)(
+                        sheet.title(index),
+                        f"{text_of(cell)!r:.40} {'is no tick' if sheet.is_strict else 'is taken as yes'}; "
+                        "write x, or leave it blank",
+                    )
         if more or (is_matrix and "skills" not in table.titles):
             row.cells["more_skills"] = more
-
-
-def _shifts_in_cell(row: Row) -> Iterator[Row]:
-    """None on a day off; and one for each range, as in `9-13, 14-18`."""
-    if (cell := row["start"]) is None or is_among(cell, f"{DAY_OFF},{BLANK}"):
-        return
-    parts = re.split(r"[;,/&+\n]", cell) if isinstance(cell, str) else [cell]
-    if not all(map(range_of, parts)):
-        row.fault("start", f"expected times such as 9:00-17:00, or OFF, got {text_of(cell)!r:.40}")
-        return
-    yield from (row.but(start=part) for part in parts)
 
 
 def _split_ranges(table: Table, start: str, settings: Table | None) -> bool:

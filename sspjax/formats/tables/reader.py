@@ -6,14 +6,17 @@ from functools import partial
 from itertools import chain
 from typing import Any
 
+import numpy as np
+
 from sspjax import _limits
 from sspjax._errors import refuse
+from sspjax._exact import exact
 from sspjax.formats.notes import Notes
+from sspjax.formats.tables.absences import absences_in_grid, days_of_leave, read_absences, words_in_grid
 from sspjax.formats.tables.cells import is_among, key_of
 from sspjax.formats.tables.context import Context, Names
 from sspjax.formats.tables.contracts import (
     RULE_COLUMNS,
-    adapted,
     one_shift_a_day,
     read_contract,
     read_shift_types,
@@ -22,11 +25,11 @@ from sspjax.formats.tables.contracts import (
 from sspjax.formats.tables.demand import read_demand
 from sspjax.formats.tables.finder import find_tables
 from sspjax.formats.tables.grids import Sheet
-from sspjax.formats.tables.shifts import Given, cut_by, pins_within, read_pins, read_shifts, read_time_off
+from sspjax.formats.tables.shifts import Given, cut_by, pins_within, read_pins, read_shifts
 from sspjax.formats.tables.synonyms import BLANK
 from sspjax.formats.tables.table import Row, Table
 from sspjax.formats.tables.tasks import read_tasks
-from sspjax.model.exact import exact
+from sspjax.model.clock import calendar
 from sspjax.model.instance import Instance
 
 
@@ -40,14 +43,8 @@ def instance_of_tables(sheets: list[Sheet], notes: Notes, validate: Callable[[di
     )
     records = [_activity(name, row, context) for name, row in activities.rows.items()]
     demand, shifts = read_demand(tables["demand"], activities, context), read_shifts(tables["shifts"], staff, context)
-    ends = [
-        0,
-        *(max(own, default=0) for own in demand.values()),
-        *(shift.reach - 1 for own in shifts.values() for shift in own),
-    ]
-    if context.is_whole_weeks:
-        ends.append(context.period("12:00" if 720 % context.minutes == 0 else "00:00", context.last_day))
-    periods = context.end_of_day(max(ends))
+    shift_types = read_shift_types(types, tables["shift_types"], context)
+    periods, days = _extent(demand, shifts, shift_types, context)
     _limits.require(periods * len(records), _limits.DEMAND_CELLS, "periods × activities")
     for record in records:
         least, most = demand[record["name"], "demand"], demand[record["name"], "max_demand"]
@@ -55,12 +52,13 @@ def instance_of_tables(sheets: list[Sheet], notes: Notes, validate: Callable[[di
         if most:
             record["max_demand"] = [max(need, most.get(period, 0)) for period, need in enumerate(record["demand"])]
     _doubt_idle_shifts(shifts, {period for own in demand.values() for period, people in own.items() if people}, context)
-    shift_types = read_shift_types(types, tables["shift_types"], context)
-    employees = _employees(tables, shifts, staff, activities, types, periods, context)
+    shortest_shift = min((np.min(kind["length"]) for kind in shift_types), default=1)
+    employees = _employees(tables, shifts, staff, activities, types, shortest_shift, (periods, days), context)
     tasks = read_tasks(tables["tasks"], staff, {own["name"]: own["skills"] for own in employees}, activities, context)
     context.tell_of_grid()
     refuse(notes.problems)
     data = {"periods": periods, "period_minutes": context.minutes, "start": context.start, "timezone": context.timezone}
+    data |= {"workplace": context.workplace}
     data |= {"transition_cost": context.transition_cost, "activities": records, "employees": employees}
     instance = validate(
         data | {"tasks": tasks, "shift_types": shift_types} | ({"name": context.name} if context.name else {})
@@ -70,7 +68,33 @@ def instance_of_tables(sheets: list[Sheet], notes: Notes, validate: Callable[[di
             f"{tables['shift_types'].label} is not used, since nobody has a contract; fill in `max_hours` or "
             "`shift_types` for someone"
         )
-    return adapted(instance, staff.rows) if any(employee.contract for employee in instance.employees) else instance
+    notes.warn_of_person = lambda name, column, cause: staff.rows[name].warn(column, cause)
+    return instance
+
+
+def _extent(
+    demand: dict[Any, dict[int, float]], shifts: dict[str, list[Given]], types: list[dict[str, Any]], context: Context
+) -> tuple[int, int]:
+    """The periods, and the days on which shifts may start. A last night adds periods, but no day of work.
+
+    The types are held to those days.
+    """
+    given = list(chain(*shifts.values()))
+    ends = [0, *(max(own, default=0) for own in demand.values()), *(shift.reach - 1 for shift in given)]
+    if context.is_whole_weeks:
+        ends.append(context.period("12:00" if 720 % context.minutes == 0 else "00:00", context.last_day))
+    periods = context.end_of_day(max(ends))
+    days = (
+        max([(context.last_day - context.first_day).days, *(context.clock.day_number(own.start) for own in given)]) + 1
+    )
+    day_length, is_needed_last = 24 * 60 // context.minutes, any(own.get(periods - 1) for own in demand.values())
+    if context.is_whole_weeks and is_needed_last and context.clock.day_number(periods - 1) < days:
+        overnight = [kind for kind in types if np.min(kind["start"]) + np.min(kind["length"]) > day_length]
+        periods = context.end_of_day(periods) if overnight else periods
+    if context.clock.day_number(periods - 1) >= days:
+        for kind in types:
+            kind["days"] = [day for day in (range(days) if kind["days"] is None else kind["days"]) if day < days]
+    return periods, min(days, context.clock.day_number(periods - 1) + 1)
 
 
 def _activity(name: str, row: Row, context: Context) -> dict[str, Any]:
@@ -138,35 +162,34 @@ def _employees(
     staff: Names,
     activities: Names,
     types: Names,
-    periods: int,
+    shortest_shift: int,
+    extent: tuple[int, int],
     context: Context,
 ) -> list[dict[str, Any]]:
     costs = _preferences(tables["preferences"], staff, activities, context)
-    time_off, pins = (
-        read_time_off(tables["time_off"], staff, context),
-        read_pins(tables["pins"], staff, activities, context),
-    )
+    (periods, days), pins = extent, read_pins(tables["pins"], staff, activities, context)
+    absences, words = read_absences(tables, staff, periods, context), words_in_grid(tables["shifts"], staff)
     workloads, employees = read_workloads(tables["workloads"], staff, context), []
     for name, row in staff.rows.items():
-        own = shifts[name]
-        off = [
-            range(span["start"], span["start"] + span["length"]) for _, span in time_off[name] if span["cost"] is None
-        ]
-        for span in off:
-            own = [part for shift in own for part in cut_by(shift, span, context)]
-        contract = None
-        if workloads[name] or any(
+        own, contract = shifts[name], None
+        has_contract = bool(workloads[name]) or any(
             column in row.cells and not (column != "shift_types" and is_among(row[column], BLANK))
             for column in RULE_COLUMNS
-        ):
-            contract = read_contract(row, types, off, periods, context)
-            contract["workload"] = workloads[name] or contract["workload"]
+        )
+        away = [*absences[name], *absences_in_grid(words[name], own, has_contract and bool(types.rows), context)]
+        off = [absence.periods for absence in away if absence.cost is None]
+        for span in off:
+            own = [part for shift in own for part in cut_by(shift, span, context)]
+        if has_contract:
+            leave = days_of_leave(away, own, calendar(context.clock, periods).day)
+            stated = [load for load in workloads[name] if load["days"][0] <= context.clock.day_number(periods - 1)]
+            contract = read_contract(row, types, shortest_shift, stated, leave, days, context)
             own = one_shift_a_day(own, context)
             # Time off in the middle of a shift is now its break, and so no longer a bar to it.
-            time_off[name] = [
-                (at, span)
-                for at, span in time_off[name]
-                if span["cost"] is not None or not any(shift.start < span["start"] < shift.end for shift in own)
+            away = [
+                absence
+                for absence in away
+                if absence.cost is not None or not any(shift.start < absence.periods.start < shift.end for shift in own)
             ]
         employees.append(
             {
@@ -176,7 +199,7 @@ def _employees(
                 "shifts": [shift.record() for shift in own],
                 "pins": pins_within(pins[name], own, off, bool(contract and types.rows)),
                 "contract": contract,
-                "time_off": [span for _, span in time_off[name]],
+                "time_off": [absence.record() for absence in away],
             }
         )
     return employees

@@ -1,20 +1,22 @@
-"""The tables of shifts, time off and pins."""
+"""The tables of shifts and pins."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from datetime import date, datetime, timedelta
+from datetime import date, timedelta
 from functools import partial
 from itertools import groupby, pairwise
 from typing import Any
 
-from sspjax.formats.tables.cells import is_among, range_of, text_of, time_of
+from sspjax.formats.tables.cells import is_among, is_time, key_of, range_of, text_of, time_of, weekdays_of
 from sspjax.formats.tables.context import Context, Names
-from sspjax.formats.tables.synonyms import BLANK, BREAK_PARTS
+from sspjax.formats.tables.synonyms import APPROVED, BLANK, BREAK_PARTS, PENDING, REJECTED, YES
 from sspjax.formats.tables.table import Row, Table, break_prefixes
 from sspjax.model.derived import offset_range, reach
 from sspjax.model.shifts_worked import shift_around
 
+_DAY_MINUTES = 24 * 60
 _LONG_SHIFT_HOURS = 16
 _BREAK_LEEWAY_MINUTES = 60  # to either side of the middle, for a break that is given by its length alone
 
@@ -48,23 +50,73 @@ class Given:
         }
 
 
+def days_of(row: Row, context: Context, last: date | None = None) -> list[date]:
+    """Those of its `date`, on to `last`; and of several, only those that its `weekdays` allow."""
+    days = row.read("date", context.days)
+    if last and not weekdays_of(row["date"]):
+        days = row.read("end_date", lambda _: context.between(days[0], last))
+    elif last:
+        days = [day for day in days if day <= last]
+    if (weekdays := weekdays_of(row["weekdays"])) is None:
+        if len(days) > 1 and row["weekdays"] is not None and not text_of(row["weekdays"]).replace(".", "").isdecimal():
+            raise row.fault("weekdays", f"expected weekdays such as Mon-Fri, got {text_of(row['weekdays'])!r:.40}")
+        return days
+    if len(days) > 1 and (len(weekdays) > 1 or key_of(row.table.titles.get("weekdays")) not in ("day", "weekday")):
+        return [day for day in days if day.weekday() in weekdays]
+    if days and days[0].weekday() not in weekdays:
+        row.warn("weekdays", f"{days[0]} is a {days[0]:%A}, and that date is taken")
+    return days
+
+
+def is_cancelled(row: Row) -> bool:
+    """By its `status`. One that is not decided yet counts, which is the safer side."""
+    if row["status"] is None or is_among(row["status"], f"{APPROVED},{YES}"):
+        return False
+    if is_among(row["status"], f"{REJECTED}, no, n, false"):
+        row.table.notes.ignored.append(f"{row.table.label}, row {row.number}: {text_of(row['status'])}")
+        return True
+    if is_among(row["status"], PENDING):
+        row.warn("status", f"{text_of(row['status'])!r} counts as approved; write `rejected` to leave the row out")
+    elif "status" in row.table.lenient:
+        row.warn("status", f"{text_of(row['status'])!r:.40} is not known, so the row counts")
+    else:
+        raise row.fault(
+            "status", f"expected approved, pending, rejected or cancelled, got {text_of(row['status'])!r:.40}"
+        )
+    return False
+
+
 def stretches(row: Row, context: Context) -> list[tuple[date, int, int]]:
-    """For each of the row's days: its start and end. An end at or before the start is on the next day."""
-    found = []
-    for day in row.read_all(date=context.days, start=time_of, end=time_of)[0]:
+    """For each of the row's days: its start and end. An end at or before the start is on the next day.
+
+    An `end_date` is that of the end, if a shift can reach it or the row has timestamps. Otherwise the row repeats.
+    """
+    days, *_ = row.read_all(date=context.days, start=time_of, end=time_of)
+    last = row.optional("end_date", context.day)
+
+    def on(day: date) -> tuple[date, int, int]:
         start = row.read("start", partial(context.period, day=day))
-        end = row.read("end", partial(context.period, day=day, not_before=start + 1))
-        if (last := row.optional("end_date", context.day)) and last > day:
-            end = max(end, row.read("end", partial(context.period, day=last)))
-        found.append((day, start, end))
+        return day, start, row.read("end", partial(context.period, day=day, not_before=start + 1))
+
+    if not days or not last or last <= context.clock.time(on(days[0])[2]).date():
+        return list(map(on, days_of(row, context)))
+    if "is_one_stretch" in row.cells or "task" in row.cells:
+        return [
+            (day, start, max(end, row.read("end", partial(context.period, day=last))))
+            for day, start, end in map(on, days)
+        ]
+    found = list(map(on, days_of(row, context, last)))
+    context.notes.guesses.append(f"{row.table.label}, row {row.number}: the times hold on each day up to {last}")
     return found
 
 
 def read_shifts(table: Table, staff: Names, context: Context) -> dict[str, list[Given]]:
     shifts, prefixes = defaultdict[str, list[Given]](list), break_prefixes(table)
-    for row in table:
+    for row in (row for row in table if "away" not in row.cells):
         name = ""
         with row:
+            if is_cancelled(row):
+                continue
             name = row.read("employee", staff.one)
         with row:
             own = [_shift(row, *stretch, prefixes, context) for stretch in stretches(row, context)]
@@ -100,6 +152,7 @@ def _shift(row: Row, day: date, start: int, end: int, prefixes: list[str], conte
         cells |= dict(zip((f"{prefix}_start", f"{prefix}_end"), range_of(cells.get(prefix)) or ()))
         own = Row(row.table, row.number, cells)
         with own:
+            _settle_clock_time(own, prefix, shift, context)
             timed = {f"{prefix}_start", f"{prefix}_end"} <= cells.keys()
             units = ((prefix, 1), (f"{prefix}_minutes", 1), (f"{prefix}_hours", 60))
             length = (
@@ -118,6 +171,33 @@ def _shift(row: Row, day: date, start: int, end: int, prefixes: list[str], conte
         if not _place_break(shift, length, max(1, _BREAK_LEEWAY_MINUTES // context.minutes)):
             row.fault(column, "the break does not fit strictly inside its shift")
     return shift
+
+
+def _settle_clock_time(row: Row, prefix: str, shift: Given, context: Context) -> None:
+    """A column such as "Break time" may hold a break's length, or the time at which it begins."""
+    cell = row[prefix]
+    if f"{prefix}_start" in row.cells or not is_time(cell) or re.fullmatch(r"[\d.,]+ ?h?", text_of(cell)):
+        return
+    as_length, periods = (
+        context.hours(cell, row.table, 1) if ":" in text_of(cell) and not re.search("[ap]", text_of(cell)) else None,
+        _DAY_MINUTES // context.minutes,
+    )
+    since_start = (
+        time_of(cell).since_midnight / timedelta(minutes=context.minutes) - context.clock.time_of_day(shift.start)
+    ) % periods
+    lengths = {
+        context.hours(row[prefix + part], row.table, unit)
+        for part, unit in (("_minutes", 1), ("_hours", 60))
+        if prefix + part in row.cells and not re.search(r"[^\d.,:]", text_of(row[prefix + part]))
+    }
+    if not 0 < since_start < shift.end - shift.start or as_length in lengths:
+        return
+    if {f"{prefix}_minutes", f"{prefix}_hours", f"{prefix}_end"} & row.cells.keys():
+        row.cells[f"{prefix}_start"] = row.cells.pop(prefix)
+    elif as_length is None or as_length * context.minutes > _BREAK_LEEWAY_MINUTES:
+        raise row.fault(
+            prefix, f"{text_of(cell)} could be the break's length or its time; give `break_start` and `break_minutes`"
+        )
 
 
 def _timed_break(row: Row, prefix: str, shift: Given, length: int, since: Callable[[int], Any]) -> tuple[int, int, int]:
@@ -155,33 +235,6 @@ def _place_break(shift: Given, length: int, leeway: int) -> bool:
         shift.breaks.append((first, last, length))
         shift.placed = True
     return first <= last
-
-
-def read_time_off(table: Table, staff: Names, context: Context) -> dict[str, list[tuple[Row, dict[str, Any]]]]:
-    """Without times it lasts whole days. What lies before the plan is cut off."""
-    found = defaultdict(list)
-    for row in table:
-        with row:
-            name, days = row.read_all(employee=staff.one, date=context.days)
-            cost = row.read("cost", partial(context.number, table=table)) if "cost" in row.cells else None
-            times = row.but(start=row.cells.get("start", "00:00"), end=row.cells.get("end", "24:00"))
-            for day in days:
-                last = row.read("end_date", context.day) if "end_date" in row.cells else day
-                first, end = (times.read(column, time_of).on(on) for column, on in (("start", day), ("end", last)))
-                if last < day:
-                    raise row.fault("end_date", f"{last} is before the first day, {day}")
-                end += timedelta(days=end.replace(tzinfo=None) <= first.replace(tzinfo=None))
-                start, until = (
-                    times.read(column, partial(_period_at, context, at))
-                    for column, at in (("start", first), ("end", end))
-                )
-                if until > 0:
-                    found[name].append((row, {"start": max(start, 0), "length": until - max(start, 0), "cost": cost}))
-    return found
-
-
-def _period_at(context: Context, moment: datetime, _: Any) -> int:
-    return context.period_of(moment + timedelta(minutes=f"{moment:%H%M}" == "2359" and context.minutes > 1))
 
 
 def cut_by(shift: Given, off: range, context: Context) -> list[Given]:

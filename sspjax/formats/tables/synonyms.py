@@ -21,20 +21,25 @@ _WHO = (
 )
 _PERSON = {"first_name": "given name, forename", "last_name": "surname, family name"}
 _WHAT = "activity name, role, queue, queue name, skill, job, position, station, work"
-_DATE = "day, dates, days, start date, shift date, shift start date, from date, work date, weekday, first day"
+_WEEKDAY = "day, days, weekday, day of week"
+_DATE = f"dates, start date, shift date, shift start date, from date, date from, work date, first day, {_WEEKDAY}"
 _START = "start time, shift start, shift start time, from, begin, starts, time in, clock in, in, scheduled start"
 _END = (
     "end time, shift end, shift end time, to, until, finish, finish time, ends, time out, clock out, out, scheduled end"
 )
-_END_DATE = "shift end date, to date, until date, last day, finish date"
-_TIMES = "shift, time, times, shift time, shift times, working hours, window"
+_END_DATE = "shift end date, to date, date to, until date, last day, finish date"
+_TIMES = "shift, time, times, shift time, shift times, working hours, window, shift code, code"
 _STRETCH = {"end_date": _END_DATE, "times": _TIMES}
+_STATUS = {"status": "approval, approved, decision, state, approval status, request status"}
+_ABSENCE = {"start": _START, "end": _END, "weekdays": _WEEKDAY, **_STRETCH, **_STATUS, **_PERSON}
 _HOURS = {
     "min_hours": "minimum hours, min weekly hours, min hours per week",
     "max_hours": "maximum hours, max weekly hours, max hours per week",
     "target_hours": "contract hours, contracted hours",
     "max_shifts": "maximum shifts, max shifts per week, max days",
 }
+
+UNAVAILABLE = "unavailability, unavailable, not available, cannot work, can't work, busy"
 
 TABLES = {
     "settings": Spec("options, parameters", {"setting": "key, option, parameter, name", "value": ""}, {}),
@@ -64,6 +69,7 @@ TABLES = {
             "time": f"timestamp, date time, interval, interval start, start, hour, slot, period, times, {_START}",
         },
         {"end": f"interval end, {_END}", "activity": _WHAT, "max_demand": "max, maximum, at most"}
+        | {"weekdays": _WEEKDAY}
         | {
             "demand": (
                 "required, needed, people, headcount, agents, required agents, staff needed, staff required, "
@@ -84,12 +90,6 @@ TABLES = {
         | {"last_shift_end": "", "days_in_a_row": ""},
         ("skills",),
     ),
-    "shifts": Spec(
-        "roster, rota, schedule",
-        {"employee": _WHO, "date": _DATE, "start": _START, "end": _END},
-        {"latest_start": "", "latest_end": "", **_STRETCH, **_PERSON},
-        ("latest_start", "latest_end"),
-    ),
     "shift_types": Spec(
         "",
         {
@@ -101,10 +101,28 @@ TABLES = {
         {"latest_start": "", "step_minutes": "", "weekdays": "days", "cost": ""},
         None,
     ),
+    "codes": Spec(
+        "key, legend, shift codes, shift key",
+        {"code": "shift, shift code, symbol, key, letter"},
+        {"start": _START, "end": _END, "times": "time, hours, shift times", "meaning": "name, means, description"},
+        None,
+    ),
+    "shifts": Spec(
+        "roster, rota, schedule",
+        {"employee": _WHO, "date": _DATE, "start": _START, "end": _END},
+        {"latest_start": "", "latest_end": "", "weekdays": _WEEKDAY, **_STRETCH, **_STATUS, **_PERSON},
+        ("latest_start", "latest_end"),
+    ),
     "time_off": Spec(
-        "leave, absences, absence, holidays, vacation, unavailability",
+        f"leave, annual leave, absences, absence, holidays, holiday, vacation, sickness, sick leave, {UNAVAILABLE}",
         {"employee": _WHO, "date": _DATE},
-        {"start": _START, "end": _END, "cost": "", **_STRETCH, **_PERSON},
+        {**_ABSENCE, "cost": "", "kind": "type, leave type, absence type, category"},
+        None,
+    ),
+    "availability": Spec(
+        "available, availabilities, can work",
+        {"employee": _WHO, "date": _DATE},
+        {**_ABSENCE, "kind": "type, available, availability"},
         None,
     ),
     "workloads": Spec(
@@ -125,6 +143,8 @@ TABLES = {
         ("after", "employees"),
     ),
 }
+#: Tables that may be spread over several sheets, such as "Leave" and "Unavailability".
+REPEATABLE = ("time_off", "availability")
 NEEDED = ("activities", "demand", "staff")
 
 # A break's column is a name, such as "Meal break" or "break2", and then one of these parts.
@@ -149,7 +169,15 @@ ALL = "all, any, everything, everyone, anyone, *"
 YES = "x, yes, y, true, 1, ✓, ✔, ✅, ●, ok, on, nearest"
 NO = "no, n, false, 0, -, ✗, ✘, off"
 BLANK = "-, --, –, —, n/a, na, none, no"
-DAY_OFF = "off, day off, rest, free, x, o, rdo, holiday, leave, vacation, sick, al, pto, 0"
+DAY_OFF = f"off, day off, rest, rest day, free, x, o, rdo, 0, {UNAVAILABLE}"
+LEAVE = (
+    "holiday, holidays, hol, hols, leave, annual leave, on leave, al, vacation, vac, pto, sick, sickness, sick leave, "
+    "off sick, ill, maternity, maternity leave, paternity, parental leave, bank holiday, absent"
+)
+AVAILABLE = "available, availability, can work, all day, any, any time"
+APPROVED = "approved, accepted, granted, confirmed, booked, agreed, taken, published, scheduled, planned, active"
+PENDING = "pending, requested, submitted, open, waiting, awaiting approval, provisional, tentative, draft, tbc"
+REJECTED = "rejected, declined, denied, refused, not approved, cancelled, canceled, withdrawn, deleted, void"
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 DAY_SETS = {
     "daily, every day, all, all days": range(7),

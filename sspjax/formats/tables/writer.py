@@ -31,6 +31,7 @@ def tables_of(instance: Instance) -> dict[str, Rows]:
         "period_minutes": minutes,
         "transition_cost": instance.transition_cost,
         "timezone": instance.timezone,
+        **({"workplace": instance.workplace} if instance.workplace else {}),
     }
     people = instance.employees
     shifts = [{"employee": e.name, **_shift(clock, shift)} for e in people for shift in e.shifts]
@@ -95,6 +96,7 @@ def tables_of(instance: Instance) -> dict[str, Rows]:
 
 def _unfit(instance: Instance, clock: Clock) -> Iterator[str]:
     yield from (f"the grammar {name!r}" for name in instance.grammars)
+    yield from (f"the rule {rule.label!r}" for rule in instance.rules)
     for activity in instance.activities:
         for field in ("under_cost", "over_cost", "under_squared_cost", "over_squared_cost"):
             if isinstance(row := getattr(activity, field), tuple) and len(set(row)) > 1:
@@ -108,6 +110,10 @@ def _unfit(instance: Instance, clock: Clock) -> Iterator[str]:
             if ";" in name or name != text_of(name) or name == NOBODY or spellings[name.casefold()] > 1:
                 yield f"the name {name!r}: it has a semicolon or stray spaces, or a twin in another letter case"
     for employee in instance.employees:
+        if any(shift.type for shift in employee.shifts):
+            yield f"the type of a given shift of {employee.name!r}"
+        if (before := employee.contract and employee.contract.before) and (before.shifts or before.since is not None):
+            yield f"the shifts that {employee.name!r} worked before the plan"
         if any(len(shift.breaks) > MOST_BREAKS for shift in employee.shifts):
             yield f"a shift of {employee.name!r} with more than {MOST_BREAKS} breaks"
     yield from (
@@ -133,12 +139,11 @@ def _hours(clock: Clock, periods: int | None) -> float | str | None:
 def _rules(clock: Clock, contract: Contract | None) -> dict[str, Any]:
     if contract is None:
         return {}
-    before = contract.before and {
-        "last_shift_end": f"{clock.time(contract.before.end):%Y-%m-%d} {clock.hour(contract.before.end)}",
-        "days_in_a_row": contract.before.days,
-    }
+    before: dict[str, Any] = {"days_in_a_row": contract.before.days} if contract.before else {}
+    if contract.before and (end := contract.before.end) is not None:
+        before = {"last_shift_end": f"{clock.time(end):%Y-%m-%d} {clock.hour(end)}", **before}
     rules = {"shift_types": _listed(contract.shift_types), "min_rest_hours": _hours(clock, contract.min_rest)}
-    return rules | contract.model_dump(include={"max_consecutive_days", "min_days_off"}) | (before or {})
+    return rules | contract.model_dump(include={"max_consecutive_days", "min_days_off"}) | before
 
 
 def _contract_tables(instance: Instance, clock: Clock) -> dict[str, Rows]:

@@ -4,9 +4,9 @@ from typing import Annotated
 
 import numpy as np
 
+from sspjax._typing import Bools, Floats, Ints
 from sspjax.problem.tasks.table import Tasks
 from sspjax.tuning.search import BRANCHING
-from sspjax._typing import Bools, Floats, Ints
 
 Starts = Annotated[Bools, "period mode"]
 

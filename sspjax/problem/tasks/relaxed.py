@@ -6,11 +6,11 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from sspjax._typing import Bools, Ints
 from sspjax.dag.hints import running_sum
 from sspjax.dag.padding import fitted
 from sspjax.problem.block import Block, Padded, RuleMultipliers
 from sspjax.problem.tasks.table import Tasks
-from sspjax._typing import Bools, Ints
 
 
 def _later(table: Annotated[Array, "period mode"], by: Annotated[Array, "mode"]) -> Array:

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from sspjax.dag.exact import arcs_within, best_words
+from sspjax._typing import REST, Ints
 from sspjax.dag.units import runs_of
 from sspjax.model.stop import Stop
+from sspjax.pricing.exact import arcs_within, best_words
 from sspjax.problem.block import Block, Roster
 from sspjax.problem.marginal import marginal_prices
 from sspjax.problem.tasks.table import Tasks
 from sspjax.tuning.search import REPAIR
-from sspjax._typing import REST, Ints
 
 
 def repair(block: Block, tasks: Tasks, roster: Roster, stop: Stop) -> Roster | None:

@@ -4,10 +4,10 @@ from typing import Annotated
 
 import numpy as np
 
+from sspjax._typing import Floats, Ints
 from sspjax.problem.block import Block
 from sspjax.problem.linear import Model, Work
 from sspjax.problem.tasks.table import Tasks
-from sspjax._typing import Floats, Ints
 
 
 class TaskRows:

@@ -7,10 +7,11 @@ from typing import Annotated
 
 import numpy as np
 
-from sspjax.dag.from_instance import UnitSpec
-from sspjax.model.exact import exact
+from sspjax._exact import exact
+from sspjax._typing import REST, Bools, Floats, Ints
 from sspjax.model.instance import Instance
 from sspjax.model.stop import Stop
+from sspjax.pricing.from_instance import UnitSpec
 from sspjax.problem.block import Block, DeviceRule, Padded, Preparation, Roster, RuleMultipliers, RuleSizes, SideRule
 from sspjax.problem.linear import Filler, Model, Work
 from sspjax.problem.tasks.branching import branches
@@ -18,7 +19,6 @@ from sspjax.problem.tasks.repair import repair
 from sspjax.problem.tasks.rows import TaskRows
 from sspjax.problem.tasks.slots import add_task_slots
 from sspjax.problem.tasks.table import Tasks, modes_of, tasks_of
-from sspjax._typing import REST, Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

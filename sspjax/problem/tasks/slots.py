@@ -4,8 +4,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from sspjax.dag.from_instance import Slot, UnitSpec, permitted_cost
 from sspjax.model.instance import Instance
+from sspjax.pricing.from_instance import Slot, UnitSpec, permitted_cost
 from sspjax.problem.tasks.table import Mode, in_order, modes_of
 
 

@@ -7,9 +7,9 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
+from sspjax._typing import Bools, Floats, Ints
 from sspjax.model.derived import length_by_size
 from sspjax.model.instance import Instance
-from sspjax._typing import Bools, Floats, Ints
 
 
 class Mode(NamedTuple):

@@ -1,0 +1,153 @@
+"""The base of the public data classes: immutable, closed to unknown keys, and raising InputError."""
+
+import re
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    Tag,
+    ValidationError,
+    model_validator,
+)
+
+from sspjax import _limits
+from sspjax._errors import InputError, refuse, suggestion
+
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+def _plain(value: Any) -> Any:
+    """Turn NumPy values into Python's, and refuse what pydantic would silently read as a number."""
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, bool | str):
+        raise ValueError(f"expected a number, got {value!r:.40}")
+    return value
+
+
+def _printable(text: str) -> str:
+    if _UNPRINTABLE.search(text):
+        raise ValueError(f"{text!r} holds a control character")
+    return text
+
+
+def _known_version(version: Any) -> Any:
+    if type(version) is int and version > 1:
+        raise ValueError(f"format version {version} is newer than this sspjax reads (1); upgrade sspjax")
+    return version
+
+
+def _one_or_many(value: Any) -> str:
+    return "<many>" if isinstance(value, list | tuple | Mapping) else "<one>"
+
+
+def _ordered(pair: tuple[int, int]) -> tuple[int, int]:
+    if pair[0] > pair[1]:
+        raise ValueError(f"{list(pair)} ends before it begins")
+    return pair
+
+
+Numeric = BeforeValidator(_plain)
+KnownVersion = BeforeValidator(_known_version)
+Count = Annotated[int, Field(ge=0, le=10**9), Numeric]
+Length = Annotated[int, Field(ge=1, le=10**9), Numeric]
+Finite = Annotated[float, Field(allow_inf_nan=False), Numeric]
+Amount = Annotated[float, Field(ge=0, le=_limits.NUMBER, allow_inf_nan=False), Numeric]
+Name = Annotated[str, Field(min_length=1, max_length=_limits.NAME_LENGTH), AfterValidator(_printable)]
+Signed = Annotated[int, Field(ge=-(10**9), le=10**9), Numeric]
+Pair = Annotated[tuple[Count, Count], AfterValidator(_ordered)]
+Either = Discriminator(_one_or_many)
+Amounts = Annotated[tuple[Amount, ...], Field(max_length=_limits.PERIODS), Numeric]
+OneOrMany = Annotated[Annotated[Amount, Tag("<one>")] | Annotated[Amounts, Tag("<many>")], Either, Numeric]
+
+
+if TYPE_CHECKING:
+    from pydantic._internal._model_construction import ModelMetaclass
+else:
+    ModelMetaclass = type(BaseModel)
+
+
+class _RaisesInputError(ModelMetaclass):
+    # A metaclass, because pydantic would call an overridden __init__ for nested records too and lose their place.
+    def __call__(cls, *args: Any, **fields: Any) -> Any:
+        try:
+            return super().__call__(*args, **fields)
+        except ValidationError as error:
+            raise _explained(error, fields) from None
+
+
+class Record(BaseModel, metaclass=_RaisesInputError):
+    """An immutable model that refuses unknown fields, and explains bad input with an `InputError`."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        if isinstance(data, Mapping):
+            fields = cls.model_fields
+            if "version" in fields:
+                _known_version(data.get("version"))
+            unknown = [str(key) for key in data if key not in fields]
+            refuse([f"unknown key {key!r:.60}{suggestion(key, fields)}" for key in unknown])
+        return data
+
+
+R = TypeVar("R", bound=Record)
+
+
+def validated(kind: type[R], data: Any) -> R:
+    """A record from plain data, such as parsed JSON."""
+    try:
+        return kind.model_validate(data)
+    except ValidationError as error:
+        raise _explained(error, data) from None
+
+
+def _explained(error: ValidationError, data: Any) -> InputError:
+    lines = []
+    for problem in error.errors(include_url=False):
+        if problem["type"] == "value_error":
+            cause = str(problem["ctx"]["error"])
+        elif problem["type"] == "too_long":
+            cause = (
+                f"has {problem['ctx']['actual_length']} entries, but may have at most {problem['ctx']['max_length']}"
+            )
+        elif problem["type"] == "missing":
+            cause = "is missing"
+        else:
+            expected = problem["msg"].removeprefix("Input ").replace("valid tuple", "list")
+            cause = f"{expected.partition(' or instance of')[0]}, got {problem['input']!r:.40}"
+        place = _place(problem["loc"], data)
+        lines += [f"{place}: {line}" if place else line for line in cause.splitlines()]
+    try:
+        refuse(lines)
+    except InputError as explained:
+        return explained
+    return InputError(str(error))
+
+
+def _place(path: tuple[int | str, ...], data: Any) -> str:
+    """A path such as `employees[3] (Ann).shifts[0].start`."""
+    place = ""
+    for step in path:
+        if isinstance(step, str) and step.startswith(("<", "[key]")):  # the tag of a union's branch
+            continue
+        place += f"[{step}]" if isinstance(step, int) else f".{step}"
+        try:
+            data = data[step]
+        except (LookupError, TypeError):
+            data = None
+        if (
+            isinstance(step, int)
+            and isinstance(data, Mapping)
+            and isinstance(name := data.get("name"), str)
+            and name.isprintable()
+        ):
+            place += f" ({name:.40})"
+    return place.removeprefix(".")

@@ -1,0 +1,54 @@
+"""The tours of a job, as the host hands them to the device and takes them back."""
+
+from math import ceil
+from typing import Annotated, Any
+
+import numpy as np
+
+from sspjax._typing import Floats
+from sspjax.dag.padding import fitted
+from sspjax.lagrange.tensors import Packed
+from sspjax.lagrange.turns import NOISE_SHIFTS, Crew, Turns
+from sspjax.pricing.exact import word_costs
+from sspjax.problem.block import Roster
+from sspjax.tours.layers import device_words
+
+_ORDERS = 8  # of the people, before they repeat
+
+
+def turns_of(packed: Packed, random: np.random.Generator) -> Turns:
+    """Each round is filled up to whole batches with its own first people, so that no batch has anyone twice."""
+    family, people = packed.tour_family, len(packed.tours)
+    at_once = family.at_once
+    rounds = [np.resize(random.permutation(people), ceil(people / at_once) * at_once) for _ in range(_ORDERS)]
+    order = np.concatenate(rounds)
+    noise = (
+        random.random((max(family.slots, family.tallies), max(family.spelt_layers, family.days) + NOISE_SHIFTS)) - 0.5
+    )
+    longest = _ORDERS * (family.units + at_once)
+    return Turns(fitted(order, (longest,), 0, np.int32), np.int32(len(order)), noise.astype(packed.real))
+
+
+def crew_of(
+    packed: Packed, roster: Roster, own_prices: Annotated[Floats, "unit resource window"], memory: float
+) -> tuple[Crew, Annotated[Any, "_cell"]]:
+    """The crew at this roster's tours, and its usage. `memory` is how far those count as their recent ones, up to 1."""
+    family, layers, real = packed.tour_family, packed.tour_tensors.layers, packed.real
+    units, words = packed.block.units[packed.tours], roster[packed.tours]
+    word, people = device_words(family, units, words), len(units)
+    amounts = layers.amounts[layers.people.amounts, :, word[:, family.spelt_layers :]].transpose(0, 2, 1)  # type: ignore[union-attr]
+    amounts[people:] = 0
+    paid = None
+    if family.spelt_layers:
+        paid = packed.laid_out(family, units.slots_of(words) & units.charged(words)[:, :, None]) * real(memory)
+    prices = fitted(packed.scaled(own_prices[packed.tours]), (family.units, family.resources + 1, family.windows + 1))
+    crew = Crew(
+        word=word,
+        amounts=amounts,
+        own_cost=fitted(packed.scaled(np.minimum(word_costs(units, words), packed.quantum * 1e30)), (family.units,)),
+        recent=(paid, amounts[:, family.resources + 1 :] * real(memory)),
+        own_prices=prices,
+        own_square=0 * prices,
+        missed_at=-1 / (1 + np.abs(prices).max(2)),  # before any turn, the dearer resources are the more urgent
+    )
+    return crew, packed.flat_cells(units.usage(words, packed.block.cells))

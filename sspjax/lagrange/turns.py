@@ -1,0 +1,259 @@
+"""Tours take turns: each step prices a few people, against everyone else's cover as it stands.
+
+A crew that all reacts to the same prices herds into the same cells. So a cell weighs the slope of its augmented
+Lagrangian: its multiplier, pulled towards its true cost by the cover that the others give it.
+"""
+
+from functools import partial
+from typing import Annotated, Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+
+from sspjax._typing import REST
+from sspjax.dag.hints import HINTS, cut, folded, mapped, native, put
+from sspjax.lagrange.cells import Cells
+from sspjax.lagrange.tensors import FamilyTensors
+from sspjax.tours.pricing import PricedTour, Terms, cost_of_sums
+from sspjax.tours.tensors import Person
+from sspjax.tuning.steps import LOOP
+
+NOISE_SHIFTS = 4093  # each turn reads the table of noise from another place; a prime, so that all are used
+_STRIDE = 1621
+
+
+class Crew(NamedTuple):
+    """Each person's present tour, and what they have learnt. The unit is the first axis."""
+
+    word: Annotated[Any, "unit word_length"]
+    amounts: Annotated[Any, "unit measure day"]
+    own_cost: Annotated[Any, "unit"]
+    recent: tuple[Any, Any]  # moving averages of where they paid: by slot and layer, and by tally and day
+    own_prices: Annotated[Any, "unit resource window"]
+    own_square: Annotated[Any, "unit resource window"]  # a moving average of the squared excess, in shifts
+    missed_at: Annotated[Any, "unit resource"]  # the last turn in which pricing let it miss a limit
+
+
+class Turns(NamedTuple):
+    """What one job's turns share."""
+
+    order: Annotated[Any, "_turn"]  # of the people; it repeats
+    length: Annotated[Any, ""]  # of the order, without padding
+    noise: Annotated[Any, "_row _"]
+
+
+class Pull(NamedTuple):
+    """The slope of each cell's augmented Lagrangian, as a function of the tours' usage. Cells are flattened."""
+
+    strength: Annotated[Array, "_cell"]  # per person
+    base: Annotated[Array, "_cell"]  # the slope without any tour, were there no limits to it
+    under: Annotated[Array, "_cell"]
+    over: Annotated[Array, "_cell"]
+    bend: (
+        tuple[Array, Array, Array] | None
+    )  # the rise across the flat part; the share of the strength beyond each limit
+
+    @classmethod
+    def of(cls, cells: Cells, prices: Array, strength: Array, others: Annotated[Array, "activity period"]) -> "Pull":
+        """Half a person higher, so that filling the last place pays as much as overfilling it costs."""
+        base, bend = prices + strength * (others + 0.5 - cells.demand), None
+        if curve := cells.curvature:
+            shares = (
+                jnp.where(own > 0, 2 * own / (2 * own + strength), 0)
+                for own in (curve.under_squared, curve.over_squared)
+            )
+            bend = strength * (curve.most - cells.demand), *shares
+        return cls(strength, base, cells.under, cells.over, bend)  # type: ignore[arg-type]
+
+    def slope(self, usage: Array) -> Array:
+        free = self.base + self.strength * usage
+        if self.bend is None:
+            return jnp.clip(free, -self.under, self.over)
+        flat, under_share, over_share = self.bend
+        short, excess = jnp.maximum(-free, 0), jnp.maximum(free - flat, 0)
+        saved = short - (1 - under_share) * jnp.maximum(short - self.under, 0)
+        return excess - (1 - over_share) * jnp.maximum(excess - self.over, 0) - saved
+
+
+class Setting(NamedTuple):
+    """What the turns of one step are under. Sizes are in quanta."""
+
+    turn: Annotated[Array, ""]  # the number of the first
+    pull: Pull
+    rule_prices: Annotated[Array, "_cell"] | None  # of the side rules
+    noise: Annotated[Array, ""]  # its width
+    attraction: Annotated[Array, ""]  # the discount on a person's recent cells
+    tally_scale: Annotated[Array, ""]  # the factor on those two for the team's counts
+    forgetting: Annotated[Array, ""]
+    own_step: Annotated[Array, ""]  # the most by which one turn moves a resource's price, per shift
+    is_choosy: Annotated[Array, ""]  # whether a person keeps their tour unless the new one is truly better
+    heaviest: Annotated[Array, ""]
+
+
+def _paid(family: FamilyTensors, unit: Array, word: Array, amounts: Array) -> tuple[Array | None, Array]:
+    """Where a tour pays: by slot and layer, and by tally and day."""
+    sizes = family.layers.family  # type: ignore[union-attr]
+    tallies = amounts[sizes.resources + 1 :]
+    if not sizes.spelt_layers:
+        return None, tallies
+    slots = lax.optimization_barrier(word[: sizes.layers].astype(jnp.int32))  # as wide as the tables, which vectorises
+    pays = slots == jnp.arange(sizes.slots, dtype=slots.dtype)[:, None]
+    if family.task_length is not None:
+        pays &= (family.task_length[:, unit, None] == 0) | (slots != jnp.pad(slots[:-1], (1, 0), constant_values=REST))
+    return pays.astype(amounts.dtype), tallies
+
+
+def _cells_of(family: FamilyTensors, unit: Array) -> tuple[Any, Any]:
+    """The first cell of each row of `_paid`."""
+    return family.cell[:, unit] if family.span else None, family.tally_cell
+
+
+def _prices(setting: Setting, usage: Annotated[Array, "_cell"], first_cell: Array, paid: Array) -> Array:
+    """Of some rows of cells, pulled by everyone else's usage. By rows, as XLA does not vectorise stacked slices."""
+
+    def of_row(row: tuple[Array, Array]) -> Array:
+        pull, used, of_rules = jax.tree.map(
+            lambda table: cut(table, row[:1], row[1].shape), (setting.pull, usage, setting.rule_prices)
+        )
+        return pull.slope(used - row[1]) + (0 if of_rules is None else of_rules)
+
+    return mapped(of_row, (first_cell, paid)) if paid.size else paid
+
+
+def _own_cost(family: FamilyTensors, unit: Array, word: Array, pays: Array | None, fee: Array) -> Array:
+    if pays is None:
+        return fee
+    slots = word[: pays.shape[1]]
+    changes = ((slots[1:] != slots[:-1]) & (slots[1:] >= 0) & (slots[:-1] >= 0)).sum(dtype=fee.dtype)
+    return fee + folded("sum", pays * family.cost[unit]).sum() + changes * family.layers.rules.change.astype(fee.dtype)  # type: ignore[union-attr]
+
+
+def _moved_prices(setting: Setting, person: Person, old: Crew, totals: Array) -> tuple[Array, Array]:
+    """One step of the method of multipliers, divided as in Adam. Also returns the new average of its square."""
+    limits, prices, largest = person.limits, old.own_prices, person.largest[:, None]
+    step = setting.own_step / largest
+    strength = step / largest / (1 + jnp.sqrt(old.own_square))
+    free = limits.target + (prices + strength * (totals - limits.target)) / (
+        strength + 2 * limits.target_cost
+    )  # the best sum, were there no limits
+    give = limits.miss_cost / (strength + 2 * limits.target_cost)
+    best = jnp.clip(jnp.clip(free, limits.least, limits.most), free - give, free + give)
+    square = old.own_square + (1 - LOOP.own_size_momentum) * (((totals - best) / largest) ** 2 - old.own_square)
+    return prices + strength * (totals - best), square
+
+
+def _turn(
+    family: FamilyTensors,
+    turns: Turns,
+    setting: Setting,
+    usage: Array,
+    turn: Array,
+    unit: Array,
+    old: Crew,
+    scratch: Any,
+) -> tuple[Crew, Any, Any]:
+    """One person's new row of the crew, and the change in where they pay."""
+    layers: Any = family.layers
+    paid, shift = _paid(family, unit, old.word, old.amounts), turn % NOISE_SHIFTS * _STRIDE % NOISE_SHIFTS
+    periods = 1 if family.task_length is None else jnp.maximum(family.task_length[:, unit, None], 1)
+
+    def weighed(part: int, scale: Any, own: Any) -> Array:
+        pays: Any = paid[part]
+        noise = cut(turns.noise, (0, shift), pays.shape)
+        bias = scale * (setting.noise * noise - setting.attraction * old.recent[part])
+        weights = own + _prices(setting, usage, _cells_of(family, unit)[part], pays) + bias  # type: ignore[arg-type]
+        return lax.optimization_barrier(
+            jnp.rint(jnp.clip(weights, -setting.heaviest * scale, setting.heaviest * scale))
+        )
+
+    weights = None if paid[0] is None else weighed(0, periods, family.cost[unit])
+    terms = Terms(weights, weighed(1, setting.tally_scale, 0), old.own_prices, old.missed_at, old.amounts)
+    found: PricedTour
+    found, scratch = layers.cheapest(unit, terms, scratch)
+    pays = _paid(family, unit, found.word, found.amounts)
+    own_cost = _own_cost(family, unit, found.word, pays[0], found.fee)
+
+    rise = own_cost - old.own_cost + ((pays[1] - paid[1]) * terms.tally_weights).sum()
+    if weights is not None:
+        rise += folded("sum", (pays[0] - paid[0]) * (weights - family.cost[unit])).sum()  # type: ignore[operator]
+    is_taken = found.exists & ((rise <= 0) | ~setting.is_choosy)
+    new, kept = (found.word, found.amounts, own_cost, pays), (old.word, old.amounts, old.own_cost, paid)
+    word, amounts, own_cost, pays = jax.tree.map(partial(jnp.where, is_taken), new, kept)
+    recent = jax.tree.map(lambda mean, now: mean + setting.forgetting * (now - mean), old.recent, pays)
+
+    person, is_priced = layers.person(unit), found.exists & ~found.is_tracked
+    moved = _moved_prices(setting, person, old, found.totals)
+    is_missed = (cost_of_sums(person.limits._replace(target_cost=0), found.totals) > 0).any(1)
+    own_prices, square = (jnp.where(is_priced[:, None], *pair) for pair in zip(moved, (old.own_prices, old.own_square)))
+    missed_at = jnp.where(is_priced & is_missed, turn.astype(old.missed_at.dtype), old.missed_at)
+    return (
+        Crew(word, amounts, own_cost, recent, own_prices, square, missed_at),
+        jax.tree.map(jnp.subtract, pays, paid),
+        scratch,
+    )
+
+
+def take_turns(
+    family: FamilyTensors, turns: Turns, setting: Setting, crew: Crew, usage: Annotated[Array, "_cell"]
+) -> tuple[Crew, Annotated[Array, "_cell"]]:
+    """The crew and its usage after one step. Both ways of running it give the same."""
+    return (_one_by_one if HINTS.get() else _side_by_side)(family, turns, setting, crew, usage)
+
+
+def _side_by_side(
+    family: FamilyTensors, turns: Turns, setting: Setting, crew: Crew, usage: Array
+) -> tuple[Crew, Array]:
+    layers: Any = family.layers
+    at_once, batches = layers.family.at_once, layers.family.batches
+
+    def batch(number: Any, carry: tuple[Crew, Array]) -> tuple[Crew, Array]:
+        (crew, usage), turn = carry, setting.turn + number * at_once + jnp.arange(at_once, dtype=jnp.int32)
+        units = turns.order[turn % turns.length]
+        old = jax.tree.map(lambda table: table[units], crew)
+        new, changes = jax.vmap(partial(_turn, family, turns, setting, usage, scratch=layers.scratch()))(
+            turn, units, old
+        )[:2]
+        for first, change in zip(jax.vmap(partial(_cells_of, family))(units), changes):
+            if change is not None and change.size:
+                usage = usage.at[first[:, :, None] + jnp.arange(change.shape[2])].add(change, mode="promise_in_bounds")
+        write = lambda table, rows: table.at[units].set(rows, unique_indices=True, mode="promise_in_bounds")  # noqa: E731
+        return jax.tree.map(write, crew, new), usage
+
+    return (
+        batch(0, (crew, usage))
+        if batches == 1
+        else lax.fori_loop(jnp.int32(0), jnp.int32(batches), batch, (crew, usage))
+    )
+
+
+@native
+def _one_by_one(family: FamilyTensors, turns: Turns, setting: Setting, crew: Crew, usage: Array) -> tuple[Crew, Array]:
+    """For a CPU, where slices vectorise and gathers do not."""
+    layers: Any = family.layers
+    at_once = layers.family.at_once
+
+    def add_row(usage: Array, row: tuple[Array, Array]) -> tuple[Array, None]:
+        return put(usage, cut(usage, row[:1], row[1].shape) + row[1], row[:1]), None
+
+    def rows(crew: Crew, turn: Array) -> Crew:
+        return jax.tree.map(lambda table: table[turns.order[turn % turns.length]], crew)
+
+    # A person's old rows are read one turn early. Reading and writing them in one turn would copy the whole tables.
+    def one(number: Array, carry: Any) -> Any:
+        crew, old, usage, seen, scratch = carry
+        turn = setting.turn + number
+        unit, seen = (
+            turns.order[turn % turns.length],
+            None if seen is None else jnp.where(number % at_once, seen, usage),
+        )
+        new, changes, scratch = _turn(family, turns, setting, usage if seen is None else seen, turn, unit, old, scratch)
+        for first, change in zip(_cells_of(family, unit), changes):
+            if change is not None and change.size:
+                usage = lax.scan(add_row, usage, (first, change))[0]
+        crew = jax.tree.map(lambda table, row: lax.dynamic_update_index_in_dim(table, row, unit, 0), crew, new)
+        return crew, rows(crew, turn + 1), usage, seen, scratch
+
+    start = crew, rows(crew, setting.turn), usage, usage if at_once > 1 else None, layers.scratch()
+    crew, _, usage, *_ = lax.fori_loop(jnp.int32(0), jnp.int32(at_once * layers.family.batches), one, start)
+    return crew, usage

@@ -1,0 +1,185 @@
+"""The float64 twin: the backward pass over a table, on the host. Bounds and proofs rest on it.
+
+A resource is either *tracked*, as one more axis of every state, or *priced*. Pricing relaxes its limits, so the pass
+then gives a lower bound, whatever the prices are.
+"""
+
+from collections.abc import Sequence
+from math import inf, prod
+from typing import Annotated, NamedTuple
+
+import numpy as np
+
+from sspjax._typing import Floats, Ints
+from sspjax.tours.amounts import move_amounts
+from sspjax.tours.counts import Resource
+from sspjax.tours.table import Day, Table
+from sspjax.tours.tour import Tour
+
+_ARCS_PER_SLICE = 4
+
+Values = Annotated[Floats, "state *lane"]
+
+
+class Axis(NamedTuple):
+    """A tracked resource. Lane i of a day stands for `low + i` steps still to come in the day's window."""
+
+    resource: int
+    low: Annotated[Ints, "day"]
+    size: Annotated[Ints, "day"]
+
+    @classmethod
+    def whole(cls, tours: Sequence[Tour], number: int) -> "Axis":
+        """Every sum that one of these tours can have. Their resources differ in their limits at most."""
+        resource = tours[0].resources[number]
+        ceilings = np.max([[*tour.resources[number].ceilings, 0] for tour in tours], 0)
+        most = np.minimum(still_to_come(resource, resource.largest), ceilings[resource.window_of_day])
+        return cls(number, 0 * most, most + 1)
+
+
+def still_to_come(resource: Resource, by_day: Annotated[np.ndarray, "day"]) -> Annotated[np.ndarray, "day"]:
+    """From each day to the end of its window; 0 between windows."""
+    sums = np.zeros_like(by_day)
+    for window in resource.windows:
+        days = slice(window.first, window.last + 1)
+        sums[days] = by_day[days][::-1].cumsum()[::-1]
+    return sums
+
+
+def work_of(table: Table, axes: Sequence[Axis]) -> float:
+    """The candidates that a pass compares."""
+    return float(prod((axis.size for axis in axes), start=table.arcs.astype(float)).sum())  # type: ignore[union-attr, arg-type]
+
+
+def relaxed(tour: Tour, table: Table, number: int, prices: Annotated[Floats, "_window"]) -> tuple[Floats, float]:
+    """A priced resource: what each move pays, and the constant min over sums of (cost - price × sum)."""
+    resource, constant = tour.resources[number], 0.0
+    for place, ceiling in enumerate(resource.ceilings):
+        sums = np.arange(ceiling + 1)
+        constant += (resource.costs(place, sums) - prices[place] * sums).min()
+    by_day = np.append(prices[: len(resource.windows)], 0)[resource.window_of_day]
+    return by_day[table.day] * move_amounts(tour, table, resource), constant
+
+
+class CostsToGo:
+    """The cheapest way on from every state. Tours that differ only in windows that open on day 0 can share it."""
+
+    def __init__(self, tour: Tour, table: Table, cost: Annotated[Floats, "move"], axes: Sequence[Axis]) -> None:
+        self.tour, self.table, self.cost, self.axes = tour, table, cost, axes
+        self._size = np.array([axis.size for axis in axes], int).reshape(len(axes), tour.days).T.tolist()
+        self._opening: list[list[tuple[int, int]]] = [[] for _ in table.days]  # pairs of axis and window
+        self._shift: list[Ints] = []  # for each axis and move: from a lane to the next day's
+        for number, axis in enumerate(axes):
+            resource, following = tour.resources[axis.resource], np.append(axis.low[1:], 0)
+            for place, window in enumerate(resource.windows):
+                self._opening[window.first].append((number, place))
+                following[window.first - 1] = 0
+            self._shift.append((axis.low - following)[table.day] - move_amounts(tour, table, resource))
+        # `entered[day]` is `values[day]`, but where a window opens, its sum is still to be chosen.
+        self.values: list[Values] = []
+        self.entered: list[Values] = [np.zeros((1,) * (1 + len(axes)))]
+        for number in reversed(range(tour.days)):
+            self.values.append(values := self._step(number, self.entered[-1]))
+            if self._opening[number]:
+                opening = tuple(1 + axis for axis, _ in self._opening[number])
+                values = (values + self._opening_costs(tour, number)).min(opening, keepdims=True)
+            self.entered.append(values)
+        self.values.reverse()
+        self.entered.reverse()
+
+    def _opening_costs(self, tour: Tour, day: int) -> Annotated[Floats, "*lane"]:
+        """Of the sums of the windows that open on this day."""
+        total = np.zeros((1,) * len(self.axes))
+        for number, place in self._opening[day]:
+            axis = self.axes[number]
+            costs = tour.resources[axis.resource].costs(place, axis.low[day] + np.arange(axis.size[day]))
+            total = total + costs.reshape([-1 if own == number else 1 for own in range(len(self.axes))])
+        return total
+
+    def _moves(self, number: int) -> slice:
+        return slice(self.table.first_move[number], self.table.first_move[number + 1])
+
+    def _seen_from(self, number: int, following: Values) -> tuple[Floats, Floats, tuple[slice, ...], list[Ints]]:
+        """Next day's values with a margin; their windows by head and shift; their place in it; each move's shift."""
+        shifts, size = [shift[self._moves(number)] for shift in self._shift], self._size[number]
+        before = [max(0, -int(own.min())) for own in shifts]
+        lengths = [b + max(n, int(own.max()) + s) for b, n, own, s in zip(before, following.shape[1:], shifts, size)]
+        inside = (slice(None), *(slice(b, b + n) for b, n in zip(before, following.shape[1:])))
+        padded = np.full((len(following), *lengths), inf)
+        padded[inside] = following
+        shape = (len(padded), *(length - own + 1 for length, own in zip(lengths, size)), *size)
+        windows = np.ndarray(shape, float, padded, 0, padded.strides + padded.strides[1:])
+        return padded, windows, inside, [own + b for own, b in zip(shifts, before)]
+
+    def _step(self, number: int, following: Values) -> Values:
+        day, size = self.table.days[number], self._size[number]
+        if not len(day.head):
+            return np.full((len(day.sources), *size), inf)
+        _, windows, _, shifts = self._seen_from(number, following)
+        slices, cost = day.sliced(_ARCS_PER_SLICE), self.cost[self._moves(number)]
+        move, links = day.move[slices.arc.T], np.empty((len(slices.arc) + 1, *size))
+        ways = windows[(day.head[slices.arc.T], *(own[move] for own in shifts))]
+        ways += cost[move].reshape(move.shape + (1,) * len(size))
+        ways.min(0, out=links[:-1])
+        links[-1] = inf  # so that DEAD is an index
+        for deeper in _by_depth(slices.first):
+            links[deeper] = np.minimum(links[deeper], links[deeper - 1])
+        return links[slices.sources.T].min(0)
+
+    def value(self, tour: Tour) -> float:
+        """Without the constants of the priced resources."""
+        return float((self.values[0][0] + self._opening_costs(tour, 0)).min())
+
+    def moves(self, tour: Tour) -> Annotated[Ints, "day"]:
+        """Of a cheapest path, which must exist."""
+        moves, state, lane = [], 0, [0] * len(self.axes)
+        for number, day in enumerate(self.table.days):
+            if self._opening[number]:
+                totals = self.values[number][state] + self._opening_costs(tour, number)
+                opening = [axis for axis, _ in self._opening[number]]
+                totals = totals[tuple(slice(None) if axis in opening else own for axis, own in enumerate(lane))]
+                for axis, own in zip(opening, np.unravel_index(totals.argmin(), totals.shape)):
+                    lane[axis] = int(own)
+            arcs, following = day.arcs_of(state), self.entered[number + 1]
+            move = self.table.first_move[number] + day.move[arcs]
+            totals, lanes = self.cost[move], [own + shift[move] for own, shift in zip(lane, self._shift)]
+            for own, size in zip(lanes, following.shape[1:]):
+                outside = (own < 0) | (own >= size)
+                totals[outside], own[outside] = inf, 0
+            best = (totals + following[(day.head[arcs], *lanes)]).argmin()
+            moves.append(move[best])
+            state, lane = day.head[arcs[best]], [int(own[best]) for own in lanes]
+        return np.array(moves)
+
+    def through_arcs(self) -> list[Annotated[Floats, "arc"]]:
+        """For each day and arc: the cheapest path that takes it. This is the forward pass."""
+        reached, found = np.zeros((1,) * (1 + len(self.axes))), []
+        for number, day in enumerate(self.table.days):
+            before = self._at_links(day, reached + self._opening_costs(self.tour, number), self._size[number])[day.link]
+            before += self.cost[self._moves(number)][day.move].reshape((-1,) + (1,) * len(self.axes))
+            padded, windows, inside, shifts = self._seen_from(number, self.entered[number + 1])
+            place = (day.head, *(own[day.move] for own in shifts))
+            found.append((before + windows[place]).reshape(len(before), -1).min(1))
+            padded[...] = inf
+            for at, values in zip(zip(*(own.tolist() for own in place)), before):
+                windows[at] = np.minimum(windows[at], values)
+            reached = padded[inside]
+        return found
+
+    @staticmethod
+    def _at_links(day: Day, reached: Values, size: list[int]) -> Annotated[Floats, "link *lane"]:
+        links = np.full((len(day.link_end) + 1, *size), inf)
+        for sources in day.sources.T:
+            np.minimum.at(links, sources, reached)
+        for deeper in reversed(_by_depth(day.first_link)):
+            links[deeper - 1] = np.minimum(links[deeper - 1], links[deeper])
+        return links
+
+
+def _by_depth(first: Annotated[Ints, "link"]) -> list[Ints]:
+    """The links that continue one other, then those that continue two, and so on."""
+    depth = np.arange(len(first)) - first
+    if not depth.any():
+        return []
+    order = depth.argsort(kind="stable")
+    return [*np.split(order, np.bincount(depth).cumsum()[:-1])[1:]]

@@ -1,0 +1,1 @@
+"""The GPU kernels of a tour. They give the same words as the plain ones."""

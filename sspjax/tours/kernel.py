@@ -1,0 +1,191 @@
+"""The plain min-plus kernel of a tour's days: backwards through the table, and forwards to find the moves again.
+
+Its vectors run over the *lanes* of a state: the sums that the tracked resources have still to come.
+"""
+
+from functools import reduce
+from typing import Annotated, Any, NamedTuple
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array, lax
+
+from sspjax.dag.hints import HINTS, cut, least, put
+from sspjax.tours.family import TourFamily
+from sspjax.tours.tensors import Days, Graphs
+
+_ROWS = lax.GatherDimensionNumbers(offset_dims=(1,), collapsed_slice_dims=(), start_index_map=(0,))
+
+
+class Scratch(NamedTuple):
+    """It passes from one pricing to the next, since clearing it would take as long as using it."""
+
+    #: The cheapest way on, after a margin. Where a window opens, the lanes without any sum to come have the best sum's.
+    values: Annotated[Array, "day+1 state+2 _lane"]
+    opened: Annotated[Array, "opening state lane"]  # and these are the values of all sums
+    slices: Annotated[Array, "slice lane"]  # of one day
+
+    @classmethod
+    def of(cls, family: TourFamily, real: Any) -> "Scratch":
+        values = family.days + 1, family.states + 2, family.margin + family.lanes
+        shapes = values, (family.openings, family.states, family.lanes), (family.slices, family.lanes)
+        return cls(*(jnp.full(shape, jnp.inf, real) for shape in shapes))
+
+
+def _row(table: Array, *index: Any) -> Array:
+    """Without the tests that indexing makes."""
+    rest = table.shape[len(index) :]
+    return cut(table, (*index, *[0] * len(rest)), (*[1] * len(index), *rest)).reshape(rest)
+
+
+def _windows(table: Array, starts: Annotated[Array, "row"], size: int) -> Annotated[Array, "row lane"]:
+    return lax.gather(table.ravel(), starts[:, None], _ROWS, (size,), mode="promise_in_bounds")
+
+
+def _taken(table: Array, places: Array) -> Array:
+    return _windows(table, places.ravel(), 1).reshape(places.shape)
+
+
+def _arcs(family: TourFamily, days: Days, day: Array, head: Array, move: Array) -> tuple[Array, Array]:
+    """For some of a day's arcs: where lane 0 finds its value on the next day, and their costs."""
+    row = (day + 1) * (family.states + 2) + head
+    move += day * family.moves
+    shift = _taken(days.shift, move) if family.lanes > 1 else 0
+    return row * (family.margin + family.lanes) + family.margin + shift, _taken(days.cost, move)
+
+
+def _is_looped(family: TourFamily) -> bool:
+    """On a CPU, XLA vectorises a slice of many lanes but no gather of them, so rows are then taken one by one."""
+    return HINTS.get() and family.lanes > 1
+
+
+def _best_slices(
+    family: TourFamily, graphs: Graphs, days: Days, day: Array, scratch: Scratch
+) -> Annotated[Array, "slice lane"]:
+    """Each slice's best arc, or that of the slices before it in its chain."""
+    graph, values, lanes = _row(days.graph, day), scratch.values.ravel(), family.lanes
+    places, costs = lax.optimization_barrier(
+        _arcs(family, days, day, _row(graphs.head, graph), _row(graphs.move, graph))
+    )
+    restarts = jnp.where(_row(graphs.first, graph) == jnp.arange(family.slices), jnp.inf, 0).astype(values.dtype)
+    if not _is_looped(family):
+        slices = reduce(least, (_windows(values, place, lanes) + cost[:, None] for place, cost in zip(places, costs)))
+        reach = 1
+        while reach < family.chain:  # each pass doubles how far back a slice has looked
+            is_chained = _row(graphs.first, graph) + reach <= jnp.arange(family.slices)
+            earlier = jnp.pad(lax.optimization_barrier(slices)[:-reach], ((reach, 0), (0, 0)))
+            slices, reach = jnp.where(is_chained[:, None], least(earlier, slices), slices), 2 * reach
+        return slices
+
+    def take(number: Array, carry: tuple[Array, Array]) -> tuple[Array, Array]:
+        running, slices = carry
+        ways = (
+            cut(values, (_row(places, own, number),), (lanes,)) + _row(costs, own, number) for own in range(len(places))
+        )
+        if family.chain == 1:
+            return running, put(slices, reduce(least, ways)[None], (number, 0))
+        running = reduce(least, ways, running + _row(restarts, number))
+        return running, put(slices, running[None], (number, 0))
+
+    start = jnp.full(lanes, jnp.inf, values.dtype), scratch.slices
+    return lax.fori_loop(np.int32(0), _row(graphs.sizes, graph, 0), take, start)[1]
+
+
+def _best_states(family: TourFamily, graphs: Graphs, graph: Array, day: Array, slices: Array, values: Array) -> Array:
+    """The values, with each of the day's states at its best source."""
+    is_inside = (family.sums_by_lane < np.array(family.bands)[:, None]).all(0)
+    in_margin = np.where(is_inside, 0, np.inf).astype(values.dtype)
+    if not _is_looped(family):
+        ways = (_windows(slices, own * family.lanes, family.lanes) for own in _row(graphs.sources, graph))
+        return put(values, (reduce(least, ways) + in_margin)[None], (day, 0, family.margin))
+    sources = lax.optimization_barrier(_row(graphs.sources, graph))
+
+    def take(state: Array, values: Array) -> Array:
+        best = reduce(least, (_row(slices, _row(sources, own, state)) for own in range(family.sources)))
+        return put(values, (best if is_inside.all() else best + in_margin)[None, None], (day, state, family.margin))
+
+    return lax.fori_loop(np.int32(0), _row(graphs.sizes, graph, 1), take, values)
+
+
+def _costs_to_go(family: TourFamily, graphs: Graphs, days: Days, scratch: Scratch) -> Scratch:
+    real, sums = scratch.values.dtype, family.sums_by_lane
+
+    def one_day(back: Array, carry: tuple[Scratch, Array]) -> tuple[Scratch, Array]:
+        (scratch, opening), day = carry, family.days - 1 - back
+        slices, opens = _best_slices(family, graphs, days, day, scratch), _row(days.opens, day)
+        values = _best_states(family, graphs, _row(days.graph, day), day, slices, scratch.values)
+        if family.lanes == 1:
+            return scratch._replace(values=values), opening
+
+        def choose_sums(_: Any, tables: tuple[Array, Array]) -> tuple[Array, Array]:
+            every_sum = lax.optimization_barrier(
+                cut(tables[0], (day, 0, family.margin), (1, family.states, family.lanes))
+            )
+            own = every_sum.reshape(-1, *family.strides)
+            for axis in (axis for axis, band in enumerate(family.bands) if band > 1):
+                cost, is_first = (
+                    part.reshape(family.strides)
+                    for part in (_row(days.opening_cost, day, axis)[sums[axis]], sums[axis] == 0)
+                )
+                own = jnp.where(
+                    opens[axis], jnp.where(is_first, (own + cost).min(1 + axis, keepdims=True), jnp.inf), own
+                )
+            own = lax.optimization_barrier(own.reshape(every_sum.shape))
+            return put(tables[0], own, (day, 0, family.margin)), put(tables[1], every_sum, (opening, 0, 0))
+
+        is_opening = opens.any().astype(jnp.int32)  # a loop that runs at most once, unlike a branch, copies nothing
+        return Scratch(  # type: ignore[call-arg]
+            *lax.fori_loop(np.int32(0), is_opening, choose_sums, (values, scratch.opened)), slices
+        ), opening + is_opening
+
+    end = put(scratch.values, jnp.zeros((1, 1, 1), real), (family.days, 0, family.margin))
+    return lax.fori_loop(np.int32(0), np.int32(family.days), one_day, (scratch._replace(values=end), jnp.int32(0)))[0]
+
+
+def _moves(family: TourFamily, graphs: Graphs, days: Days, scratch: Scratch) -> tuple[Annotated[Array, "day"], Array]:
+    """Of the cheapest path; and whether there is one. Among equals, the first source and its first arc win."""
+    sums = jnp.asarray(family.sums_by_lane)
+
+    def chosen_sums(day: Array, opening: Array, state: Array, lane: Array) -> Array:
+        totals = _row(scratch.opened, opening, state)
+        for axis in (axis for axis, band in enumerate(family.bands) if band > 1):
+            kept = jnp.where(sums[axis] == sums[axis, lane], 0, jnp.inf).astype(totals.dtype)
+            totals += jnp.where(_row(days.opens, day, axis), _row(days.opening_cost, day, axis)[sums[axis]], kept)
+        return totals.argmin().astype(jnp.int32)
+
+    def one_day(carry: tuple[Array, Array, Array], day: Array) -> tuple[Any, tuple[Array, Array]]:
+        opening, state, lane = carry
+        graph = _row(days.graph, day)
+        if family.lanes > 1:
+            is_opening = _row(days.opens, day).any()
+            opening -= is_opening
+            lane = lax.fori_loop(
+                np.int32(0), is_opening.astype(jnp.int32), lambda _, lane: chosen_sums(day, opening, state, lane), lane
+            )
+        last = cut(graphs.sources, (graph, 0, state), (1, family.sources, 1)).reshape(-1, 1, 1)
+        in_chain = jnp.minimum(
+            _taken(graphs.first, graph * family.slices + last) + jnp.arange(family.chain, dtype=jnp.int32)[:, None],
+            last,
+        )
+        arcs = (
+            (graph * family.arcs_per_slice + jnp.arange(family.arcs_per_slice, dtype=jnp.int32)) * family.slices
+            + in_chain
+        ).ravel()
+        head, move = _taken(graphs.head, arcs), _taken(graphs.move, arcs)
+        places, costs = _arcs(family, days, day, head, move)
+        totals = lax.optimization_barrier(costs + _taken(scratch.values, places + lane))
+        best = totals.argmin()
+        lane = jnp.clip(lane + _row(days.shift, day, move[best]), 0, family.lanes - 1)  # it only strays without a path
+        return (opening, jnp.minimum(head[best], family.states - 1), lane), (move[best], totals[best] < jnp.inf)
+
+    start = days.opens.any(1).sum(dtype=jnp.int32), jnp.int32(0), jnp.int32(0)
+    moves, found = lax.scan(one_day, start, jnp.arange(family.days, dtype=jnp.int32))[1]
+    return moves, found.all()
+
+
+def cheapest_moves(
+    family: TourFamily, graphs: Graphs, days: Days, scratch: Scratch
+) -> tuple[Annotated[Array, "day"], Annotated[Array, ""], Scratch]:
+    """Each day's move on the cheapest path within the bands, and whether there is such a path."""
+    scratch = _costs_to_go(family, graphs, days, scratch)
+    return (*_moves(family, graphs, days, scratch), scratch)

@@ -1,0 +1,89 @@
+"""A tour that keeps every hard rule, however many resources it has."""
+
+from math import inf
+from typing import Annotated
+
+import numpy as np
+
+from sspjax._typing import Floats, Ints
+from sspjax.tours.amounts import move_amounts
+from sspjax.tours.counts import Resource
+from sspjax.tours.exact import Axis, CostsToGo, relaxed, still_to_come, work_of
+from sspjax.tours.fallback import legal_moves_by_mip
+from sspjax.tours.table import Table
+from sspjax.tours.tour import Tour
+from sspjax.tuning.tours import STATES
+
+_REPAIRS = 16  # passes, before the MIP takes over
+
+
+def whole_axes(tours: list[Tour], table: Table, work: float) -> list[Axis]:
+    """As many resources as can be tracked in full within so much work, the narrowest first."""
+    axes: list[Axis] = []
+    for axis in sorted(
+        (Axis.whole(tours, own) for own in range(len(tours[0].resources))), key=lambda own: own.size.sum()
+    ):
+        if work_of(table, [*axes, axis]) <= work:
+            axes.append(axis)
+    return axes
+
+
+def legal_moves(tour: Tour, table: Table, cost: Annotated[Floats, "move"]) -> Annotated[Ints, "day"] | None:
+    """None only if there is no legal tour. It is the cheapest where all resources can be tracked, and else a good one.
+
+    Where the cheapest path is above a limit, the resource's price rises. No price holds a sum between two limits, so a
+    resource that has a minimum, or whose price has failed, gets a band around that path instead, drawn towards its
+    limits. If that does not help either, a MIP decides.
+    """
+    resources, whole = tour.resources, whole_axes([tour], table, STATES.word_work)
+    whole = whole if len(whole) == len(resources) else []  # the room is better kept for bands
+    prices = {own: np.zeros(len(resources[own].windows)) for own in range(len(resources))}
+    amounts = [move_amounts(tour, table, resource) for resource in resources]
+    spread = (float(np.ptp(cost[cost < inf])) if (cost < inf).any() else 0.0) or 1.0
+    centres, shifts = dict[int, Floats](), STATES.host_band_shifts
+    for _ in range(_REPAIRS):
+        axes = [*whole, *(_band(tour, own, centre, shifts) for own, centre in centres.items())]
+        if work_of(table, axes) > STATES.pass_work:
+            break
+        priced = [own for own in prices if own not in {axis.resource for axis in axes}]
+        terms = [relaxed(tour, table, own, prices[own]) for own in priced]
+        costs = CostsToGo(tour, table, cost + sum(paid for paid, _ in terms), axes)
+        if costs.value(tour) + sum(constant for _, constant in terms) == inf:
+            if not centres:  # no band has cut anything off
+                return None
+            shifts *= 2
+            continue
+        moves = costs.moves(tour)
+        misses = {own: _misses(resources[own], amounts[own][moves]) for own in priced}
+        if not any(own.any() for own in misses.values()):
+            return moves
+        for own in (own for own in priced if misses[own].any()):
+            has_minimum = any(window.is_hard and window.least > 0 for window in resources[own].windows)
+            if has_minimum or (prices[own] * misses[own] > 0).any():
+                centres[own], prices[own] = _centre(resources[own], amounts[own][moves], misses[own]), 0 * prices[own]
+            else:
+                prices[own] += (misses[own] > 0) * 2 * spread
+    return legal_moves_by_mip(tour, table, cost < inf)
+
+
+def _misses(resource: Resource, by_day: Annotated[Ints, "day"]) -> Annotated[Floats, "window"]:
+    """In steps: above a hard limit, or negative, below one."""
+    totals = np.array(resource.totals(by_day)) * resource.step
+    least, most = np.array([own[2:4] if own.is_hard else (0, inf) for own in resource.windows], float).T
+    return (totals - np.clip(totals, least, most)) / resource.step
+
+
+def _centre(
+    resource: Resource, by_day: Annotated[Ints, "day"], misses: Annotated[Floats, "window"]
+) -> Annotated[Floats, "day"]:
+    """What is still to come on a path that sheds its excess where it works, and makes up its lack where it has room."""
+    miss = np.append(misses, 0)[resource.window_of_day]
+    room = np.where(miss > 0, by_day, resource.largest - by_day)
+    room_in_window = np.array([*resource.totals(room), 0])[resource.window_of_day]
+    return still_to_come(resource, by_day - miss * room / np.maximum(room_in_window, 1))
+
+
+def _band(tour: Tour, number: int, centre: Annotated[Floats, "day"], shifts: int) -> Axis:
+    whole = Axis.whole([tour], number)
+    size = np.minimum(whole.size, 1 + shifts * tour.resources[number].largest.max(initial=1))
+    return Axis(number, np.clip(np.rint(centre).astype(int) - size // 2, 0, whole.size - size), size)

@@ -1,0 +1,160 @@
+"""The shifts that one person could work."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from itertools import pairwise
+from typing import Annotated
+
+import numpy as np
+
+from sspjax import _limits
+from sspjax._typing import Bools, Ints
+
+OFF = -1  # in place of an option
+
+
+@dataclass(frozen=True, eq=False)
+class Template:
+    """A shift of one length, with every way to place its breaks. Where two breaks touch, a piece is empty."""
+
+    type: str | None
+    is_given: bool
+    is_listed: bool  # in a solution, as all are but a given shift without ranges
+    length: int
+    pieces: Annotated[Ints, "placement stage 2"]  # offset and length
+
+    @property
+    def worked(self) -> int:
+        return int(self.pieces[0, :, 1].sum())
+
+    def breaks(self, placement: int) -> tuple[tuple[int, int], ...]:
+        pairs = pairwise(self.pieces[placement].tolist())
+        return tuple((offset + length, following - offset - length) for (offset, length), (following, _) in pairs)
+
+    @cached_property
+    def placement_of(self) -> dict[bytes, int]:
+        """By the bytes of a mask of the periods worked."""
+        period, (offset, length) = np.arange(self.length), self.pieces.transpose(2, 0, 1)[:, :, :, None]
+        masks = ((period >= offset) & (period < offset + length)).any(1)
+        return {mask.tobytes(): placement for placement, mask in enumerate(masks)}
+
+
+@lru_cache(maxsize=4096)
+def template_of(
+    name: str | None, is_given: bool, is_listed: bool, length: int, breaks: tuple[tuple[int, int, int], ...]
+) -> Template | None:
+    """Each break is its first and last offset, and its length. None where they do not fit."""
+    placements: list[list[tuple[int, int]]] = [[(0, length)]]
+    for first, last, pause in breaks:
+        placements = [
+            [*pieces, (begin, offset - begin), (offset + pause, length - offset - pause)]
+            for *pieces, (begin, _) in placements
+            for offset in range(max(first, begin, 1), min(last, length - pause - 1) + 1)
+        ]
+        _limits.require(
+            len(placements), _limits.BREAK_PLACES, f"ways to place the breaks of one shift ({name or 'given'})"
+        )
+    return Template(name, is_given, is_listed, length, np.array(placements)) if placements else None
+
+
+@dataclass(frozen=True, eq=False)
+class Menu:
+    """An *option* is a template at a start. Options are sorted by day, and then by start.
+
+    A *choice* is an option or a day off. Each day's choices are its options, and then the day off.
+    """
+
+    templates: tuple[Template, ...]
+    days: int
+    day: Annotated[Ints, "option"]
+    time: Annotated[Ints, "option"]  # of its start, in the instance
+    start: Annotated[Ints, "option"]  # the layer; periods in which nobody works may be left out
+    template: Annotated[Ints, "option"]
+
+    @cached_property
+    def first_option(self) -> Annotated[Ints, "day+1"]:
+        return self.day.searchsorted(np.arange(self.days + 1))
+
+    @cached_property
+    def first_choice(self) -> Annotated[Ints, "day+1"]:
+        return self.first_option + np.arange(self.days + 1)
+
+    @cached_property
+    def choice_day(self) -> Annotated[Ints, "choice"]:
+        return np.arange(self.days).repeat(np.diff(self.first_choice))
+
+    @cached_property
+    def option_of_choice(self) -> Annotated[Ints, "choice"]:
+        return self.by_choice(np.arange(len(self.day)), OFF)
+
+    def by_choice(self, of_options: Annotated[np.ndarray, "option"], off: float) -> Annotated[np.ndarray, "choice"]:
+        """With the value `off` for each day off."""
+        spread = np.full(len(self.day) + self.days, off, of_options.dtype)
+        spread[np.arange(len(self.day)) + self.day] = of_options
+        return spread
+
+    def choices_with(self, options: Annotated[Ints, "shift"]) -> Annotated[Ints, "day"]:
+        """Each day's choice, in a tour that works these options."""
+        choices = self.first_choice[1:] - 1
+        choices[self.day[options]] = options + self.day[options]
+        return choices
+
+    @cached_property
+    def length(self) -> Annotated[Ints, "option"]:
+        return np.array([own.length for own in self.templates], int)[self.template]
+
+    @cached_property
+    def end(self) -> Annotated[Ints, "option"]:
+        return self.start + self.length
+
+    @cached_property
+    def worked(self) -> Annotated[Ints, "option"]:
+        return np.array([own.worked for own in self.templates], int)[self.template]
+
+    @cached_property
+    def geometry(self) -> tuple[Annotated[Ints, "distinct placement stage 2"], Annotated[Ints, "option"]]:
+        """The distinct ways in which options are cut into pieces, as offsets and lengths; and each option's."""
+        _, first, place = np.unique(self.template, return_index=True, return_inverse=True)
+        pieces = self.pieces[first] - np.array([1, 0]) * self.start[first, None, None, None]
+        distinct, own = np.unique(pieces, axis=0, return_inverse=True)
+        return distinct, own.ravel()[place]
+
+    @cached_property
+    def pieces(self) -> Annotated[Ints, "option placement stage 2"]:
+        """Start and length. Templates with fewer placements repeat their last; with fewer stages, end on empty ones."""
+        used = np.unique(self.template).tolist()
+        places, stages = np.max([(1, 1), *(self.templates[index].pieces.shape[:2] for index in used)], 0)
+        _limits.require(len(self.day) * places, _limits.SHIFT_CHOICES, "days × starts × lengths × places of the breaks")
+        table = np.zeros((len(self.templates), places, stages, 2), np.int32)
+        for index in used:
+            own = self.templates[index].pieces
+            table[index, :, : own.shape[1]] = own[np.minimum(np.arange(places), len(own) - 1)]
+        pieces = table[self.template]
+        pieces[..., 0] += self.start[:, None, None]
+        return pieces
+
+    @cached_property
+    def longest_piece(self) -> int:
+        return int(self.pieces[..., 1].max(initial=1))
+
+    @cached_property
+    def _by_end(self) -> tuple[Annotated[Ints, "option"], Annotated[Ints, "option"]]:
+        keys = self.end * len(self.templates) + self.template
+        order = keys.argsort()
+        return keys[order], order
+
+    def options_ending(self, end: Annotated[Ints, "shift"], template: Annotated[Ints, "shift"]) -> Ints | None:
+        """The options with these ends and templates; None if one of them is not on the menu."""
+        (keys, order), wanted = self._by_end, end * len(self.templates) + template
+        places = keys.searchsorted(wanted)
+        return order[places] if (places < len(keys)).all() and (keys[places] == wanted).all() else None
+
+    def rested(self, rest: int, settled: int) -> Annotated[Ints, "option"]:
+        """The earliest time of the next start."""
+        return self.time + self.length + np.where(self.time < settled, 1, rest)
+
+    def covered(self, allowed: Annotated[Bools, "option"], span: int, length: int) -> Annotated[Bools, "layer"]:
+        """Where a run of this length could begin, within these options."""
+        start, size = self.pieces[allowed].reshape(-1, 2).T
+        start, last = start[size >= length], (start + size - length)[size >= length]
+        return (np.bincount(start, minlength=span + 1) - np.bincount(last + 1, minlength=span + 1)).cumsum()[:span] > 0

@@ -1,0 +1,205 @@
+"""Exact values, words and arcs of tours, in the form that the other kinds of unit give them."""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
+from functools import cached_property
+from math import inf
+from typing import Annotated, NamedTuple
+
+import numpy as np
+
+from sspjax._typing import BREAK, FIRST_MARK, REST, Floats, Ints, Words
+from sspjax.dag.exact_runs import RunPaths
+from sspjax.dag.network import Arcs
+from sspjax.dag.units import Units
+from sspjax.tours.exact import Axis, CostsToGo, relaxed
+from sspjax.tours.legal import legal_moves, whole_axes
+from sspjax.tours.menu import Menu
+from sspjax.tours.network import TourNetwork
+from sspjax.tours.pieces import Pieces, piece_table
+from sspjax.tours.table import Table, table_of
+from sspjax.tours.tour import Pick, Tour, tours_of
+from sspjax.tuning.tours import STATES
+
+_PIECES_AT_ONCE = 200  # bounds the memory of spelling
+
+
+class TourPrices(NamedTuple):
+    """What tours pay beside their weights."""
+
+    cells: Annotated[Floats, "period letter"]  # of which they read the team's counts
+    own: Annotated[Floats, "unit resource window"] | None = None  # per step, for the resources that are not tracked
+
+    def of(self, units: Ints) -> "TourPrices":
+        return self._replace(own=None if self.own is None else self.own[units])
+
+
+class _Group(NamedTuple):
+    """Units that can share a backward pass."""
+
+    members: list[int]
+    table: Table
+    placements: Annotated[Floats, "option placement"]  # the cheapest filling of each
+    cost: Annotated[Floats, "move"]
+
+
+class TourPaths:
+    """A pass can be large, so none is kept."""
+
+    def __init__(self, units: Units, weights: Annotated[Floats, "unit layer slot"], prices: TourPrices | None) -> None:
+        self.units, self.weights, self.prices = units, weights, prices
+        self.tours = tours_of(units)
+
+    @cached_property
+    def _alike(self) -> list[list[list[int]]]:
+        """The units by their table of pieces, and within that by their pass."""
+        units, alike = self.units, defaultdict[bytes, dict[Hashable, list[int]]](lambda: defaultdict(list))
+        for unit, tour in enumerate(self.tours):
+            fillings = _digest(
+                *(own[unit] for own in (self.weights, units.span, units.shortest, units.longest, units.is_task))
+            )
+            arrays = (own for resource in tour.resources for own in (resource.amounts, resource.largest))
+            windows = tuple(tuple(own[:2] if own.first == 0 else own for own in r.windows) for r in tour.resources)
+            steps = tuple((resource.step, resource.machine) for resource in tour.resources)
+            key = (
+                table_of(tour, units.must_work[unit]),
+                _digest(tour.counts.float_fees, tour.tallies, *arrays),
+                windows,
+                steps,
+            )
+            alike[fillings][key].append(unit)
+        return [list(own.values()) for own in alike.values()]
+
+    def _groups(self) -> Iterator[_Group]:
+        for groups in self._alike:
+            longest = max(self.tours[members[0]].menu.longest_piece for members in groups)
+            pieces = piece_table(self.units, groups[0][0], self.weights[groups[0][0]], longest)
+            for members in groups:
+                tour = self.tours[members[0]]
+                menu, table = tour.menu, table_of(tour, self.units.must_work[members[0]])
+                placements = cheapest_fillings(menu, table, pieces)
+                cost = menu.by_choice(placements.min(1), 0) + tour.counts.float_fees
+                cost += tour.tally_prices(self.prices.cells) if self.prices else 0
+                yield _Group(members, table, placements, cost[table.choice] + tour.counts.outcome_fees[table.outcome])
+
+    def _shared_axes(self, members: list[int]) -> list[Axis] | None:
+        """For a pass that tracks all resources of these units, if their part of a bound's budget allows that."""
+        tours, table = (
+            [self.tours[unit] for unit in members],
+            table_of(self.tours[members[0]], self.units.must_work[members[0]]),
+        )
+        axes = whole_axes(tours, table, min(STATES.bound_work * len(members) / len(self.units), STATES.pass_work))
+        return axes if len(axes) == len(tours[0].resources) else None
+
+    @property
+    def tracks_all(self) -> bool:
+        """Whether `values` are exact."""
+        return all(self._shared_axes(members) is not None for groups in self._alike for members in groups)
+
+    def _passes(self) -> Iterator[tuple[int, _Group, CostsToGo, float]]:
+        """For each unit, with the constant of its priced resources. All passes together stay within a budget."""
+        for group in self._groups():
+            tours, share = [self.tours[unit] for unit in group.members], STATES.bound_work / len(self.units)
+            if (axes := self._shared_axes(group.members)) is not None:
+                costs = CostsToGo(tours[0], group.table, group.cost, axes)
+                yield from ((unit, group, costs, 0.0) for unit in group.members)
+                continue
+            for unit, tour in zip(group.members, tours):
+                axes = whole_axes([tour], group.table, min(share, STATES.pass_work))
+                priced = set(range(len(tour.resources))) - {axis.resource for axis in axes}
+                terms = [relaxed(tour, group.table, own, self._own_prices(unit, own)) for own in sorted(priced)]
+                costs = CostsToGo(tour, group.table, group.cost + sum(paid for paid, _ in terms), axes)
+                yield unit, group, costs, sum(constant for _, constant in terms)
+
+    def _own_prices(self, unit: int, resource: int) -> Annotated[Floats, "_window"]:
+        if self.prices is None or self.prices.own is None:
+            return np.zeros(self.tours[unit].days)
+        return self.prices.own[unit, resource]
+
+    @cached_property
+    def values(self) -> Annotated[Floats, "unit"]:
+        """No legal word is cheaper. It is the cheapest one's value where all resources can be tracked."""
+        values = np.empty(len(self.units))
+        for unit, _, costs, constant in self._passes():
+            values[unit] = costs.value(self.tours[unit]) + constant
+        return values
+
+    def legal_words(self) -> tuple[Annotated[Floats, "unit"], Annotated[Words, "unit layer"]]:
+        """The values and words of legal tours, as `legal_moves` finds them. Without one the value is infinite."""
+        values, picks = np.full(len(self.units), inf), [list[Pick]()] * len(self.units)
+        for group in self._groups():
+            table, tours = group.table, [self.tours[unit] for unit in group.members]
+            axes = whole_axes(tours, table, min(STATES.word_work * len(tours), STATES.pass_work))
+            shared = CostsToGo(tours[0], table, group.cost, axes) if len(axes) == len(tours[0].resources) else None
+            found: dict[Tour, Ints | None] = {}
+            for unit, tour in zip(group.members, tours):
+                if tour not in found and shared:
+                    found[tour] = shared.moves(tour) if shared.value(tour) < inf else None
+                elif tour not in found:
+                    found[tour] = legal_moves(tour, table, group.cost)
+                if (moves := found[tour]) is not None:
+                    options = tour.menu.option_of_choice[table.choice[moves]]
+                    options = options[options >= 0]
+                    picks[unit] = list(map(Pick, options.tolist(), group.placements[options].argmin(1).tolist()))
+                    values[unit] = group.cost[moves].sum() + _cost_of_sums(tour, table, moves)
+        return values, spelt(self.units, self.weights, np.arange(len(picks)), picks)
+
+    def arcs(self, slack: float, most: int) -> tuple[Arcs, float]:
+        """The arcs of all words within a slack: the one given, or a lower one where that allows too many."""
+        arcs = Arcs.joined([])
+        for unit, group, costs, _ in self._passes():
+            if costs.tour is not (tour := self.tours[unit]):
+                costs = CostsToGo(tour, group.table, costs.cost, costs.axes)
+            if costs.value(tour) == inf:
+                continue
+            network = TourNetwork(costs, group.placements, slack, most)
+            arcs, slack = Arcs.joined([arcs, network.with_runs(self.units, unit, self.weights)]).within(
+                network.slack, most
+            )
+            if slack < 0:
+                break
+        return arcs, slack
+
+
+def cheapest_fillings(menu: Menu, table: Table, pieces: Floats) -> Annotated[Floats, "option placement"]:
+    """From the table of pieces."""
+    return np.where(table.placed, pieces[menu.pieces[..., 1], menu.pieces[..., 0]].sum(2), inf)
+
+
+def _digest(*arrays: np.ndarray) -> bytes:
+    return hashlib.sha256(b"".join(array.tobytes() for array in arrays)).digest()
+
+
+def _cost_of_sums(tour: Tour, table: Table, moves: Annotated[Ints, "day"]) -> float:
+    total = 0.0
+    for resource in tour.resources:
+        sums = resource.totals(tour.amounts(resource, table.choice[moves], table.outcome[moves]))
+        total += sum(float(resource.costs(place, np.array(own))) for place, own in enumerate(sums))
+    return total
+
+
+def spelt(
+    units: Units,
+    weights: Annotated[Floats, "unit layer slot"],
+    owners: Annotated[Ints, "word"],
+    picks: list[list[Pick]],
+) -> Annotated[Words, "word layer"]:
+    """The cheapest words of these shifts, each for the unit that owns it."""
+    words, tours, rows = np.full((len(picks), units.layers), REST, np.int16), tours_of(units), []
+    for row, (unit, own) in enumerate(zip(owners.tolist(), picks)):
+        menu, has_choice = tours[unit].menu, units.slots[unit] > 1
+        for option, placement in own:
+            words[row, menu.start[option] : menu.end[option]] = BREAK
+            for start, length in menu.pieces[option, placement].tolist():
+                words[row, start : start + length] = 0
+                rows += [(row, start, length)] * bool(length and has_choice)
+        options = [pick.option for pick in own]
+        words[row, menu.end[options]] = FIRST_MARK - menu.template[options]
+    for first in range(0, len(rows), _PIECES_AT_ONCE):
+        of_word, start, length = np.array(rows[first : first + _PIECES_AT_ONCE]).T
+        pieces = Pieces(owners[of_word], start, length)
+        filled = RunPaths(pieces.as_units(units), pieces.cut(weights, inf)).words()
+        for row, begin, size, word in zip(of_word, start, length, filled):
+            words[row, begin : begin + size] = word[:size]
+    return words
