@@ -21,6 +21,8 @@ from strategies import crowded_instance
 
 from sspjax.device.programs import PROGRAMS
 
+pytestmark = pytest.mark.slow
+
 
 @cache
 def axes_of(function):

@@ -96,6 +96,7 @@ def test_what_another_folder_calls_has_a_docstring():
     assert sorted(own for own in used if not ast.get_docstring(definitions[own])) == []
 
 
+@pytest.mark.slow
 def test_the_cache_key_covers_every_module_that_tracing_runs():
     called = set()
 

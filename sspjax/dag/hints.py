@@ -78,6 +78,11 @@ def put(array: Array, part: Array, start: Sequence[Any]) -> Array:
     )
 
 
+def computed_once(array: Array) -> Array:
+    """Keeps a CPU from computing it again in each of its uses. Beside fused kernels, that would cost a launch."""
+    return array if FUSED.get() else lax.optimization_barrier(array)
+
+
 def mapped(function: Callable[[Any], Any], items: Any) -> Any:
     """In turn on a CPU, where `vmap` would turn slices into gathers; elsewhere side by side."""
     return lax.map(function, items) if HINTS.get() else jax.vmap(function)(items)

@@ -12,7 +12,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from sspjax._typing import REST
-from sspjax.dag.hints import HINTS, cut, folded, mapped, native, put
+from sspjax.dag.hints import HINTS, computed_once, cut, folded, mapped, native, put
 from sspjax.lagrange.cells import Cells
 from sspjax.lagrange.tensors import FamilyTensors
 from sspjax.tours.pricing import PricedTour, Terms, cost_of_sums
@@ -97,7 +97,7 @@ def _paid(family: FamilyTensors, unit: Array, word: Array, amounts: Array) -> tu
     tallies = amounts[sizes.resources + 1 :]
     if not sizes.spelt_layers:
         return None, tallies
-    slots = lax.optimization_barrier(word[: sizes.layers].astype(jnp.int32))  # as wide as the tables, which vectorises
+    slots = computed_once(word[: sizes.layers].astype(jnp.int32))  # as wide as the tables, which vectorises
     pays = slots == jnp.arange(sizes.slots, dtype=slots.dtype)[:, None]
     if family.task_length is not None:
         pays &= (family.task_length[:, unit, None] == 0) | (slots != jnp.pad(slots[:-1], (1, 0), constant_values=REST))
@@ -163,9 +163,7 @@ def _turn(
         noise = cut(turns.noise, (0, shift), pays.shape)
         bias = scale * (setting.noise * noise - setting.attraction * old.recent[part])
         weights = own + _prices(setting, usage, _cells_of(family, unit)[part], pays) + bias  # type: ignore[arg-type]
-        return lax.optimization_barrier(
-            jnp.rint(jnp.clip(weights, -setting.heaviest * scale, setting.heaviest * scale))
-        )
+        return computed_once(jnp.rint(jnp.clip(weights, -setting.heaviest * scale, setting.heaviest * scale)))
 
     weights = None if paid[0] is None else weighed(0, periods, family.cost[unit])
     terms = Terms(weights, weighed(1, setting.tally_scale, 0), old.own_prices, old.missed_at, old.amounts)

@@ -82,7 +82,10 @@ class InstanceRun:
             if previous
             else None
         )
+        began = time.monotonic()
         problem = split(instance, earlier)
+        if instance.rules:  # the final check takes a little longer over them than compiling did
+            stop.deadline -= 1.5 * (time.monotonic() - began)
         self._warn(problem.warnings)
         self.objective = Objective.of(problem)
         logging.getLogger(__name__).info("%s: %d blocks", instance.name, len(problem.blocks))

@@ -1,6 +1,5 @@
 """The default method's moves on the device. Each offers what it finds to the block's state."""
 
-import logging
 from collections import deque
 from math import inf
 from typing import Annotated, cast
@@ -22,6 +21,7 @@ from sspjax.problem.part import Part, near_in_time, part_of
 from sspjax.problem.rules import repaired
 from sspjax.problem.tour_parts import HeldShifts, held_shifts
 from sspjax.search import step_rules
+from sspjax.search.day_rounds import DayRounds, has_day_rounds
 from sspjax.search.perturbation import Perturbation, barring, fines, guide, noise
 from sspjax.search.polish import polish
 from sspjax.search.state import BlockState
@@ -41,6 +41,7 @@ class DeviceMoves:
         self.days = days_of(self.block.units)
         self.has_tours = search.shape.has_tours
         self.is_large_crew = not self.has_tours and any(day.sum() > ROUNDS.large_crew for day in self.days)
+        self.day_rounds = DayRounds(search, self.random) if has_day_rounds(self.block) else None
         self._packed = search.packed
         self._profile = step_rules.profile(self.block)
         self._pooled: deque[list[Columns]] = deque(maxlen=MIP.pooled_jobs)
@@ -69,9 +70,8 @@ class DeviceMoves:
     def _climb(self, params: StepParams, allowance: Allowance) -> Steps[None]:
         packed, params = self._packed, step_rules.lasting(params, allowance.steps)
         tours = self.block.units[packed.tours]
-        if (
-            self.has_tours and not TourPaths(tours, tours.cost, None).tracks_all
-        ):  # the bound needs each resource's price
+        if self.has_tours and not TourPaths(tours, tours.cost, None).tracks_all:
+            # The bound then needs a price for each resource.
             packed = packed.with_tour_family(packed.tour_family.relaxed())
         job = ascent_job(packed, self.multipliers, params, outset=self._outset(0))
         found: JobResult = yield job.within(allowance.share)
@@ -137,9 +137,6 @@ class DeviceMoves:
             params = step_rules.reheating(params, self.random)
         job = ascent_job(self._packed, start, params, bias, self._outset(memory=guided))
         found: JobResult = yield job.within(allowance.share)
-        logging.getLogger(__name__).info(
-            "a %s round ends at %s", "guided" if guided else "fresh", float(self.block.cost(found.roster))
-        )
         self._pooled.append(found.columns)
         self._offer(self._finished(self.block, found.roster))
 

@@ -12,7 +12,7 @@ from sspjax.search.step_rules import crowding
 from sspjax.search.steps import Search, Steps
 from sspjax.tuning.search import BRANCHING, MIP, OPENING, ROUNDS, Allowance
 from sspjax.tuning.steps import CROWD
-from sspjax.tuning.tours import TURNS
+from sspjax.tuning.tours import DAYS, TURNS
 
 
 def run(search: Search) -> Steps[None]:
@@ -38,6 +38,7 @@ def assist(search: Search, seed: int) -> Steps[None]:
         yield from moves.round_whole(OPENING.early_rounding, guided=search.state.is_rounded)
     if moves.has_tours:
         yield from moves.refine(OPENING.refinement)
+        yield from _first_round(moves)
     elif search.state.relaxation is None:
         yield from moves.ascend(speed=moves.random.uniform(*OPENING.other_speeds))
     for number in count(1):
@@ -58,17 +59,14 @@ def _first_bound(moves: DeviceMoves, mips: mip_moves.MipTime) -> Steps[None]:
     yield from moves.ascend()
     if not search.block.has_fixed_head_count:
         search.state.mark_under_way()
-        if not (
-            moves.has_tours or is_worth_narrowing(search.block)
-        ):  # whose steps are too dear to spend on the bound before a roster
+        has_dear_steps = moves.has_tours or is_worth_narrowing(search.block)
+        if not has_dear_steps:  # those go to a roster before a tight bound
             yield from moves.refine(OPENING.refinement)
         if mip_moves.is_small(search.block):
             yield from mips.run(partial(mip_moves.dive, search, mip_moves.arcs_allowed(search, 0)))
 
 
 def _first_rounding(block: Block) -> Allowance:
-    if block.units.is_tour.any():
-        return Allowance(TURNS.first_rounds, TURNS.share)
     if not block.has_fixed_head_count:
         return OPENING.rounding
     if len(block.units) <= OPENING.few_units:
@@ -78,7 +76,7 @@ def _first_rounding(block: Block) -> Allowance:
 
 def _first_round(moves: DeviceMoves) -> Steps[None]:
     block = moves.block
-    yield from moves.round_whole(_first_rounding(block))
+    yield from moves.round_whole(_tour_rounding(moves, 1) if moves.has_tours else _first_rounding(block))
     if moves.state.gap < OPENING.tilt_gap * block.price_scale:
         yield from moves.tilt(OPENING.tilt)
 
@@ -102,11 +100,15 @@ def _round_tours(moves: DeviceMoves, number: int, temperature: float) -> Steps[N
     """Fresh roundings, ever longer, take turns with ones from the best roster. Tasks and given shifts get their own."""
     if (moves.block.has_rules or not moves.block.units.is_tour.all()) and number % 2 == 0:
         yield from moves.round_held_shifts()
-    guided = number % TURNS.fresh != 0
-    length = TURNS.first_rounds * (1 if guided else number)
-    yield from moves.round_whole(
-        Allowance(length if moves.search.options.timed else 250, TURNS.share), temperature, guided
-    )
+    if moves.day_rounds and moves.state.has_rounded:
+        yield from moves.day_rounds.while_they_pay()
+    guided = number % 2 == 1 and moves.state.has_rounded
+    yield from moves.round_whole(_tour_rounding(moves, 1 if guided else number), temperature, guided)
+
+
+def _tour_rounding(moves: DeviceMoves, length: int) -> Allowance:
+    steps = TURNS.rounding.steps * length if moves.search.options.timed else TURNS.untimed_rounds
+    return Allowance(steps, DAYS.whole_share if moves.day_rounds else TURNS.rounding.share)
 
 
 def _part_round(moves: DeviceMoves, number: int, temperature: float) -> Steps[None]:

@@ -52,4 +52,4 @@ def resumed(block: Block, first_rate: float) -> StepParams:
 
 def reheating(params: StepParams, random: np.random.Generator) -> StepParams:
     """A rounding of tours that begins at a roster, and is drawn to it from the start."""
-    return params._replace(first_attraction=random.uniform(*TURNS.reheat_attraction))
+    return params._replace(first_attraction=np.exp(random.uniform(*np.log(TURNS.reheat_attraction))))

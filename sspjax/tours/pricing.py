@@ -7,7 +7,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from sspjax.dag.hints import FUSED, HINTS, cut, mapped, running_sum
+from sspjax.dag.hints import FUSED, HINTS, computed_once, cut, mapped, running_sum
 from sspjax.dag.run_kernel import RunRules
 from sspjax.tours.family import TourFamily
 from sspjax.tours.filling import best_pieces, filling_costs, pieces_of, spelt
@@ -72,7 +72,7 @@ class TourLayers(NamedTuple):
         days = _days(self, person, terms, tracked, is_tracked)
         if terms.weights is not None:
             filled, spell = fill(family, self.rules, self.shapes, self.skills, unit, terms.weights)  # type: ignore[arg-type]
-            days = days._replace(cost=lax.optimization_barrier(days.cost + filled))
+            days = days._replace(cost=computed_once(days.cost + filled))
         moves, exists, scratch = walk(family, self.graphs, days, scratch)
         word = moves if terms.weights is None else jnp.concatenate([spell(moves), moves])
         amounts = self.amounts_along(person, moves)
@@ -123,7 +123,7 @@ def _days(
     own_prices = jnp.take_along_axis(
         jnp.rint(terms.own_prices) * ~is_tracked[:, None], person.window, 1, mode="promise_in_bounds"
     )
-    prices = lax.optimization_barrier(jnp.concatenate([own_prices, terms.tally_weights]))
+    prices = computed_once(jnp.concatenate([own_prices, terms.tally_weights]))
 
     # Each band is centred on what the present tour has still to come, as far as the possible sums allow.
     bands, window = jnp.array(family.bands, jnp.int32)[:, None], person.window[tracked]

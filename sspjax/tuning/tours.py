@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from sspjax.tuning.search import Allowance
 from sspjax.tuning.steps import StepParams, StepProfile
 
 
@@ -41,15 +42,33 @@ class TurnParams:
     pool_places: int = 32
     pooled_days: int = 1200
     #: A rounding from the best roster begins with a share of its attraction that is drawn from this range.
-    reheat_attraction: tuple[float, float] = (0.2, 0.6)
-    #: The rounds of the crew in the first rounding. Later ones have more.
-    first_rounds: int = 2000
-    share: float = 0.5
-    fresh: int = 2
+    reheat_attraction: tuple[float, float] = (0.04, 0.6)
+    #: A rounding from the best roster has so many rounds of the crew. Fresh ones have ever more.
+    rounding: Allowance = Allowance(2000, 0.9)
+    untimed_rounds: int = 250
+
+
+@dataclass(frozen=True)
+class DayParams:
+    """Rounding one day of the tours."""
+
+    #: Beside these, a rounding of the whole plan takes at most this share of the time left.
+    whole_share: float = 0.5
+    most_people: int = 160
+    ascent_rounds: int = 100
+    rounds: int = 500
+    #: A day is rounded once for so many price scales of its own gap, up to so many times.
+    gap_per_attempt: float = 3
+    most_attempts: int = 4
+    #: So often it begins drawn to the day's present shifts, with a share of its attraction from this range.
+    guided_chance: float = 0.6
+    first_attraction: tuple[float, float] = (0.0, 0.3)
+    temperatures: tuple[float, float] = (0.35, 0.85)
 
 
 STATES = StateParams()
 TURNS = TurnParams()
+DAYS = DayParams()
 
 
 _ASCENT = StepParams(

@@ -12,6 +12,8 @@ from helpers import COMMAND, ROOT, SHOP, cli, process, python
 
 import sspjax
 
+pytestmark = pytest.mark.slow
+
 HARD = ROOT / "instances" / "2_75_12_1.json"
 # Sends the signal from inside the solve, at the stage named.
 SIGNAL_AT = """

@@ -17,7 +17,7 @@ from sspjax.pricing.families import members_of
 from sspjax.pricing.layers import cheapest_words, layers_of
 from sspjax.problem.split import split
 
-pytestmark = pytest.mark.filterwarnings("ignore:task")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:task")]
 both_widths = pytest.mark.parametrize("integer", [np.int32, np.int64])
 ROWS = 2
 

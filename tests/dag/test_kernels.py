@@ -103,6 +103,7 @@ def with_many_starts(seed):
 @pytest.mark.parametrize("hints", [False, True])
 @settings(max_examples=6 * EXAMPLES)
 @given(seeds)
+@pytest.mark.slow
 def test_the_start_kernel_finds_the_cheapest_start(hints, seed):
     (block,) = split(with_many_starts(seed)).blocks
     units, draws = block.units, np.random.default_rng(seed).integers(-20, 20, (10, *block.cells))

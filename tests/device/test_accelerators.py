@@ -12,6 +12,8 @@ from sspjax.device import speed
 from sspjax.runtime import accelerators
 from sspjax.tuning.device import BATCH
 
+pytestmark = pytest.mark.slow
+
 DAYS = [(1, 5 + seed, 3, seed) for seed in range(7)]
 
 

@@ -94,6 +94,7 @@ def test_two_shifts_are_not_read_as_one(suffix, in_tmp):
 
 
 @pytest.mark.parametrize(("limit", "mend"), [(0, False), (0, True), pytest.param(12, True, marks=pytest.mark.slow)])
+@pytest.mark.slow
 def test_a_sick_call_is_never_dearer_than_deleting_the_shifts(limit, mend):
     instance = sspjax.read(reference("faults/sick-call.xlsx"))
     before = sspjax.read_solution(reference("faults/sick-call-before.json"))

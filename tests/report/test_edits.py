@@ -119,6 +119,7 @@ def test_a_calendar_across_a_clock_change_keeps_its_ids_in_a_replan(in_tmp):
 
 
 @pytest.mark.parametrize("has_contract", [False, True])
+@pytest.mark.slow
 def test_leaving_at_every_period_of_a_shift(in_tmp, has_contract):
     files = {
         "settings": "setting,value\nperiod_minutes,30\ntransition_cost,1",

@@ -104,6 +104,7 @@ def test_agreed_overtime_is_published_only_when_told_and_is_marked(in_tmp):
 
 
 @pytest.mark.parametrize("limit", [0, None])
+@pytest.mark.slow
 def test_mending_changes_only_the_day_of_the_damage(limit):
     poor = USUAL | {"Ben": [0, 4, 5], "Cy": [2, 3, 6]}  # it could be bettered on four other days
     before, instance = roster(shop(), **poor), shop(off=[{"start": 0, "length": 24}])

@@ -13,6 +13,7 @@ from helpers import COMMAND, ROOT, shop
 
 import sspjax
 
+pytestmark = pytest.mark.slow
 HARD = ROOT / "instances" / "2_75_12_1.json"
 
 

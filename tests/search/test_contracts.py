@@ -5,7 +5,7 @@ from math import inf
 
 import oracle
 import pytest
-from helpers import EXAMPLES, assert_solved, proofs_from_poor_starts
+from helpers import EXAMPLES, assert_solved, proofs_from_poor_starts, watch_jobs
 from hypothesis import assume, given, settings
 from strategies import RULES, contract_instance, curved, seeds, small_instance
 
@@ -45,6 +45,7 @@ def test_bounds_and_proofs_hold_for_any_multipliers(rules, seed):
 
 @settings(max_examples=25 * EXAMPLES)
 @given(seeds)
+@pytest.mark.slow
 def test_whole_solves_of_any_mixture(seed):
     if (optimum := optimum_of(instance := contract_instance(seed, people=(1, 3)))) == inf:
         return assert_refused(instance)
@@ -62,6 +63,7 @@ def test_people_who_differ_only_in_their_contracts_are_not_merged(seed):
 
 @settings(max_examples=25 * EXAMPLES)
 @given(seeds)
+@pytest.mark.slow
 def test_squared_costs_with_given_shifts(seed):
     instance = sspjax.Instance(
         **curved(small_instance(seed, (1, 3), longest=4, flexible=0.3).model_dump(), random.Random(seed))
@@ -112,8 +114,11 @@ def test_one_week_carries_into_the_next(in_tmp):
     assert len(sspjax.solve(second, time_limit=0).shifts) == 6
 
 
-def test_a_generated_shop_is_improved_through_windows_and_held_shifts():
-    instance = sspjax.generate(3, 6, 2, 1, tasks=2, contracts=True)
+@pytest.mark.slow
+def test_a_generated_shop_is_improved_day_by_day_and_with_held_shifts(monkeypatch):
+    instance, seen = sspjax.generate(3, 14, 3, 1, tasks=2, contracts=True), []
+    watch_jobs(monkeypatch, seen)
     solution = sspjax.solve(instance, rounds=3)
+    assert {job.packed.block.units.days.max() for job in seen} == {3, 1, 0}
     assert (sspjax.check(instance, solution).ok, solution.gap < 0.3) == (True, True)
     assert {shift.type for shift in solution.shifts} <= {"short", "long"}

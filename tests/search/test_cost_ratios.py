@@ -14,6 +14,8 @@ from strategies import crowded_instance, lopsided_instance, seeds, several_days
 import sspjax
 from sspjax.problem.split import split
 
+pytestmark = pytest.mark.slow
+
 
 def one_period(activities, people):
     return sspjax.Instance(

@@ -135,6 +135,7 @@ def test_a_narrowed_round_has_three_starts_and_gives_a_legal_roster():
     assert check_roster(instance, sspjax.Solution(cost=0, assignments=assignments)).ok
 
 
+@pytest.mark.slow
 def test_a_late_round_takes_three_days():
     data = sspjax.generate(5, 4, 3, 1).model_dump()
     data["tasks"] = [{"name": "T", "length": 2, "window": [0, 480], "skip_cost": 90}]

@@ -12,7 +12,11 @@ from strategies import crowded_instance, grammar_instance, seeds, several_days, 
 import sspjax
 from sspjax.model.stop import Stop
 
-pytestmark = [pytest.mark.filterwarnings("error::sspjax.SolverWarning"), pytest.mark.filterwarnings("ignore:task")]
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.filterwarnings("error::sspjax.SolverWarning"),
+    pytest.mark.filterwarnings("ignore:task"),
+]
 FEATURES = {
     "plain": {},
     "pins": {"pins": True},

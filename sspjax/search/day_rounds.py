@@ -1,0 +1,77 @@
+"""Round one day of the tours at a time. A rounding of the whole plan is seldom at its best on all days at once."""
+
+from typing import cast
+
+import numpy as np
+
+from sspjax.lagrange.bound import relax
+from sspjax.lagrange.jobs import JobResult, Outset, ascent_job
+from sspjax.lagrange.shape import Shape, shape_for
+from sspjax.lagrange.tensors import Packed
+from sspjax.problem.block import Block, Roster
+from sspjax.problem.rules import repaired
+from sspjax.problem.tour_parts import OneDay, one_day
+from sspjax.search import step_rules
+from sspjax.search.steps import Search, Steps
+from sspjax.tuning.tours import DAYS, LINEAR_PERIODS
+
+_WEEK = 7
+
+
+def has_day_rounds(block: Block) -> bool:
+    """Squared costs and the team's counts are evened out between days, which one day alone cannot do."""
+    return step_rules.profile(block) is LINEAR_PERIODS and not block.tallies and block.units.days.max() > 1
+
+
+class DayRounds:
+    """One seed's walk through the days."""
+
+    def __init__(self, search: Search, random: np.random.Generator) -> None:
+        self._search, self._state, self._random = search, search.state, random
+        self._days = int(search.block.units.days.max())
+        self._shape: Shape | None = None
+
+    def while_they_pay(self) -> Steps[None]:
+        """Pass over the days until that brings nothing. Without a clock, once."""
+        while self._state.roster is not None and self._state.relaxation is not None:
+            cost = self._state.cost
+            for day in self._random.permutation(self._days).tolist():
+                yield None
+                if part := self._part(day):
+                    yield from self._round(part)
+            if self._state.cost >= cost or not self._search.options.timed:
+                return
+
+    def _part(self, day: int) -> OneDay | None:
+        block = self._search.block
+        tours = np.flatnonzero(block.units.days == self._days)
+        group = np.sort(self._random.permutation(tours)[: DAYS.most_people])
+        return one_day(block, cast(Roster, self._state.roster), group, day)
+
+    def _packed(self, block: Block) -> Packed:
+        """In one shape for all days, so that they need only one more program."""
+        if not (self._shape and self._shape.holds(block)):
+            week = filter(None, map(self._part, range(min(self._days, _WEEK))))
+            self._shape = shape_for([block, *(own.block for own in week)])
+        return Packed(block, self._shape)
+
+    def _round(self, part: OneDay) -> Steps[None]:
+        """Roundings vary widely, so the wider the day's own gap, the more are worth making."""
+        assert self._state.relaxation
+        block, packed, random = part.block, self._packed(part.block), self._random
+        start = self._state.relaxation.multipliers.for_part(block, part.periods)
+        best, params = part.origin, LINEAR_PERIODS.refinement._replace(steps=DAYS.ascent_rounds)
+        found: JobResult = yield ascent_job(packed, start, params, outset=Outset(best, 0, random))
+        start, bound = found.multipliers, relax(block, found.multipliers).bound
+        for attempt in range(1, 1 + DAYS.most_attempts):
+            if block.cost(best) - bound <= attempt * DAYS.gap_per_attempt * block.price_scale:
+                return
+            params = step_rules.rounding(block, DAYS.rounds, random.uniform(*DAYS.temperatures))
+            if guided := random.random() < DAYS.guided_chance:
+                params = params._replace(first_attraction=random.uniform(*DAYS.first_attraction))
+            params = params._replace(noise=LINEAR_PERIODS.rounding.noise)
+            found = yield ascent_job(packed, start, params, outset=Outset(best, guided, random))
+            new = repaired(block, found.roster, self._search.stop)
+            if new is not None and block.cost(new) <= block.cost(best):
+                best = new
+                self._state.offer(part.within(cast(Roster, self._state.roster), best))
