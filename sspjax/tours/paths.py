@@ -20,9 +20,8 @@ from sspjax.tours.network import TourNetwork
 from sspjax.tours.pieces import Pieces, piece_table
 from sspjax.tours.table import Table, table_of
 from sspjax.tours.tour import Pick, Tour, tours_of
+from sspjax.tuning.device import MEMORY
 from sspjax.tuning.tours import STATES
-
-_PIECES_AT_ONCE = 200  # bounds the memory of spelling
 
 
 class TourPrices(NamedTuple):
@@ -196,8 +195,8 @@ def spelt(
                 rows += [(row, start, length)] * bool(length and has_choice)
         options = [pick.option for pick in own]
         words[row, menu.end[options]] = FIRST_MARK - menu.template[options]
-    for first in range(0, len(rows), _PIECES_AT_ONCE):
-        of_word, start, length = np.array(rows[first : first + _PIECES_AT_ONCE]).T
+    for first in range(0, len(rows), MEMORY.host_pieces):
+        of_word, start, length = np.array(rows[first : first + MEMORY.host_pieces]).T
         pieces = Pieces(owners[of_word], start, length)
         filled = RunPaths(pieces.as_units(units), pieces.cut(weights, inf)).words()
         for row, begin, size, word in zip(of_word, start, length, filled):

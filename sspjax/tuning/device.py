@@ -34,15 +34,6 @@ class PaddingParams:
     #: The work of one slot beside its run lengths, and of one cell's multiplier, as measured on a CPU.
     slot_work: int = 12
     cell_work: int = 30
-    #: For tours: the fixed work of one option, and of one slot in one period.
-    option_work: int = 12
-    tour_cell_work: int = 30
-    #: Hours are padded to this multiple. They are tracked in every step where that is at most so many times the work.
-    hour_lanes: int = 8
-    exact_hours_work: float = 2.5
-    #: Where they are not, a period outside the limits ranks as this share of the heaviest weight.
-    hour_penalty: float = 0.05
-    tiny_tour_size: int = 4
     #: A table of pieces is padded to this multiple of periods.
     time_lanes: int = 8
     #: Its work for each period: that of a row beside its run lengths, and of one run.
