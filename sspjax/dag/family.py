@@ -7,7 +7,7 @@ from typing import Annotated
 import numpy as np
 
 from sspjax._typing import Bools
-from sspjax.dag.padding import power_of_two, rounded_up
+from sspjax.dag.padding import LANES, power_of_two, rounded_up
 from sspjax.dag.units import Units
 from sspjax.tuning.device import PADDING
 
@@ -60,7 +60,7 @@ class Family:
 
     def roomy(self, fewest_slots: int) -> "Family":
         """Padded far more, so that many tiny blocks share it."""
-        layers = power_of_two(self.layers, PADDING.tiny_layers)
+        layers = power_of_two(self.layers, LANES)
         return replace(self, layers=layers, slots=power_of_two(self.slots, fewest_slots), reach=layers)
 
 
@@ -68,5 +68,5 @@ def envelope(groups: Sequence[Units]) -> Family:
     """The padded sizes that hold any one of the groups."""
     sizes = [(len(group), group.span.max(), group.slots.max(), group.longest.max()) for group in groups]
     units, layers, slots, reach = np.max(sizes, 0).tolist()
-    layers, reach = (rounded_up(size, PADDING.small_multiple) for size in (layers, reach))
-    return Family(rounded_up(units, PADDING.lanes), layers, max(slots, 1), reach)
+    layers, reach = (rounded_up(size, PADDING.multiple) for size in (layers, reach))
+    return Family(rounded_up(units, LANES), layers, max(slots, 1), reach)

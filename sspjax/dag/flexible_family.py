@@ -10,7 +10,7 @@ from sspjax._typing import REST, Bools, Ints
 from sspjax.dag.family import Family, envelope
 from sspjax.dag.form import Form
 from sspjax.dag.outline import Outline
-from sspjax.dag.padding import power_of_two
+from sspjax.dag.padding import USUAL_STAGES, power_of_two
 from sspjax.dag.units import Units
 from sspjax.tuning.device import PADDING
 
@@ -36,8 +36,8 @@ class FlexibleFamily(Family):
     def _table_work(self) -> int:
         """Of one unit at all starts, by a table of pieces."""
         lengths = range(self.shortest_run, self.stage_layers + 1)
-        ways = sum(min(length, self.reach) - self.shortest_run + PADDING.row_work for length in lengths)
-        per_layer = ways * (self.slots if self.is_bounded else 1) + PADDING.run_work * self.reach * self.slots
+        ways = sum(min(length, self.reach) - self.shortest_run + PADDING.slot_work // 2 for length in lengths)
+        per_layer = ways * (self.slots if self.is_bounded else 1) + 2 * self.reach * self.slots
         return self.layers * per_layer + self.stages * self.stage_ends**2 * self.starts
 
     @property
@@ -63,7 +63,7 @@ class FlexibleFamily(Family):
 
     def roomy(self, fewest_slots: int) -> Family:
         plain = super().roomy(fewest_slots)
-        starts, stages = power_of_two(self.starts, PADDING.tiny_starts), max(self.stages, PADDING.tiny_stages)
+        starts, stages = power_of_two(self.starts, PADDING.multiple), max(self.stages, USUAL_STAGES)
         size = plain.layers
         return FlexibleFamily(self.units, size, plain.slots, plain.reach, starts, stages, size, stage_ends=size + 1)
 

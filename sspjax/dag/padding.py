@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 LANES = 16  # the 32-bit numbers in the widest vector register
+USUAL_STAGES = 3  # the pieces of a shift with two breaks; tiny blocks are padded to that
 
 
 def fitted(array: np.ndarray, shape: tuple[int, ...], fill: float = 0, dtype: Any = None) -> Any:

@@ -20,8 +20,8 @@ import numpy as np
 
 from sspjax._errors import SolverWarning
 from sspjax.formats.files import write_whole
-from sspjax.tuning.device import MEMORY
 
+_MOST_KEPT = 300  # programs in the folder
 _TRACED_FOLDERS = (
     "tuning",
     "dag",
@@ -103,5 +103,5 @@ def store(path: Path, program: bytes) -> None:
         message = f"cannot write the compilation cache in {path.parent}: {error.strerror}; set SSPJAX_CACHE_DIR"
         warnings.warn(message, SolverWarning, stacklevel=2)
     with suppress(OSError):  # another process may be tidying too
-        for stale in sorted(path.parent.glob("*.program"), key=os.path.getmtime)[: -MEMORY.programs_on_disk]:
+        for stale in sorted(path.parent.glob("*.program"), key=os.path.getmtime)[:-_MOST_KEPT]:
             stale.unlink()

@@ -10,6 +10,8 @@ from sspjax.device.batch import Batch, StaleProgram, Ticket
 from sspjax.device.target import Target
 from sspjax.tuning.device import BATCH
 
+_IDLE_BATCHES = 2  # those without a job that keep their memory
+
 
 @dataclass(eq=False)
 class _Queue:
@@ -36,7 +38,7 @@ class _Queue:
     @property
     def due(self) -> float:
         """At once when it is full. Else it waits for more jobs: briefly, but in proportion to its chunks."""
-        patience = max(BATCH.gather_seconds, BATCH.gather_chunks * self.chunk_seconds)
+        patience = max(BATCH.gather_seconds, 2 * self.chunk_seconds)
         return self.since + (self.jobs < self.rows) * patience
 
 
@@ -114,7 +116,7 @@ class Dispatcher:
             with self._changed:
                 del queue.waiting[: len(entering)]
                 queue.since = time.monotonic()
-                for idle in [own for own in self._queues.values() if own.batch and not own.jobs][: -BATCH.idle_batches]:
+                for idle in [own for own in self._queues.values() if own.batch and not own.jobs][:-_IDLE_BATCHES]:
                     idle.batch = None
             self._deliver(left, failure)
 

@@ -19,8 +19,8 @@ from jax.experimental import serialize_executable
 from sspjax.dag.hints import COMPILER_OPTIONS, traced_with
 from sspjax.device import cache
 from sspjax.lagrange.jobs import Loop
-from sspjax.tuning.device import MEMORY
 
+_MOST_KEPT = 64  # compiled programs in memory
 _LOG = logging.getLogger(__name__)
 _FROM_JAX_CACHE = ContextVar("from_jax_cache", default=False)
 
@@ -91,7 +91,7 @@ class Programs:
         with self._lock:
             entry = self._entries.setdefault(key, _Entry())
             self._entries.move_to_end(key)
-            if len(self._entries) > MEMORY.programs_in_memory:
+            if len(self._entries) > _MOST_KEPT:
                 self._entries.popitem(last=False)
         with entry.lock:
             if entry.program is None:

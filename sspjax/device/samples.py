@@ -5,13 +5,12 @@ import numpy as np
 from sspjax.lagrange.bound import Multipliers
 from sspjax.lagrange.jobs import Job, Outset, ascent_job, subgradient_job
 from sspjax.lagrange.shape import shape_for
-from sspjax.lagrange.subgradient import Ending
+from sspjax.lagrange.subgradient import LAST_EPSILON, Ending
 from sspjax.lagrange.tensors import Packed
 from sspjax.model.instance import Instance
 from sspjax.pricing.exact import best_words
 from sspjax.problem.block import Block
 from sspjax.problem.split import split
-from sspjax.tuning.search import PUBLISHED
 from sspjax.tuning.steps import FREE_HEAD_COUNT
 
 _STEPS = 250
@@ -36,4 +35,4 @@ def published_of(instance: Instance) -> Job:
     block = _largest_block(instance)
     packed, demand = Packed(block, shape_for([block])._replace(wide=True)), block.cover.demand
     everyone = np.ones(len(block.units), bool)
-    return subgradient_job(packed, -demand, Ending(_STEPS, PUBLISHED.last_epsilon), demand, everyone, collect=True)
+    return subgradient_job(packed, -demand, Ending(_STEPS, LAST_EPSILON), demand, everyone, collect=True)

@@ -15,6 +15,10 @@ from sspjax.device.self_check import fault_of_fused
 from sspjax.lagrange.jobs import Job
 from sspjax.tuning.device import BATCH
 
+_SMALLEST_MEMORY = 4 << 30  # of a device that does not tell
+_ROOM_PER_BYTE = 60  # of a job: for its scratch, and for other batches beside it
+_PASSED_BYTES = 65_536  # on a CPU, smaller arrays go along with each call, which is quicker than placing them once
+
 
 class Target:
     """One device, with the programs that have been compiled for it."""
@@ -33,9 +37,9 @@ class Target:
         if self.is_cpu:
             return 1
         work = job.packed.shape.work
-        memory = (self.device.memory_stats() or {}).get("bytes_limit", BATCH.unknown_memory)
-        each = BATCH.scratch_factor * sum(leaf.nbytes for leaf in jax.tree.leaves((job.given, job.state)))
-        rows = min(BATCH.accelerator_rows, BATCH.accelerator_work // work, int(BATCH.memory_share * memory / each))
+        memory = (self.device.memory_stats() or {}).get("bytes_limit", _SMALLEST_MEMORY)
+        each = _ROOM_PER_BYTE * sum(leaf.nbytes for leaf in jax.tree.leaves((job.given, job.state)))
+        rows = min(BATCH.accelerator_rows, BATCH.accelerator_work // work, int(memory / each))
         return max(1, rows >> self._halvings.get(job.key, 0))
 
     def placed(self, arrays: Any) -> Any:
@@ -43,7 +47,7 @@ class Target:
         if not self.is_cpu:
             return jax.device_put(arrays, self.device)
         return jax.tree.map(
-            lambda own: own if own.nbytes <= BATCH.passed_bytes else jax.device_put(own, self.device), arrays
+            lambda own: own if own.nbytes <= _PASSED_BYTES else jax.device_put(own, self.device), arrays
         )
 
     def can_shrink(self, job: Job, rows: int, error: Exception) -> bool:

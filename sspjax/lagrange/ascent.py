@@ -45,6 +45,7 @@ class Given(NamedTuple):
     params: StepParams
     noise: tuple[Array, ...]  # like `State.recent`
     turns: Turns | None
+    pace: Annotated[Array, ""]  # the share of the tours that one step prices; rates and averages are per round
 
 
 def finished(given: Given, state: State) -> Array:
@@ -63,23 +64,22 @@ def step(given: Given, state: State) -> State:
         prices = rule.prices(of_rule, prices) if rule else prices
     flat, common = flattened(tensors, prices), tensors._replace(families=())
     attraction = tensors.price_scale * params.attraction * (params.first_attraction + progress**params.attraction_power)
-    forgetting = params.forgetting * (1 - LOOP.forgetting_decay * progress)
     priced, recents = [], []
     for family, noise, recent in zip(tensors.families, given.noise, state.recent):
         weights = weights_of(family, flat, Bias(noise, attraction, recent), tensors.heaviest)
-        part, recent = _price(common, family, weights, recent, forgetting * params.pace)
+        part, recent = _price(common, family, weights, recent, params.forgetting * given.pace)
         priced.append(part)
         recents.append(recent)
     counts, crew, crew_usage = usage(priced, prices), state.crew, state.crew_usage
     if given.turns and crew and crew_usage is not None:
-        setting = _setting(given, state.step, used.cover, prices, counts, attraction, forgetting)
+        setting = _setting(given, state.step, used.cover, prices, counts, attraction)
         crew, crew_usage = take_turns(tensors.families[-1], given.turns, setting, crew, crew_usage)
         priced.append(Priced(0 * crew.own_cost, crew.own_cost, crew.word.T, None, None))
         counts += crew_usage[: counts.size].reshape(counts.shape)
-    pools = tuple(collect(pool, part.words, progress >= LOOP.pool_from) for pool, part in zip(state.pools, priced))
+    pools = tuple(collect(pool, part.words, progress >= LOOP.warm_up) for pool, part in zip(state.pools, priced))
     broken = tuple(rule.excess(counts) if rule else own for rule, own in zip(tensors.rules, used.rules))
     learning = State(state.step, state.ascent, (), (), state.best, None, None, state.mode_usage)
-    ascent, best = _learn(Given(common, params, (), None), learning, used, priced, counts, broken)
+    ascent, best = _learn(Given(common, params, (), None, given.pace), learning, used, priced, counts, broken)
     mode_usage = _averaged(state.mode_usage, counts[len(tensors.usable) :], LOOP.long_momentum)
     return State(state.step + 1, ascent, tuple(recents), pools, best, crew, crew_usage, mode_usage)
 
@@ -97,12 +97,11 @@ def _setting(
     prices: Annotated[Array, "letter period"],
     others: Annotated[Array, "letter period"],
     attraction: Array,
-    forgetting: Array,
 ) -> Setting:
-    """In the last share `quench` of a job, noise and attraction fade, and the pull grows towards the true costs."""
+    """In the last share of a job, noise and attraction fade, and the pull grows towards the true costs."""
     tensors, params, progress = given.tensors, given.params, step / given.params.steps
     family: Any = cast(Any, tensors.families[-1].layers).family
-    heat = jnp.clip((1 - progress) / params.quench, 0, 1)
+    heat = jnp.clip((1 - progress) / LOOP.quench, 0, 1)
     pull = (params.first_pull + progress * (params.last_pull - params.first_pull)) * params.quench_pull ** (1 - heat)
     strength = tensors.price_scale * pull * _stiffness(given, cover_prices)
     slopes = Pull.of(tensors.cells, cover_prices, strength, others[: len(cover_prices)])
@@ -117,7 +116,7 @@ def _setting(
         noise=tensors.price_scale * params.noise * heat,
         attraction=attraction * heat,
         tally_scale=cast(Array, tensors.column_scale).max(),
-        forgetting=forgetting,
+        forgetting=jnp.asarray(params.forgetting),
         own_step=params.own_rate * _rate(given, progress) * (family.shift_layers if family.spelt_layers else 1),
         is_choosy=jnp.greater(params.attraction, 0),
         heaviest=tensors.heaviest,
@@ -153,7 +152,7 @@ def _learn(
             cost += rule.penalty(counts, excess)
     if tensors.column_scale is not None:  # tours that take turns add up to no bound, so the last multipliers count
         bound = state.step
-    of_cover = cells.excess(cover, used.cover, LOOP.kink_width * _rate(given, state.step / given.params.steps))
+    of_cover = cells.excess(cover, used.cover, _rate(given, state.step / given.params.steps) / 2)
     ascent = _ascend(given, state, Multipliers(of_cover, broken, None))
     return ascent, state.best.updated(bound, cost, used, priced)
 
@@ -171,12 +170,12 @@ def _ascend(given: Given, state: State, excess: Multipliers) -> Ascent:
     """
     params, ascent = given.params, state.ascent
     progress = state.step / params.steps
-    rate = _rate(given, progress) * params.pace
+    rate = _rate(given, progress) * given.pace
 
-    short_mean = _averaged(ascent.short_mean, excess, params.momentum**params.pace)
-    long_mean = _averaged(ascent.long_mean, excess, LOOP.long_momentum**params.pace)
-    square = _averaged(ascent.square, jax.tree.map(jnp.square, excess), LOOP.size_momentum)
-    period_square = _averaged(ascent.period_square, folded("sum", excess.cover) ** 2, LOOP.size_momentum)
+    short_mean = _averaged(ascent.short_mean, excess, params.momentum**given.pace)
+    long_mean = _averaged(ascent.long_mean, excess, LOOP.long_momentum**given.pace)
+    square = _averaged(ascent.square, jax.tree.map(jnp.square, excess), LOOP.long_momentum)
+    period_square = _averaged(ascent.period_square, folded("sum", excess.cover) ** 2, LOOP.long_momentum)
     direction = jax.tree.map(
         lambda short, long, now: short + params.long_weight * long + params.optimism * now,
         short_mean,
@@ -185,7 +184,7 @@ def _ascend(given: Given, state: State, excess: Multipliers) -> Ascent:
     )
 
     def move(direction: Array, square: Array) -> Array:
-        size = jnp.sqrt(square / (1 - LOOP.size_momentum ** (state.step + 1)))
+        size = jnp.sqrt(square / (1 - LOOP.long_momentum ** (state.step + 1)))
         return rate * direction / (size + params.damping)
 
     scales = _step_scales(given, progress)
@@ -207,9 +206,9 @@ def _step_scales(given: Given, progress: Array) -> Multipliers:
         (tensors.cells.under + tensors.cells.over) / (PRICE_SCALE.miss_divisor * tensors.price_scale), 1
     )
     widest = -folded("min", -boxes).min()
-    cover = jnp.minimum(boxes, widest ** (params.wide_box_power * jnp.maximum(1 - progress / LOOP.wide_box_until, 0)))
+    cover = jnp.minimum(boxes, widest ** (params.wide_box_power * jnp.maximum(1 - progress / LOOP.warm_up, 0)))
     rules = tuple(rule.step_scales if rule else RuleMultipliers(0, 0) for rule in tensors.rules)
-    return Multipliers(cover, jax.tree.map(lambda scale: params.rule_rate * scale, rules), None)
+    return Multipliers(cover, rules, None)
 
 
 def _averaged(average: Any, latest: Any, momentum: Any) -> Any:

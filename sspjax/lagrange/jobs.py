@@ -26,6 +26,8 @@ from sspjax.tuning.search import PUBLISHED
 from sspjax.tuning.steps import StepParams
 from sspjax.tuning.tours import TURNS
 
+_LARGEST_POOL = 50_000_000  # bytes
+
 
 class Loop(NamedTuple):
     """A loop that runs on the device. `given.params.steps` is its greatest length, and 0 leaves a row idle."""
@@ -138,6 +140,7 @@ def ascent_job(
         noise = tuple(packed.by_family(bias * packed.block.price_scale / packed.quantum))[: len(recent)]
     places = [BATCH.pool_places] * len(families)
     turns = crew = crew_usage = None
+    pace = 1.0
     if packed.shape.has_tours:
         assert outset
         tours, chunk = packed.tour_family, packed.shape.chunk_length
@@ -146,14 +149,15 @@ def ascent_job(
             crew_of(packed, outset.roster, start.own, outset.memory),
         )
         pace = min(1.0, tours.at_once * tours.batches / len(packed.tours))
-        params = params._replace(pace=pace, steps=chunk * ceil(params.steps / pace / chunk))
-        places[-1] = TURNS.pool_places if tours.units * tours.days <= TURNS.pooled_days else 0
+        params = params._replace(steps=chunk * ceil(params.steps / pace / chunk))
+        places[-1] = 2 * BATCH.pool_places if tours.units * tours.days <= TURNS.pooled_days else 0
     pools = tuple(map(Pool.empty, families, places))
     averages = ascent.Ascent(multipliers, zeros, zeros, zeros, zeros.cover[0])
     mode_usage: Any = np.zeros_like(packed.tensors.unpriced)
     best = _nothing_yet(packed, multipliers)
     state = ascent.State(packed.real(0), averages, recent, pools, best, crew, crew_usage, mode_usage)
-    return Job(_ASCENT, packed, ascent.Given(packed.tensors, jax.tree.map(packed.real, params), noise, turns), state)
+    given = ascent.Given(packed.tensors, jax.tree.map(packed.real, params), noise, turns, packed.real(pace))
+    return Job(_ASCENT, packed, given, state)
 
 
 def among_words(job: Job, words: Annotated[Words, "unit place layer"], fees: Annotated[Floats, "unit place"]) -> Job:
@@ -187,10 +191,10 @@ def subgradient_job(
     masks = tuple(fitted(active[members], (family.units,)) for members, family in zip(packed.members, families))
     employees = packed.cells(np.full(demand.shape, len(np.unique(block.units.employee[active]))))
     given = subgradient.Given(tensors, jax.tree.map(real, ending), masks, employees)
-    room = BATCH.published_pool_bytes // sum(family.units * family.layers for family in families)
-    places = min(BATCH.published_pool_places, max(room, BATCH.pool_places)) if collect else 1
+    room = _LARGEST_POOL // sum(family.units * family.layers for family in families)
+    places = min(PUBLISHED.mh_words, max(room, BATCH.pool_places)) if collect else 1
     pools = tuple(Pool.empty(family, places) for family in families)
     state = subgradient.State(
-        real(0), multipliers, real(PUBLISHED.first_epsilon), real(0), pools, _nothing_yet(packed, multipliers)
+        real(0), multipliers, real(subgradient.FIRST_EPSILON), real(0), pools, _nothing_yet(packed, multipliers)
     )
     return Job(_SUBGRADIENT, packed, given, state)

@@ -8,13 +8,19 @@ from typing import NamedTuple
 import numpy as np
 
 from sspjax.dag.family import Family
-from sspjax.dag.padding import power_of_two, rounded_up
+from sspjax.dag.padding import LANES, power_of_two, rounded_up
 from sspjax.pricing.families import families_for, members_of
 from sspjax.pricing.layers import magnitude
 from sspjax.problem.block import Block, RuleSizes
 from sspjax.tours.family import TourFamily
-from sspjax.tuning.device import BATCH, PADDING, PRECISION
+from sspjax.tuning.device import BATCH, PADDING
 
+CHUNK_LENGTHS = (250, 125, 50, 25, 10, 5, 1)  # each divides the first, and so does the length of every job
+# The device counts costs in integer *quanta*. Float32 prices resolve no more of them to a price scale than the first
+# number, and below the second int64 takes over.
+_FINEST, _COARSEST = 4096, 24
+_BIAS_ROOM = 4  # price scales, on top of the heaviest true weight
+_OVERFLOW_MARGIN = 0.02  # the share of the integer range that is kept free for rounding
 _WHOLE_IN_FLOAT64 = 2.0**50  # with room for a few additions
 
 
@@ -47,7 +53,7 @@ class Shape(NamedTuple):
         """The steps in one call of a program."""
         work = self._with_cells(sum(family.step_work for family in self.families))
         most = BATCH.tour_chunk_work if self.has_tours else BATCH.chunk_work
-        return next(steps for steps in BATCH.chunk_lengths if steps == 1 or steps * work <= most)
+        return next(steps for steps in CHUNK_LENGTHS if steps == 1 or steps * work <= most)
 
     @property
     def kind(self) -> Hashable:
@@ -71,7 +77,7 @@ class Shape(NamedTuple):
             and (self.curved or block.cover.is_linear)
             and (not block.has_period_prices or getattr(self.families[-1], "filling", "") != "fixed")
             and members_of(self.families, block.units) is not None
-            and (self.wide or quantum(block, self) * PRECISION.coarsest <= block.price_scale)
+            and (self.wide or quantum(block, self) * _COARSEST <= block.price_scale)
         )
 
 
@@ -84,7 +90,7 @@ def heaviest_weight(block: Block) -> float:
     usable, own = block.usable[:, : block.activities], block.units.cost
     rate = max(np.abs(side[usable]).max(initial=0) for side in block.box)
     of_rules = sum(rule.heaviest_price for rule in block.rules)
-    bias = PRECISION.bias_room * block.price_scale
+    bias = _BIAS_ROOM * block.price_scale
     return float(rate + of_rules + np.abs(own[np.isfinite(own)]).max(initial=0) + bias)
 
 
@@ -96,8 +102,8 @@ def quantum(block: Block, shape: Shape) -> float:
     """The cost of one integer unit: as fine as fits without overflow."""
     weight = heaviest_weight(block)
     largest = max(magnitude(family, weight, block.units.change) for family in shape.families)
-    largest *= 1 + PRECISION.overflow_margin
-    per_scale = min(block.price_scale * _integer_range(shape) / largest, PRECISION.finest)
+    largest *= 1 + _OVERFLOW_MARGIN
+    per_scale = min(block.price_scale * _integer_range(shape) / largest, _FINEST)
     if per_scale >= 2:
         per_scale = per_scale // 2 * 2  # even, so that a transition cost of 7.5 price scales is whole
     return block.price_scale / per_scale
@@ -105,7 +111,7 @@ def quantum(block: Block, shape: Shape) -> float:
 
 def weight_capacity(block: Block, shape: Shape) -> float:
     """The heaviest weight per period that cannot overflow, in quanta."""
-    unit, room = quantum(block, shape), _integer_range(shape) / (1 + PRECISION.overflow_margin / 2)
+    unit, room = quantum(block, shape), _integer_range(shape) / (1 + _OVERFLOW_MARGIN / 2)
     capacity = _WHOLE_IN_FLOAT64
     for family in shape.families:
         weightless = magnitude(family, 0, block.units.change) / unit
@@ -116,19 +122,19 @@ def weight_capacity(block: Block, shape: Shape) -> float:
 
 def _roomy(shape: Shape) -> Shape:
     """In powers of two. A tiny block's time goes on compiling, so sharing gains more than padding loses."""
-    slots = PADDING.tiny_slots_with_tasks if shape.modes else PADDING.tiny_slots
+    slots = PADDING.multiple * (2 if shape.modes else 1)
     return shape._replace(
         families=tuple(family.roomy(slots) for family in shape.families),
-        periods=power_of_two(shape.periods, PADDING.tiny_periods),
-        activities=power_of_two(shape.activities, PADDING.tiny_slots),
-        modes=power_of_two(shape.modes, PADDING.tiny_rule_size),
-        rules=tuple(RuleSizes(*(power_of_two(size, PADDING.tiny_rule_size) for size in own)) for own in shape.rules),
+        periods=power_of_two(shape.periods, 2 * LANES),
+        activities=power_of_two(shape.activities, PADDING.multiple),
+        modes=power_of_two(shape.modes, slots),
+        rules=tuple(RuleSizes(*(power_of_two(size, slots) for size in own)) for own in shape.rules),
     )
 
 
 def _padded(overall: int, timed: int) -> RuleSizes:
     """A rule with overall rows always gets some timed ones, so that blocks with and without them share a shape."""
-    multiple = PADDING.small_multiple
+    multiple = PADDING.multiple
     return RuleSizes(
         rounded_up(overall, multiple) if overall else 0, rounded_up(timed, multiple) if overall or timed else 0
     )
@@ -142,9 +148,9 @@ def shape_for(blocks: Sequence[Block]) -> Shape:
     if isinstance(tours := families[-1], TourFamily) and not any(block.has_period_prices for block in blocks):
         families = (*families[:-1], tours.without_prices())
     curved = not all(block.cover.is_linear for block in blocks)
-    modes = rounded_up(modes, PADDING.small_multiple) if modes else 0
-    narrow = Shape(families, rounded_up(periods, PADDING.lanes), max(activities, 1), modes, rules, curved, wide=False)
-    if all(family.units <= PADDING.tiny_units for family in families) and _roomy(narrow).work <= PADDING.tiny_work:
+    modes = rounded_up(modes, PADDING.multiple) if modes else 0
+    narrow = Shape(families, rounded_up(periods, LANES), max(activities, 1), modes, rules, curved, wide=False)
+    if all(family.units <= LANES for family in families) and _roomy(narrow).work <= PADDING.tiny_work:
         narrow = _roomy(narrow)
     return narrow if all(map(narrow.holds, blocks)) else narrow._replace(wide=True)
 

@@ -11,7 +11,10 @@ from sspjax.lagrange.bound import Multipliers
 from sspjax.lagrange.pool import Pool, collect
 from sspjax.lagrange.pricing import Priced, flattened, price, usage, weights_of
 from sspjax.lagrange.tensors import Tensors
-from sspjax.tuning.search import PUBLISHED
+
+# As published.
+FIRST_EPSILON, LAST_EPSILON = 2, 1e-5
+_PATIENCE = 75
 
 
 class Ending(NamedTuple):
@@ -74,10 +77,8 @@ def _learn(given: Given, state: State, prices: Array, priced: list[Priced], cove
     best = state.best.updated(bound, cost, state.multipliers._replace(cover=prices), priced)
 
     stalled = jnp.where(bound > state.best.bound, 0, state.stalled + 1)
-    epsilon = jnp.where(stalled >= PUBLISHED.patience, state.epsilon / 2, state.epsilon)
+    epsilon = jnp.where(stalled >= _PATIENCE, state.epsilon / 2, state.epsilon)
     gradient = cover + under - over - demand
     length = epsilon * (best.cost - best.bound) / jnp.maximum((gradient**2).sum(), 1e-9)
     moved = jnp.clip(state.multipliers.cover + length * gradient, -heaviest, heaviest)
-    return State(
-        state.step + 1, state.multipliers._replace(cover=moved), epsilon, stalled % PUBLISHED.patience, (), best
-    )
+    return State(state.step + 1, state.multipliers._replace(cover=moved), epsilon, stalled % _PATIENCE, (), best)

@@ -139,7 +139,7 @@ def _moved_prices(setting: Setting, person: Person, old: Crew, totals: Array) ->
     )  # the best sum, were there no limits
     give = limits.miss_cost / (strength + 2 * limits.target_cost)
     best = jnp.clip(jnp.clip(free, limits.least, limits.most), free - give, free + give)
-    square = old.own_square + (1 - LOOP.own_size_momentum) * (((totals - best) / largest) ** 2 - old.own_square)
+    square = old.own_square + (1 - LOOP.long_momentum) * (((totals - best) / largest) ** 2 - old.own_square)
     return prices + strength * (totals - best), square
 
 

@@ -30,8 +30,9 @@ def merged(block: Block, parts: list[Columns]) -> tuple[Columns, Annotated[Ints,
 
 def _costs(whole: Units, columns: Columns, prices: Floats | None = None) -> Annotated[np.ndarray, "column"]:
     costs = np.empty(len(columns.unit), whole.cost.dtype)
-    for first in range(0, len(costs), MEMORY.host_columns):
-        part = slice(first, first + MEMORY.host_columns)
+    at_once = max(1, MEMORY.host_cells // whole.cost[0].size)
+    for first in range(0, len(costs), at_once):
+        part = slice(first, first + at_once)
         units = whole[columns.unit[part]]
         costs[part] = word_costs(units, columns.words[part], None if prices is None else units.weights(prices))
     if prices is not None:

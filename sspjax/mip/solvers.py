@@ -9,12 +9,11 @@ from sspjax._exact import Cost
 from sspjax._typing import Floats, Ints
 from sspjax.mip.request import Effort, Request, Solver
 from sspjax.mip.scip import solve_with_scip
-from sspjax.mip.stages import minimise_in_stages
+from sspjax.mip.stages import LARGEST_COST, LARGEST_SUM, minimise_in_stages
 from sspjax.mip.via_cvxpy import installed_name, solve_with_cvxpy
 from sspjax.model.stop import Stop
 from sspjax.problem.block import Block
 from sspjax.problem.linear import Model
-from sspjax.tuning.search import MIP
 
 
 def solver_named(name: str) -> Solver:
@@ -26,9 +25,9 @@ def improve(model: Model, block: Block, solver: Solver, effort: Effort, stop: St
     """A solution, from a known one. It proves nothing, so one model in floats will do whatever the costs."""
     matrices = model.matrices()
     cost = matrices.cost.astype(float)
-    is_whole = np.abs(cost).max(initial=0) <= MIP.largest_cost
+    is_whole = np.abs(cost).max(initial=0) <= LARGEST_COST
     if not is_whole:
-        cost = np.clip(cost * float(block.grid.step) / block.price_scale, -MIP.largest_sum, MIP.largest_sum)
+        cost = np.clip(cost * float(block.grid.step) / block.price_scale, -LARGEST_SUM, LARGEST_SUM)
     values = solver(Request(matrices._replace(cost=cost), effort, inf, is_whole, start), stop).values
     return None if values is None else np.round(values).astype(int)
 

@@ -17,10 +17,12 @@ from sspjax._typing import Floats, Ints
 from sspjax.mip.request import Effort, Request, Solver
 from sspjax.model.stop import Stop
 from sspjax.problem.linear import Matrices
-from sspjax.tuning.search import MIP
 
 Whole = int | float  # a float only where it is infinite
 
+# What a solver's floats can tell apart with room to spare, in steps: one cost, and a sum of costs.
+LARGEST_COST, LARGEST_SUM = 10**7, 10**9
+_STAGE_COST = 10**4  # the largest in a model that is solved in stages
 _TOLERANCE = 0.01  # of a step: a solver's bound that lies just past a whole number does not rule that number out
 
 
@@ -33,12 +35,12 @@ def minimise_in_stages(
         return None, inf
     largest = max(map(abs, model.cost), default=0)
     reach = abs(least) + (abs(most) if most < inf else largest * len(model.side))
-    if largest <= MIP.stage_cost or (largest <= MIP.largest_cost and reach <= MIP.largest_sum):
+    if largest <= _STAGE_COST or (largest <= LARGEST_COST and reach <= LARGEST_SUM):
         values, bound = _solved(model, most, solver, effort, stop)
         return values, max(bound, least)
 
     unit = 1
-    while largest > unit * MIP.stage_cost:
+    while largest > unit * _STAGE_COST:
         unit *= 10
     high = np.sign(model.cost) * (np.abs(model.cost) // unit)
     low = model.cost - unit * high
@@ -90,7 +92,7 @@ def _solved(model: Matrices, most: Whole, solver: Solver, effort: Effort, stop: 
     cutoff = most // divisor + 0.5 if most < inf else inf  # midway between two costs, clear of any tolerance
     request = Request(model._replace(cost=(model.cost // divisor).astype(float)), effort, cutoff, True, None)
     values, bound = solver(request, stop)
-    steps = inf if bound >= cutoff else divisor * ceil(bound - _TOLERANCE) if bound > -(MIP.largest_sum**2) else -inf
+    steps = inf if bound >= cutoff else divisor * ceil(bound - _TOLERANCE) if bound > -(LARGEST_SUM**2) else -inf
     whole = None if values is None else np.round(values).astype(int)
     if whole is None or (found := np.dot(model.cost, whole.astype(object))) > most:  # SCIP keeps dearer ones too
         return None, steps

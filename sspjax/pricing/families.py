@@ -10,7 +10,7 @@ import numpy as np
 from sspjax._typing import Bools, Ints
 from sspjax.dag.family import Family, envelope
 from sspjax.dag.flexible_family import flexible_family
-from sspjax.dag.padding import rounded_up
+from sspjax.dag.padding import LANES, rounded_up
 from sspjax.dag.slices import WIDTH, slices_of
 from sspjax.dag.unfold import GrammarDag
 from sspjax.dag.units import Units
@@ -46,7 +46,7 @@ def families_for(groups: Sequence[Units]) -> tuple[Family, ...]:
     for dag, members in (pair for group in groups for pair in group.by_grammar()):
         counts[dag] = max(counts.get(dag, 0), len(members))
     for dag, units in counts.items():
-        families.append(GrammarFamily(rounded_up(units, PADDING.small_multiple), dag.length, len(dag.letters), 0, dag))
+        families.append(GrammarFamily(rounded_up(units, PADDING.multiple), dag.length, len(dag.letters), 0, dag))
     if tours := [group[group.is_tour] for group in groups if group.is_tour.any()]:
         families.append(tour_family(tours))
     return tuple(families)
@@ -73,13 +73,13 @@ def _fixed_families(groups: Sequence[Units]) -> list[Family]:
     if not groups:
         return []
     whole = envelope(groups)
-    best, least = [whole], whole.work - max(PADDING.family_saving, int(whole.work * PADDING.family_saving_share))
-    spans = {rounded_up(span, PADDING.small_multiple) for group in groups for span in np.unique(group.span)}
+    best, least = [whole], whole.work - max(PADDING.trivial_work, whole.work // 8)
+    spans = {rounded_up(span, PADDING.multiple) for group in groups for span in np.unique(group.span)}
     for layers, slots in product(sorted(spans), range(1, whole.slots + 1)):
         large = max(int(((group.span > layers) | (group.slots > slots)).sum()) for group in groups)
-        rest = replace(whole, units=rounded_up(large, PADDING.lanes))
+        rest = replace(whole, units=rounded_up(large, LANES))
         small = max(len(group) for group in groups) - rest.units
-        pair = [Family(rounded_up(small, PADDING.lanes), layers, slots, min(whole.reach, layers)), rest]
+        pair = [Family(rounded_up(small, LANES), layers, slots, min(whole.reach, layers)), rest]
         if small > 0 and (work := sum(family.work for family in pair)) < least:
             best, least = pair, work
     return best

@@ -17,7 +17,7 @@ from sspjax.dag.grammar_kernel import TAG_BITS, GrammarLayers
 from sspjax.dag.hints import FUSED
 from sspjax.dag.listed_kernel import ListedLayers
 from sspjax.dag.outline import Outline
-from sspjax.dag.padding import fitted, rounded_up
+from sspjax.dag.padding import LANES, fitted, rounded_up
 from sspjax.dag.piece_table import Lengths
 from sspjax.dag.run_kernel import RunLayers, RunRules
 from sspjax.dag.slices import NOTHING, slices_of
@@ -27,7 +27,6 @@ from sspjax.pricing.families import GrammarFamily
 from sspjax.tours.family import TourFamily
 from sspjax.tours.layers import tour_layers
 from sspjax.tours.pricing import TourLayers
-from sspjax.tuning.device import PADDING
 
 Layers = RunLayers | FlexibleLayers | GrammarLayers | TourLayers | ListedLayers
 
@@ -74,7 +73,7 @@ def layers_of(family: Family, units: Units, quantum: float, integer: type, tasks
     longest = fitted(_longest(units).transpose(1, 2, 0), (family.layers, *slots), 0, np.int32)
     if not isinstance(family, FlexibleFamily):
         return RunLayers(rules, longest, fitted(units.span, (family.units,), 0, np.int32))
-    groups = -(-family.starts // max(1, PADDING.lanes_at_once // family.units))
+    groups = -(-family.starts // max(1, 4 * LANES // family.units))
     starts: Any = np.arange(groups * -(-family.starts // groups), dtype=np.int32).reshape(groups, -1)
     may_start = fitted(units.legal_starts(starts.size).T, (starts.size, family.units), True)
     layers = FlexibleLayers(rules, longest, *_stages(family, units), starts, may_start, None)
@@ -111,7 +110,7 @@ def _stages(family: FlexibleFamily, units: Units) -> tuple[Stages, Any]:
 def _start_tables(family: FlexibleFamily, layers: Any, count: int) -> StartTables:
     """The same rules as in `layers`, with the unit first."""
     stages, rules, ends = layers.stages, layers.rules, np.arange(family.stage_ends)[:, None]
-    starts, width = (rounded_up(size, PADDING.time_lanes) for size in (family.starts, family.layers))
+    starts, width = (rounded_up(size, LANES // 2) for size in (family.starts, family.layers))
     begin, handover = stages.begin.T, stages.handover.T
     unit, stage = (index[..., None, None] for index in np.indices(begin.shape))
     end = handover[..., None, None] + ends

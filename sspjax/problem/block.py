@@ -24,6 +24,8 @@ from sspjax.tours.tour import tours_of
 from sspjax.tuning.device import PRICE_SCALE
 from sspjax.tuning.tours import TURNS
 
+DETERRENT = 4  # a price of so many times the usual ones outweighs them all
+
 Roster = Annotated[Words, "unit layer"]
 
 
@@ -289,7 +291,7 @@ class Block:
         cells = self.cover.at(self.usable[:, : self.activities])
         under, over = cells.under + cells.under_squared, cells.over + cells.over_squared
         kinds = [(under + over, PRICE_SCALE.miss_divisor), (np.abs(self.units.own_costs), PRICE_SCALE.own_cost_divisor)]
-        kinds += [(rate, PRICE_SCALE.one_side_divisor) for rate in (under, over)]
+        kinds += [(under, 1), (over, 1)]  # so that a huge one does not drown the other
         kinds += [(rule.costs, PRICE_SCALE.miss_divisor) for rule in self.rules]
         scales = (float(np.median(costs[costs > 0])) / divisor for costs, divisor in kinds if (costs > 0).any())
         return min(scales, default=1.0)

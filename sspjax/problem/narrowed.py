@@ -30,12 +30,12 @@ class Narrowed(NamedTuple):
 
 def is_worth_narrowing(block: Block) -> bool:
     """Whether shifts have so many starts that pricing only a few is much quicker."""
-    return bool(start_counts(block.units).mean() > 2 * len(ROUNDS.narrowed_places))
+    return bool(start_counts(block.units).mean() > 2 * ROUNDS.few_starts)
 
 
 def narrowed(block: Block, roster: Roster, random: np.random.Generator) -> Narrowed:
     """The block with each shift held to a few starts around the roster's."""
-    starts = len(ROUNDS.narrowed_places)
-    first = (roster != REST).argmax(1) - random.choice(starts, len(roster), p=ROUNDS.narrowed_places)
+    starts = ROUNDS.few_starts
+    first = (roster != REST).argmax(1) - random.binomial(starts - 1, 0.5, len(roster))
     units, delay = with_few_starts(block.units, first, starts)
     return Narrowed(replace(block, units=units), delay)

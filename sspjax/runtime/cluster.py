@@ -59,7 +59,7 @@ def cluster_results(
         while not cancel.is_set():
             room = 2 * max(1, len(cluster.workers()))
             while len(cluster.running) < room and (
-                group := list(islice(waiting, min(MEMORY.largest_group, 1 + sent // room)))
+                group := list(islice(waiting, min(MEMORY.open_per_core, 1 + sent // room)))
             ):
                 cluster.send(group, options, previous)
                 sent += len(group)

@@ -31,8 +31,8 @@ from sspjax.problem.split import Problem, split
 from sspjax.search.first_roster import first_roster, nearest_roster, why_unfillable
 from sspjax.search.polish import polish
 from sspjax.search.state import BlockState
-from sspjax.tuning.search import REPAIR
 
+_LAST_POLISH_SECONDS = 0.4  # past the time limit, well within the two that it may be overrun by
 _MOST_UNFILLABLE = 60  # per block; more would not be shown
 _LAST_DIGITS = 1e-13
 
@@ -192,7 +192,7 @@ class InstanceRun:
                 "no legal roster exists: some shifts can only be filled with tasks, and the task rules forbid that"
             )
         # A block that ran out of time before its first round, as under a cold cache, still gets a usable roster.
-        stop = Stop(time.monotonic() + REPAIR.last_polish_seconds)
+        stop = Stop(time.monotonic() + _LAST_POLISH_SECONDS)
         for state in states if self.options.method == "hybrid" else ():
             if state.roster is not None and not state.is_rounded and not state.is_settled(self.options):
                 state.offer(polish(state.block, state.roster, stop))

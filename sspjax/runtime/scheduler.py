@@ -31,13 +31,15 @@ from sspjax.runtime.instance_run import InstanceRun
 from sspjax.search import hybrid
 from sspjax.search.methods import METHODS, racing, takes_help
 from sspjax.search.steps import Search, Steps
-from sspjax.tuning.device import BATCH, MEMORY
-from sspjax.tuning.search import PRIORITY
+from sspjax.tuning.device import BATCH
+from sspjax.tuning.search import ROUNDS
+
+_MOST_WORKERS = 32  # they share the interpreter's lock
 
 
 def core_count() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, MEMORY.most_workers)
+    return min(cores or 1, _MOST_WORKERS)
 
 
 @dataclass(eq=False)
@@ -280,7 +282,7 @@ class Scheduler:
         """
         would_wait = routine.job is not None and not self._has_program.get(routine.key, True)
         state, spent = routine.search.state, self.seconds_spent(routine.search)
-        gap = PRIORITY.largest_gap * state.block.price_scale
+        gap = ROUNDS.largest_gap * state.block.price_scale
         if state.under_way and state.gap > 0:
             gap = min(gap, state.gap)
         return would_wait, routine.result is None and spent > 0, self._runs.index(routine.run), spent / gap

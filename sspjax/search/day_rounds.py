@@ -13,6 +13,7 @@ from sspjax.problem.rules import repaired
 from sspjax.problem.tour_parts import OneDay, one_day
 from sspjax.search import step_rules
 from sspjax.search.steps import Search, Steps
+from sspjax.tuning.search import LENGTHS, ROUNDS
 from sspjax.tuning.tours import DAYS, LINEAR_PERIODS
 
 _WEEK = 7
@@ -45,7 +46,7 @@ class DayRounds:
     def _part(self, day: int) -> OneDay | None:
         block = self._search.block
         tours = np.flatnonzero(block.units.days == self._days)
-        group = np.sort(self._random.permutation(tours)[: DAYS.most_people])
+        group = np.sort(self._random.permutation(tours)[: ROUNDS.large_crew])
         return one_day(block, cast(Roster, self._state.roster), group, day)
 
     def _packed(self, block: Block) -> Packed:
@@ -66,10 +67,10 @@ class DayRounds:
         for attempt in range(1, 1 + DAYS.most_attempts):
             if block.cost(best) - bound <= attempt * DAYS.gap_per_attempt * block.price_scale:
                 return
-            params = step_rules.rounding(block, DAYS.rounds, random.uniform(*DAYS.temperatures))
-            if guided := random.random() < DAYS.guided_chance:
-                params = params._replace(first_attraction=random.uniform(*DAYS.first_attraction))
-            params = params._replace(noise=LINEAR_PERIODS.rounding.noise)
+            temperature = DAYS.cooling * random.choice(ROUNDS.temperatures)
+            params = step_rules.rounding(block, LENGTHS.rounding.steps / 2, temperature)
+            if guided := random.random() < ROUNDS.guided_chance:
+                params = step_rules.reheating(params, random)
             found = yield ascent_job(packed, start, params, outset=Outset(best, guided, random))
             new = repaired(block, found.roster, self._search.stop)
             if new is not None and block.cost(new) <= block.cost(best):

@@ -27,7 +27,8 @@ from sspjax.search.polish import polish
 from sspjax.search.state import BlockState
 from sspjax.search.steps import Search, Steps
 from sspjax.tours.paths import TourPaths
-from sspjax.tuning.search import BRANCHING, MIP, OPENING, ROUNDS, Allowance
+from sspjax.tuning.params import Allowance
+from sspjax.tuning.search import BRANCHING, LENGTHS, MIP, ROUNDS
 from sspjax.tuning.steps import StepParams
 from sspjax.tuning.tours import CURVED_PERIODS
 
@@ -61,7 +62,7 @@ class DeviceMoves:
         if self._profile is CURVED_PERIODS and self.state.relaxation is None:
             self.state.certify(level_multipliers(self.block))
         params = self._profile.ascent._replace(first_rate=speed * self._profile.ascent.first_rate)
-        return self._climb(params, allowance or Allowance(params.steps, OPENING.ascent_share))
+        return self._climb(params, allowance or Allowance(steps=params.steps, share=LENGTHS.ascent_share))
 
     def refine(self, allowance: Allowance) -> Steps[None]:
         """Raise the bound with small steps from the best multipliers."""
@@ -93,7 +94,7 @@ class DeviceMoves:
         with state.tree.next_leaf(state.ceiling) as leaf:
             if leaf is None:
                 return
-            params = params if leaf.stalls else params._replace(first_rate=BRANCHING.first_rate)
+            params = params if leaf.stalls else params._replace(first_rate=LENGTHS.resumed_rate)
             params = step_rules.lasting(params, BRANCHING.ascent.steps * (1 + leaf.stalls))
             job = ascent_job(self._packed, leaf.multipliers or self.multipliers, params, barring(self.block, leaf))
             found: JobResult = yield job.within(BRANCHING.ascent.share)
@@ -107,7 +108,7 @@ class DeviceMoves:
     def round_leaf(self, allowance: Allowance) -> Steps[None]:
         """Round all units within one of the tree's lower leaves, whose relaxation is closer to a roster."""
         if leaves := self.state.tree.leaves_below(self.state.ceiling):
-            leaf = leaves[int(len(leaves) * self.random.random() ** BRANCHING.rank_power)]
+            leaf = leaves[self.random.integers(len(leaves), size=2).min()]
             bias = noise(self.block, self.random, 1) + barring(self.block, leaf)
             yield from self._round_all(leaf.multipliers or self.multipliers, bias, allowance, 1)
 
@@ -115,7 +116,7 @@ class DeviceMoves:
         """Bound the rosters with more shortage than the relaxation has, and those with less."""
         for tilt in self.state.levels.tilts:
             packed = Packed(self.state.levels.tilted(tilt), self._packed.shape)
-            params = step_rules.lasting(step_rules.resumed(self.block, 0.5), allowance.steps)
+            params = step_rules.resumed(self.block, allowance.steps)
             found: JobResult = yield ascent_job(packed, self.multipliers, params).within(allowance.share)
             self.state.certify(found.multipliers, tilt)
 
@@ -170,14 +171,14 @@ class DeviceMoves:
         part = held_shifts(self.block, roster)
         known = self._part_shapes.get(0)
         shape = self._part_shapes[0] = known if known and known.holds(part.block) else shape_for([part.block])
-        yield from self._ascend_and_round(part, Packed(part.block, shape), ROUNDS.one_day, 1.0, roster)
+        yield from self._ascend_and_round(part, Packed(part.block, shape), LENGTHS.rounding, 1.0, roster)
 
     def _ascend_and_round(
         self, part: Part | HeldShifts, packed: Packed, allowance: Allowance, temperature: float, guiding: Roster | None
     ) -> Steps[None]:
         start = self.multipliers.for_part(part.block, part.periods)
-        job = ascent_job(packed, start, step_rules.resumed(part.block, 1 if part.block.has_rules else 0.3))
-        found: JobResult = yield job.within(ROUNDS.part_ascent_share)
+        job = ascent_job(packed, start, step_rules.resumed(part.block, LENGTHS.resumed.steps))
+        found: JobResult = yield job.within(LENGTHS.ascent_share)
         yield from self._round_within(part, packed, found.multipliers, allowance, temperature, guiding)
 
     def _round_within(
@@ -204,13 +205,13 @@ class DeviceMoves:
         return bias if guiding is None else bias + guide(block, guiding, self.random)
 
     def _finished(self, block: Block, roster: Roster) -> Roster | None:
-        """Repaired, and polished unless it is all but optimal."""
+        """Repaired, and polished unless it is optimal."""
         legal = repaired(block, roster, self.search.stop)
         if legal is None or block.units.is_tour.any():  # tours end their rounding at the true costs
             return legal
-        if block is self.block and block.cost(legal) <= self.state.bound + ROUNDS.polish_gap * block.price_scale:
+        if block is self.block and block.cost(legal) <= self.state.bound:
             return legal
-        seconds = ROUNDS.polish_share * self.search.seconds_to_come if self.search.options.timed else inf
+        seconds = LENGTHS.quick.share * self.search.seconds_to_come if self.search.options.timed else inf
         if not is_worth_narrowing(block):
             return polish(block, legal, self.search.stop, seconds)
         near = narrowed(block, legal, self.random)  # the host is slow to try all starts
@@ -237,7 +238,7 @@ def cross_over(state: BlockState, roster: Roster, days: list[Annotated[Bools, "u
     if (best := state.roster) is None:
         return
     changed = [day for day in days if (roster[day] != best[day]).any()]
-    for width in range(1, min(len(changed), ROUNDS.crossover_days + 1)):
+    for width in range(1, min(len(changed), ROUNDS.days_at_once + 1)):
         for first in range(len(changed) - width + 1):
             taken = np.any(changed[first : first + width], 0)
             state.offer(np.where(taken[:, None], roster, cast(Roster, state.roster)))

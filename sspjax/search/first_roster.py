@@ -8,12 +8,11 @@ from sspjax.model.instance import Instance
 from sspjax.model.options import Options
 from sspjax.model.stop import Stop
 from sspjax.pricing.exact import best_words
-from sspjax.problem.block import Block, Roster
+from sspjax.problem.block import DETERRENT, Block, Roster
 from sspjax.problem.conflicts import why_no_tour
 from sspjax.problem.replan import PreviousRoster
 from sspjax.problem.rules import repaired
 from sspjax.tours.paths import TourPrices
-from sspjax.tuning.search import REPAIR
 
 
 def first_roster(block: Block) -> tuple[Roster | None, Ints]:
@@ -21,7 +20,7 @@ def first_roster(block: Block) -> tuple[Roster | None, Ints]:
     units = block.units
     # As if everyone worked alone, and with tasks only where nothing else fits.
     alone = block.cover.marginal(0)
-    dear = units.layers * (np.abs(alone).max(initial=0) + units.change + block.price_scale) * REPAIR.deterrent
+    dear = units.layers * (np.abs(alone).max(initial=0) + units.change + block.price_scale) * DETERRENT
     prices = np.hstack([alone, np.full((len(alone), block.modes + 1), dear)])
     values, roster = best_words(units, units.weights(prices), TourPrices(prices))
     unfillable = np.flatnonzero(np.isinf(values))
@@ -35,7 +34,7 @@ def nearest_roster(block: Block, earlier: PreviousRoster) -> Roster | None:
     units, words = block.units, earlier.words(block)
     differs = ~(units.slots_of(words) & units.charged(words)[:, :, None])
     periods = np.where(units.is_task, units.longest, 1)[:, None]
-    worth = REPAIR.deterrent * (units.change + block.price_scale)
+    worth = DETERRENT * (units.change + block.price_scale)
     weights = np.where(np.isfinite(units.cost), periods * worth * np.where(differs, 0.5, -0.5), np.inf)
     loyal = earlier.with_loyal_tours(block, worth * units.layers)
     return repaired(block, best_words(loyal, weights)[1], Stop(deadline=0))

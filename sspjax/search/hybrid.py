@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 from itertools import count
+from math import log2, sqrt
 
 from sspjax.problem.block import Block
 from sspjax.problem.narrowed import is_worth_narrowing
@@ -10,9 +11,9 @@ from sspjax.search import mip_moves
 from sspjax.search.device_moves import DeviceMoves
 from sspjax.search.step_rules import crowding
 from sspjax.search.steps import Search, Steps
-from sspjax.tuning.search import BRANCHING, MIP, OPENING, ROUNDS, Allowance
-from sspjax.tuning.steps import CROWD
-from sspjax.tuning.tours import DAYS, TURNS
+from sspjax.tuning.params import Allowance
+from sspjax.tuning.search import BRANCHING, LENGTHS, ROUNDS
+from sspjax.tuning.tours import TURNS
 
 
 def run(search: Search) -> Steps[None]:
@@ -24,7 +25,7 @@ def run(search: Search) -> Steps[None]:
     rounds = search.options.rounds
     for number in count(1) if rounds is None else range(1, rounds + 1):
         yield from _round(moves, number)
-        if number in ROUNDS.refine_after:
+        if log2(number) % 2 == 0:  # ever more rarely
             yield from _refine_bound(moves, number)
         for mip in _mips_after(moves, number, last=number == rounds):
             yield from mips.run(mip)
@@ -35,12 +36,12 @@ def assist(search: Search, seed: int) -> Steps[None]:
     """More rounds, from another seed. One that comes before the first bound tries an ascent at another speed."""
     moves = DeviceMoves(search, seed)
     while moves.has_tours and not search.state.has_ascended:  # their first roster is poor, and the ascent slow
-        yield from moves.round_whole(OPENING.early_rounding, guided=search.state.is_rounded)
+        yield from moves.round_whole(LENGTHS.quick, guided=search.state.is_rounded)
     if moves.has_tours:
-        yield from moves.refine(OPENING.refinement)
+        yield from moves.refine(LENGTHS.first_refinement)
         yield from _first_round(moves)
     elif search.state.relaxation is None:
-        yield from moves.ascend(speed=moves.random.uniform(*OPENING.other_speeds))
+        yield from moves.ascend(speed=moves.random.lognormal())
     for number in count(1):
         yield from _round(moves, number)
         yield from _branch(moves, number)
@@ -48,8 +49,8 @@ def assist(search: Search, seed: int) -> Steps[None]:
 
 def bound_only(search: Search) -> Steps[None]:
     moves = DeviceMoves(search, seed=0)
-    yield from moves.ascend(OPENING.bound_only)
-    yield from moves.refine(OPENING.bound_only)
+    yield from moves.ascend(LENGTHS.first_refinement)
+    yield from moves.refine(LENGTHS.first_refinement)
 
 
 def _first_bound(moves: DeviceMoves, mips: mip_moves.MipTime) -> Steps[None]:
@@ -61,24 +62,24 @@ def _first_bound(moves: DeviceMoves, mips: mip_moves.MipTime) -> Steps[None]:
         search.state.mark_under_way()
         has_dear_steps = moves.has_tours or is_worth_narrowing(search.block)
         if not has_dear_steps:  # those go to a roster before a tight bound
-            yield from moves.refine(OPENING.refinement)
+            yield from moves.refine(LENGTHS.first_refinement)
         if mip_moves.is_small(search.block):
             yield from mips.run(partial(mip_moves.dive, search, mip_moves.arcs_allowed(search, 0)))
 
 
 def _first_rounding(block: Block) -> Allowance:
+    """Fixed pieces settle sooner, and a few of them sooner still."""
     if not block.has_fixed_head_count:
-        return OPENING.rounding
-    if len(block.units) <= OPENING.few_units:
-        return OPENING.rounding_of_few
-    return OPENING.short_rounding if block.units.layers <= OPENING.short_layers else OPENING.rounding
+        return LENGTHS.rounding
+    steps = LENGTHS.quick.steps if len(block.units) <= LENGTHS.few_units else LENGTHS.rounding.steps / 2
+    return Allowance(steps=steps * sqrt(crowding(block)), share=LENGTHS.rounding.share)
 
 
 def _first_round(moves: DeviceMoves) -> Steps[None]:
     block = moves.block
     yield from moves.round_whole(_tour_rounding(moves, 1) if moves.has_tours else _first_rounding(block))
-    if moves.state.gap < OPENING.tilt_gap * block.price_scale:
-        yield from moves.tilt(OPENING.tilt)
+    if moves.state.gap < ROUNDS.tilt_gap * block.price_scale:
+        yield from moves.tilt(LENGTHS.quick)
 
 
 def _round(moves: DeviceMoves, number: int) -> Steps[None]:
@@ -87,12 +88,12 @@ def _round(moves: DeviceMoves, number: int) -> Steps[None]:
     if moves.has_tours:
         return _round_tours(moves, number, temperature)
     if moves.state.roster is not None:
-        whole = ROUNDS.whole_of_large_crew if moves.is_large_crew else ROUNDS.whole_of_days
-        if (moves.is_large_crew or len(moves.days) > 1) and not whole.includes(number):
+        whole = ROUNDS.whole_every if moves.is_large_crew else ROUNDS.all_days_every
+        if (moves.is_large_crew or len(moves.days) > 1) and number % whole != 1:
             return _part_round(moves, number, temperature)
-        if is_worth_narrowing(moves.block) and not ROUNDS.all_starts.includes(number):
-            guided = moves.random.random() < ROUNDS.guided_narrowed_chance
-            return moves.round_narrowed(ROUNDS.narrowed_length, temperature, guided)
+        if is_worth_narrowing(moves.block) and number % ROUNDS.whole_every:
+            guided = moves.random.random() < ROUNDS.guided_chance
+            return moves.round_narrowed(LENGTHS.rounding, temperature, guided)
     return _whole_round(moves, number, temperature)
 
 
@@ -107,17 +108,19 @@ def _round_tours(moves: DeviceMoves, number: int, temperature: float) -> Steps[N
 
 
 def _tour_rounding(moves: DeviceMoves, length: int) -> Allowance:
-    steps = TURNS.rounding.steps * length if moves.search.options.timed else TURNS.untimed_rounds
-    return Allowance(steps, DAYS.whole_share if moves.day_rounds else TURNS.rounding.share)
+    steps = TURNS.rounding.steps * length if moves.search.options.timed else LENGTHS.quick.steps
+    return Allowance(steps=steps, share=(LENGTHS if moves.day_rounds else TURNS).rounding.share)
 
 
 def _part_round(moves: DeviceMoves, number: int, temperature: float) -> Steps[None]:
-    is_late = number > ROUNDS.early_rounds
-    guided = is_late and moves.random.random() < ROUNDS.guided_part_chance
+    is_late = number > len(moves.days)  # each has had a round of its own
+    guided = is_late and moves.random.random() < ROUNDS.guided_chance
     has_many_days = len(moves.days) > ROUNDS.days_at_once and not moves.is_large_crew
-    if has_many_days and is_late and ROUNDS.several_days.includes(number):
-        return moves.round_part(ROUNDS.several_days_length, temperature, guided, ROUNDS.days_at_once)
-    return moves.round_part(ROUNDS.one_day, temperature, guided, days=1)
+    if has_many_days and is_late and number % 2:
+        return moves.round_part(
+            LENGTHS.rounding.times(sqrt(ROUNDS.days_at_once)), temperature, guided, ROUNDS.days_at_once
+        )
+    return moves.round_part(LENGTHS.rounding, temperature, guided, days=1)
 
 
 def _whole_round(moves: DeviceMoves, number: int, temperature: float) -> Steps[None]:
@@ -125,37 +128,30 @@ def _whole_round(moves: DeviceMoves, number: int, temperature: float) -> Steps[N
     is_far = state.gap > ROUNDS.far_gap * state.cost
     if is_far:  # the misses that are left may be of a far dearer kind than the price scale
         temperature *= max(1, state.gap / (ROUNDS.far_scales * state.block.price_scale)) ** moves.random.random()
-    if not (is_far or moves.is_large_crew or ROUNDS.fresh.includes(number)):
-        return moves.round_whole(ROUNDS.guided_length, temperature, guided=True)
-    steps = min(ROUNDS.fresh_length.steps + ROUNDS.fresh_extra_steps * number, ROUNDS.fresh_most_steps)
-    length = ROUNDS.fresh_length._replace(steps=steps * crowding(state.block) ** CROWD.steps_power)
+    if not (is_far or moves.is_large_crew or number % ROUNDS.fresh_every == 1):
+        return moves.round_whole(LENGTHS.rounding, temperature, guided=True)
+    length = LENGTHS.rounding.times(sqrt(number * crowding(state.block)))
     return moves.round_whole(length, temperature if number > 1 else 1)
 
 
 def _refine_bound(moves: DeviceMoves, number: int) -> Steps[None]:
-    length = ROUNDS.refinement._replace(steps=ROUNDS.refinement.steps * number**ROUNDS.refinement_growth)
-    yield from moves.refine(length)
-    yield from moves.tilt(ROUNDS.tilt)
+    yield from moves.refine(LENGTHS.resumed.times(sqrt(number)))
+    yield from moves.tilt(LENGTHS.resumed)
 
 
 def _branch(moves: DeviceMoves, number: int) -> Steps[None]:
     """The tree's turn, if it is due. A far gap is the roster's fault rather than the bound's."""
     state = moves.state
-    if (
-        moves.has_tours
-        or not moves.block.modes
-        or number < BRANCHING.first_round
-        or state.gap > ROUNDS.far_gap * state.cost
-    ):
+    if moves.has_tours or not moves.block.modes or state.gap > ROUNDS.far_gap * state.cost:
         return
     has_parts = moves.is_large_crew or len(moves.days) > 1 or is_worth_narrowing(moves.block)
-    between = BRANCHING.part_rounds_between if has_parts else BRANCHING.rounds_between
+    between = BRANCHING.part_rounds_between if has_parts else 1
     if number % (between * 2 ** (state.tree.fruitless // BRANCHING.patience)):
         return
     for _ in range(BRANCHING.ascents):
         yield from moves.branch()
     if not has_parts:
-        yield from moves.round_leaf(ROUNDS.guided_length)
+        yield from moves.round_leaf(LENGTHS.rounding)
 
 
 def _mips_after(moves: DeviceMoves, number: int, last: bool) -> Iterator[partial[None]]:
@@ -164,9 +160,10 @@ def _mips_after(moves: DeviceMoves, number: int, last: bool) -> Iterator[partial
         yield partial(mip_moves.cover, search, moves.columns)
         yield partial(mip_moves.dive, search, mip_moves.arcs_allowed(search, number))
         return
-    if last or MIP.set_cover.includes(number):
+    turn = ("sub-MIP", "proof", "set cover", "proof")[(number - 1) % 4] if number > 1 else None
+    if last or turn == "set cover":
         yield partial(mip_moves.cover, search, moves.columns)
-    if (last or MIP.proof.includes(number)) and mip_moves.may_be_proven(search.block):
+    if (last or turn == "proof") and mip_moves.may_be_proven(search.block):
         yield partial(mip_moves.prove, search, mip_moves.arcs_allowed(search, number))
-    if MIP.sub_mip.includes(number) and not moves.has_tours:
+    if turn == "sub-MIP" and not moves.has_tours:
         yield partial(mip_moves.sub_mip, search, moves.random)

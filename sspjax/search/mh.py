@@ -16,13 +16,18 @@ from sspjax.search import step_rules
 from sspjax.search.perturbation import guide, noise
 from sspjax.search.published import Remainder
 from sspjax.search.steps import Search, Steps
-from sspjax.tuning.search import PUBLISHED
+from sspjax.tuning.search import LENGTHS, MIP, PUBLISHED
+
+# As published.
+_LAST_EPSILON = 1e-4
+_GAP = 0.02
+_SECONDS = 300
 
 
 def run(search: Search) -> Steps[None]:
     block, state, everything = search.block, search.state, Remainder(search)
     start = everything.starting_multipliers
-    found = yield from everything.loop(start, PUBLISHED.mh_loop_share, PUBLISHED.mh_last_epsilon, collect=True)
+    found = yield from everything.loop(start, PUBLISHED.first_loop_share, _LAST_EPSILON, collect=True)
     columns, _ = merged(block, found.columns)
     if not _is_close(search):
         yield from _round_among(search, columns)
@@ -33,7 +38,7 @@ def run(search: Search) -> Steps[None]:
         if state.roster is None or _is_close(search):
             return
         is_last = most >= len(columns.unit)
-        effort = _effort(search, PUBLISHED.mh_gap if is_last else PUBLISHED.mh_early_gap)
+        effort = _effort(search, _GAP if is_last else 0)  # a gap within some columns says little of the whole
         chosen = promising(block, state.relaxation, columns, inf, most)
         state.offer(search.guarded(partial(set_cover, block, chosen, state.roster, search.solver, effort, search.stop)))
         if is_last:
@@ -41,7 +46,7 @@ def run(search: Search) -> Steps[None]:
 
 
 def _is_close(search: Search) -> bool:
-    return search.state.gap <= PUBLISHED.mh_gap * search.state.cost
+    return search.state.gap <= _GAP * search.state.cost
 
 
 def _round_among(search: Search, columns: Columns) -> Steps[None]:
@@ -49,22 +54,22 @@ def _round_among(search: Search, columns: Columns) -> Steps[None]:
     block, state, random = search.block, search.state, search.random(0)
     assert state.relaxation
     packed, profile = search.packed, step_rules.profile(block)
-    words = listed(block, state.relaxation.prices, columns, PUBLISHED.mh_listed_words)
+    words = listed(block, state.relaxation.prices, columns, PUBLISHED.mh_words // 2)
     job = ascent_job(packed, Multipliers.neutral(block), profile.ascent)
-    found: JobResult = yield among_words(job, *words).within(PUBLISHED.mh_ascent_share)
+    found: JobResult = yield among_words(job, *words).within(LENGTHS.ascent_share)
     state.certify(prices := found.multipliers)
-    for number in count() if search.options.timed else range(PUBLISHED.mh_roundings):
-        if _is_close(search) or (number >= PUBLISHED.mh_roundings and state.gap < PUBLISHED.mh_mip_gap * state.cost):
+    for number in count() if search.options.timed else range(search.options.rounds or 1):
+        if _is_close(search) or (search.options.timed and search.seconds_to_come < search.seconds_spent):
             return
         bias = noise(block, random, 1) + (
             guide(block, state.roster, random) if number and state.roster is not None else 0
         )
-        job = ascent_job(packed, prices, step_rules.rounding(block, PUBLISHED.mh_rounding.steps, 1), bias)
-        found = yield among_words(job, *words).within(PUBLISHED.mh_rounding.share)
+        job = ascent_job(packed, prices, step_rules.rounding(block, 2 * LENGTHS.rounding.steps, 1), bias)
+        found = yield among_words(job, *words).within(LENGTHS.rounding.share)
         state.offer(found.roster)
 
 
 def _effort(search: Search, gap: float) -> Effort:
     if search.options.rounds:
-        return Effort(nodes=PUBLISHED.mh_nodes_per_round * search.options.rounds, gap=gap)
-    return Effort(seconds=min(PUBLISHED.mh_seconds, PUBLISHED.mh_mip_share * search.seconds_to_come), gap=gap)
+        return Effort(nodes=MIP.nodes * search.options.rounds, gap=gap)
+    return Effort(seconds=min(_SECONDS, search.seconds_to_come / 2), gap=gap)

@@ -18,6 +18,8 @@ from sspjax.problem.part import near_in_time, part_of
 from sspjax.search.steps import Search, Steps
 from sspjax.tuning.search import MIP
 
+_LEAST_STEP = 0.01  # of the price scale; raising the bound by less is not worth a MIP
+
 
 def is_small(block: Block) -> bool:
     """Few distinct units make a small model, where rounding has the harder job of setting twins apart.
@@ -34,7 +36,7 @@ def may_be_proven(block: Block) -> bool:
     return int(block.units.is_tour.sum()) <= 2 * MIP.small_units
 
 
-def _effort(search: Search, seconds: float, nodes: int) -> Effort:
+def _effort(search: Search, seconds: float, nodes: int = MIP.nodes) -> Effort:
     return Effort(seconds=min(seconds, search.seconds_to_come)) if search.options.timed else Effort(nodes=nodes)
 
 
@@ -46,28 +48,26 @@ def prove(search: Search, most_arcs: int, seconds: float) -> None:
     block, state, relaxation = search.block, search.state, search.state.relaxation
     assert relaxation
     ceiling = state.ceiling
-    is_coarse = block.grid.step >= MIP.least_step * block.price_scale
+    is_coarse = block.grid.step >= _LEAST_STEP * block.price_scale
     one_step = min(ceiling, state.bound + block.grid.step / 2) if is_coarse else ceiling
     left = reduced(block, relaxation, one_step, most_arcs)
     if left.ceiling < one_step:
         return
     if one_step < ceiling and (whole := reduced(block, relaxation, ceiling, most_arcs)).ceiling == ceiling:
         left = whole
-    _solve_flow(search, relaxation, left, left.ceiling, most_arcs, seconds)
+    _solve_flow(search, relaxation, left, left.ceiling, seconds)
 
 
 def dive(search: Search, most_arcs: int, seconds: float) -> None:
     """Solve the flow model on the arcs of least reduced cost, however many more a proof would need."""
     relaxation, ceiling = search.state.relaxation, search.state.ceiling
     assert relaxation
-    _solve_flow(search, relaxation, reduced(search.block, relaxation, ceiling, most_arcs), ceiling, most_arcs, seconds)
+    _solve_flow(search, relaxation, reduced(search.block, relaxation, ceiling, most_arcs), ceiling, seconds)
 
 
-def _solve_flow(
-    search: Search, relaxation: Relaxation, left: Reduced, ceiling: Cost, most_arcs: int, seconds: float
-) -> None:
-    patience = min(MIP.flow_share * search.seconds_to_come, MIP.flow_seconds + MIP.flow_growth * search.seconds_spent)
-    effort = _effort(search, max(seconds, patience), most_arcs // MIP.arcs_per_node)
+def _solve_flow(search: Search, relaxation: Relaxation, left: Reduced, ceiling: Cost, seconds: float) -> None:
+    patience = min(search.seconds_to_come / 2, MIP.flow_patience * (MIP.race_seconds + search.seconds_spent))
+    effort = _effort(search, max(seconds, patience), int(MIP.flow_patience * MIP.nodes))
     _search_flow(search, relaxation, left, ceiling, effort)
 
 
@@ -105,7 +105,7 @@ def cover(search: Search, found: list[Columns], seconds: float) -> None:
         return
     most = max(MIP.fewest_columns, MIP.columns_per_unit * len(roster))
     columns = promising(block, relaxation, merged(block, found)[0], relaxation.slack(state.cost), most)
-    effort = _effort(search, seconds, MIP.set_cover_nodes)
+    effort = _effort(search, seconds)
     state.offer(search.guarded(lambda: set_cover(block, columns, roster, search.solver, effort, search.stop)))
 
 
@@ -118,8 +118,8 @@ def sub_mip(search: Search, random: np.random.Generator, seconds: float) -> None
     relaxation = relax(part.block, state.relaxation.multipliers.for_part(part.block, part.periods))
     ceiling = part.block.cost(part.own(roster)) - part.block.grid.step / 2
     # Arcs that the ceiling allows may be missing, so no bound is taken from this.
-    left = reduced(part.block, relaxation, ceiling, MIP.sub_mip_arcs)._replace(ceiling=ceiling)
-    effort = _effort(search, seconds, MIP.sub_mip_nodes)
+    left = reduced(part.block, relaxation, ceiling, MIP.first_arcs)._replace(ceiling=ceiling)
+    effort = _effort(search, seconds)
     found = search.guarded(lambda: search_below(part.block, relaxation, left, search.solver, effort, search.stop))
     if found and found[0] is not None and state.roster is not None:
         state.offer(part.within(state.roster, found[0]))
@@ -140,10 +140,10 @@ class MipTime:
     def run(self, move: partial[None]) -> Steps[None]:
         yield None
         search = self._search
-        allowed = self._share * search.seconds_spent + MIP.free_seconds - self._wasted[move.func]
-        if search.options.timed and allowed <= 0:
+        allowed = self._share * search.seconds_spent - self._wasted[move.func]
+        if search.options.timed and allowed < 0:
             return
         began, gap = time.monotonic(), search.state.gap
-        move(max(MIP.least_seconds, MIP.overrun * allowed))
+        move(max(MIP.least_seconds, allowed))
         if search.state.gap >= gap:
             self._wasted[move.func] += time.monotonic() - began

@@ -22,19 +22,15 @@ def noise(block: Block, random: np.random.Generator, temperature: float) -> Pert
 
 def guide(block: Block, roster: Roster, random: np.random.Generator) -> Perturbation:
     """A discount on the roster's own words everywhere but in a random neighbourhood, which is then rounded afresh."""
-    units, params, draw = block.units, NEIGHBOURHOOD, random.random()
-    if draw < params.window_chance:
-        period = units.start[:, None] + np.arange(units.layers)
-        width = random.uniform(*params.window_widths) * len(block.periods)
-        first = random.uniform(
-            -params.window_overhang * width, len(block.periods) - (1 - params.window_overhang) * width
-        )
-        held, discount = (period < first) | (period > first + width), random.choice(params.window_discounts)
-    elif draw < params.window_chance + params.units_chance:
-        held, discount = random.random((len(units), 1)) < params.held_share, random.choice(params.units_discounts)
+    units, share = block.units, NEIGHBOURHOOD.share
+    kind, discount = random.choice(["time", "time", "units", "activities"]), random.choice(NEIGHBOURHOOD.discounts)
+    if kind == "time":
+        place = (units.start[:, None] + np.arange(units.layers)) / len(block.periods)
+        held = np.abs(place - random.uniform(share / 3, 1 - share / 3)) > share / 2
+    elif kind == "units":
+        held = random.random((len(units), 1)) < share
     else:
-        held_letters = random.random(len(block.letter_ids) + 1) < params.held_share
-        held, discount = held_letters[block.letters(roster)], params.activities_discount
+        held = (random.random(len(block.letter_ids) + 1) < share)[block.letters(roster)]
     return -discount * (units.slots_of(roster) & (units.charged(roster) & held)[:, :, None])
 
 

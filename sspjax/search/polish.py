@@ -12,7 +12,8 @@ from sspjax.pricing.exact import best_words, word_costs
 from sspjax.problem.block import Block, Roster
 from sspjax.problem.marginal import marginal_prices
 from sspjax.tours.paths import TourPrices
-from sspjax.tuning.search import REPAIR
+
+_ROUNDING_ERROR = 1e-6  # price scales; a smaller gain is none
 
 
 def polish(block: Block, roster: Roster, stop: Stop, seconds: float = inf) -> Roster:
@@ -24,9 +25,7 @@ def polish(block: Block, roster: Roster, stop: Stop, seconds: float = inf) -> Ro
         return _in_turn(block, roster, stop)
     roster, everyone, began = roster.copy(), np.arange(len(roster)), time.monotonic()
     units = block.units.with_tasks(roster)
-    for _ in range(REPAIR.polish_sweeps):
-        if not stop.seconds_left:
-            break
+    while stop.seconds_left:
         weights = units.cost + marginal_prices(block, roster, everyone)
         values, words = best_words(units, weights)
         if not _take_gains(block, roster, words, word_costs(units, roster, weights) - values):
@@ -38,7 +37,7 @@ def polish(block: Block, roster: Roster, stop: Stop, seconds: float = inf) -> Ro
 
 def _take_gains(block: Block, roster: Roster, words: Roster, gains: Annotated[Floats, "unit"]) -> bool:
     """Give each unit its new word, in place, if it still gains after those with greater gains. Whether any did."""
-    least = REPAIR.least_gain * block.price_scale
+    least = _ROUNDING_ERROR * block.price_scale
     movers = np.argsort(-gains, kind="stable")[: (gains > least).sum()]
     old, new = block.letters(roster), block.letters(words)
     cover = np.pad(block.usage(roster), ((0, 0), (0, 1)))  # the last letter is rest

@@ -7,7 +7,7 @@ import numpy as np
 
 from sspjax._typing import Bools, Floats, Ints
 from sspjax.lagrange.jobs import JobResult, subgradient_job
-from sspjax.lagrange.subgradient import Ending
+from sspjax.lagrange.subgradient import LAST_EPSILON, Ending
 from sspjax.lagrange.tensors import Packed
 from sspjax.problem.block import Block
 from sspjax.search.steps import Search, Steps
@@ -31,12 +31,12 @@ class Remainder:
         return -self.block.cover.under * np.maximum(self.demand, 0)
 
     def loop(
-        self, start: Floats, share: float, last_epsilon: float = PUBLISHED.last_epsilon, collect: bool = False
+        self, start: Floats, share: float, last_epsilon: float = LAST_EPSILON, collect: bool = False
     ) -> Steps[JobResult]:
         """Run the subgradient loop to its end, or for a share of the block's time."""
         search, ending = self.search, Ending(PUBLISHED.most_steps, last_epsilon)
         job = subgradient_job(self.packed, start, ending, self.demand, self.active, collect)
-        found: JobResult = yield job.within(PUBLISHED.planned_share * share)
+        found: JobResult = yield job.within(share)
         if self.active.all():
             search.state.certify(found.multipliers)
         self.roster = np.where(self.active[:, None], found.roster, self.roster)

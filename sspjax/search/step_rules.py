@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from sspjax.lagrange.shape import CHUNK_LENGTHS
 from sspjax.problem.block import Block
 from sspjax.problem.narrowed import is_worth_narrowing
-from sspjax.tuning.device import BATCH
-from sspjax.tuning.search import ROUNDS
+from sspjax.tuning.search import LENGTHS, ROUNDS
 from sspjax.tuning.steps import CROWD, FIXED_HEAD_COUNT, FREE_HEAD_COUNT, StepParams, StepProfile
 from sspjax.tuning.tours import CURVED_PERIODS, LINEAR_PERIODS, TURNS, WHOLE_SHIFTS
 
@@ -29,7 +29,7 @@ def crowding(block: Block) -> float:
 
 def lasting(params: StepParams, steps: float) -> StepParams:
     """About so many steps, in whole chunks."""
-    chunk = BATCH.chunk_lengths[0]
+    chunk = CHUNK_LENGTHS[0]
     return params._replace(steps=chunk * max(1, round(steps / chunk)))
 
 
@@ -39,15 +39,13 @@ def rounding(block: Block, steps: float, temperature: float) -> StepParams:
     return lasting(usual, steps)._replace(
         first_rate=usual.first_rate * temperature / crowding(block) ** CROWD.rate_power,
         last_rate=usual.last_rate * temperature,
-        forgetting=usual.forgetting / crowding(block) ** CROWD.forgetting_power,
-        noise=usual.noise * temperature,
         attraction=usual.attraction * temperature * (ROUNDS.many_starts_attraction if is_worth_narrowing(block) else 1),
     )
 
 
-def resumed(block: Block, first_rate: float) -> StepParams:
+def resumed(block: Block, steps: float) -> StepParams:
     """An ascent from multipliers that are good for a problem much like this one."""
-    return profile(block).refinement._replace(steps=500, first_rate=first_rate, last_rate=0.0015, rule_rate=2)
+    return lasting(profile(block).refinement, steps)._replace(first_rate=LENGTHS.resumed_rate)
 
 
 def reheating(params: StepParams, random: np.random.Generator) -> StepParams:

@@ -50,7 +50,7 @@ class Tree:
     def next_leaf(self, ceiling: Cost) -> Iterator[Leaf | None]:
         """Take the lowest leaf that no other seed has; None where raising any of those could not raise the bound."""
         with self._lock:
-            stalled = (leaf.bound for leaf in self._leaves if leaf.stalls >= BRANCHING.most_stalls)
+            stalled = (leaf.bound for leaf in self._leaves if leaf.stalls >= BRANCHING.patience)
             ceiling = min([ceiling, *stalled])
             free = (leaf for leaf in self._leaves if leaf not in self._taken and leaf.bound < ceiling)
             if lowest := min(free, key=lambda leaf: leaf.bound, default=None):

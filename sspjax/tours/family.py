@@ -9,7 +9,7 @@ import numpy as np
 
 from sspjax._typing import REST, Bools, Ints
 from sspjax.dag.family import Family
-from sspjax.dag.padding import LANES, power_of_two, rounded_up
+from sspjax.dag.padding import LANES, USUAL_STAGES, power_of_two, rounded_up
 from sspjax.dag.units import Units
 from sspjax.tours.amounts import amounts_of, move_amounts
 from sspjax.tours.counts import Resource
@@ -166,7 +166,7 @@ class TourFamily(Family):
             bands=(power_of_two(self.bands[0], 2 * LANES), *self.bands[1:]),
             filling="fixed" if self.filling == "fixed" else "table",
             slots=power_of_two(self.slots, fewest_slots),
-            stages=max(self.stages, 3),
+            stages=max(self.stages, USUAL_STAGES),
             run_lengths=(1, reach),
             is_bounded=True,
             has_due=True,
@@ -207,11 +207,10 @@ def may_be_narrow(tour: Tour) -> list[bool]:
 def _bands(tours: list[Tour]) -> tuple[int, int, int]:
     wide = [tour.resources[own] for tour in tours if (own := widest(tour)) is not None]
     sums = (min(1 + max(own.ceilings), STATES.band_shifts * own.largest.max()) for own in wide)
-    narrow = min(STATES.narrow_bands, max(sum(may_be_narrow(tour)) for tour in tours))
-    first, second = (STATES.narrow_band if narrow > own else 1 for own in (0, 1))
-    per_sum = (first + (first > 1)) * (second + (second > 1))
-    lanes = max(rounded_up(int(max(sums, default=0)) * per_sum, LANES), STATES.fewest_lanes)
-    return lanes // per_sum if wide else 1, first, second
+    narrow = STATES.narrow_band if any(any(may_be_narrow(tour)) for tour in tours) else 1
+    per_sum = narrow + (narrow > 1)
+    lanes = max(rounded_up(int(max(sums, default=0)) * per_sum, LANES), 2 * LANES)  # fewer are no quicker
+    return lanes // per_sum if wide else 1, narrow, 1
 
 
 def _slice_width(days: set[Day]) -> int:
@@ -269,7 +268,7 @@ def tour_family(groups: Sequence[Units], width: int | None = None) -> TourFamily
     """One that holds any of the groups. `width` is that of a slice; by default the quickest."""
     pairs = [pair for group in groups for pair in zip(tours_of(group), group.must_work)]
     days = {day for pair in pairs for day in table_of(*pair).days}
-    width = width or (4 if len(pairs) <= PADDING.tiny_units // 4 else _slice_width(days))
+    width = width or (4 if len(pairs) <= PADDING.multiple else _slice_width(days))
     each = [_sizes(group, width) for group in groups]
     sizes: dict[str, Any] = {name: int(max(own[name] for own in each)) for name in each[0]}
     sizes |= {name: max(1, sizes[name]) for name in ("slices", "windows", "openings", "templates", "arcs")}

@@ -40,7 +40,7 @@ def legal_moves(tour: Tour, table: Table, cost: Annotated[Floats, "move"]) -> An
     prices = {own: np.zeros(len(resources[own].windows)) for own in range(len(resources))}
     amounts = [move_amounts(tour, table, resource) for resource in resources]
     spread = (float(np.ptp(cost[cost < inf])) if (cost < inf).any() else 0.0) or 1.0
-    centres, shifts = dict[int, Floats](), STATES.host_band_shifts
+    centres, shifts = dict[int, Floats](), 2 * STATES.band_shifts
     for _ in range(_REPAIRS):
         axes = [*whole, *(_band(tour, own, centre, shifts) for own, centre in centres.items())]
         if work_of(table, axes) > STATES.pass_work:

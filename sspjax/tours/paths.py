@@ -195,8 +195,10 @@ def spelt(
                 rows += [(row, start, length)] * bool(length and has_choice)
         options = [pick.option for pick in own]
         words[row, menu.end[options]] = FIRST_MARK - menu.template[options]
-    for first in range(0, len(rows), MEMORY.host_pieces):
-        of_word, start, length = np.array(rows[first : first + MEMORY.host_pieces]).T
+    longest = max((length for *_, length in rows), default=1)
+    at_once = max(1, MEMORY.host_cells // (longest**2 * weights.shape[2]))
+    for first in range(0, len(rows), at_once):
+        of_word, start, length = np.array(rows[first : first + at_once]).T
         pieces = Pieces(owners[of_word], start, length)
         filled = RunPaths(pieces.as_units(units), pieces.cut(weights, inf)).words()
         for row, begin, size, word in zip(of_word, start, length, filled):

@@ -1,1 +1,1 @@
-"""Every number that trades one cost against another. Only the limits on costs in a MIP bear on correctness."""
+"""Every number that trades one cost against another. None bears on correctness."""

@@ -1,69 +1,54 @@
 """How tours are compiled, and how they take turns."""
 
-from dataclasses import dataclass
-
-from sspjax.tuning.search import Allowance
+from sspjax.tuning.params import Allowance, Positive, Whole, params
 from sspjax.tuning.steps import StepParams, StepProfile
 
 
-@dataclass(frozen=True)
+@params
 class StateParams:
     """More states make pricing more exact, and slower."""
 
     #: Sums with few values go into the automaton, while together they multiply its states by at most this.
-    fold_budget: int = 4
-    #: The device tracks the widest resource in a band of so many shifts, and so many others in bands of so many days.
-    band_shifts: int = 2
-    narrow_bands: int = 1
-    narrow_band: int = 3
-    #: Fewer sums than this are no quicker, so the widest band grows to fill them.
-    fewest_lanes: int = 32
+    fold_budget: Whole = 4
+    #: The widest resource is tracked in a band of so many shifts, and one other in a band of so many days.
+    band_shifts: Whole = 2
+    narrow_band: Whole = 3
     #: The candidates that the host compares for one bound, for one pass, and for one legal word.
-    bound_work: float = 1e9
-    pass_work: float = 2e8
-    word_work: float = 1e6
-    #: Where that is too little for a legal word, it takes bands, at first of so many shifts.
-    host_band_shifts: int = 4
+    bound_work: Positive = 1e9
+    pass_work: Positive = 2e8
+    word_work: Positive = 1e6
 
 
-@dataclass(frozen=True)
+@params
 class TurnParams:
     """The multipliers move once in a step, which prices some of the tours."""
 
     #: More steps for each round of the crew follow its cover more closely, at more work on the cells.
-    steps_per_round: int = 4
-    fewest_per_step: int = 8
+    steps_per_round: Whole = 4
+    fewest_per_step: Whole = 8
     #: An accelerator prices one person at once for each so many in the crew, up to a limit. More would herd.
-    crew_per_lane: int = 20
-    most_at_once: int = 4
+    crew_per_lane: Whole = 20
+    most_at_once: Whole = 4
     #: Beside priced periods, a cell of a staffing rule has so many price scales.
-    tally_scale: float = 8
-    #: So many distinct tours of each person return for the set cover, where people × days are at most so many.
-    pool_places: int = 32
-    pooled_days: int = 1200
+    tally_scale: Positive = 8
+    #: Distinct tours return for the set cover where people × days are at most so many.
+    pooled_days: Whole = 1200
     #: A rounding from the best roster begins with a share of its attraction that is drawn from this range.
-    reheat_attraction: tuple[float, float] = (0.04, 0.6)
+    reheat_attraction: tuple[Positive, Positive] = (0.04, 0.6)
     #: A rounding from the best roster has so many rounds of the crew. Fresh ones have ever more.
-    rounding: Allowance = Allowance(2000, 0.9)
-    untimed_rounds: int = 250
+    rounding: Allowance = Allowance(steps=2000, share=0.9)
 
 
-@dataclass(frozen=True)
+@params
 class DayParams:
     """Rounding one day of the tours."""
 
-    #: Beside these, a rounding of the whole plan takes at most this share of the time left.
-    whole_share: float = 0.5
-    most_people: int = 160
-    ascent_rounds: int = 100
-    rounds: int = 500
+    ascent_rounds: Whole = 100
     #: A day is rounded once for so many price scales of its own gap, up to so many times.
-    gap_per_attempt: float = 3
-    most_attempts: int = 4
-    #: So often it begins drawn to the day's present shifts, with a share of its attraction from this range.
-    guided_chance: float = 0.6
-    first_attraction: tuple[float, float] = (0.0, 0.3)
-    temperatures: tuple[float, float] = (0.35, 0.85)
+    gap_per_attempt: Positive = 3
+    most_attempts: Whole = 4
+    #: A factor on the temperature that it draws.
+    cooling: Positive = 0.6
 
 
 STATES = StateParams()
@@ -86,7 +71,7 @@ _ASCENT = StepParams(
     noise=0.01,
 )
 _REFINEMENT = _ASCENT._replace(first_rate=0.25, last_rate=0.001, long_weight=5, first_pull=0.03)
-_ROUNDING = StepParams(steps=0, first_rate=0, last_rate=0, decay_power=1, common_rate=0, quench=0.04, quench_pull=30)
+_ROUNDING = StepParams(steps=0, first_rate=0, last_rate=0, decay_power=1, common_rate=0, quench_pull=30)
 
 #: Demand in each period, with the same cost for each person who is missing or too many, as in a shop.
 LINEAR_PERIODS = StepProfile(
@@ -101,7 +86,7 @@ LINEAR_PERIODS = StepProfile(
         damping=0.34,
         attraction=1.35,
         attraction_power=1.05,
-        forgetting=0.11,
+        forgetting=0.09,
         first_pull=0.068,
         last_pull=1.15,
         noise=0.24,
@@ -118,7 +103,7 @@ CURVED_PERIODS = StepProfile(
         long_weight=0.2,
         damping=0.75,
         attraction=0.095,
-        forgetting=0.085,
+        forgetting=0.07,
         first_pull=0.13,
         last_pull=0.6,
         noise=0.29,
@@ -137,12 +122,11 @@ WHOLE_SHIFTS = StepProfile(
         damping=0.8,
         attraction=3.3,
         attraction_power=3.5,
-        forgetting=0.02,
+        forgetting=0.016,
         first_pull=0.4,
         last_pull=0.7,
         noise=0.3,
         stiffness=0.018,
         own_rate=0.27,
-        quench=0.06,
     ),
 )

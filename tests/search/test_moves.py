@@ -32,7 +32,8 @@ from sspjax.search.first_roster import first_roster
 from sspjax.search.polish import polish
 from sspjax.search.state import BlockState
 from sspjax.search.steps import Search
-from sspjax.tuning.search import BRANCHING, ROUNDS, Allowance, Every
+from sspjax.tuning.params import Allowance
+from sspjax.tuning.search import BRANCHING, ROUNDS
 
 
 def search_of(instance):
@@ -88,7 +89,7 @@ def test_branching_closes_the_gap_that_spread_tasks_leave():
     moves, state = branched(instance := clashing_tasks(15), 12)
     assert (round(state.relaxation.bound), state.bound, round(oracle.mip(instance))) == (170, 270, 270)
     for _ in range(3):
-        drive(moves.round_leaf(Allowance(500, 1)))
+        drive(moves.round_leaf(Allowance(steps=500, share=1)))
     assert state.proven
 
 
@@ -105,7 +106,7 @@ def test_the_tree_rests_once_its_lowest_leaf_has_nothing_to_branch_on():
     start = data["employees"][0]["shifts"][0]["start"]
     data["tasks"] = [{"name": "T", "length": 2, "window": [start, start + 2], "skip_cost": 900}]
     moves, _ = branched(sspjax.Instance(**data), 0)
-    assert [len(drive(moves.branch())) for _ in range(4)] == [1] * BRANCHING.most_stalls + [0, 0]
+    assert [len(drive(moves.branch())) for _ in range(5)] == [1] * BRANCHING.patience + [0, 0]
 
 
 def test_polish_leaves_no_unit_a_better_word():
@@ -118,7 +119,7 @@ def test_polish_leaves_no_unit_a_better_word():
 
 def test_a_part_of_a_large_crew_is_one_group():
     moves, state = ascended(sspjax.generate(1, 200, 3))
-    before, (part, _) = state.cost, drive(moves.round_part(Allowance(250, 1), 1, guided=False, days=1))
+    before, (part, _) = state.cost, drive(moves.round_part(Allowance(steps=250, share=1), 1, guided=False, days=1))
     assert (moves.is_large_crew, len(part.units)) == (True, ROUNDS.group)
     assert state.cost < before
 
@@ -128,7 +129,7 @@ def test_a_narrowed_round_has_three_starts_and_gives_a_legal_roster():
     for shift in (shift for person in data["employees"] for shift in person["shifts"]):
         shift["start"] = (20, 36)
     moves, state = ascended(instance := sspjax.Instance(**data))
-    before, (part,) = state.cost, drive(moves.round_narrowed(Allowance(500, 1), 1, guided=False))
+    before, (part,) = state.cost, drive(moves.round_narrowed(Allowance(steps=500, share=1), 1, guided=False))
     assert (set(start_counts(state.block.units)), set(start_counts(part.units))) == ({17}, {3})
     assert state.cost < before
     assignments = assignments_of(instance, [(state.block, state.roster)])
@@ -140,7 +141,7 @@ def test_a_late_round_takes_three_days():
     data = sspjax.generate(5, 4, 3, 1).model_dump()
     data["tasks"] = [{"name": "T", "length": 2, "window": [0, 480], "skip_cost": 90}]
     moves, state = ascended(sspjax.Instance(**data))
-    before, (part, _) = state.cost, drive(hybrid._round(moves, ROUNDS.early_rounds + 1))
+    before, (part, _) = state.cost, drive(hybrid._round(moves, 7))
     assert (len(moves.days), len(days_of(part.units))) == (5, 3)
     assert state.cost <= before
     assert len(days_of(drive(hybrid._round(moves, 2))[0].units)) == 1
@@ -174,10 +175,6 @@ def test_a_sub_mip_improves_the_roster_and_claims_no_bound():
     cost, bound = state.cost, state.bound
     mip_moves.sub_mip(moves.search, moves.random, inf)
     assert (state.cost < cost, state.bound) == (True, bound)
-
-
-def test_every_names_its_rounds():
-    assert [number for number in range(1, 20) if Every(8, 6).includes(number)] == [6, 14]
 
 
 def test_rounding_among_listed_words_picks_only_those_and_costs_them_rightly():

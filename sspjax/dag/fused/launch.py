@@ -14,7 +14,7 @@ import warp as wp
 from jax import Array
 from jax.custom_batching import custom_vmap
 
-from sspjax.tuning.device import BATCH
+_TEAM_THREADS = 256  # that share one grammar unit, or one person's chain of days
 
 if wp.config.log_level == wp.LOG_INFO:  # its banner, and a line for each module
     wp.config.log_level = wp.LOG_WARNING
@@ -37,7 +37,7 @@ def synchronise() -> None:
 def team_size() -> int:
     """The threads that work together on one item. A CPU has one, unless Warp is set to emulate blocks."""
     device = jax.default_device.value or jax.local_devices()[0]
-    return BATCH.team_threads if device.platform != "cpu" or wp.config.enable_cpu_blocks else 1
+    return _TEAM_THREADS if device.platform != "cpu" or wp.config.enable_cpu_blocks else 1
 
 
 @cache

@@ -6,7 +6,8 @@ import numpy as np
 
 from sspjax._typing import Bools, Floats, Ints
 from sspjax.problem.tasks.table import Tasks
-from sspjax.tuning.search import BRANCHING
+
+_LEAST_BALANCE = 0.02  # the product of a task's shares on two sides of a cut; less is the noise of the average
 
 Starts = Annotated[Bools, "period mode"]
 
@@ -22,7 +23,7 @@ def branches(tasks: Tasks, possible: Starts, starters: Annotated[Floats, "period
         share = teams[period, mode]
         before_cut = share.cumsum()[:-1]
         balance = before_cut * (share.sum() - before_cut)  # its sum is half the mean distance between two starts
-        if balance.sum() > widest and balance.max() >= BRANCHING.least_balance:
+        if balance.sum() > widest and balance.max() >= _LEAST_BALANCE:
             widest = balance.sum()
             cut = 1 + int(np.searchsorted(balance.cumsum(), widest / 2))
             sides = [_without(possible, period[cut:], mode[cut:]), _without(possible, period[:cut], mode[:cut])]

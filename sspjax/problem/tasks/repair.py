@@ -9,10 +9,10 @@ from sspjax._typing import REST, Ints
 from sspjax.dag.units import runs_of
 from sspjax.model.stop import Stop
 from sspjax.pricing.exact import arcs_within, best_words
-from sspjax.problem.block import Block, Roster
+from sspjax.problem.block import DETERRENT, Block, Roster
 from sspjax.problem.marginal import marginal_prices
 from sspjax.problem.tasks.table import Tasks
-from sspjax.tuning.search import REPAIR
+from sspjax.tuning.search import LENGTHS
 
 
 def repair(block: Block, tasks: Tasks, roster: Roster, stop: Stop) -> Roster | None:
@@ -68,13 +68,13 @@ def _with_mode(block: Block, tasks: Tasks, roster: Roster, mode: int, ready: int
     period = block.units.start[:, None] + np.arange(block.units.layers)
     offered = (block.units.letter == block.activities + mode)[:, None] & (period >= ready)[:, :, None]
     offered &= np.isfinite(block.units.cost)
-    chosen = np.flatnonzero(offered.any((1, 2)))[: max(REPAIR.task_candidates, 2 * size)]
+    chosen = np.flatnonzero(offered.any((1, 2)))[: max(LENGTHS.few_units, 2 * size)]
     if not len(chosen):
         return None
     units = block.units[chosen].with_tasks(roster[chosen])
     # Dear enough that no best word holds the task, so an arc's reduced cost is this plus the cost of making room.
     usual = (block.box[1] - block.box[0]).max(initial=0) + block.units.change + block.price_scale
-    dear = REPAIR.deterrent * length * usual
+    dear = DETERRENT * length * usual
     busy = (units.slots_of(roster[chosen]) & units.is_task[:, None]).any(2).cumsum(1)
     busy = np.pad(np.pad(busy, ((0, 0), (1, 0))), ((0, 0), (0, length)), "edge")
     free = busy[:, length:][:, : units.layers] == busy[:, : units.layers]
