@@ -2,11 +2,15 @@ PYTHON ?= python3
 BIN := .venv/bin
 CUDA_VENV := .venv/cuda
 
-.PHONY: demo test test-slow lint bench launches
+.PHONY: serve demo test test-slow lint bench launches
+
+serve: .venv/.web
+	$(BIN)/sspjax serve
 
 demo: .venv/.base
 	@mkdir -p out
-	$(BIN)/sspjax convert instances/garden-centre out/shop.xlsx
+	@rm -f out/shop.xlsx
+	$(BIN)/sspjax template --kind shop out/shop.xlsx
 	$(BIN)/sspjax solve out/shop.xlsx --time-limit 30 -o out/roster.html -o out/roster.xlsx -o out/roster.json
 
 test: .venv/.dev
@@ -39,6 +43,6 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet --editable .
 	@touch $@
 
-.venv/.dev .venv/.bench: .venv/.%: pyproject.toml | $(BIN)/python
+.venv/.dev .venv/.bench .venv/.web: .venv/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[$*]'
 	@touch $@

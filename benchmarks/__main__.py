@@ -7,12 +7,14 @@ import re
 import subprocess
 import sys
 
-from benchmarks import contracts, suites
+from benchmarks import contracts, suites, workplaces
 from benchmarks.measure import OUT, ROOT, Skip, reference
 
 KERNEL_SUITES = ("runs", "grammar", "growth", "tour_growth")
 CONTRACT_SUITES = ("nurses", "qu_curtois", "shops", "large_contracts")
+WORKPLACE_SUITES = ("workplaces", "markets", "edits")
 SUITES = (
+    *WORKPLACE_SUITES,
     *CONTRACT_SUITES,
     "proof",
     "generated",
@@ -43,7 +45,8 @@ def measure(suite: str) -> str:
             [CUDA_PYTHON if suite == "launches" else sys.executable, "-m", f"benchmarks.{suite}"], check=True
         )
     else:
-        return getattr(contracts if suite in CONTRACT_SUITES else suites, suite)()
+        home = contracts if suite in CONTRACT_SUITES else workplaces if suite in WORKPLACE_SUITES else suites
+        return getattr(home, suite)()
     return (OUT / f"{suite}.md").read_text()
 
 

@@ -129,9 +129,7 @@ def convert(
     transition_cost: flag.TransitionCost = None,
 ) -> None:
     """Write an instance in another format."""
-    from sspjax.formats.writing import INSTANCE_FORMATS, check_writable
-
-    check_writable(output, INSTANCE_FORMATS, [source])
+    sspjax.require_writable(output, inputs=[source], roster=False)
     sspjax.write(sspjax.read(source, ignore_tasks=ignore_tasks, transition_cost=transition_cost), output)
 
 
@@ -168,13 +166,14 @@ def generate(
 
 @app.command()
 @guarded
-def template(output: Annotated[Path, Argument(help=_INSTANCE_OUTPUT)]) -> None:
+def template(
+    output: Annotated[Path, Argument(help=_INSTANCE_OUTPUT)],
+    kind: Annotated[flag.TemplateKind, Option(help="The kind of workplace.")] = flag.TemplateKind.basic,
+) -> None:
     """Write a small filled example to edit."""
-    from sspjax.formats.template import write_template
-
     if output.is_file() or (output.is_dir() and any(output.glob("*.csv"))):
         raise sspjax.InputError(f"{output}: exists already; a template never replaces your work")
-    write_template(output)
+    sspjax.write_template(output, kind.value)
 
 
 @app.command()
@@ -183,6 +182,32 @@ def devices(
     benchmark: Annotated[bool, Option("--benchmark", help="Test and time the kernels on each device.")] = False,
 ) -> None:
     """List the devices that JAX can use."""
-    from sspjax_cli._devices import run
+    for line in sspjax.describe_devices(benchmark):
+        print(line, flush=True)
 
-    run(benchmark)
+
+@app.command()
+@guarded
+def serve(
+    port: Annotated[int, Option(metavar="N", min=0, max=65535, help="0 takes any that is free.")] = 8765,
+    folder: Annotated[
+        Path | None, Option("--folder", metavar="FOLDER", help="Where plans are kept; by default in your user data.")
+    ] = None,
+    no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
+    host: Annotated[
+        str, Option("--host", metavar="HOST", help="Any but this machine's own needs a token.")
+    ] = "127.0.0.1",
+    token: Annotated[
+        str | None, Option("--token", metavar="TOKEN", envvar="SSPJAX_TOKEN", help="That every request must carry.")
+    ] = None,
+) -> None:
+    """Open the planner's app in the browser."""
+
+    def started(address: str) -> None:
+        print(address, flush=True)
+        if not no_browser:
+            import webbrowser
+
+            webbrowser.open(address)
+
+    sspjax.serve(folder, port=port, host=host, token=token, on_start=started)

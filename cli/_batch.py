@@ -9,17 +9,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from sspjax._errors import InputError
-from sspjax.formats.files import write_whole
-from sspjax.formats.json import solution_json
-from sspjax.formats.sheets import csv_bytes
-from sspjax.formats.writing import check_writable, writing
-from sspjax.model.instance import Instance
-from sspjax.model.solution import Solution
-from sspjax.report.words import amount
-from sspjax.runtime.api import results_from
-from sspjax.runtime.driver import Result
-from sspjax.runtime.loading import read_solution
+import sspjax
+from sspjax import InputError, Instance, Solution
 from sspjax_cli._console import batch_progress, tell, warnings_shown
 from sspjax_cli._inputs import find_inputs
 from sspjax_cli._process import CANCEL, INTERRUPTED
@@ -30,12 +21,15 @@ _SUMMARY_SECONDS = 1.0
 
 
 def run(arguments: list[str], folder: Path, request: Request, resume: bool, scheduler: str | None) -> int:
-    inputs, options = find_inputs(arguments, folder), request.options_for(None)
+    inputs, options = find_inputs(arguments, folder), request.options
+    options |= {"scheduler": scheduler, "previous": request.previous, "freeze_before": request.flags.freeze_before or 0}
     if not inputs:
         raise InputError(f"no instance found in {', '.join(arguments)}")
-    with writing(folder):
+    try:
         folder.mkdir(parents=True, exist_ok=True)
-    check_writable(folder / "summary.csv", [".csv"])
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be written: {error.strerror or error}") from None
+    sspjax.require_writable(folder / "summary.csv")
     sources = {path.resolve() for path in inputs.values()}
     for target in (folder / f"{name}.json" for name in inputs):
         if target.resolve() in sources:
@@ -43,7 +37,7 @@ def run(arguments: list[str], folder: Path, request: Request, resume: bool, sche
     with batch_progress(len(inputs), request.flags.quiet) as advance:
         batch = _Batch(inputs, folder, request, advance)
         try:
-            for key, result in results_from(scheduler, batch.instances(resume), options, request.previous, CANCEL):
+            for key, result in sspjax.solve_each(batch.instances(resume), cancel=CANCEL, **options):
                 batch.finish(*key, result)
         finally:
             batch.write_summary()
@@ -62,7 +56,7 @@ class _Batch:
         self.rows: dict[str, dict[str, Any]] = {
             name: {"input": str(path), "status": "pending"} for name, path in inputs.items()
         }
-        self._summarised = 0.0
+        self._summarised, self._open = 0.0, dict[str, Instance]()
 
     def instances(self, resume: bool) -> Iterator[tuple[tuple[str, str], Instance]]:
         for name, path in self.inputs.items():
@@ -70,7 +64,7 @@ class _Batch:
                 return
             try:
                 with warnings_shown(f"{path}: "):
-                    instance, _ = self.request.read(path)
+                    instance = sspjax.read(path, **self.request.reading)
             except InputError as error:
                 self._fail(name, error)
                 continue
@@ -78,28 +72,31 @@ class _Batch:
             if resume and (stored := self._stored(name, fingerprint)):
                 self._record(name, stored, "kept")
             else:
+                self._open[name] = instance
                 yield (name, fingerprint), instance
 
     def _fingerprint(self, instance: Instance) -> str:
-        parts = instance, self.request.options_for(None), self.request.previous
-        return hashlib.sha256("\n".join(part.model_dump_json() for part in parts if part).encode()).hexdigest()[:32]
+        """Without defaults, so that a new optional field changes nothing."""
+        parts = [own.model_dump_json(exclude_defaults=True) for own in (instance, self.request.previous) if own]
+        options = json.dumps([self.request.options | {"threads": None}, self.request.flags.freeze_before])
+        return hashlib.sha256("\n".join([*parts, options]).encode()).hexdigest()[:32]
 
     def _stored(self, name: str, fingerprint: str) -> Solution | None:
         with suppress(InputError):
-            stored = read_solution(self.folder / f"{name}.json")
+            stored = sspjax.read_solution(self.folder / f"{name}.json")
             if stored.run.fingerprint == fingerprint and stored.run.stopped_by not in ("interrupt", "error"):
                 return stored
         return None
 
-    def finish(self, name: str, fingerprint: str, result: Result) -> None:
+    def finish(self, name: str, fingerprint: str, result: Solution | Exception) -> None:
+        instance = self._open.pop(name)
         if isinstance(result, Exception):
             return self._fail(name, InputError(f"{self.inputs[name]}: {result}"))
         try:
-            with writing(target := self.folder / f"{name}.json"):
-                write_whole(target, solution_json(self.request.stamped(result.solution, fingerprint)).encode())
+            sspjax.write_solution(instance, self.request.stamped(result, fingerprint), self.folder / f"{name}.json")
         except InputError as error:
             return self._fail(name, error)
-        self._record(name, result.solution, f"{result.solution.run.seconds:.1f} s")
+        self._record(name, result, f"{result.run.seconds:.1f} s")
 
     def _fail(self, name: str, error: Exception) -> None:
         tell("error", error)
@@ -109,9 +106,7 @@ class _Batch:
         figures = solution.model_dump(include={"status", "cost", "lower_bound", "gap"}) | solution.run.model_dump(
             include={"seconds", "stopped_by"}
         )
-        self._update(
-            name, f"{solution.status}, cost {amount(solution.cost)} ({note})", output=f"{name}.json", **figures
-        )
+        self._update(name, f"{solution.status}, cost {solution.cost:.10g} ({note})", output=f"{name}.json", **figures)
 
     def _update(self, name: str, line: str, **fields: Any) -> None:
         self.rows[name].update(fields)
@@ -122,7 +117,5 @@ class _Batch:
 
     def write_summary(self) -> None:
         self._summarised = time.monotonic()
-        with writing(path := self.folder / "summary.csv"):
-            write_whole(
-                path, csv_bytes([_COLUMNS, *([row.get(column) for column in _COLUMNS] for row in self.rows.values())])
-            )
+        rows = ([row.get(column) for column in _COLUMNS] for row in self.rows.values())
+        sspjax.write_table([_COLUMNS, *rows], self.folder / "summary.csv")

@@ -7,12 +7,14 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import wraps
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import typer
 
-from sspjax._errors import InputError, NoRosterError, SolverWarning
-from sspjax.model.progress import Progress
+from sspjax import InputError, NoRosterError, SolverWarning
+
+if TYPE_CHECKING:  # it would slow down `--help`
+    from sspjax import Progress
 
 _LINE_SECONDS = 1.0
 
@@ -20,6 +22,15 @@ _LINE_SECONDS = 1.0
 def tell(kind: str, message: object) -> None:
     for line in str(message).splitlines():
         print(f"{kind}: {line}", file=sys.stderr)
+
+
+@contextmanager
+def about(place: object) -> Iterator[None]:
+    """Put the place before each line of an error."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError("\n".join(f"{place}: {line}" for line in error.problems)) from None
 
 
 @contextmanager
@@ -62,13 +73,13 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
-def _line(progress: Progress) -> str:
+def _line(progress: "Progress") -> str:
     figures = f"cost {progress.cost:.10g}  bound {progress.lower_bound:.10g}  gap {progress.gap:.2%}"
     return f"{progress.seconds:6.1f} s  {figures}"
 
 
 @contextmanager
-def solve_progress(quiet: bool) -> Iterator[Callable[[Progress], Any] | None]:
+def solve_progress(quiet: bool) -> Iterator[Callable[["Progress"], Any] | None]:
     """One live line on a terminal; in a pipe, a plain line when something has changed."""
     if quiet:
         yield None
@@ -80,7 +91,7 @@ def solve_progress(quiet: bool) -> Iterator[Callable[[Progress], Any] | None]:
     else:
         shown, when = None, 0.0
 
-        def show(progress: Progress) -> None:
+        def show(progress: "Progress") -> None:
             nonlocal shown, when
             if (progress.cost, progress.lower_bound) != shown and time.monotonic() - when >= _LINE_SECONDS:
                 shown, when = (progress.cost, progress.lower_bound), time.monotonic()

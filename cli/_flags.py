@@ -19,6 +19,13 @@ class DeviceName(StrEnum):
     tpu = "tpu"
 
 
+class TemplateKind(StrEnum):
+    basic = "basic"
+    shop = "shop"
+    call_centre = "call-centre"
+    ward = "ward"
+
+
 class MethodName(StrEnum):
     hybrid = "hybrid"
     mrl = "mrl"
@@ -54,6 +61,7 @@ Mend = Annotated[bool, Option("--mend", help="Only make up for work that can no 
 AllowBreaches = Annotated[
     bool, Option("--allow-breaches", help="Publish a roster that breaks rules, with each breach marked.")
 ]
+Threads = Annotated[int | None, Option(metavar="N", min=1, help="Use at most so many cores.")]
 Json = Annotated[bool, Option("--json", help="Print JSON alone on standard output.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
 Verbose = Annotated[bool, Option("--verbose", "-v", help="Log what the solver does, and the cause of each failure.")]
@@ -85,6 +93,7 @@ class SolveFlags(NamedTuple):
     quiet: Quiet = False
     verbose: Verbose = False
     mend: Mend = False
+    threads: Threads = None
 
 
 def with_solve_flags(command: Callable[..., None]) -> Callable[..., None]:

@@ -3,14 +3,18 @@
 import glob
 import hashlib
 import os
+import re
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-from sspjax.formats.reading import stem_of
-
 _TABLES = {"activities", "demand", "staff", "shifts"}
 _NOT_INSTANCES = {".md", ".csv", ".html", ".png", ".svg", ".part"}
+
+
+def _stem(path: Path) -> str:
+    path = Path(os.path.abspath(path))
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", "_", path.name if os.path.isdir(path) else path.stem)[:200]
 
 
 def _is_tables(folder: Path) -> bool:
@@ -42,10 +46,10 @@ def find_inputs(arguments: list[str], results: Path) -> dict[str, Path]:
         matches = [argument] if os.path.lexists(argument) else sorted(glob.glob(argument, recursive=True)) or [argument]
         for path in (path for match in matches for path in _within(Path(match), results)):
             paths.setdefault(os.path.abspath(path), path)
-    stems = Counter(stem_of(path).casefold() for path in paths.values())
+    stems = Counter(_stem(path).casefold() for path in paths.values())
 
     def name(whole: str, path: Path) -> str:
         suffix = hashlib.sha256(os.fsencode(whole)).hexdigest()[:8]
-        return stem_of(path) if stems[stem_of(path).casefold()] == 1 else f"{stem_of(path)}-{suffix}"
+        return _stem(path) if stems[_stem(path).casefold()] == 1 else f"{_stem(path)}-{suffix}"
 
     return {name(whole, path): path for whole, path in paths.items()}

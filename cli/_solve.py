@@ -4,25 +4,19 @@ import os
 import sys
 import tempfile
 from contextlib import suppress
-from math import inf
+from math import isfinite
 from pathlib import Path
 
-from sspjax._errors import InputError, prefixed
-from sspjax.formats.json import solution_json
-from sspjax.formats.writing import check_writable
-from sspjax.model.instance import Instance
-from sspjax.report.readback import read_back
-from sspjax.report.view import View, require_employee
-from sspjax.report.writing import SOLUTION_FORMATS, check_output, shown_solution, write_solution, write_view
-from sspjax.runtime.driver import Alone, solve_alone
-from sspjax_cli._console import solve_progress, tell
+import sspjax
+from sspjax import InputError, Instance, Report, Solution
+from sspjax_cli._console import about, solve_progress, tell
 from sspjax_cli._process import BEGAN, CANCEL, INTERRUPTED
 from sspjax_cli._request import Request
-from sspjax_cli._summary import summary
 
 # Roughly what an output takes: seconds to start, and seconds per thousand shifts.
 _WRITING = {".html": (0.1, 0.2), ".xlsx": (0.2, 0.5), ".svg": (1.2, 2.0), ".png": (1.5, 3.0)}
 
+_USUAL_SECONDS = 60
 _SHIFTS_PER_DAY = 5 / 7  # under a contract
 _CHECKING_CONTRACTS = 0.002  # seconds per person and week, beyond those for given shifts
 
@@ -33,32 +27,33 @@ def _writing_seconds(instance: Instance, outputs: list[Path]) -> float:
     thousands = sum(_SHIFTS_PER_DAY * days if own.contract else len(own.shifts) for own in instance.employees) / 1000
     rates = [(0, 0.2), *(_WRITING.get(path.suffix.lower(), (0, 0.05)) for path in outputs)]
     contracts = _CHECKING_CONTRACTS * days / 7 * sum(bool(own.contract) for own in instance.employees)
+    contracts *= 1 + 2 * bool(instance.rules and {".html", ".xlsx"} & {path.suffix.lower() for path in outputs})
     return max(0, contracts + sum(fixed + each * thousands for fixed, each in rates) - 1)
 
 
 def run(source: Path, outputs: list[Path], request: Request, employee: str | None) -> int:
-    for output in outputs:
-        check_writable(output, SOLUTION_FORMATS, [source])
-    instance, notes = request.read(source)
-    options = request.options_for(instance).model_copy(update={"from_tables": notes.is_tables})
-    require_employee(instance, employee)
-    for output in outputs:
-        check_output(instance, output, employee)
-    understood = read_back(instance, notes)
-    if not request.flags.quiet:
+    sspjax.require_writable(*outputs, inputs=[source])
+    understood, flags = sspjax.inspect(source, **request.reading), request.flags
+    instance, options = understood.instance, request.options
+    with about("--freeze-before"):
+        options["freeze_before"] = sspjax.period_at(instance, flags.freeze_before or 0)
+    sspjax.require_writable(*outputs, instance=instance, employee=employee)
+    if not flags.quiet:
         print(*understood.in_short(), sep="\n", file=sys.stderr)
-    if options.seconds < inf:
-        options = options.model_copy(
-            update={"time_limit": max(0, options.seconds - _writing_seconds(instance, outputs))}
-        )
-    with solve_progress(request.flags.quiet) as progress, prefixed(source):
-        solution, verdict = solve_alone(instance, options, request.previous, CANCEL, Alone(BEGAN, progress))
-    view = View(instance, request.stamped(solution), verdict, employee, understood)
-    written = _write_all(view, outputs)
-    if request.flags.json:
-        sys.stdout.buffer.write(solution_json(shown_solution(view)).encode())
+    seconds = _USUAL_SECONDS if flags.time_limit is None and flags.rounds is None else flags.time_limit
+    if seconds and isfinite(seconds):
+        options["time_limit"] = max(0, seconds - _writing_seconds(instance, outputs))
+    with solve_progress(flags.quiet) as progress, about(source):
+        live = {"progress": progress, "cancel": CANCEL, "began": BEGAN, "from_tables": understood.is_tables}
+        solution = request.stamped(sspjax.solve(instance, previous=request.previous, **options | live))
+    report = Report(instance, solution, employee=employee, understood=understood)
+    written = _write_all(report, outputs)
+    if len(written) < len(outputs) and not any(path.suffix.lower() == ".json" for path in written):
+        _rescue(instance, solution)
+    if flags.json:
+        report.write(sys.stdout.buffer, format="json")
     else:
-        print(summary(view))
+        print(report.summary())
         print(
             f"Wrote {', '.join(map(str, written))}"
             if written
@@ -69,19 +64,21 @@ def run(source: Path, outputs: list[Path], request: Request, employee: str | Non
     return INTERRUPTED if CANCEL.is_set() else int(solution.run.stopped_by == "error")
 
 
-def _write_all(view: View, outputs: list[Path]) -> list[Path]:
+def _write_all(report: Report, outputs: list[Path]) -> list[Path]:
     """JSON first, since it is quick and all else can be made from it. One failure does not stop the others."""
     written = []
     for output in sorted(outputs, key=lambda path: path.suffix.lower() != ".json"):
         try:
-            write_view(view, output)
+            report.write(output)
             written.append(output)
         except InputError as error:
             tell("error", error)
-    if len(written) < len(outputs) and not any(path.suffix.lower() == ".json" for path in written):
-        with suppress(OSError, InputError):
-            handle, rescue = tempfile.mkstemp(".json", "sspjax-")
-            os.close(handle)
-            write_solution(view.instance, view.solution, rescue)
-            tell("warning", f"the solution is kept in {rescue}")
     return written
+
+
+def _rescue(instance: Instance, solution: Solution) -> None:
+    with suppress(OSError, InputError):
+        handle, path = tempfile.mkstemp(".json", "sspjax-")
+        os.close(handle)
+        sspjax.write_solution(instance, solution, path)
+        tell("warning", f"the solution is kept in {path}")

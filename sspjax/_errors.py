@@ -1,17 +1,77 @@
 """What sspjax raises and warns."""
 
+import ast
 import difflib
 import logging
-from collections.abc import Iterable, Iterator, Sequence
+import re
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
+from datetime import datetime
+from typing import Any, Self
 
 _MOST_PROBLEMS = 50
+_QUOTED = r"""('(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")"""
+_LISTENER: ContextVar[Callable[["Problem"], Any] | None] = ContextVar("listener", default=None)
 
 logging.getLogger("sspjax").addHandler(logging.NullHandler())  # silent until the application asks for its records
 
 
+class Problem(str):
+    """One line of an error, a violation or a warning. It is its own message, and carries what is known of its place.
+
+    `cell` is as a spreadsheet names it, and `likewise` are more cells with the same cause. `days` count from 0.
+    """
+
+    sheet: str | None = None
+    row: int | None = None
+    column: str | None = None
+    cell: str | None = None
+    likewise: tuple[str, ...] = ()
+    rule: str | None = None
+    employee: str | None = None
+    days: range = range(0)
+    start: datetime | None = None
+    end: datetime | None = None
+
+    def __new__(cls, message: str = "", **place: Any) -> Self:
+        """What `place` does not say is kept from a message that is a problem already, or read from its first words."""
+        problem = super().__new__(cls, message)
+        vars(problem).update(vars(message) if isinstance(message, Problem) else _place_in(message), **place)
+        return problem
+
+    def reworded(self, message: str) -> Self:
+        return type(self)(message, **vars(self))
+
+    def as_data(self) -> dict[str, Any]:
+        """For JSON."""
+        data: dict[str, Any] = {"message": str(self)} | {key: value for key, value in vars(self).items() if value}
+        for key, value in data.items():
+            if isinstance(value, datetime):
+                data[key] = value.isoformat()
+            elif isinstance(value, range | tuple):
+                data[key] = list(value)
+        return data
+
+
+def _place_in(message: str) -> dict[str, Any]:
+    """Every message begins with its place, in one of these ways."""
+    if match := re.match(rf"(?:sheet {_QUOTED}|([^:,]+\.(?:csv|tsv|txt)))(?:, row (\d+))?", message):
+        return {"sheet": match[2] or ast.literal_eval(match[1]), "row": match[3] and int(match[3])}
+    if match := re.match(rf"employee {_QUOTED}", message):
+        return {"employee": ast.literal_eval(match[1])}
+    if match := re.match(r"(rules|employees)\[\d+\] \((.*?)\)[.:]", message):
+        return {match[1].removesuffix("s"): match[2]}
+    return {}
+
+
 class InputError(ValueError):
-    """The input cannot be used. The message has one line per problem, with its place and cause."""
+    """The input cannot be used. The message has one line per problem, with its place and cause; so has `problems`."""
+
+    def __init__(self, *args: Any, problems: Sequence[str] | None = None) -> None:
+        super().__init__(*args)
+        self.problems = [Problem(line) for line in (str(self).splitlines() if problems is None else problems)]
 
 
 class NoRosterError(RuntimeError):
@@ -22,13 +82,34 @@ class SolverWarning(UserWarning):
     """The run goes on, but not quite as asked."""
 
 
+def warn(message: str) -> None:
+    """Tell the listener of the present call, or else issue a `SolverWarning`."""
+    if listener := _LISTENER.get():
+        listener(Problem(message))
+    else:
+        warnings.warn(message, SolverWarning, stacklevel=4)
+
+
+@contextmanager
+def warnings_to(listener: Callable[[Problem], Any] | None) -> Iterator[None]:
+    """On this thread alone."""
+    token = _LISTENER.set(listener or _LISTENER.get())
+    try:
+        yield
+    finally:
+        _LISTENER.reset(token)
+
+
 def refuse(problems: Sequence[str]) -> None:
     """Raise all problems at once, if there are any."""
     lines = list(dict.fromkeys(problems))
     if len(lines) > _MOST_PROBLEMS:
         lines[_MOST_PROBLEMS:] = [f"and {len(lines) - _MOST_PROBLEMS} more problems"]
     if lines:
-        raise InputError("\n".join(lines))
+        raise InputError(
+            "\n".join(lines),
+            problems=[part for line in lines for part in (line.splitlines() if "\n" in line else [line])],
+        )
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
@@ -44,4 +125,5 @@ def prefixed(place: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError("\n".join(f"{place}: {line}" for line in str(error).splitlines())) from None
+        lines = [problem.reworded(f"{place}: {problem}") for problem in error.problems]
+        raise InputError("\n".join(lines), problems=lines) from None

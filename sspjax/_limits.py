@@ -26,7 +26,9 @@ TEMPLATES = 30_000  # for one person: shift types × their lengths
 BREAK_PLACES = 5_000  # in one shift under a contract
 SHIFT_CHOICES = 5_000_000  # for one person: days × starts × lengths × places of the breaks
 RULES = 200_000
-STAFFING_RULES = 500
+TEAM_RULES = 500
+PATIENCE_SECONDS = 86_400
+OFFERED_LOAD = 100_000  # of one queue in one period: calls × handle time, over the period's length
 RULE_STATES = 5_000  # for one person on one day: the different pasts that their rules tell apart
 DAY_ARCS = 500_000  # for one person on one day: those states × the shifts to choose from
 

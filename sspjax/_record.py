@@ -1,7 +1,8 @@
 """The base of the public data classes: immutable, closed to unknown keys, and raising InputError."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from datetime import date, timedelta
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 from pydantic import (
@@ -13,6 +14,7 @@ from pydantic import (
     Field,
     Tag,
     ValidationError,
+    WrapValidator,
     model_validator,
 )
 
@@ -61,6 +63,20 @@ Amount = Annotated[float, Field(ge=0, le=_limits.NUMBER, allow_inf_nan=False), N
 Name = Annotated[str, Field(min_length=1, max_length=_limits.NAME_LENGTH), AfterValidator(_printable)]
 Signed = Annotated[int, Field(ge=-(10**9), le=10**9), Numeric]
 Pair = Annotated[tuple[Count, Count], AfterValidator(_ordered)]
+
+
+def _or_times(kind: type) -> WrapValidator:
+    """Lets one or two values of this kind pass. An `Instance` turns them into periods, once it knows its clock."""
+
+    def validate(value: Any, as_periods: Callable[[Any], Any]) -> Any:
+        if isinstance(value, list | tuple) and len(value) == 2 and all(isinstance(own, kind) for own in value):
+            return tuple(value)
+        return value if isinstance(value, kind) else as_periods(value)
+
+    return WrapValidator(validate)
+
+
+OrDatetime, OrTimedelta = _or_times(date), _or_times(timedelta)
 Either = Discriminator(_one_or_many)
 Amounts = Annotated[tuple[Amount, ...], Field(max_length=_limits.PERIODS), Numeric]
 OneOrMany = Annotated[Annotated[Amount, Tag("<one>")] | Annotated[Amounts, Tag("<many>")], Either, Numeric]

@@ -15,8 +15,8 @@ from sspjax.device.cache import traced_sources
 from sspjax.device.programs import settings
 from sspjax.device.samples import ascent_of
 
-ORDER = ["tuning", "rules", "model", "checking", "formats", "dag", "tours", "pricing", "report", "problem", "lagrange"]
-ORDER += ["device", "mip", "search", "runtime"]
+ORDER = ["tuning", "rules", "model", "checking", "formats", "dag", "tours", "pricing", "report", "problem", "editing"]
+ORDER += ["lagrange", "device", "mip", "search", "runtime", "web"]
 LOOSE = {"__init__", "_errors", "_limits", "_typing", "_exact", "_record"}
 # Narrower than the order alone.
 ONLY = {
@@ -38,6 +38,8 @@ def imported(name):
             yield from ((alias.name, "") for alias in node.names if alias.name in FILES)
         elif isinstance(node, ast.ImportFrom) and node.module.startswith("sspjax"):
             for alias in node.names:
+                if node.module == "sspjax" and (alias.name == "__version__" or folder(name) == "web"):
+                    continue  # the public face
                 whole = f"{node.module}.{alias.name}"
                 yield (whole, "") if whole in FILES else (node.module, alias.name)
 
@@ -119,3 +121,22 @@ def test_the_cache_key_covers_every_module_that_tracing_runs():
 def test_the_first_roster_comes_before_jax():
     script = f"import sys, sspjax; sspjax.solve(sspjax.read({str(FIXTURES / 'v1-instance.json')!r}), time_limit=0)"
     assert python(script + "; print('jax' in sys.modules)").stdout == "False\n"
+
+
+@pytest.mark.parametrize(("place", "package"), [("cli", "sspjax_cli"), ("sspjax/web", "sspjax.web")])
+def test_the_app_and_the_commands_use_only_public_names(place, package):
+    public, used = {*sspjax.__all__, "__version__"}, set()
+    for node in (node for path in (ROOT / place).glob("*.py") for node in ast.walk(ast.parse(path.read_text()))):
+        if isinstance(node, ast.Import):
+            assert not [own.name for own in node.names if own.name.startswith("sspjax.")]
+        elif (
+            isinstance(node, ast.ImportFrom)
+            and node.module.startswith("sspjax")
+            and not node.module.startswith(package)
+        ):
+            assert node.module == "sspjax"
+            used |= {own.name for own in node.names}
+        elif isinstance(node, ast.Attribute) and getattr(node.value, "id", None) == "sspjax":
+            used.add(node.attr)
+    assert len(used) > 8
+    assert used <= public

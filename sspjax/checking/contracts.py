@@ -2,25 +2,24 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import pairwise
 from math import inf
-from typing import NamedTuple
 
 from sspjax._exact import exact
-from sspjax.checking.shift_times import choice_problem, working_periods
-from sspjax.model.derived import calendar_of, clock_of, length_range, may_fall_short, start_range
+from sspjax.checking.shift_times import choice_problem
+from sspjax.model.derived import (
+    calendar_of,
+    clock_of,
+    length_range,
+    may_fall_short,
+    offset_range,
+    start_range,
+    working_periods,
+)
+from sspjax.model.diaries import WorkedShift
 from sspjax.model.history import last_shift
 from sspjax.model.instance import Instance
 from sspjax.model.parts import Contract, Employee, Shift, ShiftType, TimeOff, Workload
-
-
-class Worked(NamedTuple):
-    """One shift as it is worked."""
-
-    day: int
-    start: int
-    end: int
-    periods: int  # without breaks
-    type: str | None = None
 
 
 def type_mismatch(instance: Instance, kind: ShiftType, shift: Shift) -> str | None:
@@ -32,59 +31,83 @@ def type_mismatch(instance: Instance, kind: ShiftType, shift: Shift) -> str | No
     ):
         if value not in range(low, high + 1, kind.step):
             return f"it {what.format(value)}, outside {[low, high]}" + f" in steps of {kind.step}" * (kind.step > 1)
-    if kind.days is not None and calendar.day[start] not in kind.days:
+    is_late = instance.last_day is not None and calendar.day[start] > instance.last_day
+    if is_late or (kind.days is not None and calendar.day[start] not in kind.days):
         return f"that type may not start on day {calendar.day[start]}"
     worked = working_periods(shift)
     if not worked or (worked[0], worked[-1]) != (start, start + length - 1):
         return "a break does not lie strictly inside it"
+    if kind.min_stretch or kind.max_stretch:
+        pauses = sorted((offset_range(pause)[0], offset_range(pause)[0] + pause.length) for pause in shift.breaks)
+        for (_, begin), (end, _) in pairwise([(0, 0), *pauses, (length, length)]):
+            if not kind.min_stretch <= end - begin <= (kind.max_stretch or length):
+                return (
+                    f"it has a stretch of {clock_of(instance).duration(end - begin)} of work, outside the type's limits"
+                )
+        if len(pauses) < len(kind.breaks) and kind.min_stretch:
+            return "it lacks a break, or two of them touch"
     return choice_problem(Shift(start=start, length=length, breaks=kind.breaks), worked, None)
 
 
 def contract_violations(
-    instance: Instance, employee: Employee, contract: Contract, shifts: list[Worked], frozen_before: int | None
-) -> Iterator[tuple[int, range, str]]:
-    """Each with the period from which it is a fact, so that a re-plan's past can be told apart, and with its days."""
+    instance: Instance, employee: Employee, contract: Contract, shifts: list[WorkedShift], frozen_before: int | None
+) -> Iterator[tuple[int, range, str, str]]:
+    """Each with the period from which it is a fact, which tells a re-plan's past apart; its days; and its field."""
     clock = clock_of(instance)
     before = last_shift(contract.before, clock)
-    last = Worked(before.day, before.end, before.end, 0) if before else None
+    last = WorkedShift(before.day, before.end, before.end, ()) if before else None
     streak = before.days_in_a_row if before else 0
     for shift in sorted(shifts, key=lambda shift: shift.start):
         days_off, rest = (shift.day - last.day - 1, shift.start - last.end) if last else (inf, inf)
         streak, causes = streak + 1 if days_off <= 0 else 1, []
         if days_off < 0:
-            causes.append("a second shift on one day")
+            causes.append(("shifts", "a second shift on one day"))
         if rest < (due := max(contract.min_rest, 1)):
-            causes.append(f"{clock.duration(rest)} of rest before this shift, below min_rest of {clock.duration(due)}")
+            causes.append(
+                (
+                    "min_rest",
+                    f"{clock.duration(rest)} of rest before this shift, below min_rest of {clock.duration(due)}",
+                )
+            )
         if 0 < days_off < contract.min_days_off:
-            causes.append(f"{days_off} days off before this shift, below min_days_off {contract.min_days_off}")
+            causes.append(
+                ("min_days_off", f"{days_off} days off before this shift, below min_days_off {contract.min_days_off}")
+            )
         if contract.max_consecutive_days is not None and streak > contract.max_consecutive_days:
-            causes.append(f"{streak} days in a row, above max_consecutive_days {contract.max_consecutive_days}")
+            causes.append(
+                (
+                    "max_consecutive_days",
+                    f"{streak} days in a row, above max_consecutive_days {contract.max_consecutive_days}",
+                )
+            )
         yield from (
-            (shift.start, range(shift.day, shift.day + 1), f"{clock.label(shift.start)}: {own}") for own in causes
+            (shift.start, range(shift.day, shift.day + 1), rule, f"{clock.label(shift.start)}: {own}")
+            for rule, own in causes
         )
         last = shift
     for load in contract.workload:
         own, when, days = _within(load, shifts), clock.days_name(*load.days), range(load.days[0], load.days[1] + 1)
-        periods, latest = sum(shift.periods for shift in own), max((shift.start for shift in own), default=0)
+        periods, latest = sum(len(shift.periods) for shift in own), max((shift.start for shift in own), default=0)
         worked = f"{when}: {clock.duration(periods)} worked"
         is_excused = frozen_before is not None and may_fall_short(instance, employee, load.days, frozen_before)
         if periods < load.min and not is_excused:
-            yield instance.periods, days, f"{worked}, below the min of {clock.duration(load.min)}"
+            yield instance.periods, days, "workload", f"{worked}, below the min of {clock.duration(load.min)}"
         if load.max is not None and periods > load.max:
-            yield latest, days, f"{worked}, above the max of {clock.duration(load.max)}"
+            yield latest, days, "workload", f"{worked}, above the max of {clock.duration(load.max)}"
         if load.max_shifts is not None and len(own) > load.max_shifts:
-            yield latest, days, f"{when}: {len(own)} shifts, above max_shifts {load.max_shifts}"
+            yield latest, days, "max_shifts", f"{when}: {len(own)} shifts, above max_shifts {load.max_shifts}"
 
 
-def _within(load: Workload, shifts: list[Worked]) -> list[Worked]:
+def _within(load: Workload, shifts: list[WorkedShift]) -> list[WorkedShift]:
     return [shift for shift in shifts if load.days[0] <= shift.day <= load.days[1]]
 
 
-def target_cost(contract: Contract, shifts: list[Worked]) -> Fraction:
+def target_cost(contract: Contract, shifts: list[WorkedShift]) -> Fraction:
     total = Fraction()
     for load in (load for load in contract.workload if load.target_cost):
         total += (
-            exact(load.target_cost) * (sum(shift.periods for shift in _within(load, shifts)) - (load.target or 0)) ** 2
+            exact(load.target_cost)
+            * (sum(len(shift.periods) for shift in _within(load, shifts)) - (load.target or 0)) ** 2
         )
     return total
 

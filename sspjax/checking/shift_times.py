@@ -2,19 +2,8 @@
 
 from collections.abc import Sequence
 
-from sspjax.model.derived import breaks_in_order, is_flexible, length_range, offset_range, start_range
+from sspjax.model.derived import breaks_in_order, is_flexible, length_range, offset_range, start_range, working_periods
 from sspjax.model.parts import Shift
-
-
-def working_periods(shift: Shift) -> list[int]:
-    """Of a shift without ranges."""
-    start = start_range(shift)[0]
-    off = {
-        offset_range(pause)[0] + step
-        for pause in shift.breaks
-        for step in range(min(pause.length, length_range(shift)[0]))
-    }
-    return [start + offset for offset in range(length_range(shift)[0]) if offset not in off]
 
 
 def choice_problem(shift: Shift, worked: Sequence[int], recorded: Shift | None) -> str | None:

@@ -2,19 +2,38 @@
 
 from dataclasses import dataclass, field
 
+from sspjax._errors import Problem
 from sspjax._exact import exact
 
+COST_KINDS = {
+    "under": "too few people",
+    "over": "too many people",
+    "transition": "changes of activity",
+    "activity": "preferences and pay",
+    "grammar": "grammar rules",
+    "skip": "tasks left undone",
+    "shift": "costs of shifts",
+    "wish": "wishes for time off",
+    "target": "hours off target",
+    "rule": "personal rules",
+    "staffing": "rules on teams",
+}
 
-class Breach(str):
-    """A violation of one person's rules, which a planner may overrule. It is its own message."""
+
+def amount(value: float) -> str:
+    """A cost for people to read."""
+    return f"{value:.10g}" if abs(value) < 1e10 else f"{value:.0f}"
+
+
+def costs_by_kind(costs: dict[str, float]) -> list[str]:
+    """A line for each that is not 0."""
+    return [f"  {COST_KINDS[kind]:<21}{amount(cost):>10}" for kind, cost in costs.items() if cost]
+
+
+class Breach(Problem):
+    """A violation of one person's rules, which a planner may overrule."""
 
     employee: str
-    days: range
-
-    def __new__(cls, message: str, employee: str = "", days: range = range(0)) -> "Breach":
-        breach = super().__new__(cls, message)
-        breach.employee, breach.days = employee, days
-        return breach
 
 
 @dataclass(frozen=True)
@@ -27,6 +46,7 @@ class RuleMiss:
     last_day: int
     cost: float
     message: str
+    cause: str = ""  # the part of the message that says what is wrong
 
 
 @dataclass(frozen=True)
@@ -34,10 +54,10 @@ class Verdict:
     """Every violation, and the cost by kind: under, over, transition, activity, grammar and skip.
 
     With contracts or time off there are three more: shift, wish and target. With rules there are `rule`, for the
-    personal ones, and `staffing`; `misses` then lists all that those two are paid for.
+    personal ones, and `staffing`, for those on teams; `misses` then lists all that those two are paid for.
     """
 
-    violations: list[str] = field(default_factory=list)
+    violations: list[Problem] = field(default_factory=list)
     costs: dict[str, float] = field(default_factory=dict)
     misses: list[RuleMiss] = field(default_factory=list)
 
@@ -52,6 +72,14 @@ class Verdict:
     @property
     def cost(self) -> float:
         return float(sum(map(exact, self.costs.values())))
+
+    def in_words(self) -> str:
+        """Every miss and violation, and then the costs."""
+        outcome = "The roster is legal" if self.ok else f"Violations: {len(self.violations)}"
+        misses = [f"{miss.message}, at a cost of {amount(miss.cost)}" for miss in self.misses]
+        by_rule = [f"  {amount(cost):>10}  {rule}" for rule, cost in self.costs_by_rule.items()]
+        total = [f"{outcome}. Cost {amount(self.cost)}", *costs_by_kind(self.costs)]
+        return "\n".join([*misses, *self.violations, *total, *["By rule:"] * bool(by_rule), *by_rule])
 
     @property
     def ok(self) -> bool:

@@ -60,4 +60,4 @@ class DayForm(Form, Protocol):
     def add_tallies(
         self, word: Annotated[Words, "layer"] | None, usage: Annotated[np.ndarray, "period letter"]
     ) -> None:
-        """Add one in each cell of the team's counts that the word pays in; without a word, that any could pay in."""
+        """Add the word to the counts of the rules on teams. Without a word, mark the cells that any could add to."""

@@ -9,7 +9,6 @@ import logging
 import os
 import platform
 import stat
-import warnings
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -18,7 +17,7 @@ import jax
 import jaxlib
 import numpy as np
 
-from sspjax._errors import SolverWarning
+from sspjax._errors import warn
 from sspjax.formats.files import write_whole
 
 _MOST_KEPT = 300  # programs in the folder
@@ -88,7 +87,7 @@ def evict(path: Path, cause: Exception) -> None:
     with suppress(OSError):
         path.unlink()
     message = f"the compilation cache in {path.parent} is damaged ({cause!s:.200}); compiling again"
-    warnings.warn(message, SolverWarning, stacklevel=2)
+    warn(message)
 
 
 def store(path: Path, program: bytes) -> None:
@@ -96,12 +95,12 @@ def store(path: Path, program: bytes) -> None:
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         if not _is_private(path.parent):
             message = f"others can write to {path.parent}, so it is not used as a compilation cache"
-            warnings.warn(f"{message}; run `chmod go-w` on it, or set SSPJAX_CACHE_DIR", SolverWarning, stacklevel=2)
+            warn(f"{message}; run `chmod go-w` on it, or set SSPJAX_CACHE_DIR")
             return
         write_whole(path, hashlib.sha256(program).digest() + program, mode=0o600)
     except OSError as error:
         message = f"cannot write the compilation cache in {path.parent}: {error.strerror}; set SSPJAX_CACHE_DIR"
-        warnings.warn(message, SolverWarning, stacklevel=2)
+        warn(message)
     with suppress(OSError):  # another process may be tidying too
         for stale in sorted(path.parent.glob("*.program"), key=os.path.getmtime)[:-_MOST_KEPT]:
             stale.unlink()

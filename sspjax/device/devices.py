@@ -2,12 +2,11 @@
 
 import logging
 import os
-import warnings
 from typing import Any, NamedTuple
 
 import jax
 
-from sspjax._errors import InputError, SolverWarning
+from sspjax._errors import InputError, warn
 from sspjax.device.target import Target
 
 ADVICE = {
@@ -63,10 +62,10 @@ def _chosen_devices(kind: str, required: bool) -> list[Any]:
     if devices:
         if kind == "auto" and devices[0].platform == "cpu" and _START_UP_FAILURES:
             message = f"no usable GPU was found; {find_devices('gpu').advice}. Running on the CPU."
-            warnings.warn(message, SolverWarning, stacklevel=2)
+            warn(message)
         return devices
     problem = f"no usable {'device' if kind == 'auto' else kind.upper()} was found; {advice}"
     if required or kind == "cpu" or not (devices := find_devices("cpu").devices):
         raise InputError(problem)
-    warnings.warn(f"{problem}. Running on the CPU.", SolverWarning, stacklevel=2)
+    warn(f"{problem}. Running on the CPU.")
     return devices

@@ -4,6 +4,7 @@ import logging
 import threading
 import time
 from collections.abc import Callable
+from contextvars import copy_context
 from dataclasses import dataclass, field
 
 from sspjax.device.batch import Batch, StaleProgram, Ticket
@@ -53,7 +54,7 @@ class Dispatcher:
         self._changed = threading.Condition()
         self._queues: dict[tuple, _Queue] = {}
         self._closed = False
-        threading.Thread(target=self._work, name="sspjax-worker").start()
+        threading.Thread(target=copy_context().run, args=(self._work,), name="sspjax-worker").start()
 
     def close(self) -> None:
         with self._changed:

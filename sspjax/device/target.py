@@ -3,13 +3,12 @@
 import logging
 import os
 import threading
-import warnings
 from collections.abc import Callable
 from typing import Any
 
 import jax
 
-from sspjax._errors import SolverWarning
+from sspjax._errors import warn
 from sspjax.device.programs import PROGRAMS
 from sspjax.device.self_check import fault_of_fused
 from sspjax.lagrange.jobs import Job
@@ -72,4 +71,4 @@ class Target:
                     logging.getLogger(__name__).warning("the fused kernel is given up", exc_info=fault)
                     cause = " ".join(f"{type(fault).__name__}: {fault}".split())
                     message = f"the fused kernel cannot be used on {self.device.device_kind} ({cause:.300})"
-                    warnings.warn(f"{message}; using the plain one, which is slower", SolverWarning, stacklevel=2)
+                    warn(f"{message}; using the plain one, which is slower")

@@ -6,7 +6,6 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
 from itertools import takewhile
-from pathlib import Path
 from typing import Any
 
 from sspjax._errors import InputError, prefixed, refuse
@@ -15,6 +14,7 @@ from sspjax.formats.inferred import Labels, draft_of, solution_of
 from sspjax.formats.roster_cells import Work, named, runs_in, work_in
 from sspjax.formats.tables.cells import date_of, key_of, text_of, time_of
 from sspjax.formats.tables.grids import HEADER_ROWS, Sheet, csv_grid, sheets_of_workbook
+from sspjax.formats.text import File
 from sspjax.formats.week_grid import Fill, apply_week_grid
 from sspjax.model.derived import clock_of, length_by_size
 from sspjax.model.instance import Instance
@@ -22,7 +22,7 @@ from sspjax.model.revisions import DayCounts, next_revision, number_of
 from sspjax.model.shifts_worked import shifts_in
 from sspjax.model.solution import Assignment, Solution, frozen
 
-LIST_SHEET, WEEK_SHEET, STAMP_SHEET = "people", "week", "sspjax"
+LIST_SHEET, WEEK_SHEET, MONTH_SHEET, STAMP_SHEET = "people", "week", "month", "sspjax"
 _COLUMNS = ("employee", "date", "start", "end", "activity", "task")
 SHIFT_COLUMNS = ("shift_date", "shift_type")
 SHIFTS_OF = "shifts of "  # in the stamps, before a name
@@ -45,14 +45,14 @@ def _score(row: Sequence[Any]) -> int:
     return len({*_COLUMNS}.intersection(map(key_of, row)))
 
 
-def list_of(path: Path, content: bytes) -> list[tuple[int, dict[str, Any]]]:
+def list_of(path: File, content: bytes) -> list[tuple[int, dict[str, Any]]]:
     """The rows of the list in a CSV file or a workbook, each with its number."""
     return _records(
         _list_sheet(_sheets(content)) if content.startswith((b"PK", b"\xd0")) else csv_grid(path, _score).rows, ""
     )
 
 
-def roster_in_csv(instance: Instance, path: Path) -> Solution:
+def roster_in_csv(instance: Instance, path: File) -> Solution:
     """It is taken for a new revision, since the file does not tell whether it was changed."""
     solution = solution_of(instance, *_listed(instance, csv_grid(path, _score).rows, ""))
     return solution.model_copy(update={"revision": next_revision(0, {}, instance, solution)})
@@ -69,7 +69,7 @@ def _list_sheet(sheets: dict[str, Sheet]) -> list[list[Any]]:
 
 
 def roster_in_workbook(instance: Instance, content: bytes, fill: Fill) -> Solution:
-    """Edits may be in the list of people, in the week's grid or in the days' grids, but only in one of the three."""
+    """Edits may be in the list of people, the grid of weeks or of a month, or the days' grids; but only in one."""
     sheets = _sheets(content)
     stamp_rows = sheets[STAMP_SHEET].grid(len).rows if STAMP_SHEET in sheets else ()
     stamps = {row[0]: text_of(row[1]) for row in stamp_rows if len(row) > 1}
@@ -87,16 +87,21 @@ def roster_in_workbook(instance: Instance, content: bytes, fill: Fill) -> Soluti
         # A spreadsheet may store a fraction of cover with other digits, so only the work tells a change.
         if work_fingerprint(runs_in(work)) != stamps.get(LIST_SHEET) and work != work_in(runs):
             runs, changed = runs_in(work), [*changed, doubtful[0]]
-    week = sheets[WEEK_SHEET].grid(len).rows if WEEK_SHEET in sheets and WEEK_SHEET in stamps else None
-    changed += [WEEK_SHEET] * (week is not None and fingerprint(week) != stamps[WEEK_SHEET])
+    grids = {
+        name: sheets[name].grid(len).rows
+        for name in stamps
+        if name in sheets and re.fullmatch(rf"{WEEK_SHEET}|{MONTH_SHEET}( \d+)?", name)
+    }
+    changed += [name for name, rows in grids.items() if fingerprint(rows) != stamps[name]]
     if len(changed) > 1:
         raise InputError(
             f"both the sheets {changed[0]!r} and {changed[1]!r} were changed; make all edits in one of them"
         )
-    if week and changed == [WEEK_SHEET]:
+    for name in (own for own in changed if own in grids):
+        rows = grids[name] if name == WEEK_SHEET else grids[name][: 1 + len(instance.employees)]  # cover stands below
         work, shifts = work_in(runs), shifts_in(instance, draft_of(instance, runs, labels))
-        with prefixed(f"sheet {WEEK_SHEET!r}"):
-            labels |= apply_week_grid(instance, week, work, shifts, fill)
+        with prefixed(f"sheet {name!r}"):
+            labels |= apply_week_grid(instance, rows, work, shifts, fill)
         runs = runs_in(work)
 
     freeze = frozen(int(stamps["frozen_before"])) if stamps.get("frozen_before", "").isdecimal() else None

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from sspjax._errors import Problem
+
 _ROWS_SHOWN = 4
 
 
@@ -13,6 +15,8 @@ class Notes:
     guesses: list[str] = field(default_factory=list)  # these two are for the read-back alone
     ignored: list[str] = field(default_factory=list)
     is_tables: bool = False
+    #: Whether the tables are of a kind that no release opened, so that more of their columns may be given a meaning.
+    is_workplace: bool = False
     #: Of tables: warns at a person's row of `staff`, given their name, a column and the cause.
     warn_of_person: Callable[[str, str, str], None] | None = None
     _told: dict[tuple[bool, str], tuple[str, list[str]]] = field(default_factory=dict)
@@ -28,7 +32,10 @@ class Notes:
     def _messages(self, errors: bool) -> list[str]:
         def whole(message: str, more: list[str]) -> str:
             others = ", ".join(more[:_ROWS_SHOWN]) + f" and {len(more) - _ROWS_SHOWN} more" * (len(more) > _ROWS_SHOWN)
-            return f"{message} (likewise {others})" if more else message
+            first = Problem(message)
+            letters, rows = (first.cell or "").rstrip("0123456789"), [own[4:] for own in more if own.startswith("row ")]
+            first = Problem(first, likewise=tuple(letters + row for row in rows) * bool(letters))
+            return first.reworded(f"{message} (likewise {others})") if more else first
 
         return [whole(*entry) for (is_error, _), entry in self._told.items() if is_error == errors]
 

@@ -3,7 +3,7 @@
 import os
 from datetime import timedelta
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeGuard
 
 from sspjax import _limits
 from sspjax._errors import InputError, prefixed
@@ -15,7 +15,7 @@ from sspjax.formats.notes import Notes
 from sspjax.formats.nurses import is_nurse_file, parse_nurses
 from sspjax.formats.qu_curtois import is_qu_curtois, parse_qu_curtois
 from sspjax.formats.qu_curtois_xml import assignments_in_xml
-from sspjax.formats.text import decode, read_bytes
+from sspjax.formats.text import File, InMemory, decode, read_bytes
 from sspjax.model.instance import Instance
 from sspjax.model.solution import Solution
 
@@ -25,13 +25,17 @@ if TYPE_CHECKING:
 _WORKBOOKS = (b"PK", b"\xd0\xcf\x11\xe0")  # how .xlsx and .ods files begin, and .xls files
 
 
-def stem_of(path: Path) -> str:
-    path = Path(os.path.abspath(path))
-    name = path.name if os.path.isdir(path) else path.stem
+def _is_folder(path: File) -> TypeGuard[Path]:
+    return isinstance(path, Path) and os.path.isdir(path)
+
+
+def stem_of(path: File) -> str:
+    whole = Path(path.name) if isinstance(path, InMemory) else Path(os.path.abspath(path))
+    name = whole.name if _is_folder(path) else whole.stem
     return "".join(c if c.isprintable() else "_" for c in name)[: _limits.NAME_LENGTH] or "instance"
 
 
-def instance_in(path: Path, notes: Notes, ignore_tasks: bool, transition_cost: float | None) -> Instance:
+def instance_in(path: File, notes: Notes, ignore_tasks: bool, transition_cost: float | None) -> Instance:
     """As the file has it. Warnings and guesses go to the notes."""
 
     def validate(data: dict[str, Any]) -> Instance:
@@ -42,17 +46,17 @@ def instance_in(path: Path, notes: Notes, ignore_tasks: bool, transition_cost: f
             data["transition_cost"] = transition_cost
         return validated(Instance, data)
 
-    content = None if os.path.isdir(path) else read_bytes(path)
+    content = None if _is_folder(path) else read_bytes(path)
     if content is not None and not content.startswith(_WORKBOOKS):
         return validate(_data_of_text(path, content))
     from sspjax.formats.tables.grids import sheets_of_folder, sheets_of_workbook
     from sspjax.formats.tables.reader import instance_of_tables
 
-    sheets = sheets_of_folder(path) if content is None else sheets_of_workbook(content)
+    sheets = sheets_of_folder(path) if _is_folder(path) else sheets_of_workbook(content or b"")
     return instance_of_tables(sheets, notes, validate)
 
 
-def _data_of_text(path: Path, content: bytes) -> dict[str, Any]:
+def _data_of_text(path: File, content: bytes) -> dict[str, Any]:
     if content and path.suffix.lower() in (".xlsx", ".xls", ".ods"):
         raise InputError("is not a workbook; open it in a spreadsheet, and save it as .xlsx")
     if path.suffix.lower() in (".csv", ".tsv"):
@@ -70,11 +74,11 @@ def _data_of_text(path: Path, content: bytes) -> dict[str, Any]:
     return data
 
 
-def _is_table(path: Path, content: bytes) -> bool:
+def _is_table(path: File, content: bytes) -> bool:
     return content.startswith(_WORKBOOKS) or path.suffix.lower() in (".csv", ".tsv")
 
 
-def solution_in(path: Path, instance: Instance | None, fill: "Fill") -> Solution:
+def solution_in(path: File, instance: Instance | None, fill: "Fill") -> Solution:
     """Any but JSON needs its instance. `fill` finds the work of a shift that was only given its times."""
     content = read_bytes(path)
     text = "" if _is_table(path, content) else decode(content)
@@ -94,7 +98,7 @@ def solution_in(path: Path, instance: Instance | None, fill: "Fill") -> Solution
     )
 
 
-def earlier_roster_in(path: Path, following: Instance, fill: "Fill") -> Solution:
+def earlier_roster_in(path: File, following: Instance, fill: "Fill") -> Solution:
     """A roster whose own instance is not at hand. It is read beside one like that which follows it."""
     with prefixed(path):
         content = read_bytes(path)

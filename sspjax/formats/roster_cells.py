@@ -24,12 +24,14 @@ def named(kind: str, cell: Any, records: Sequence[Any]) -> str:
 
 
 def work_in(runs: Iterable[Assignment]) -> Work:
+    """What each person does in each period."""
     return {
         (run.employee, at): (run.activity, run.task) for run in runs for at in range(run.start, run.start + run.length)
     }
 
 
 def runs_in(work: Work) -> list[Assignment]:
+    """The inverse of `work_in`, with each run as long as it can be."""
     runs = []
     for (name, (activity, task), _), own in groupby(
         enumerate(sorted(work)), lambda pair: (pair[1][0], work[pair[1]], pair[1][1] - pair[0])

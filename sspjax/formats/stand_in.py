@@ -2,17 +2,17 @@
 
 from contextlib import suppress
 from datetime import date, datetime, time
-from pathlib import Path
 
 from sspjax import _limits
 from sspjax._errors import InputError
 from sspjax.formats.edited import list_of
 from sspjax.formats.tables.cells import date_of, date_orders_in, text_of
+from sspjax.formats.text import File
 from sspjax.model.instance import Instance
 from sspjax.model.parts import Activity, Contract, Employee, Task
 
 
-def stand_in_for(path: Path, content: bytes, following: Instance) -> Instance:
+def stand_in_for(path: File, content: bytes, following: Instance) -> Instance:
     """It has all who are in the roster, and all its work, but no demand, rules or given shifts."""
     if following.start is None:
         raise InputError("both plans need dates, to tell where one lies beside the other")

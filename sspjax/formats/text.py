@@ -1,11 +1,13 @@
 """Bytes from a file, and text from bytes however they were saved."""
 
 import codecs
-import warnings
-from pathlib import Path
+import os
+from dataclasses import dataclass
+from pathlib import Path, PurePath
+from typing import BinaryIO
 
 from sspjax import _limits
-from sspjax._errors import InputError, SolverWarning
+from sspjax._errors import InputError, warn
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -16,7 +18,43 @@ _MARKS = [
 ]
 
 
-def read_bytes(path: Path) -> bytes:
+Source = str | os.PathLike[str] | bytes | bytearray | BinaryIO
+
+
+@dataclass(frozen=True)
+class InMemory:
+    """A file's content under its name. It stands in for a path that is only read."""
+
+    name: str
+    content: bytes
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def suffix(self) -> str:
+        return PurePath(self.name).suffix
+
+
+File = Path | InMemory
+
+
+def file_of(source: Source, name: str | None = None) -> File:
+    """A stream is read here, to its end or to the limit on files."""
+    if isinstance(source, str | os.PathLike):
+        return Path(source)
+    name = name or (own if isinstance(own := getattr(source, "name", None), str) else "instance")
+    if not isinstance(source, bytes | bytearray):
+        source = source.read(_limits.FILE_BYTES + 1) if hasattr(source, "read") else source
+    if not isinstance(source, bytes | bytearray):
+        raise InputError(f"expected a path, bytes or a binary stream, got {type(source).__name__}")
+    return InMemory(name, bytes(source))
+
+
+def read_bytes(path: File) -> bytes:
+    if isinstance(path, InMemory):
+        _limits.require(len(path.content), _limits.FILE_BYTES, "the file's size in bytes")
+        return path.content
     try:
         _limits.require(path.stat().st_size, _limits.FILE_BYTES, "the file's size in bytes")
         with open(path, "rb") as file:
@@ -30,7 +68,7 @@ def read_bytes(path: Path) -> bytes:
 def decode(content: bytes) -> str:
     text, is_guessed = decoded(content)
     if is_guessed:
-        warnings.warn("the file is not UTF-8, so it is read as Windows-1252", SolverWarning, stacklevel=2)
+        warn("the file is not UTF-8, so it is read as Windows-1252")
     return text
 
 

@@ -75,9 +75,11 @@ def _joined(shifts: list[range]) -> list[range]:
 
 def _times_in(instance: Instance, cell: Any, day: int) -> list[tuple[range, str | None]]:
     """Each shift's periods, with its type where the cell names one."""
-    text, clock = text_of(cell).rstrip("!* "), clock_of(instance)
+    text, clock = text_of(cell).rstrip("!*✓✗ "), clock_of(instance)
     date = clock.time(0).date() + timedelta(day)
-    for kind in (kind for kind in instance.shift_types if kind.name.casefold() == text.casefold()):
+    kinds = [kind for kind in instance.shift_types if kind.name.casefold() == text.casefold()]
+    shortened = [kind for kind in instance.shift_types if len(text) > 4 and kind.name.startswith(text)]  # as in a month
+    for kind in kinds or shortened * (len(shortened) == 1):
         if len({*start_range(kind)}) + len({*length_range(kind)}) > 2:
             raise InputError(f"the shift type {kind.name!r} has no fixed times; write them, as in 9:00-17:00")
         start = clock.period(time_of(timedelta(minutes=start_range(kind)[0] * clock.minutes)).on(date))

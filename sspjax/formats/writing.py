@@ -1,11 +1,11 @@
-"""Write an instance in the format that the path's extension asks for."""
+"""Write an instance, to a path in the format of its extension, or to a stream."""
 
 import os
 import shutil
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from sspjax._errors import InputError, suggestion
 from sspjax.formats.files import temporary_beside, write_whole
@@ -14,6 +14,10 @@ from sspjax.formats.sheets import Book, csv_bytes
 from sspjax.model.instance import Instance
 
 INSTANCE_FORMATS = (".json", ".xlsx", "")
+_OPTIONAL_TABLES = ("rules", "cover", "requests", "history", "volumes")
+
+Target = str | os.PathLike[str] | BinaryIO
+Tables = dict[str, list[Sequence[Any]]]
 
 
 @contextmanager
@@ -50,42 +54,72 @@ def _is_table_of(path: Path, source: Path) -> bool:
     return source.is_dir() and path.resolve().parent == source.resolve() and path.stem.lower() in TABLES
 
 
-def write(instance: Instance, path: str | os.PathLike[str]) -> None:
-    """Write an instance as .json, as an .xlsx workbook, or, without an extension, as a folder of CSV tables."""
-    check_writable(path := Path(path), INSTANCE_FORMATS)
-    with writing(path):
-        if path.suffix.lower() == ".json":
-            return write_whole(path, instance_json(instance).encode())
-        from sspjax.formats.tables.writer import tables_of
+def format_of(target: Target, format: str | None, formats: Sequence[str]) -> str:
+    """As an extension: a path's own, or the one that is named for a stream."""
+    named = format and "." + format.lower().lstrip(".")
+    if isinstance(target, str | os.PathLike):
+        check_writable(path := Path(target), formats)
+        if named not in (None, path.suffix.lower()):
+            raise InputError(f"{path}: its extension is not that of the format {format!r}")
+        return path.suffix.lower()
+    if not named or named not in formats:
+        raise InputError(
+            f"the format must be one of {', '.join(own[1:] for own in formats if own)}, not {format!r:.40}"
+        )
+    return named
 
-        write_tables(tables_of(instance), path)
+
+def put(target: Target, content: bytes) -> None:
+    """A file appears whole or not at all."""
+    if not isinstance(target, str | os.PathLike):
+        target.write(content)
+        return
+    with writing(path := Path(target)):
+        write_whole(path, content)
 
 
-def write_tables(
-    tables: dict[str, list[Sequence[Any]]], path: Path, finish: Callable[[Any, Sequence[Any]], None] | None = None
-) -> None:
-    """As a workbook, where `finish` gets each sheet and its header; or, without an extension, as a folder."""
-    if not path.suffix:
-        return _write_folder(path, {f"{name}.csv": csv_bytes(rows) for name, rows in tables.items()})
+def write(instance: Instance, path: Target, *, format: str | None = None) -> None:
+    """Write an instance as .json, as an .xlsx workbook, or, without an extension, as a folder of CSV tables.
+
+    In place of a path it takes a binary stream, with the `format` `json` or `xlsx`.
+    """
+    if (suffix := format_of(path, format, INSTANCE_FORMATS)) == ".json":
+        return put(path, instance_json(instance).encode())
+    from sspjax.formats.tables.writer import tables_of
+
+    return put(path, workbook_of(tables_of(instance))) if suffix else write_folder(tables_of(instance), path)
+
+
+def write_table(rows: Iterable[Sequence[Any]], path: Target) -> None:
+    """Write rows as CSV, in which text that looks like a formula stays text."""
+    put(path, csv_bytes(rows))
+
+
+def workbook_of(tables: Tables, finish: Callable[[Any, Sequence[Any]], None] | None = None) -> bytes:
+    """`finish` gets each sheet and its header."""
     book = Book()
     for name, rows in tables.items():
         sheet = book.add_table(name, rows)
         if finish:
             finish(sheet, rows[0])
-    write_whole(path, book.content())
+    return book.content()
 
 
-def _write_folder(folder: Path, files: dict[str, bytes]) -> None:
+def write_folder(tables: Tables, path: Any) -> None:
     """All tables are on the disk before the first replaces an older one."""
-    staging = temporary_beside(folder / "tables" if folder.is_dir() else folder)
-    try:
-        staging.mkdir()
-        for name, content in files.items():
-            write_whole(staging / name, content)
-        if not folder.is_dir():
-            staging.rename(folder)
-            return
-        for name in files:
-            os.replace(staging / name, folder / name)
-    finally:
-        shutil.rmtree(staging, ignore_errors=True)
+    folder, files = Path(path), {f"{name}.csv": csv_bytes(rows) for name, rows in tables.items()}
+    for name in (own for own in _OPTIONAL_TABLES if own not in tables and (folder / f"{own}.csv").exists()):
+        raise InputError(f"{folder}: its {name}.csv would be read as a part of this instance; remove it first")
+    with writing(folder):
+        staging = temporary_beside(folder / "tables" if folder.is_dir() else folder)
+        try:
+            staging.mkdir()
+            for name, content in files.items():
+                write_whole(staging / name, content)
+            if not folder.is_dir():
+                staging.rename(folder)
+                return
+            for name in files:
+                os.replace(staging / name, folder / name)
+        finally:
+            shutil.rmtree(staging, ignore_errors=True)

@@ -175,7 +175,7 @@ def _ascend(given: Given, state: State, excess: Multipliers) -> Ascent:
     short_mean = _averaged(ascent.short_mean, excess, params.momentum**given.pace)
     long_mean = _averaged(ascent.long_mean, excess, LOOP.long_momentum**given.pace)
     square = _averaged(ascent.square, jax.tree.map(jnp.square, excess), LOOP.long_momentum)
-    period_square = _averaged(ascent.period_square, folded("sum", excess.cover) ** 2, LOOP.long_momentum)
+    period_square = _averaged(ascent.period_square, _of_work(given.tensors, excess.cover) ** 2, LOOP.long_momentum)
     direction = jax.tree.map(
         lambda short, long, now: short + params.long_weight * long + params.optimism * now,
         short_mean,
@@ -193,10 +193,18 @@ def _ascend(given: Given, state: State, excess: Multipliers) -> Ascent:
     moved = jax.tree.map(
         lambda old, scale, *own: old + scale * move(*own), ascent.multipliers, scales, direction, square
     )
-    common = params.common_rate * move(folded("sum", direction.cover), period_square)
-    rules = jax.tree.map(lambda own: jnp.maximum(own, 0), moved.rules)
+    common = params.common_rate * move(_of_work(given.tensors, direction.cover), period_square)
+    rules = tuple(
+        jax.tree.map(lambda price, most: jnp.clip(price, 0, most), own, rule.ceilings) if rule else own
+        for rule, own in zip(given.tensors.rules, moved.rules)
+    )
     multipliers = Multipliers(_project(given.tensors, moved.cover, common), rules, None)
     return Ascent(multipliers, short_mean, long_mean, square, period_square)
+
+
+def _of_work(tensors: Tensors, table: Annotated[Array, "activity period"]) -> Annotated[Array, "period"]:
+    """The sum over the true activities."""
+    return folded("sum", table if tensors.is_work is None else jnp.where(tensors.is_work, table, 0))
 
 
 def _step_scales(given: Given, progress: Array) -> Multipliers:
@@ -225,7 +233,8 @@ def _project(
     """
     lowest, highest = tensors.cells.box
     inside = jnp.clip(cover, lowest, highest)
+    together = tensors.usable if tensors.is_work is None else tensors.usable & tensors.is_work
     common = jnp.where(tensors.surplus == 0, common, tensors.surplus * tensors.heaviest * 2)
     room = jnp.where(common > 0, highest - inside, inside - lowest)
-    common = jnp.sign(common) * jnp.minimum(jnp.abs(common), folded("min", jnp.where(tensors.usable, room, jnp.inf)))
-    return jnp.where(tensors.usable, inside + common, 0)
+    common = jnp.sign(common) * jnp.minimum(jnp.abs(common), folded("min", jnp.where(together, room, jnp.inf)))
+    return jnp.where(together, inside + common, inside * tensors.usable)

@@ -33,7 +33,7 @@ class Multipliers(NamedTuple):
 
     def for_part(self, part: Block, periods: Ints) -> "Multipliers":
         """A start for a subproblem on some of the block's periods."""
-        return Multipliers.neutral(part)._replace(cover=self.cover[periods])
+        return Multipliers.neutral(part)._replace(cover=part.cut_from_whole(self.cover, periods))
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +82,7 @@ def relax(block: Block, multipliers: Multipliers, fines: Annotated[Floats, "peri
     value = math.fsum(np.concatenate([np.ravel(term) for term in terms]))
     sizes = sum(float(np.abs(term).sum()) for term in terms) + _cancelling(block, prices, best_cover, of_rules)
     sizes += 4 * (np.abs(own).sum((1, 2)) * block.units.span).sum()  # no resource sums to more than the periods
-    additions = int(block.units.span.max() + 3 * block.units.days.max()) + block.tallies + own[0].size
+    additions = int(block.units.span.max() + 3 * block.units.days.max()) + int((~block.is_work).sum()) + own[0].size
     error = _ROUNDING_ERROR * (additions + _EXTRA_ADDITIONS) * sizes
     return Relaxation(Multipliers(cover, of_rules, own), prices, least, block.unavoidable + Fraction(value), error)
 
@@ -97,9 +97,8 @@ def _cancelling(block: Block, prices: Floats, best_cover: Floats, of_rules: tupl
     fractional = kinks * (block.box[1] - block.box[0])
     in_cells = (np.abs(prices[:, : block.activities]) * (np.abs(best_cover) + 1) + fractional)[usable].sum()
     in_rules = sum(np.abs(part).sum() for own in of_rules for part in own) + sum(r.costs.sum() for r in block.rules)
-    along_words += len(units) * np.abs(prices[:, block.activities - block.tallies : block.activities]).sum(
-        where=usable[:, block.activities - block.tallies :]
-    )
+    of_teams = np.abs(prices * block.letter_units)[:, : block.activities]
+    along_words += len(units) * of_teams.sum(where=usable & ~block.is_work)
     return float(2 * along_words + in_cells + len(units) * (units.change * units.most_pieces + in_rules))
 
 

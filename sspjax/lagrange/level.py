@@ -5,7 +5,6 @@ from math import inf
 
 import numpy as np
 
-from sspjax._typing import REST
 from sspjax.lagrange.bound import Multipliers
 from sspjax.pricing.exact import best_words
 from sspjax.problem.block import Block
@@ -19,7 +18,7 @@ def level_multipliers(block: Block) -> Multipliers:
     """One price for all cells, at which they ask for just that work. Neutral where demand can take it all."""
     units, usable, neutral = (
         block.units,
-        block.usable[:, : block.activities] & (block.letter_ids[: block.activities] != REST),
+        block.usable[:, : block.activities] & block.is_work,
         Multipliers.neutral(block),
     )
     counting = np.where(np.isfinite(units.cost), 1.0 * ~units.is_task[:, None], inf)

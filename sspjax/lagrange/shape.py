@@ -11,7 +11,7 @@ from sspjax.dag.family import Family
 from sspjax.dag.padding import LANES, power_of_two, rounded_up
 from sspjax.pricing.families import families_for, members_of
 from sspjax.pricing.layers import magnitude
-from sspjax.problem.block import Block, RuleSizes
+from sspjax.problem.block import TEAM, Block, RuleSizes
 from sspjax.tours.family import TourFamily
 from sspjax.tuning.device import BATCH, PADDING
 
@@ -88,7 +88,9 @@ def _sizes(block: Block) -> tuple[int, ...]:
 def heaviest_weight(block: Block) -> float:
     """The device clips each weight per period to this. Only the search feels a clip; bounds come from the host."""
     usable, own = block.usable[:, : block.activities], block.units.cost
-    rate = max(np.abs(side[usable]).max(initial=0) for side in block.box)
+    widest = np.maximum(-block.box[0], block.box[1]).max(0, where=usable, initial=0) * block.lumps
+    is_team = block.letter_ids[: block.activities] == TEAM
+    rate = widest[~is_team].max(initial=0) + widest[is_team].sum()
     of_rules = sum(rule.heaviest_price for rule in block.rules)
     bias = _BIAS_ROOM * block.price_scale
     return float(rate + of_rules + np.abs(own[np.isfinite(own)]).max(initial=0) + bias)
@@ -132,18 +134,19 @@ def _roomy(shape: Shape) -> Shape:
     )
 
 
-def _padded(overall: int, timed: int) -> RuleSizes:
-    """A rule with overall rows always gets some timed ones, so that blocks with and without them share a shape."""
+def _padded(overall: int, timed: int, modes: int) -> RuleSizes:
+    """A rule on tasks always gets some timed rows, so that blocks with and without precedences share a shape."""
     multiple = PADDING.multiple
     return RuleSizes(
-        rounded_up(overall, multiple) if overall else 0, rounded_up(timed, multiple) if overall or timed else 0
+        rounded_up(overall, multiple) if overall else 0,
+        rounded_up(timed, multiple) if timed or (overall and modes) else 0,
     )
 
 
 def shape_for(blocks: Sequence[Block]) -> Shape:
     """One shape that holds each of the blocks."""
     periods, activities, modes, *sizes = np.max([_sizes(block) for block in blocks], 0).tolist()
-    rules = tuple(map(_padded, sizes[::2], sizes[1::2]))
+    rules = tuple(_padded(overall, timed, modes) for overall, timed in zip(sizes[::2], sizes[1::2]))
     families = families_for([block.units for block in blocks])
     if isinstance(tours := families[-1], TourFamily) and not any(block.has_period_prices for block in blocks):
         families = (*families[:-1], tours.without_prices())

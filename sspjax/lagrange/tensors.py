@@ -17,9 +17,10 @@ from sspjax.lagrange.cells import Cells, Curvature
 from sspjax.lagrange.shape import Shape, heaviest_weight, quantum
 from sspjax.pricing.families import members_of
 from sspjax.pricing.layers import Layers, layers_of
-from sspjax.problem.block import Block, DeviceRule, Padded, Roster, RuleMultipliers
+from sspjax.problem.block import TEAM, Block, DeviceRule, Padded, Roster, RuleMultipliers
 from sspjax.tours.family import TourFamily
 from sspjax.tours.layers import host_words
+from sspjax.tours.tour import tours_of
 
 
 class FamilyTensors(NamedTuple):
@@ -30,6 +31,9 @@ class FamilyTensors(NamedTuple):
     cost: Array  # by layer, slot and unit; the other way round for tours
     task_length: Annotated[Array, "slot unit"] | None  # 0 for an activity
     tally_cell: Annotated[Array, "tally"] | None  # of day 0, for tours
+    counts_people: Annotated[Array, "tally 1"] | None = None  # 0 for wages
+    team_cell: Annotated[Array, "team"] | None = None  # of period 0
+    team_weight: Annotated[Array, "unit team"] | None = None
 
     @property
     def takes_turns(self) -> bool:
@@ -50,6 +54,7 @@ class Tensors(NamedTuple):
     price_scale: Annotated[Array, ""]
     heaviest: Annotated[Array, ""]
     column_scale: Annotated[Array, "activity 1"] | None  # a factor on the price scale, where there are tours
+    is_work: Annotated[Array, "activity 1"] | None  # likewise; false for teams and tallies
 
     @property
     def overhang(self) -> int:
@@ -99,6 +104,7 @@ class Packed:
             column_scale=fitted(block.column_scale[:, None], (shape.activities, 1), 1, self.real)
             if shape.has_tours
             else None,
+            is_work=fitted(block.is_work[:, None], (shape.activities, 1)) if shape.has_tours else None,
         )
 
     @property
@@ -124,6 +130,7 @@ class Packed:
     def flat_cells(self, table: Annotated[np.ndarray, "period letter"]) -> Annotated[Any, "_cell"]:
         """As `flattened` lays them out on the device."""
         activities, shape = self.block.activities, self.shape
+        table = table / np.where(self.block.letter_ids == REST, self.block.letter_units, 1)
         modes = fitted(table[:, activities:].T, (shape.modes, shape.periods), 0, self.real)
         return np.pad(np.vstack([self.cells(table[:, :activities]), modes]).ravel(), (0, self.tensors.overhang))
 
@@ -198,14 +205,26 @@ class Packed:
         )
         letter = np.maximum(units.letter, 0) + units.is_task * (shape.activities - self.block.activities)
         cell = letter * shape.periods + units.start[:, None]
-        return FamilyTensors(
+        tensors = FamilyTensors(
             layers,
             cell=fitted(cell.T, slots, 0, np.int32),
             cost=self.laid_out(family, np.nan_to_num(units.cost / self.quantum, copy=False, posinf=0.0)),
             task_length=fitted((units.longest * units.is_task).T, slots, 0, self.real) if shape.modes else None,
-            tally_cell=self._tally_cells(family) if isinstance(family, TourFamily) else None,
+            tally_cell=None,
         )
+        return self._with_teams(tensors, family, units) if isinstance(family, TourFamily) else tensors
 
-    def _tally_cells(self, family: TourFamily) -> Any:
-        letters = np.arange(self.block.activities - self.block.tallies, self.block.activities)
-        return fitted(letters * self.shape.periods, (family.tallies,), 0, np.int32)
+    def _with_teams(self, tensors: FamilyTensors, family: TourFamily, units: Units) -> FamilyTensors:
+        block, periods = self.block, self.shape.periods
+        (tallies,), (teams,) = np.nonzero(block.letter_ids == REST), np.nonzero(block.letter_ids == TEAM)
+        tensors = tensors._replace(
+            tally_cell=fitted(tallies * periods, (family.tallies,), 0, np.int32),
+            counts_people=fitted(block.letter_units[tallies, None] == 1, (family.tallies, 1), 1, self.real),
+        )
+        if not (family.teams and family.spelt_layers):
+            return tensors
+        weights = np.array([fitted(np.array(tour.teams), (family.teams,)) for tour in tours_of(units)])
+        return tensors._replace(
+            team_cell=fitted(teams * periods, (family.teams,), 0, np.int32),
+            team_weight=fitted(weights, (family.units, family.teams), 0, self.real),
+        )

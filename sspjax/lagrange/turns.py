@@ -5,16 +5,17 @@ Lagrangian: its multiplier, pulled towards its true cost by the cover that the o
 """
 
 from functools import partial
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, NamedTuple, cast
 
 import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
 from sspjax._typing import REST
-from sspjax.dag.hints import HINTS, computed_once, cut, folded, mapped, native, put
+from sspjax.dag.hints import HINTS, computed_once, cut, folded, mapped, native, put, running_sum
 from sspjax.lagrange.cells import Cells
 from sspjax.lagrange.tensors import FamilyTensors
+from sspjax.tours.drawn_bands import drawn_fees
 from sspjax.tours.pricing import PricedTour, Terms, cost_of_sums
 from sspjax.tours.tensors import Person
 from sspjax.tuning.steps import LOOP
@@ -91,22 +92,23 @@ class Setting(NamedTuple):
     heaviest: Annotated[Array, ""]
 
 
-def _paid(family: FamilyTensors, unit: Array, word: Array, amounts: Array) -> tuple[Array | None, Array]:
-    """Where a tour pays: by slot and layer, and by tally and day."""
+def _paid(family: FamilyTensors, unit: Array, word: Array, amounts: Array) -> tuple[Array | None, Array, Array | None]:
+    """Where a tour pays: by slot and layer, by tally and day, and by team and layer."""
     sizes = family.layers.family  # type: ignore[union-attr]
     tallies = amounts[sizes.resources + 1 :]
     if not sizes.spelt_layers:
-        return None, tallies
+        return None, tallies, None
     slots = computed_once(word[: sizes.layers].astype(jnp.int32))  # as wide as the tables, which vectorises
     pays = slots == jnp.arange(sizes.slots, dtype=slots.dtype)[:, None]
     if family.task_length is not None:
         pays &= (family.task_length[:, unit, None] == 0) | (slots != jnp.pad(slots[:-1], (1, 0), constant_values=REST))
-    return pays.astype(amounts.dtype), tallies
+    teams = None if family.team_weight is None else family.team_weight[unit, :, None] * (slots >= 0)
+    return pays.astype(amounts.dtype), tallies, teams
 
 
-def _cells_of(family: FamilyTensors, unit: Array) -> tuple[Any, Any]:
+def _cells_of(family: FamilyTensors, unit: Array) -> tuple[Any, Any, Any]:
     """The first cell of each row of `_paid`."""
-    return family.cell[:, unit] if family.span else None, family.tally_cell
+    return family.cell[:, unit] if family.span else None, family.tally_cell, family.team_cell
 
 
 def _prices(setting: Setting, usage: Annotated[Array, "_cell"], first_cell: Array, paid: Array) -> Array:
@@ -119,6 +121,18 @@ def _prices(setting: Setting, usage: Annotated[Array, "_cell"], first_cell: Arra
         return pull.slope(used - row[1]) + (0 if of_rules is None else of_rules)
 
     return mapped(of_row, (first_cell, paid)) if paid.size else paid
+
+
+def _team_prices(family: FamilyTensors, setting: Setting, usage: Array, unit: Array, paid: Array) -> Array:
+    """What being at work pays, by slot and layer. A task pays at its start, for all of its length."""
+    weight: Any = family.team_weight[unit, :, None]  # type: ignore[index]
+    slopes = _prices(setting, usage, cast(Array, family.team_cell), paid + (weight < 0))  # on the side that it moves to
+    at_work = folded("sum", weight * slopes)
+    if family.task_length is None:
+        return at_work
+    before = jnp.pad(running_sum(at_work), (1, 0))
+    end = jnp.arange(len(at_work)) + family.task_length[:, unit, None].astype(jnp.int32)
+    return jnp.where(family.task_length[:, unit, None] > 0, before.at[end].get(mode="clip") - before[:-1], at_work)
 
 
 def _own_cost(family: FamilyTensors, unit: Array, word: Array, pays: Array | None, fee: Array) -> Array:
@@ -158,15 +172,21 @@ def _turn(
     paid, shift = _paid(family, unit, old.word, old.amounts), turn % NOISE_SHIFTS * _STRIDE % NOISE_SHIFTS
     periods = 1 if family.task_length is None else jnp.maximum(family.task_length[:, unit, None], 1)
 
-    def weighed(part: int, scale: Any, own: Any) -> Array:
+    def weighed(part: int, scale: Any, own: Any, is_biased: Any = 1) -> Array:
         pays: Any = paid[part]
         noise = cut(turns.noise, (0, shift), pays.shape)
-        bias = scale * (setting.noise * noise - setting.attraction * old.recent[part])
+        bias = is_biased * scale * (setting.noise * noise - setting.attraction * old.recent[part])
         weights = own + _prices(setting, usage, _cells_of(family, unit)[part], pays) + bias  # type: ignore[arg-type]
         return computed_once(jnp.rint(jnp.clip(weights, -setting.heaviest * scale, setting.heaviest * scale)))
 
-    weights = None if paid[0] is None else weighed(0, periods, family.cost[unit])
-    terms = Terms(weights, weighed(1, setting.tally_scale, 0), old.own_prices, old.missed_at, old.amounts)
+    person = layers.person(unit)
+    of_teams = 0 if paid[2] is None else _team_prices(family, setting, usage, unit, paid[2])
+    weights = None if paid[0] is None else weighed(0, periods, family.cost[unit] + of_teams)
+    tally_weights = weighed(1, setting.tally_scale, 0, family.counts_people)
+    terms = Terms(weights, tally_weights, old.own_prices, old.missed_at, old.amounts)
+    if person.spreads:  # an ascent leaves them out, as the bound does
+        moves = old.word[layers.family.spelt_layers :]
+        terms = terms._replace(fees=setting.is_choosy * drawn_fees(person.spreads, moves, turn))
     found: PricedTour
     found, scratch = layers.cheapest(unit, terms, scratch)
     pays = _paid(family, unit, found.word, found.amounts)
@@ -178,9 +198,9 @@ def _turn(
     is_taken = found.exists & ((rise <= 0) | ~setting.is_choosy)
     new, kept = (found.word, found.amounts, own_cost, pays), (old.word, old.amounts, old.own_cost, paid)
     word, amounts, own_cost, pays = jax.tree.map(partial(jnp.where, is_taken), new, kept)
-    recent = jax.tree.map(lambda mean, now: mean + setting.forgetting * (now - mean), old.recent, pays)
+    recent = jax.tree.map(lambda mean, now: mean + setting.forgetting * (now - mean), old.recent, pays[:2])
 
-    person, is_priced = layers.person(unit), found.exists & ~found.is_tracked
+    is_priced = found.exists & ~found.is_tracked
     moved = _moved_prices(setting, person, old, found.totals)
     is_missed = (cost_of_sums(person.limits._replace(target_cost=0), found.totals) > 0).any(1)
     own_prices, square = (jnp.where(is_priced[:, None], *pair) for pair in zip(moved, (old.own_prices, old.own_square)))

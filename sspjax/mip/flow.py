@@ -52,6 +52,7 @@ def search_below(
         units.letter[runs.unit, runs.slot],
         units.start[runs.unit] + runs.offset,
         runs.length,
+        np.ones_like(runs.length),
     )
     work = Work.joined([work, *tour_rows(model, block, arcs, flow)])
     SharedRows(model, block, work, relaxation.multipliers.cover, relaxation.slack(left.ceiling))

@@ -9,7 +9,7 @@ from sspjax._typing import Floats, Ints, Words
 from sspjax.dag.units import Units, runs_of
 from sspjax.lagrange.bound import Relaxation
 from sspjax.mip.request import Effort, Solver
-from sspjax.mip.rows import SharedRows
+from sspjax.mip.rows import SharedRows, at_work
 from sspjax.mip.solvers import improve
 from sspjax.model.stop import Stop
 from sspjax.pricing.exact import word_costs
@@ -35,20 +35,32 @@ def _costs(whole: Units, columns: Columns, prices: Floats | None = None) -> Anno
         part = slice(first, first + at_once)
         units = whole[columns.unit[part]]
         costs[part] = word_costs(units, columns.words[part], None if prices is None else units.weights(prices))
-    if prices is not None:
-        tallied = _tallies(whole, columns)
-        costs += np.bincount(tallied.variable, prices[tallied.start, tallied.letter], len(costs))
+    if prices is not None and any(tour.teams or tour.tally_units for tour in tours_of(whole)):
+        counted = Work.joined([_tallies(whole, columns), at_work(whole, _runs(whole, columns))])
+        before = np.pad(prices.cumsum(0), ((1, 0), (0, 0)))
+        paid = before[counted.start + counted.length, counted.letter] - before[counted.start, counted.letter]
+        costs += np.bincount(counted.variable, paid * counted.amount, len(costs))
     return costs
 
 
+def _runs(units: Units, columns: Columns) -> Work:
+    """With the columns' places as the variables."""
+    runs = runs_of(columns.words)
+    unit = columns.unit[runs.word]
+    return Work(
+        runs.word, unit, units.letter[unit, runs.slot], units.start[unit] + runs.offset, runs.length, 0 * unit + 1
+    )
+
+
 def _tallies(units: Units, columns: Columns) -> Work:
-    """The columns' part in the team's counts, with their places as the variables."""
-    parts = [Work(*np.zeros((len(Work._fields), 0), int))]
+    """The columns' part in the tallies, with their places as the variables."""
+    parts = [Work.nothing()]
     tours = dict(zip(np.flatnonzero(units.is_tour).tolist(), tours_of(units)))
     for place, (unit, word) in enumerate(zip(columns.unit.tolist(), columns.words) if tours else ()):
         if (tour := tours.get(unit)) and tour.tallies.size:
-            day, tally = np.nonzero(tour.tallies[tour.choices_in(word)])
-            parts.append(Work(*np.broadcast_arrays(place, unit, tour.first_tally + tally, day, 1)))
+            amounts = tour.tallies[tour.choices_in(word)].astype(int)
+            day, tally = np.nonzero(amounts)
+            parts.append(Work(*np.broadcast_arrays(place, unit, tour.first_tally + tally, day, 1, amounts[day, tally])))
     return Work.joined(parts)
 
 
@@ -83,11 +95,8 @@ def set_cover(
     group = member_of[columns.unit]
     chosen = model.variables(_costs(block.counted_units, columns), copies[group])
     model.add(model.rows(copies, equal=True)[group], chosen, 1)
-    runs = runs_of(columns.words)
-    unit = columns.unit[runs.word]
-    work = Work(chosen[runs.word], unit, units.letter[unit, runs.slot], units.start[unit] + runs.offset, runs.length)
-    tallied = _tallies(units, columns)
-    rows = SharedRows(model, block, Work.joined([work, tallied._replace(variable=chosen[tallied.variable])]))
+    work = Work.joined([_runs(units, columns), _tallies(units, columns)])
+    rows = SharedRows(model, block, work._replace(variable=chosen[work.variable]))
 
     known = np.bincount(chosen[place[: len(start)]], minlength=model.size).astype(float)
     rows.fill(known, block.usage(start))

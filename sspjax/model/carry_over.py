@@ -8,6 +8,7 @@ from sspjax import _limits
 from sspjax._errors import InputError
 from sspjax.model.clock import Clock
 from sspjax.model.derived import clock_of, reach
+from sspjax.model.fair_shares import with_shares_carried
 from sspjax.model.instance import Instance
 from sspjax.model.parts import History, PastShift, Shift
 from sspjax.model.shifts_worked import periods_by_employee
@@ -17,7 +18,10 @@ _LONGEST_BREAK_MINUTES = 240
 
 
 def carried_over(instance: Instance, earlier: Solution, warn: Callable[[str], None]) -> Instance:
-    """With each contract's `before` taken from the earlier roster's shifts that start before this plan."""
+    """With each contract's `before` taken from the earlier roster's shifts that start before this plan.
+
+    Fair shares carry over too.
+    """
     if not (instance.start and earlier.start):
         raise InputError("both plans need dates, to tell where one lies beside the other")
     clock, then = clock_of(instance), Clock.of(earlier.start, earlier.period_minutes or 15, earlier.timezone)
@@ -47,7 +51,7 @@ def carried_over(instance: Instance, earlier: Solution, warn: Callable[[str], No
             f"the two plans overlap: the roster before has {len(overlapping)} shifts that start in this plan, from "
             f"{then.label(min(overlapping))} on. They are left out, and those days are planned anew"
         )
-    return instance.model_copy(update={"employees": tuple(people)})
+    return with_shares_carried(instance.model_copy(update={"employees": tuple(people)}), earlier)
 
 
 def _history(shifts: list[tuple[int, int, str | None]], clock: Clock, since: int | None) -> History:

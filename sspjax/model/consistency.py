@@ -25,7 +25,7 @@ from sspjax.model.derived import (
     reach,
 )
 from sspjax.model.parts import Employee, InstanceFields, Shift
-from sspjax.rules.kinds.staffing import StaffingRule
+from sspjax.rules.team import TeamRule
 
 
 def check_consistency(instance: InstanceFields) -> None:
@@ -74,6 +74,9 @@ def _activities(instance: InstanceFields) -> Iterator[str]:
             row = getattr(activity, field)
             if isinstance(row, tuple) and len(row) != instance.periods:
                 yield f"{place}: {field} has {len(row)} numbers, but there are {instance.periods} periods"
+        for field in ("volume", "handle_seconds"):
+            if isinstance(row := getattr(activity.queue, field, None), tuple) and len(row) != instance.periods:
+                yield f"{place}: queue.{field} has {len(row)} numbers, but there are {instance.periods} periods"
         if below := [
             t for t, (least, most) in enumerate(zip(activity.demand, activity.max_demand or ())) if most < least
         ]:
@@ -89,6 +92,8 @@ def _employee(instance: InstanceFields, employee: Employee, clock: Clock) -> Ite
         if reach(shift)[1] > instance.periods:
             yield f"shifts[{index}] reaches period {reach(shift)[1]}, but there are only {instance.periods} periods"
             return
+        if instance.last_day is not None and clock.day_number(reach(shift)[0]) > instance.last_day:
+            yield f"the shift at {clock.label(reach(shift)[0])} starts after the last day"
         yield from (f"shift at {clock.label(reach(shift)[0])}: {problem}" for problem in _shift(instance, shift))
     for first, second in pairwise(sorted(employee.shifts, key=lambda shift: reach(shift))):
         if reach(first)[1] < reach(second)[0]:
@@ -171,12 +176,12 @@ def _rules(instance: InstanceFields) -> Iterator[str]:
     if plan.days > _limits.CONTRACT_DAYS:
         yield f"rules: the plan has {plan.days} days, above the limit of {_limits.CONTRACT_DAYS} with rules"
         return
-    staffing = sum(isinstance(rule, StaffingRule) for rule in instance.rules)
-    _limits.require(staffing, _limits.STAFFING_RULES, "staffing rules")
-    _limits.require(staffing * instance.periods, _limits.DEMAND_CELLS, "periods × staffing rules")
+    teams = sum(isinstance(rule, TeamRule) for rule in instance.rules)
+    _limits.require(teams, _limits.TEAM_RULES, "rules on teams")
+    _limits.require(teams * instance.periods, _limits.DEMAND_CELLS, "periods × rules on teams")
     for index, rule in enumerate(instance.rules):
         place = f"rules[{index}]" + f" ({rule.name})" * bool(rule.name)
-        yield from _unknown(place, "employee", rule.employees or (), employees)
+        yield from _unknown(place, "employee", rule.named, employees)
         yield from _unknown(place, "shift type", (name for own in rule.matches for name in own.types or ()), types)
         yield from (f"{place}: {problem}" for problem in rule.problems(plan))
 

@@ -44,6 +44,12 @@ def type_problems(instance: InstanceFields, kind: ShiftType) -> Iterator[str]:
         yield f"it lasts up to {longest} periods, above the limit of {_limits.SHIFT_PERIODS}"
     if latest * instance.period_minutes >= 24 * 60:
         yield f"its start {latest} is not within a day; it counts periods from midnight"
+    worked, stretches = (
+        [own - sum(pause.length for pause in kind.breaks) for own in (shortest, longest)],
+        len(kind.breaks) + 1,
+    )
+    if worked[1] < stretches * kind.min_stretch or worked[0] > stretches * (kind.max_stretch or worked[0]):
+        yield f"its work cannot be cut into {stretches} stretches between min_stretch and max_stretch"
     yield from break_problems(kind, longest - (longest - shortest) % kind.step)
 
 

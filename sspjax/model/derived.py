@@ -2,7 +2,9 @@
 
 from bisect import bisect_left
 from collections.abc import Sequence
+from fractions import Fraction
 
+from sspjax._exact import exact
 from sspjax.model.clock import Calendar, Clock, calendar
 from sspjax.model.parts import Activity, Break, Contract, Employee, InstanceFields, Shift, ShiftType, Task
 from sspjax.rules.rule import Plan, Rule
@@ -38,6 +40,13 @@ def is_flexible(shift: Shift) -> bool:
     """Whether its start, its length or a break has a range."""
     ranges = start_range(shift), length_range(shift), *map(offset_range, shift.breaks)
     return any(low < high for low, high in ranges)
+
+
+def working_periods(shift: Shift) -> list[int]:
+    """Of a shift without ranges."""
+    start, length = start_range(shift)[0], length_range(shift)[0]
+    off = {offset_range(pause)[0] + step for pause in shift.breaks for step in range(min(pause.length, length))}
+    return [start + offset for offset in range(length) if offset not in off]
 
 
 def breaks_in_order(shift: Shift | ShiftType) -> list[Break]:
@@ -94,14 +103,21 @@ def may_fall_short(instance: InstanceFields, employee: Employee, days: tuple[int
 
 def plan_of(instance: InstanceFields) -> Plan:
     """In an instance without a start, day 0 is a Monday."""
-    return Plan(calendar_of(instance).days, clock_of(instance).time(0).weekday())
+    days = calendar_of(instance).days
+    days = days if instance.last_day is None else min(days, instance.last_day + 1)
+    return Plan(days, clock_of(instance).time(0).weekday(), instance.periods)
+
+
+def pay_by_type(instance: InstanceFields) -> dict[str | None, Fraction]:
+    """The factor on wages. A shift without a type has the key None."""
+    return {None: Fraction(1)} | {kind.name: exact(kind.pay) for kind in instance.shift_types}  # type: ignore[operator]
 
 
 def rules_by_employee(instance: InstanceFields) -> dict[str, list[Rule]]:
     """The rules that hold for each person, in the instance's order."""
     found: dict[str, list[Rule]] = {employee.name: [] for employee in instance.employees}
     for rule in instance.rules:
-        for name in found if rule.employees is None else dict.fromkeys(rule.employees):
+        for name in found if rule.employees is None else dict.fromkeys(rule.named):
             found.get(name, []).append(rule)  # an instance may be cut down to some of its people
     return found
 

@@ -6,6 +6,7 @@ from pydantic import model_validator
 
 from sspjax.model.consistency import check_consistency
 from sspjax.model.parts import InstanceFields
+from sspjax.model.times import in_periods
 
 
 class Instance(InstanceFields):
@@ -13,5 +14,6 @@ class Instance(InstanceFields):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        vars(self).update(in_periods(self))
         check_consistency(self)
         return self

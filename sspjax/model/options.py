@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from sspjax._record import Amount, Count, Length, Numeric, Record
+from sspjax._record import Amount, Count, Length, Name, Numeric, Record
 
 DEFAULT_TIME_LIMIT = 60.0
 Device = Literal["auto", "cpu", "gpu", "tpu"]
@@ -26,6 +26,8 @@ class Options(Record):
     freeze_before: Count = 0
     change_cost: Amount = 0.0
     mend: bool = False
+    locked: tuple[tuple[Name, Count], ...] = ()
+    threads: Length | None = None
     from_tables: bool = Field(False, exclude=True)  # so that messages use the tables' words and units
 
     @property

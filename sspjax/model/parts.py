@@ -16,6 +16,8 @@ from sspjax._record import (
     Name,
     Numeric,
     OneOrMany,
+    OrDatetime,
+    OrTimedelta,
     Pair,
     Record,
     Signed,
@@ -41,6 +43,20 @@ _Teams = Annotated[dict[Annotated[Length, BeforeValidator(_team_size)], Length],
 ClockTime = Annotated[datetime | None, BeforeValidator(_clock_time)]
 
 
+class Queue(Record):
+    """The calls that an activity's demand was sized for. The report tells from it what service a roster should give.
+
+    `service_level` is the share to answer within `answer_seconds`. With `patience_seconds`, callers hang up.
+    """
+
+    volume: Amounts  # in each period
+    handle_seconds: OneOrMany
+    service_level: Annotated[float, Field(gt=0, lt=1), Numeric]
+    answer_seconds: Amount
+    patience_seconds: Annotated[float, Field(gt=0, le=_limits.PATIENCE_SECONDS), Numeric] | None = None
+    shrinkage: Annotated[float, Field(ge=0, lt=1), Numeric] = 0.0
+
+
 class Activity(Record):
     """Continuous work, with the number of people that it needs in each period."""
 
@@ -53,6 +69,7 @@ class Activity(Record):
     max_demand: Amounts | None = None
     under_squared_cost: OneOrMany = 0.0
     over_squared_cost: OneOrMany = 0.0
+    queue: Queue | None = None
 
 
 class Break(Record):
@@ -68,8 +85,8 @@ class Shift(Record):
     Its `type` only tells rules what kind of shift it is.
     """
 
-    start: _Choice
-    length: _Choice
+    start: Annotated[_Choice, OrDatetime]
+    length: Annotated[_Choice, OrTimedelta]
     breaks: tuple[Break, ...] = ()
     grammar: Name | None = None
     type: Name | None = None
@@ -79,12 +96,16 @@ class Pin(Record):
     """Periods in which an employee must work one activity."""
 
     activity: Name
-    start: Count
-    length: Length
+    start: Annotated[Count, OrDatetime]
+    length: Annotated[Length, OrTimedelta]
 
 
 class ShiftType(Record):
-    """Shifts that the solver may choose. `start` counts periods from midnight, by the local clock."""
+    """Shifts that the solver may choose. `start` counts periods from midnight, by the local clock.
+
+    Each stretch of work before, between and after its breaks lasts `min_stretch` to `max_stretch` periods. `pay` is a
+    factor on wages.
+    """
 
     name: Name
     start: _Choice
@@ -93,6 +114,9 @@ class ShiftType(Record):
     breaks: tuple[Break, ...] = ()
     cost: Amount = 0.0
     days: tuple[Count, ...] | None = None
+    pay: Amount = 1.0
+    min_stretch: Count = 0
+    max_stretch: Length | None = None
 
 
 class Workload(Record):
@@ -148,13 +172,16 @@ class Contract(Record):
 class TimeOff(Record):
     """Periods that no shift may overlap; or, with a `cost` per period of overlap, a wish."""
 
-    start: Count
-    length: Length
+    start: Annotated[Count, OrDatetime]
+    length: Annotated[Length, OrTimedelta]
     cost: Amount | None = None
 
 
 class Employee(Record):
-    """A person. `skills=None` means all activities; `activity_costs` are per period worked."""
+    """A person. `skills=None` means all activities; `activity_costs` are per period worked.
+
+    So is the `wage`, which only a budget counts.
+    """
 
     name: Name
     skills: tuple[Name, ...] | None = None
@@ -163,6 +190,7 @@ class Employee(Record):
     pins: tuple[Pin, ...] = ()
     contract: Contract | None = None
     time_off: tuple[TimeOff, ...] = ()
+    wage: Amount = 0.0
 
 
 class Task(Record):
@@ -170,7 +198,7 @@ class Task(Record):
 
     name: Name
     length: Annotated[Annotated[Length, Tag("<one>")] | Annotated[_Teams, Tag("<many>")], Either]
-    window: Pair
+    window: Annotated[Pair, OrDatetime]
     skip_cost: Amount
     after: tuple[Name, ...] = ()
     employees: tuple[Name, ...] | None = None
@@ -193,3 +221,4 @@ class InstanceFields(Record):
     shift_types: Annotated[tuple[ShiftType, ...], Field(max_length=_limits.SHIFT_TYPES)] = ()
     workplace: Name | None = None  # keeps its calendars' events apart from another workplace's
     rules: Annotated[tuple[AnyRule, ...], Field(max_length=_limits.RULES)] = ()
+    last_day: Count | None = None  # no shift starts after it, and no rule looks further. Later periods end its nights

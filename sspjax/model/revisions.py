@@ -36,7 +36,16 @@ def next_revision(number: int, before: DayCounts, instance: InstanceFields, solu
 
     Its number also rises with the clock, so that of two changes to one roster the later wins.
     """
-    now = shift_counts(instance, solution.model_copy(update={"revision": None}))
+    return _revision(number, before, shift_counts(instance, solution.model_copy(update={"revision": None})))
+
+
+def revision_after(earlier: Solution, before: DayCounts, now: DayCounts) -> Revision:
+    """Likewise, for a caller that has counted the shifts of both rosters."""
+    dropped = {(name, day): most for name, day, most in earlier.revision.dropped} if earlier.revision else {}
+    return _revision(number_of(earlier), Counter(before) | Counter(dropped), now)
+
+
+def _revision(number: int, before: DayCounts, now: DayCounts) -> Revision:
     dropped: Iterable[tuple[str, int, int]] = ((*key, most) for key, most in before.items() if most > now.get(key, 0))
     return Revision(number=max(number + 1, int(time.time()) - _EPOCH), dropped=tuple(sorted(dropped)))
 

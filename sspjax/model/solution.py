@@ -74,6 +74,14 @@ class Revision(Record):
     dropped: tuple[tuple[Name, Count, Count], ...] = ()
 
 
+class Surplus(Record):
+    """How far a person ends above their fair share under one rule. The next plan begins with it."""
+
+    rule: str
+    employee: Name
+    amount: Finite
+
+
 class Solution(Record):
     """A legal roster, its cost, and a bound below which no roster of the instance can go."""
 
@@ -91,6 +99,7 @@ class Solution(Record):
     replan: Replan | None = None
     run: Run = Run()
     revision: Revision | None = None
+    surpluses: tuple[Surplus, ...] | None = None
 
 
 def relative_gap(cost: float, bound: float) -> float:

@@ -12,6 +12,7 @@ import numpy as np
 
 from sspjax._exact import Cost, exact
 from sspjax._typing import REST, Bools, Floats, Ints, Words
+from sspjax.dag.padding import fitted
 from sspjax.dag.units import Units
 from sspjax.model.instance import Instance
 from sspjax.model.stop import Stop
@@ -25,6 +26,8 @@ from sspjax.tuning.device import PRICE_SCALE
 from sspjax.tuning.tours import TURNS
 
 DETERRENT = 4  # a price of so many times the usual ones outweighs them all
+
+TEAM = REST - 1  # in place of a letter of the instance
 
 Roster = Annotated[Words, "unit layer"]
 
@@ -75,6 +78,10 @@ class DeviceRule(Protocol):
     def step_scales(self) -> RuleMultipliers:
         """How far each multiplier moves, beside one of demand. 0 holds it still."""
 
+    @property
+    def ceilings(self) -> RuleMultipliers:
+        """The highest that each multiplier may be."""
+
     def prices(self, multipliers: RuleMultipliers, onto: Annotated[Any, "letter period"]) -> Any:
         """`onto`, plus what the rule charges in each cell."""
 
@@ -104,6 +111,8 @@ class SideRule(ABC):
     Usage counts the words that pay in each cell. Every block has one rule of each kind in `rules.KINDS`, which may be
     empty. `docs/add-a-rule.md` works through an example.
     """
+
+    prices_periods = True  # whether it can matter to the rule how a shift is filled
 
     @classmethod
     @abstractmethod
@@ -148,8 +157,12 @@ class SideRule(ABC):
 
     @property
     def costs(self) -> Floats:
-        """`cost` is a sum of whole multiples of these."""
+        """Its typical costs, which bear on the block's price scale."""
         return np.zeros(0)
+
+    def rates(self, block: "Block") -> set[Fraction]:
+        """`cost` is a sum of whole multiples of these. Some may only show how large it can be."""
+        return set(map(exact, self.costs.tolist()))
 
     @property
     def heaviest_price(self) -> float:
@@ -176,18 +189,21 @@ class SideRule(ABC):
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """Its letters are the instance's activities, then its tallies, then its own modes.
+    """Its letters are the instance's activities, then its teams, then its tallies, then its own modes.
 
-    A *tally* counts the people whose day matches a staffing rule. It is covered like an activity, with day d in the
-    place of period d, and counts among the `activities`. Periods in which nobody works are left out.
+    A *team* is a weighted count of the people at work. A *tally* counts the people whose day matches a staffing rule,
+    or their wages, with day d in the place of period d. Both are covered like an activity, and count among the
+    `activities`. Periods in which nobody works are left out.
     """
 
     periods: Annotated[Ints, "period"]  # in the instance
-    letter_ids: Annotated[Ints, "letter"]  # in the instance; REST for a tally
+    letter_ids: Annotated[Ints, "letter"]  # in the instance; TEAM for a team, and REST for a tally
     cover: CoverCosts
     units: Units
     rules: tuple[SideRule, ...]
     constant: Fraction = Fraction()
+    team_lumps: tuple[int, ...] = ()  # an excess in a team's count is rounded up to a multiple of its lump
+    first_day: int = 0  # of a part: the whole block's day that its tallies begin with
 
     @property
     def activities(self) -> int:
@@ -197,17 +213,51 @@ class Block:
     def tallies(self) -> int:
         return int((self.letter_ids == REST).sum())
 
+    @property
+    def is_work(self) -> Annotated[Bools, "activity"]:
+        """Which are true activities."""
+        return self.letter_ids[: self.activities] >= 0
+
+    @cached_property
+    def lumps(self) -> Annotated[Ints, "activity"]:
+        lumps = np.ones(self.activities, int)
+        lumps[self.letter_ids[: self.activities] == TEAM] = self.team_lumps
+        return lumps
+
+    @cached_property
+    def letter_units(self) -> Annotated[Ints, "letter"]:
+        """About the most that one word adds to a cell."""
+        units = np.ones(len(self.letter_ids), int)
+        units[: self.activities] = self.lumps
+        for tour in tours_of(self.units):
+            units[tour.first_tally :][: len(tour.tally_units)] = tour.tally_units
+        return units
+
+    def paid_cover(self, usage: Annotated[Ints, "period letter"]) -> Annotated[Ints, "period activity"]:
+        """With each excess in whole lumps."""
+        cover = usage[:, : self.activities]
+        if max(self.team_lumps, default=1) == 1:
+            return cover
+        return cover + np.minimum(self.cover.whole_demand.astype(int) - cover, 0) % self.lumps
+
+    def cut_from_whole(self, table: Annotated[Floats, "_period activity"], periods: Ints) -> Floats:
+        """The rows of this part, which has these periods of the whole block."""
+        own, tallies = table[periods], slice(self.activities - self.tallies, None)
+        own[:, tallies] = fitted(table[self.first_day :, tallies], own[:, tallies].shape)
+        return own
+
     @cached_property
     def has_period_prices(self) -> bool:
         """Whether it can matter to the cover, or to a side rule, how a shift is filled."""
         of_activities = slice(self.activities - self.tallies)
-        return self.has_rules or any(side[:, of_activities][self.usable[:, of_activities]].any() for side in self.box)
+        by_rules = any(rule.prices_periods and any(rule.sizes) for rule in self.rules)
+        return by_rules or any(side[:, of_activities][self.usable[:, of_activities]].any() for side in self.box)
 
     @property
     def column_scale(self) -> Annotated[Floats, "activity"]:
         """A factor on the price scale. Beside priced periods, one cell of a tally stands for a whole shift."""
         is_tally = self.letter_ids[: self.activities] == REST
-        return np.where(is_tally & self.has_period_prices, TURNS.tally_scale, 1.0)
+        return np.where(is_tally & self.has_period_prices, TURNS.tally_scale, 1 / self.lumps)
 
     @property
     def modes(self) -> int:
@@ -239,7 +289,7 @@ class Block:
         steps = sum(rule.cost(self, usage) for rule in self.rules) + word_costs(self.counted_units, roster).sum()
         if steps == inf:
             return inf
-        steps += self.miss_steps(usage[:, : self.activities]).sum()
+        steps += self.miss_steps(self.paid_cover(usage)).sum()
         return self.base + self.grid.step * int(steps)
 
     @cached_property
@@ -270,11 +320,13 @@ class Block:
 
     @cached_property
     def grid(self) -> CostGrid:
-        others = np.concatenate([self.units.own_costs, *(rule.costs for rule in self.rules)])
-        people = np.abs(self.cover.demand) + len(self.units)
+        others = self.units.own_costs
+        people = np.abs(self.cover.demand) + len(self.units) * self.lumps
         # A grammar's derivation has a few nodes for each period.
         terms = 100 * self.units.span.sum() + (people ** (1 if self.cover.is_linear else 2)).sum() + len(others)
+        terms += sum(len(rule.costs) + sum(rule.sizes) for rule in self.rules)
         rates = [*self._exact_cover.rates(), *map(exact, np.unique(others).tolist()), *self.units.shift_fees]
+        rates += [rate for rule in self.rules for rate in rule.rates(self)]
         return CostGrid(rates, int(terms))
 
     @cached_property
@@ -288,7 +340,9 @@ class Block:
     @cached_property
     def price_scale(self) -> float:
         """The size of the price differences that decide between words. All step sizes are multiples of it."""
-        cells = self.cover.at(self.usable[:, : self.activities])
+        counted = self.usable[:, : self.activities] & (self.box[1] > self.box[0])
+        but_teams = counted & (self.letter_ids[: self.activities] != TEAM)  # whose costs are of any size
+        cells = self.cover.at(but_teams if but_teams.any() else counted)
         under, over = cells.under + cells.under_squared, cells.over + cells.over_squared
         kinds = [(under + over, PRICE_SCALE.miss_divisor), (np.abs(self.units.own_costs), PRICE_SCALE.own_cost_divisor)]
         kinds += [(under, 1), (over, 1)]  # so that a huge one does not drown the other

@@ -8,6 +8,7 @@ from typing import Annotated
 
 import numpy as np
 
+from sspjax._errors import Problem
 from sspjax._typing import REST, Ints
 from sspjax.dag.units import Units
 from sspjax.model.derived import calendar_of, clock_of, has_say
@@ -37,11 +38,12 @@ def why_no_tour(instance: Instance, employee: Employee, unit: Units, periods: An
         return _fault_of_contract(instance, employee, contract, reach)
     rules = _smallest_conflict(tour, Reach.of(unit, tour), f"min_rest of {clock_of(instance).duration(tour.rest)}")
     facts = {"time off": any(off.cost is None for off in employee.time_off), "given shifts": employee.shifts}
-    facts |= {"pinned or frozen work": must_work.any(), "history": contract.before}
+    facts |= {"pinned, locked or frozen work": must_work.any(), "history": contract.before}
     beside = ", ".join(["shift types", *(name for name, has in facts.items() if has)])
     if len(rules) == 1:
-        return f"the rule {rules[0]!r} cannot be met with their {beside}"
-    return f"the rules {', '.join(map(repr, rules[:-1]))} and {rules[-1]!r} cannot all be met with their {beside}"
+        return Problem(f"the rule {rules[0]!r} cannot be met with their {beside}", rule=rules[0])
+    listed = f"{', '.join(map(repr, rules[:-1]))} and {rules[-1]!r}"
+    return Problem(f"the rules {listed} cannot all be met with their {beside}", rule=rules[0])
 
 
 def _with_barred_periods(unit: Units, tour: Tour) -> Units:

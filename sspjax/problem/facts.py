@@ -7,9 +7,8 @@ from typing import Annotated
 import numpy as np
 
 from sspjax._typing import Words
-from sspjax.checking.shift_times import working_periods
 from sspjax.dag.units import runs_of
-from sspjax.model.derived import hard_time_off, is_flexible, meets_time_off, reach, skills_of
+from sspjax.model.derived import hard_time_off, is_flexible, meets_time_off, reach, skills_of, working_periods
 from sspjax.model.instance import Instance
 from sspjax.model.shifts_worked import periods_by_employee, shift_around
 from sspjax.model.solution import ChosenShift, Solution

@@ -30,6 +30,11 @@ class Work(NamedTuple):
     letter: Annotated[Ints, "run"]
     start: Annotated[Ints, "run"]
     length: Annotated[Ints, "run"]
+    amount: Annotated[Ints, "run"]  # that it adds to each of its cells
+
+    @classmethod
+    def nothing(cls) -> "Work":
+        return cls(*np.zeros((len(cls._fields), 0), int))
 
     @classmethod
     def joined(cls, parts: "list[Work]") -> "Work":
@@ -56,7 +61,7 @@ class Model:
         self._rows: list[Any] = [(np.zeros(0), np.zeros(0, bool))]
         self._terms: list[Any] = [(np.zeros(0, int), np.zeros(0, int), np.zeros(0))]
 
-    def variables(self, cost: Counts, upper: np.ndarray | float, integer: bool = True) -> Ints:
+    def variables(self, cost: Counts, upper: np.ndarray | float, integer: Bools | bool = True) -> Ints:
         self._variables.append(np.broadcast_arrays(cost, upper, integer))
         self.size += len(cost)
         return np.arange(self.size - len(cost), self.size)

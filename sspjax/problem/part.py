@@ -9,6 +9,7 @@ import numpy as np
 from sspjax._typing import Bools, Ints
 from sspjax.dag.units import Units
 from sspjax.problem.block import Block, Roster
+from sspjax.problem.cover import CoverCosts
 
 
 class Part(NamedTuple):
@@ -38,12 +39,15 @@ def part_of(block: Block, roster: Roster | None, free: Annotated[Bools, "unit"])
     return Part(part, np.flatnonzero(free), periods)
 
 
-def block_of(block: Block, units: Units, held: Annotated[Ints, "period letter"] | None) -> tuple[Block, Ints]:
+def block_of(
+    block: Block, units: Units, held: Annotated[Ints, "period letter"] | None, first_day: int = 0
+) -> tuple[Block, Ints]:
     """A block for these units, beside others of this usage; and which of the whole block's periods it has."""
     cover = block.cover if held is None else block.cover.less(held[:, : block.activities])
     periods = np.unique((units.start[:, None] + np.arange(units.layers))[units.inside])
     units = replace(units, start=np.searchsorted(periods, units.start))
-    part = replace(block, periods=block.periods[periods], cover=cover.at(periods), units=units, constant=Fraction())
+    part = replace(block, periods=block.periods[periods], units=units, constant=Fraction(), first_day=first_day)
+    part = replace(part, cover=CoverCosts(*(part.cut_from_whole(table, periods) for table in cover)))
     for rule in block.rules:
         part = rule.in_part(part, periods, held)
     return part, periods

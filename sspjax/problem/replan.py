@@ -44,9 +44,9 @@ class PreviousRoster:
         _check_same_times(instance, solution)
         self.instance = as_worked(instance, solution, self.frozen_before)
         self.past = Past(self.frozen_before, begun_shifts(instance, solution, self.frozen_before))
-        self._chosen = defaultdict[str, list[ChosenShift]](list)
+        self.chosen = defaultdict[str, list[ChosenShift]](list)
         for shift in (shift for shift in solution.shifts if shift.type and reach(shift)[0] < instance.periods):
-            self._chosen[shift.employee].append(shift)
+            self.chosen[shift.employee].append(shift)
         self._runs_of_leavers = (
             [run for run in solution.assignments if run.employee not in {own.name for own in instance.employees}]
             if mend
@@ -83,7 +83,7 @@ class PreviousRoster:
         instance, clock, problems, warnings = self.instance, clock_of(self.instance), [], []
         left_out = self.grid[:, : self.frozen_before] != REST
         for spec in specs:
-            employee, earlier = instance.employees[spec.employee], self._still_possible(spec)
+            employee, earlier = instance.employees[spec.employee], self.still_possible(spec)
             past = slice(max(0, self.frozen_before - spec.start))
             left_out[spec.employee, spec.start : spec.end] &= earlier[past] == REST
             for layer, letter in enumerate(earlier[past].tolist()):
@@ -102,12 +102,12 @@ class PreviousRoster:
             warnings.append(f"employee {name!r} is no longer on shift at {time}; that frozen work is dropped")
         return warnings
 
-    def _still_possible(self, spec: UnitSpec) -> Annotated[Words, "layer"]:
+    def still_possible(self, spec: UnitSpec) -> Annotated[Words, "layer"]:
         """The unit's earlier letters, without those in time off, or after it in a chosen shift that it cuts."""
         employee, earlier = self.instance.employees[spec.employee], self.grid[spec.employee].copy()
         if employee.contract:
             kept = np.arange(len(earlier)) >= self.frozen_before
-            for chosen in self._chosen[employee.name]:
+            for chosen in self.chosen[employee.name]:
                 kept[slice(*reach(chosen))] = False
             for shift in (*self._possible_shifts(employee), *employee.shifts):
                 kept[slice(*reach(shift))] = True
@@ -118,7 +118,7 @@ class PreviousRoster:
 
     def _possible_shifts(self, employee: Employee) -> list[ChosenShift]:
         """The earlier chosen shifts as far as they have begun, and the later ones that meet no time off."""
-        later = (shift for shift in self._chosen[employee.name] if reach(shift)[0] >= self.frozen_before)
+        later = (shift for shift in self.chosen[employee.name] if reach(shift)[0] >= self.frozen_before)
         clear = (
             own
             for own in later
@@ -149,7 +149,7 @@ class PreviousRoster:
         """In which someone can no longer do their earlier work."""
         possible = self.grid == REST
         for spec in specs:
-            earlier = self._still_possible(spec)
+            earlier = self.still_possible(spec)
             possible[spec.employee, spec.start : spec.end] |= earlier >= len(self.instance.activities)
             for slot in spec.slots:
                 possible[spec.employee, spec.start : spec.end] |= (earlier == slot.letter) & (
@@ -180,7 +180,7 @@ class PreviousRoster:
             for off in hard_time_off(employee):
                 is_away[day_of[off.start : off.stop]] = True
             falls_short = partial(may_fall_short, self.instance, employee, frozen_before=self.frozen_before)
-            lowered = less_what_is_lost(tour, self._chosen[employee.name], self._possible_shifts(employee), falls_short)
+            lowered = less_what_is_lost(tour, self.chosen[employee.name], self._possible_shifts(employee), falls_short)
             spec.form = (
                 with_lacks_excused(lowered, Reach.of(padded([spec], 0.0), tour), falls_short, is_away) or lowered
             )

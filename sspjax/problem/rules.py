@@ -3,8 +3,9 @@
 from sspjax.model.stop import Stop
 from sspjax.problem.block import Block, Roster, SideRule
 from sspjax.problem.tasks.rule import TaskRule
+from sspjax.problem.wages import WageRule
 
-KINDS: tuple[type[SideRule], ...] = (TaskRule,)
+KINDS: tuple[type[SideRule], ...] = (TaskRule, WageRule)
 
 
 def repaired(block: Block, roster: Roster, stop: Stop) -> Roster | None:

@@ -1,43 +1,48 @@
-"""The rules of people whose days are settled: given shifts, on which no choice of the solver's bears."""
+"""What the rules leave for the solver, beside the people whose days are settled by their given shifts."""
 
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
 from sspjax._errors import refuse
-from sspjax._exact import exact
-from sspjax.checking.contracts import Worked
 from sspjax.checking.rules import RuleAudit
-from sspjax.model.derived import calendar_of, has_say, length_range, reach, rules_by_employee
+from sspjax.model.diaries import settled_shifts
 from sspjax.model.instance import Instance
 from sspjax.problem.cover import CoverCosts
-from sspjax.rules.kinds.staffing import StaffingRule
+from sspjax.rules.team import less
+from sspjax.tours.teams import Teams
 
 
-def settled_rules(instance: Instance, frozen_before: int | None) -> tuple[Fraction, CoverCosts]:
-    """What their misses cost; and by day and staffing rule, what they leave for everyone else to cover."""
+class Settled(NamedTuple):
+    cost: Fraction  # of the settled people's personal rules
+    teams: CoverCosts  # by period and headcount
+    lumps: tuple[int, ...]
+    tallies: CoverCosts  # by day and tally. Wages cost nothing here, since a side rule sums them up
+    is_exact: bool = True  # otherwise the blocks' costs may be a little too low
+
+
+def settled_rules(instance: Instance, frozen_before: int | None) -> Settled:
+    """Raises where a settled person breaks a hard rule."""
+    fields = len(CoverCosts._fields)
     if not instance.rules:
-        return Fraction(), CoverCosts(*np.zeros((len(CoverCosts._fields), 0, 0)))
-    audit, rules, calendar = RuleAudit(instance, frozen_before), rules_by_employee(instance), calendar_of(instance)
-    violations = []
-    for employee in (own for own in instance.employees if not has_say(own, rules[own.name])):
-        shifts = []
-        for shift in employee.shifts:
-            start, length = reach(shift)[0], length_range(shift)[0]
-            worked = length - sum(pause.length for pause in shift.breaks)
-            shifts.append(Worked(calendar.day[start], start, start + length, worked, shift.type))
-        violations += audit.personal(employee, shifts)
+        nothing = CoverCosts(*np.zeros((fields, instance.periods, 0)))
+        return Settled(Fraction(), nothing, (), nothing)
+    audit, teams, violations = RuleAudit(instance, frozen_before), Teams(instance), []
+    for employee in (own for own in instance.employees if own.name in teams.settled.members):
+        violations += audit.personal(employee, settled_shifts(instance, employee))
     refuse([f"{violation}; their given shifts leave no choice" for violation in violations])
-    staffing = [rule for rule in instance.rules if isinstance(rule, StaffingRule)]
-    tables = np.zeros((len(CoverCosts._fields), calendar.days, len(staffing)))
-    for column, rule in enumerate(staffing):
-        (least, most, under, over), present = rule.by_day(calendar.days), np.array(audit.people(rule))
+
+    by_period = np.zeros((fields, instance.periods, len(teams.headcounts)))
+    for column, count in enumerate(teams.headcounts):
+        by_period[:4, :, column] = count.need, count.need, count.under_cost, count.over_cost
+    days = teams.settled.plan.days
+    by_day = np.zeros((fields, days, len(teams.tally_units)))
+    for column, rule in enumerate(teams.staffing):
+        (least, most, under, over), present = rule.limits(days), rule.people(teams.settled)
         over = over * (most < len(instance.employees))
         most = np.where(over > 0, most, least)  # which keeps the cell to one kink
-        tables[:4, :, column] = _less(least, present), _less(most, present), under, over
-    return audit.costs["rule"], CoverCosts(*tables)
-
-
-def _less(need: np.ndarray, present: np.ndarray) -> list[float]:
-    """Through fractions, since in floats 1.1 less 1 is no tenth."""
-    return [float(exact(own) - people) if people else own for own, people in zip(need.tolist(), present.tolist())]
+        by_day[:4, :, column] = less(least, present), less(most, present), under, over
+    lumps = tuple(count.lump for count in teams.headcounts)
+    is_exact = all(payroll.is_exact for payroll in teams.payrolls)
+    return Settled(audit.costs["rule"], CoverCosts(*by_period), lumps, CoverCosts(*by_day), is_exact)

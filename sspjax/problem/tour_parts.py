@@ -65,7 +65,10 @@ def one_day(block: Block, roster: Roster, among: Annotated[Ints, "_unit"], day: 
     places = Pieces(np.arange(len(free)), np.full(len(free), first), np.full(len(free), span + 1))
     units = places.as_units(tours, forms)
     units.cost[:, span], units.must_work[:, span] = inf, False  # that layer only holds marks
-    part = block_of(block, replace(units, span=units.span - 1), block.usage(held))
+    usage = block.usage(held)
+    for form in forms:  # the held words have the day off, which the part may choose again
+        usage[day, form.first_tally :][: form.tallies.shape[1]] -= form.tallies[-1]
+    part = block_of(block, replace(units, span=units.span - 1), usage, day)
     return OneDay(*part, members, tours, day, layers, np.where(is_today, roster[members], REST)[:, layers])
 
 

@@ -6,12 +6,17 @@ import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from sspjax._typing import Floats
+from sspjax.checking.verdict import COST_KINDS, amount
 from sspjax.formats.notes import Notes
+from sspjax.report.fairness import missed_wishes, shares, spending, when_and_why
+from sspjax.report.month import codes_of, months
+from sspjax.report.obstacles import explained
 from sspjax.report.readback import read_back
 from sspjax.report.remedies import remedies
+from sspjax.report.service import service_levels
 from sspjax.report.totals import headline, weeks
 from sspjax.report.view import Day, View
-from sspjax.report.words import COST_KINDS, amount, change_in_words, gap_in_words, nearness
+from sspjax.report.words import change_in_words, gap_in_words, nearness
 
 
 class Chart(NamedTuple):
@@ -50,15 +55,25 @@ def render(view: View, suffix: str) -> bytes:
         lstrip_blocks=True,
     )
     templates.filters.update(amount=amount, arrow=change_in_words)
+    understood = view.understood or read_back(view.instance, Notes())
     page = templates.get_template("report.html").render(
         view=view,
         clock=view.clock,
         kinds=COST_KINDS,
         gap=gap_in_words(view.solution),
         figures=[*headline(view).in_words(), nearness(view.solution)],
-        understood="\n".join((view.understood or read_back(view.instance, Notes())).in_full()),
+        understood="\n".join(understood.in_full()),
         weeks=weeks(view),
-        remedies=remedies(view),
+        remedies=[(shortage, ideas) for shortage, ideas in remedies(view) if ideas or not view.instance.shift_types],
+        months=months(view),
+        codes=codes_of(view).values(),
+        shares=shares(view),
+        spending=spending(view),
+        missed=missed_wishes(view),
+        when_and_why=when_and_why,
+        queues=service_levels(view),
+        explained=explained(view),
+        beyond=[] if view.employee else understood.out_of_reach,
         charts=lambda day: _charts(view, day),
         share=lambda day, periods: f"{100 * periods / (day.end - day.start):.3f}%",
     )

@@ -11,8 +11,9 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from sspjax.checking.verdict import amount
 from sspjax.report.view import SHORT_COLOUR, Bar, Day, View
-from sspjax.report.words import amount, change_in_words, gap_in_words
+from sspjax.report.words import change_in_words, gap_in_words
 
 _WIDTH, _ROW, _HEAD, _MARGIN = 13.0, 0.19, 0.75, 1.7  # inches
 _MOST_PIXELS = 30_000

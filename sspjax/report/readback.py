@@ -1,6 +1,6 @@
 """What was understood of an input, for a planner to check."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -11,6 +11,8 @@ from sspjax.formats.notes import Notes
 from sspjax.model.derived import calendar_of, clock_of, length_range, offset_range, reach, skills_of, types_of
 from sspjax.model.instance import Instance
 from sspjax.model.parts import Contract
+from sspjax.report.capacity import out_of_reach
+from sspjax.report.rules_in_words import RuleInWords, rules_in_words
 
 
 class DayHours(NamedTuple):
@@ -22,6 +24,10 @@ class DayHours(NamedTuple):
 
 @dataclass(frozen=True)
 class ReadBack:
+    """What `inspect` has understood of an input, what it guessed and ignored, and the `instance` itself."""
+
+    instance: Instance = field(repr=False)
+    is_tables: bool
     name: str
     first: str
     last: str
@@ -37,9 +43,14 @@ class ReadBack:
     guessed: list[str]
     ignored: list[str]
     warnings: list[str]
+    rules: list[RuleInWords]
+    out_of_reach: list[str]  # what no roster can cover
 
     def as_data(self) -> dict[str, Any]:
-        return vars(self) | {"hours": [own._asdict() for own in self.hours]}
+        """All but the instance, ready for JSON."""
+        return {name: own for name, own in vars(self).items() if name != "instance"} | {
+            name: [own._asdict() for own in getattr(self, name)] for name in ("hours", "rules")
+        }
 
     def in_short(self) -> list[str]:
         needed, available = (sum(own[k] for own in self.hours if own.activity is None) for k in (2, 3))  # type: ignore[misc]
@@ -48,13 +59,14 @@ class ReadBack:
         return [
             (
                 f"Read {self.first} to {self.last}: {len(self.people)} people, {len(self.activities)} activities, "
-                f"{self.shifts} given shifts, {self.tasks} tasks"
+                f"{self.shifts} given shifts, {self.tasks} tasks" + f", {len(self.rules)} rules" * bool(self.rules)
             ),
             f"Needed {needed:.10g} h; available {available:.10g} h on given shifts{chosen}{longest}",
             (
                 f"Guessed: {len(self.guessed)}; ignored: {len(self.ignored)}; warnings: {len(self.warnings)}. "
                 "`sspjax inspect` lists them"
             ),
+            *(f"No roster can cover everything: {line}" for line in self.out_of_reach),
         ]
 
     def in_full(self) -> list[str]:
@@ -70,12 +82,20 @@ class ReadBack:
             lines.append(
                 f"  {day}: " + "; ".join(f"{h.activity or 'in all'} {h.needed:g} / {h.available:g}" for h in own)
             )
-        for title, told in (("Guessed", self.guessed), ("Ignored", self.ignored), ("Warnings", self.warnings)):
+        rules = [own.line(len(self.people)) for own in self.rules]
+        for title, told in (
+            ("Rules", rules),
+            ("No roster can cover everything", self.out_of_reach),
+            ("Guessed", self.guessed),
+            ("Ignored", self.ignored),
+            ("Warnings", self.warnings),
+        ):
             lines += ["", f"{title}:", *(f"  {line}" for line in told)] if told else []
         return lines
 
 
 def read_back(instance: Instance, notes: Notes) -> ReadBack:
+    """`notes` are the reader's."""
     clock, calendar, names = clock_of(instance), calendar_of(instance), [own.name for own in instance.activities]
     day, hour = np.array(calendar.day), instance.period_minutes / 60
     needed = [np.bincount(day, own.demand) * hour for own in instance.activities]
@@ -100,6 +120,8 @@ def read_back(instance: Instance, notes: Notes) -> ReadBack:
     longest = max(shifts, key=lambda shift: shift[0], default=None)
     contracts = [own.contract for own in instance.employees if own.contract]
     return ReadBack(
+        instance=instance,
+        is_tables=notes.is_tables,
         name=instance.name,
         first=clock.day(0),
         last=clock.day(instance.periods - 1),
@@ -115,6 +137,8 @@ def read_back(instance: Instance, notes: Notes) -> ReadBack:
         guessed=notes.guesses,
         ignored=notes.ignored,
         warnings=notes.warnings,
+        rules=rules_in_words(instance, notes.is_tables),
+        out_of_reach=out_of_reach(instance),
     )
 
 

@@ -34,7 +34,7 @@ class Remedy(NamedTuple):
 
 
 def remedies(view: View) -> list[tuple[Shortage, list[Remedy]]]:
-    past = view.solution.replan.frozen_before if view.solution.replan else 0
+    past = view.past
     ahead = [own._replace(start=max(own.start, past)) for own in view.shortages if own.end > past]
     runs = defaultdict(list)
     for run in view.solution.assignments:
@@ -92,7 +92,7 @@ def _stretching(view: View, shortage: Shortage, employee: Employee, runs: list[A
         )
         change = f"stay until {view.clock.hour(end)}" if first == shift.end else f"start at {view.clock.hour(first)}"
         text = f"{employee.name} works {view.clock.hours(shift.start, shift.end)}, and could {change}"
-        if first >= (view.solution.replan.frozen_before if view.solution.replan else 0):
+        if first >= view.past:
             yield Remedy(text, longer, [*runs, _run(employee, shortage.activity, first, end)])
 
 
@@ -103,7 +103,7 @@ def _coming_in(view: View, shortage: Shortage, employee: Employee, runs: list[As
         own.day == day for own in view.shifts[employee.name]
     ):
         return
-    past = view.solution.replan.frozen_before if view.solution.replan else 0
+    past = view.past
     length = max(shortage.end - shortage.start, instance.activities[view.activities[shortage.activity]].min_run)
     shifts = [Shift(start=shortage.start, length=length)] * (shortage.start + length <= instance.periods)
     if contract:

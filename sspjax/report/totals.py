@@ -1,15 +1,18 @@
 """What a manager asks first, and each person's hours."""
 
 from math import floor
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from sspjax._typing import REST
+from sspjax._typing import REST, Ints
 from sspjax.model.derived import hard_time_off
+from sspjax.model.instance import Instance
 from sspjax.model.parts import Employee, Workload
 from sspjax.model.solution import DayChange
 from sspjax.report.view import View
+from sspjax.rules.kinds.staffing import StaffingRule
+from sspjax.rules.team import Staff
 
 _WEEK = 7
 
@@ -18,20 +21,42 @@ class Headline(NamedTuple):
     covered: float  # the share of demand
     hours_short: float
     hours_rostered: float
+    shifts_short: float | None = None  # where only staffing rules ask for people
 
     def in_words(self) -> list[tuple[str, str]]:
         percent = floor(1000 * self.covered + 1e-9) / 10  # never rounded up to 100
         return [
             (f"{percent:g} %", "of demand covered"),
-            (f"{self.hours_short:g} h", "short"),
+            (f"{self.hours_short:g} h", "short")
+            if self.shifts_short is None
+            else (f"{self.shifts_short:g}", "shifts short"),
             (f"{self.hours_rostered:g} h", "rostered"),
         ]
 
 
 def headline(view: View) -> Headline:
-    hour, short = view.clock.minutes / 60, np.maximum(view.demand - view.cover, 0).sum()
-    covered = 1 - short / view.demand.sum() if view.demand.any() else 1.0
-    return Headline(float(covered), round(float(short * hour), 2), round(float((view.work != REST).sum() * hour), 2))
+    hours = float((view.work != REST).sum() * view.clock.minutes / 60)
+    return headline_of(view.instance, view.cover, None if view.demand.any() else view.staff, hours)
+
+
+def headline_of(
+    instance: Instance, cover: Annotated[Ints, "activity period"], staff: Staff | None, hours: float
+) -> Headline:
+    """Of demand; or where there is none, of the staffing rules."""
+    demand = np.array([own.demand for own in instance.activities]).reshape(cover.shape)
+    short = float(np.maximum(demand - cover, 0).sum())
+    figures = Headline(
+        float(1 - short / (demand.sum() or 1)), round(short * instance.period_minutes / 60, 2), round(hours, 2)
+    )
+    if demand.any() or staff is None:
+        return figures
+    needs = [
+        (own.limits(staff.plan.days)[0], own.people(staff)) for own in instance.rules if isinstance(own, StaffingRule)
+    ]
+    if not (needed := sum(need.sum() for need, _ in needs)):
+        return figures
+    missing = float(sum(np.maximum(need - have, 0).sum() for need, have in needs))
+    return figures._replace(covered=float(1 - missing / needed), shifts_short=missing)
 
 
 class WeekRow(NamedTuple):

@@ -12,18 +12,29 @@ import numpy as np
 from sspjax._errors import InputError, refuse, suggestion
 from sspjax._typing import REST, Bools, Ints
 from sspjax.checking.check import check
-from sspjax.checking.shift_times import working_periods
 from sspjax.checking.verdict import Breach, Verdict
-from sspjax.model.derived import calendar_of, clock_of, is_flexible, reach, skills_of
+from sspjax.model.derived import (
+    calendar_of,
+    clock_of,
+    hard_time_off,
+    is_flexible,
+    plan_of,
+    reach,
+    skills_of,
+    working_periods,
+)
+from sspjax.model.diaries import WorkedShift, member_of
 from sspjax.model.instance import Instance
+from sspjax.model.parts import Employee, Shift
 from sspjax.model.shifts_worked import shifts_in
 from sspjax.model.solution import Assignment, DayChange, Solution
 from sspjax.report.readback import ReadBack
+from sspjax.rules.team import Staff
 
 NOBODY, BUSY, NEITHER = "nobody skilled on shift", "all skilled people busy", "neither: a skilled person could be moved"
 
 # Light enough for black text. Every bar also carries its activity's number, so colour is never the only cue.
-_COLOURS = [
+COLOURS = [
     "9ecae9",
     "ffc685",
     "a1d99b",
@@ -129,8 +140,44 @@ class View:
             self.cover[index : index + 1, periods] += 1
         self.runs = [run for run in self.runs if employee in (None, run.employee)]
 
+    @property
+    def past(self) -> int:
+        """The first period that a re-plan could change."""
+        return self.solution.replan.frozen_before if self.solution.replan else 0
+
+    @cached_property
+    def worked(self) -> dict[str, list[Shift]]:
+        """Everyone's shifts, with their types."""
+        return shifts_in(self.instance, self.solution)
+
+    @cached_property
+    def staff(self) -> Staff:
+        """Everyone's work as the rules see it."""
+        members = {}
+        for employee, work in zip(self.instance.employees, self.work):
+            spans = ((*reach(shift), shift.type) for shift in self.worked[employee.name])
+            shifts = [
+                WorkedShift(
+                    self.calendar.day[start],
+                    start,
+                    end,
+                    (start + np.flatnonzero(work[start:end] != REST)).tolist(),
+                    kind,
+                )
+                for start, end, kind in spans
+            ]
+            members[employee.name] = member_of(self.instance, employee, shifts)
+        return Staff(plan_of(self.instance), members)
+
+    def days_away(self, employee: Employee) -> set[int]:
+        """Those that time off takes whole."""
+        is_free = np.ones(self.instance.periods)
+        for off in hard_time_off(employee):
+            is_free[off.start : off.stop] = 0
+        return set(np.flatnonzero(np.bincount(self.calendar.day, is_free) == 0).tolist())
+
     def colour(self, activity: str) -> str:
-        return _COLOURS[self.activities[activity] % len(_COLOURS)]
+        return COLOURS[self.activities[activity] % len(COLOURS)]
 
     def code(self, activity: str) -> str:
         return str(self.activities[activity] + 1)
@@ -171,9 +218,7 @@ class View:
     @cached_property
     def shifts(self) -> dict[str, list[ShiftView]]:
         """Each person's. Shifts that touch count as one."""
-        ends = {
-            name: {reach(own)[1] for own in shifts} for name, shifts in shifts_in(self.instance, self.solution).items()
-        }
+        ends = {name: {reach(own)[1] for own in shifts} for name, shifts in self.worked.items()}
         groups: dict[str, list[list[Bar]]] = {employee.name: [] for employee in self.people}
         for run in self.runs:
             own, bar = groups[run.employee], self.bar(run)

@@ -2,26 +2,9 @@
 
 from math import ceil
 
+from sspjax.checking.verdict import amount
 from sspjax.formats.inferred import EDITED
 from sspjax.model.solution import DayChange, Solution, relative_gap
-
-COST_KINDS = {
-    "under": "too few people",
-    "over": "too many people",
-    "transition": "changes of activity",
-    "activity": "preferences and pay",
-    "grammar": "grammar rules",
-    "skip": "tasks left undone",
-    "shift": "costs of shifts",
-    "wish": "wishes for time off",
-    "target": "hours off target",
-    "rule": "personal rules",
-    "staffing": "staffing rules",
-}
-
-
-def amount(value: float) -> str:
-    return f"{value:.10g}" if abs(value) < 1e10 else f"{value:.0f}"
 
 
 def verdict_of(solution: Solution) -> tuple[str, float, float]:

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from itertools import groupby
-from math import ceil
 from typing import Any
 
 import numpy as np
 
 from sspjax._typing import REST
+from sspjax.checking.verdict import COST_KINDS
 from sspjax.formats.edited import (
     LIST_SHEET,
     SHIFTS_OF,
@@ -20,15 +20,15 @@ from sspjax.formats.edited import (
 from sspjax.formats.sheets import Book
 from sspjax.model.revisions import number_of, shift_counts
 from sspjax.report.listing import roster_rows, when
+from sspjax.report.printing import SHORT_COLOUR, set_up_printing
 from sspjax.report.remedies import remedies
+from sspjax.report.rule_sheets import add_rule_sheets
 from sspjax.report.totals import headline, weeks
 from sspjax.report.view import Bar, View
-from sspjax.report.words import COST_KINDS, change_in_words, gap_in_words, verdict_of
+from sspjax.report.words import change_in_words, gap_in_words, verdict_of
 
-_SHORT_COLOUR, _CHANGED_COLOUR, _BREACH_COLOUR = "#f4a6a6", "#fff3bf", "#ffd8a8"
+_CHANGED_COLOUR, _BREACH_COLOUR = "#fff3bf", "#ffd8a8"
 _FIRST_COLUMN_WIDTH, _PERIOD_WIDTH, _HEADER_HEIGHT = 22, 2.4, 36
-_ROWS_ON_ONE_PAGE, _COLUMNS_ON_ONE_PAGE = 48, 72
-_A4, _LONGEST_FOOTER = 9, 200
 
 _Day = tuple[range, dict[str, list[Bar]]]  # its periods, and each person's runs
 
@@ -40,12 +40,13 @@ def render(view: View, suffix: str) -> bytes:
         book.put(summary, number, 1, value, align="left", text_wrap=True)
     summary.set_column(0, 0, 28)
     summary.set_column(1, 1, 90)
-    _set_up_printing(summary, rows)
+    set_up_printing(summary, rows)
     for label, day in _by_calendar_day(view).items():
         stamps[label] = grid_fingerprint(_grid(book, label, view, day))
-    _set_up_printing(book.add_table(LIST_SHEET, rows := roster_rows(view)), rows, is_upright=not view.changes)
+    set_up_printing(book.add_table(LIST_SHEET, rows := roster_rows(view)), rows, is_upright=not view.changes)
     _shortages(book, view)
     stamps[WEEK_SHEET] = fingerprint(_week(book, view))  # last, so that the other sheets keep their places
+    stamps |= add_rule_sheets(book, view)
     # So that edits can be told from what was written.
     stamps |= {LIST_SHEET: work_fingerprint(view.runs), "employee": view.employee}
     stamps["frozen_before"] = view.solution.replan and view.solution.replan.frozen_before
@@ -101,7 +102,7 @@ def _week(book: Book, view: View) -> list[Sequence[Any]]:
         book.put(sheet, number, column, rows[number][column], **style)
     for number, (*days, hours, _) in enumerate(rows):  # on the right, they would run into the contract
         book.put(sheet, number, len(days), hours, align="left", bold=number in headers)
-    _set_up_printing(sheet, rows)
+    set_up_printing(sheet, rows)
     sheet.activate()
     return rows
 
@@ -116,9 +117,9 @@ def _shortages(book: Book, view: View) -> None:
         rows.append([own.activity, *times, own.people, own.cost, own.cause, helps])
     sheet = book.add_table("shortages", rows)
     for number, row in enumerate(rows[1:], 1):
-        book.put(sheet, number, 4, row[4], bg_color=_SHORT_COLOUR)
+        book.put(sheet, number, 4, row[4], bg_color=SHORT_COLOUR)
         book.put(sheet, number, 7, row[7], text_wrap=True)
-    _set_up_printing(sheet, rows)
+    set_up_printing(sheet, rows)
 
 
 def _by_calendar_day(view: View) -> dict[str, _Day]:
@@ -164,23 +165,11 @@ def _grid(book: Book, label: str, view: View, day: _Day) -> list[list[Any]]:
         write(row, 0, f"{view.code(name)}: {name}", bg_color=f"#{view.colour(name)}")
         for column, period in enumerate(() if view.employee else periods, 1):
             if excess := round(float(view.cover[index, period] - view.demand[index, period]), 9):
-                write(row, column, excess, shrink=True, **({"bg_color": _SHORT_COLOUR} if excess < 0 else {}))
+                write(row, column, excess, shrink=True, **({"bg_color": SHORT_COLOUR} if excess < 0 else {}))
     sheet.set_column(0, 0, _FIRST_COLUMN_WIDTH)
     sheet.set_column(1, len(periods), _PERIOD_WIDTH)
     sheet.set_row(0, _HEADER_HEIGHT)
     sheet.freeze_panes(1, 1)
-    _set_up_printing(sheet, rows)
+    set_up_printing(sheet, rows, footer=",  ".join(f"{view.code(name)}: {name}" for name in view.activities))
     sheet.repeat_columns(0)
-    legend = ",  ".join(f"{view.code(name)}: {name}" for name in view.activities)
-    sheet.set_footer("&L&8 " + legend.replace("&", "&&")[:_LONGEST_FOOTER].rstrip("&"))
     return rows
-
-
-def _set_up_printing(sheet: Any, rows: Sequence[Sequence[Any]], is_upright: bool = False) -> None:
-    """One page wide, unless that would make the print too small to read. Each page repeats the header."""
-    if not is_upright:
-        sheet.set_landscape()
-    sheet.set_paper(_A4)
-    sheet.fit_to_pages(ceil(len(rows[0]) / _COLUMNS_ON_ONE_PAGE), int(len(rows) <= _ROWS_ON_ONE_PAGE))
-    sheet.set_margins(left=0.4, right=0.4, top=0.6, bottom=0.6)
-    sheet.repeat_rows(0)

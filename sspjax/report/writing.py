@@ -1,49 +1,102 @@
-"""Write a solution in the format that the path's extension asks for."""
+"""Write a solution, or its roster, in any format."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from sspjax._errors import InputError
-from sspjax.formats.files import write_whole
 from sspjax.formats.json import solution_json
 from sspjax.formats.qu_curtois_xml import solution_xml
-from sspjax.formats.writing import check_writable, writing
+from sspjax.formats.writing import INSTANCE_FORMATS, Target, check_writable, format_of, put
 from sspjax.model.instance import Instance
 from sspjax.model.solution import Solution
+from sspjax.model.times import When, with_freeze
+from sspjax.report.readback import ReadBack
 from sspjax.report.view import View, require_employee
 
 SOLUTION_FORMATS = (".json", ".csv", ".xlsx", ".html", ".png", ".svg", ".ics", ".xml")
 
 
+class Report:
+    """A checked roster, to be written in any format or read as data. It raises if the roster breaks a rule.
+
+    With `employee`, it holds only that person's part. With `allow_breaches`, a roster that breaks people's rules is
+    taken too, and each breach is marked. `understood`, from `inspect`, is shown at the foot of the page.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        solution: Solution,
+        *,
+        employee: str | None = None,
+        allow_breaches: bool = False,
+        freeze_before: When | None = None,
+        understood: ReadBack | None = None,
+    ) -> None:
+        solution = with_freeze(instance, solution, freeze_before)
+        self._view = View(instance, solution, None, employee, understood, allow_breaches)
+
+    def write(self, path: Target, *, format: str | None = None) -> None:
+        """To a path in the format of its extension; or to a binary stream in a `format` such as `html`."""
+        suffix = format_of(path, format, SOLUTION_FORMATS)
+        _require_dates(self._view.instance, suffix, path if isinstance(path, str | os.PathLike) else suffix)
+        put(path, _rendered(self._view, suffix))
+
+    def summary(self) -> str:
+        """A few lines: cost and bound, what is short or missed, and what a re-plan has changed."""
+        from sspjax.report.summary import summary
+
+        return summary(self._view)
+
+    def as_data(self) -> dict[str, Any]:
+        """What the page says beside the roster itself, ready for JSON."""
+        from sspjax.report.findings import findings
+
+        return findings(self._view)
+
+
 def write_solution(
     instance: Instance,
     solution: Solution,
-    path: str | os.PathLike[str],
+    path: Target,
     *,
     employee: str | None = None,
     allow_breaches: bool = False,
+    format: str | None = None,
 ) -> None:
-    """Write a solution as .json, or its roster as .csv, .xlsx, .html, .png, .svg, .ics or .xml.
+    """Write a solution as .json, or its roster as .csv, .xlsx, .html, .png, .svg, .ics or .xml. See `Report`."""
+    if format_of(path, format, SOLUTION_FORMATS) == ".json" and employee is None:
+        return put(path, solution_json(solution).encode())  # it is written as it is, whether legal or not
+    Report(instance, solution, employee=employee, allow_breaches=allow_breaches).write(path, format=format)
 
-    With `employee`, only that person's part. With `allow_breaches`, a roster that breaks people's rules is written
-    too, and each breach is marked.
+
+def require_writable(
+    *paths: str | os.PathLike[str],
+    inputs: Sequence[str | os.PathLike[str]] = (),
+    roster: bool = True,
+    instance: Instance | None = None,
+    employee: str | None = None,
+) -> None:
+    """Raise now what writing a roster to these paths would raise later, or with `roster=False` an instance.
+
+    It also raises if that would overwrite one of the `inputs`.
     """
-    check_output(instance, path := Path(path), employee)
-    if path.suffix.lower() == ".json" and employee is None:  # it is written as it is, whether legal or not
-        with writing(path):
-            return write_whole(path, solution_json(solution).encode())
-    write_view(View(instance, solution, employee=employee, allow_breaches=allow_breaches), path)
+    for path in map(Path, paths):
+        check_writable(path, SOLUTION_FORMATS if roster else INSTANCE_FORMATS, list(map(Path, inputs)))
+        if instance:
+            _require_dates(instance, path.suffix.lower(), path)
+    if instance:
+        require_employee(instance, employee)
 
 
-def check_output(instance: Instance, path: Path, employee: str | None) -> None:
-    """Raise now what `write_view` would."""
-    check_writable(path, SOLUTION_FORMATS)
-    require_employee(instance, employee)
-    if path.suffix.lower() == ".ics" and instance.start is None:
-        raise InputError(f"{path}: a calendar needs dates; give the instance a `start`")
+def _require_dates(instance: Instance, suffix: str, place: object) -> None:
+    if suffix == ".ics" and instance.start is None:
+        raise InputError(f"{place}: a calendar needs dates; give the instance a `start`")
 
 
-def shown_solution(view: View) -> Solution:
+def _shown_solution(view: View) -> Solution:
     """For one person, its figures still speak of the whole roster."""
     if view.employee is None:
         return view.solution
@@ -56,19 +109,14 @@ def shown_solution(view: View) -> Solution:
         revision = revision.model_copy(
             update={"dropped": tuple(own for own in revision.dropped if own[0] == view.employee)}
         )
-    own = {"assignments": tuple(view.runs), "shifts": shifts, "replan": replan, "revision": revision}
+    own = {"assignments": tuple(view.runs), "shifts": shifts, "replan": replan, "revision": revision, "surpluses": None}
     return view.solution.model_copy(update=own)
-
-
-def write_view(view: View, path: Path) -> None:
-    with writing(path):
-        write_whole(path, _rendered(view, path.suffix.lower()))
 
 
 def _rendered(view: View, suffix: str) -> bytes:
     """Each renderer is imported here, since its library is slow to load."""
     if suffix == ".json":
-        return solution_json(shown_solution(view)).encode()
+        return solution_json(_shown_solution(view)).encode()
     if suffix == ".xml":
         return solution_xml(view.instance.model_copy(update={"employees": view.people}), view.solution)
     if suffix == ".ics":

@@ -43,8 +43,9 @@ class Diary(NamedTuple):
         shifts = self.shifts.get(day, [])
         if match.types:
             shifts = [shift for shift in shifts if shift.type in match.types]
-        if match.during:
-            shifts = [shift for shift in shifts if max(shift.start, match.during[0]) < min(shift.end, match.during[1])]
+        today = match.during_on.get(WEEKDAYS[self.weekday(day)], (0, 0)) if match.during_on else None
+        for first, end in filter(None, (match.during, today)):
+            shifts = [shift for shift in shifts if max(shift.start, first) < min(shift.end, end)]
         return shifts
 
     def matches(self, match: Match, day: int) -> bool:

@@ -16,20 +16,23 @@ SATURDAY, SUNDAY = 5, 6
 class Match(Record):
     """A day matches if a shift starts on it that meets every condition; or with `off`, if none starts on it.
 
-    `during` is a stretch that the shift overlaps, in periods from midnight of its own day.
+    `during` is a stretch that the shift overlaps, in periods from midnight of its own day. `during_on` gives one for
+    each weekday, as where closing times differ; other weekdays do not match.
     """
 
     types: Annotated[tuple[Name, ...], Field(min_length=1)] | None = None
     weekdays: Annotated[tuple[Weekday, ...], Field(min_length=1)] | None = None
     during: Pair | None = None
     off: StrictBool = False
+    during_on: Annotated[dict[Weekday, Pair], Field(min_length=1)] | None = None
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
-        if self.off and (self.types or self.during):
+        if self.off and (self.types or self.during or self.during_on):
             raise ValueError("only `weekdays` may stand beside `off`")
-        if self.during and self.during[0] == self.during[1]:
-            raise ValueError(f"`during` {list(self.during)} is empty; its end does not count")
+        for during in filter(None, (self.during, *(self.during_on or {}).values())):
+            if during[0] == during[1]:
+                raise ValueError(f"`during` {list(during)} is empty; its end does not count")
         return self
 
 
@@ -38,6 +41,8 @@ def in_words(match: Match) -> str:
     words = "days off" if match.off else f"{' or '.join(match.types)} shifts" if match.types else "shifts"
     if match.during:
         words += f" during periods {match.during[0]} to {match.during[1]}"
+    if match.during_on:
+        words += " during periods " + ", ".join(f"{at} to {end} on {day}" for day, (at, end) in match.during_on.items())
     return f"{words} on {', '.join(match.weekdays)}" if match.weekdays else words
 
 
@@ -62,6 +67,9 @@ class Choices(NamedTuple):
             found &= np.array([name in match.weekdays for name in WEEKDAYS])[self.weekday]
         if match.during:
             found &= (self.start < match.during[1]) & (self.end > match.during[0])
+        if match.during_on:
+            first, end = np.array([match.during_on.get(name, (0, 0)) for name in WEEKDAYS])[self.weekday].T
+            found &= (self.start < end) & (self.end > first)
         return found
 
     def on_days(self, days: range) -> tuple[slice, "Choices"]:

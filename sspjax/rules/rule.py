@@ -18,6 +18,7 @@ class Plan(NamedTuple):
 
     days: int
     first_weekday: int  # Monday is 0
+    periods: int
 
 
 class Rule(Record):
@@ -52,6 +53,11 @@ class Rule(Record):
         return self.name or self.in_words()
 
     @property
+    def named(self) -> tuple[str, ...]:
+        """The people that its fields name."""
+        return self.employees or ()
+
+    @property
     def matches(self) -> list[Match]:
         """All that its fields hold."""
         values = (getattr(self, field) for field in type(self).model_fields if field != "employees")
@@ -61,7 +67,7 @@ class Rule(Record):
     @property
     def reads_times(self) -> bool:
         """Whether moving a shift within its day, or its breaks, could change what the rule finds."""
-        return any(match.during for match in self.matches)
+        return any(match.during or match.during_on for match in self.matches)
 
 
 class PersonalRule(Rule):

@@ -48,6 +48,9 @@ class Term(NamedTuple):
 
     `letters` tells what each choice of a day looks like to this term. Without an automaton, that is the count itself.
     An automaton reads the history first. What it counts there is dropped.
+
+    With `within`, the letters are not summed. They are values, or 0 for none, that should lie in one band of that width
+    in each window. Each unit by which one lies outside the best band is a miss.
     """
 
     letters: Callable[[Choices], Annotated[Ints | Bools, "choice"]]
@@ -55,3 +58,4 @@ class Term(NamedTuple):
     cost: Fraction | float = HARD
     windows: tuple[Window, ...] = ()  # in order, and not overlapping
     days: range | None = None  # where a cost without an automaton arises on a few days only, saying so saves time
+    within: int | None = None

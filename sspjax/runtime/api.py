@@ -3,15 +3,17 @@
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
+from datetime import date
 from typing import Any
 
-from sspjax._errors import InputError
+from sspjax._errors import InputError, Problem, warnings_to
 from sspjax.model.instance import Instance
 from sspjax.model.options import Device, Method, Options
 from sspjax.model.progress import Progress
 from sspjax.model.solution import Solution
+from sspjax.model.times import When, day_at, period_at
 from sspjax.runtime.cluster import cluster_results
-from sspjax.runtime.driver import Alone, Key, Result, results_of, solve_alone
+from sspjax.runtime.driver import Alone, Key, results_of, solve_alone
 
 
 def solve(
@@ -26,22 +28,35 @@ def solve(
     method: Method = "hybrid",
     mip_solver: str = "scip",
     previous: Solution | None = None,
-    freeze_before: int = 0,
+    freeze_before: When = 0,
     change_cost: float = 0.0,
     progress: Callable[[Progress], Any] | None = None,
     cancel: threading.Event | None = None,
     mend: bool = False,
+    locked: Iterable[tuple[str, int | date]] = (),
+    threads: int | None = None,
+    on_warning: Callable[[Problem], Any] | None = None,
+    began: float | None = None,
+    from_tables: bool = False,
 ) -> Solution:
     """Find a cheap legal roster and a lower bound on the cost of any roster.
 
     The search ends at a proof, at `gap`, after `rounds`, at `time_limit` (60 s, or none where `rounds` is given), or
-    when `cancel` is set. `previous`, `freeze_before` and `change_cost` make it a re-plan; with `mend` it only makes up
-    for the work that can no longer be done. `progress` is called on the caller's thread about ten times a second.
+    when `cancel` is set. The limit counts from the call, or from `began` on the clock of `time.monotonic`.
+    `progress` is called on the caller's thread about ten times a second.
+
+    `previous`, `freeze_before` and `change_cost` make it a re-plan. With `mend` it only makes up for the work that can
+    no longer be done. `locked` are pairs of a person and a day, which stay as they are in `previous`.
+
+    With `from_tables`, errors speak in the columns and units of tables.
     """
-    options, began = Options.among(locals()), time.monotonic()
+    began = time.monotonic() if began is None else began
     if not isinstance(instance, Instance) or not isinstance(previous, Solution | None):
         raise InputError("solve takes an Instance, and a Solution as `previous`; `read` and `read_solution` load them")
-    return solve_alone(instance, options, previous, cancel or threading.Event(), Alone(began, progress)).solution
+    freeze_before, locked = period_at(instance, freeze_before), [(name, day_at(instance, day)) for name, day in locked]
+    options = Options.among(locals())
+    with warnings_to(on_warning):
+        return solve_alone(instance, options, previous, cancel or threading.Event(), Alone(began, progress)).solution
 
 
 def solve_many(
@@ -57,28 +72,44 @@ def solve_many(
     mip_solver: str = "scip",
     scheduler: str | None = None,
     return_errors: bool = False,
+    threads: int | None = None,
+    on_warning: Callable[[Problem], Any] | None = None,
 ) -> list[Any]:
     """Solve the instances together, and return their solutions in input order.
 
     `time_limit` is per instance. `scheduler` is the address of a Dask cluster. With `return_errors`, an instance that
     cannot be solved gives its exception in place of a solution.
     """
-    options, results = Options.among(locals()), dict[int, Any]()
-    for index, result in results_from(scheduler, enumerate(instances), options, None, threading.Event()):
-        if isinstance(result, Exception) and not return_errors:
-            raise type(result)(f"instances[{index}]: {result}")
-        results[index] = result if isinstance(result, Exception) else result.solution
+    options, results = dict(Options.among(locals())), dict[int, Any]()
+    with warnings_to(on_warning):
+        for index, result in solve_each(enumerate(instances), scheduler=scheduler, **options):
+            if isinstance(result, Exception) and not return_errors:
+                raise type(result)(f"instances[{index}]: {result}")
+            results[index] = result
     return [results[index] for index in range(len(results))]
 
 
-def results_from(
-    scheduler: str | None,
+def solve_each(
     instances: Iterable[tuple[Key, Instance]],
-    options: Options,
-    previous: Solution | None,
-    cancel: threading.Event,
-) -> Iterator[tuple[Key, Result]]:
-    """From the Dask cluster at this address, or without one from this machine."""
-    if scheduler is None:
-        return results_of(instances, options, previous, cancel)
-    return cluster_results(scheduler, iter(instances), options, previous, cancel)
+    *,
+    scheduler: str | None = None,
+    previous: Solution | None = None,
+    cancel: threading.Event | None = None,
+    **options: Any,
+) -> Iterator[tuple[Key, Solution | Exception]]:
+    """Solve pairs of a key and an instance together, and yield each key with its solution or error once that is final.
+
+    Instances are drawn only when there is room for them. `options` are those of `solve`, but for the callbacks.
+    """
+    if previous and "freeze_before" in options:
+        times = previous.model_dump(include={"start", "period_minutes", "timezone"}, exclude_none=True)
+        options["freeze_before"] = period_at(
+            Instance(periods=1, activities=(), employees=(), **times), options["freeze_before"]
+        )
+    arguments = Options(**options), previous, cancel or threading.Event()
+    results = (
+        results_of(instances, *arguments)
+        if scheduler is None
+        else cluster_results(scheduler, iter(instances), *arguments)
+    )
+    return ((key, own if isinstance(own, Exception) else own.solution) for key, own in results)

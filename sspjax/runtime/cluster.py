@@ -5,14 +5,13 @@ import os
 import secrets
 import threading
 import time
-import warnings
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from itertools import islice
 from math import inf
 from typing import Any
 
-from sspjax._errors import InputError, NoRosterError, SolverWarning, refuse
+from sspjax._errors import InputError, NoRosterError, refuse, warn, warnings_to
 from sspjax.model.instance import Instance
 from sspjax.model.options import Options
 from sspjax.model.solution import Solution
@@ -35,10 +34,10 @@ def _solve_group(
     """On a worker. After an interrupt, the instances that were not begun have no result."""
     os.environ.setdefault("XLA_PYTHON_CLIENT_PREALLOCATE", "false")  # or one process takes 75 % of a GPU
     cancel = _CANCELS.setdefault(batch, threading.Event())
-    with _ONE_GROUP_AT_A_TIME, warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", SolverWarning)
+    caught: list[str] = []
+    with _ONE_GROUP_AT_A_TIME, warnings_to(caught.append):
         results = dict(results_of(enumerate(instances), options, previous, cancel))
-    return results, [str(warning.message) for warning in caught if warning.category is SolverWarning]
+    return results, list(map(str, caught))
 
 
 def _cancel_batch(batch: str) -> None:
@@ -120,9 +119,7 @@ class _Cluster:
             new = list(present - self._workers)
             versions = self._client.run(version, workers=new, on_error="ignore") if new else {}
         if not present and self._checked == -inf:
-            warnings.warn(
-                f"the scheduler at {self._address} has no worker yet; waiting for one", SolverWarning, stacklevel=2
-            )
+            warn(f"the scheduler at {self._address} has no worker yet; waiting for one")
         ours = version()
         refuse([f"the worker {name} has {own}, but this is {ours}" for name, own in versions.items() if own != ours])
         self._workers, self._checked = present & {*self._workers, *versions}, time.monotonic()
@@ -150,7 +147,7 @@ class _Cluster:
                 )
                 results, told = dict.fromkeys(range(len(keys)), failure), []
             for message in told:
-                warnings.warn(message, SolverWarning, stacklevel=2)
+                warn(message)
             yield from ((keys[index], result) for index, result in results.items())
 
     def cancel(self) -> None:

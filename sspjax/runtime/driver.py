@@ -112,7 +112,7 @@ class _Driver(Generic[Key]):
         from sspjax.runtime.scheduler import Scheduler
 
         host, accelerators = targets_for(self.options.device, self.options.require_device)
-        self.scheduler = Scheduler(host, accelerators)
+        self.scheduler = Scheduler(host, accelerators, self.options.threads)
         self._room = MEMORY.open_per_core * self.scheduler.cores + 2 * BATCH.accelerator_rows * len(accelerators)
 
     def finished(self) -> Iterator[tuple[Key, Result]]:
@@ -132,7 +132,7 @@ class _Driver(Generic[Key]):
                 yield key, error
         if self.alone and self.alone.progress and not self.cancel.is_set():
             for run in self.open:
-                self.alone.progress(run.progress(self._seconds(run)))
+                self.alone.progress(run.progress(self._seconds(run), with_solution=True))
 
     def _seconds(self, run: InstanceRun) -> float:
         return time.monotonic() - self.alone.began if self.alone else cast(Budget, run.stop).used

@@ -2,21 +2,22 @@
 
 import logging
 import time
-import warnings
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 from fractions import Fraction
 from math import inf
 from typing import NamedTuple, cast
 
 import numpy as np
 
-from sspjax._errors import InputError, NoRosterError, SolverWarning, refuse
+from sspjax._errors import InputError, NoRosterError, refuse, warn
 from sspjax._exact import Cost, exact
 from sspjax.checking.check import check_roster
 from sspjax.checking.verdict import Verdict
 from sspjax.model.changes import changes_between, day_changes
 from sspjax.model.derived import clock_of, is_flexible, max_demand_of
+from sspjax.model.fair_shares import surpluses
 from sspjax.model.instance import Instance
 from sspjax.model.options import Options
 from sspjax.model.progress import Progress
@@ -25,7 +26,7 @@ from sspjax.model.solution import Assignment, Replan, Run, Solution, frozen, rel
 from sspjax.model.stop import Stop
 from sspjax.pricing.exact import least_values
 from sspjax.problem.assemble import assignments_of, chosen_shifts
-from sspjax.problem.block import Block, Roster
+from sspjax.problem.block import Roster
 from sspjax.problem.replan import PreviousRoster
 from sspjax.problem.split import Problem, split
 from sspjax.search.first_roster import first_roster, nearest_roster, why_unfillable
@@ -83,17 +84,18 @@ class InstanceRun:
             else None
         )
         began = time.monotonic()
-        problem = split(instance, earlier)
+        problem = split(instance, earlier, options.locked)
         if instance.rules:  # the final check takes a little longer over them than compiling did
             stop.deadline -= 1.5 * (time.monotonic() - began)
         self._warn(problem.warnings)
         self.objective = Objective.of(problem)
         logging.getLogger(__name__).info("%s: %d blocks", instance.name, len(problem.blocks))
         self._rounding = earlier.rounding if earlier else Fraction()
+        self._is_exact = problem.is_exact and not self._rounding
         self._find_first_rosters(earlier)
         # A solution's bound speaks of the instance itself, so a re-plan also bounds it without freeze and change costs.
         self._has_facts = bool(earlier and earlier.has_facts)
-        is_bound = options.freeze_before or options.change_cost or options.mend or self._has_facts
+        is_bound = options.freeze_before or options.change_cost or options.mend or options.locked or self._has_facts
         self.plain = self._plain() if is_bound else None
 
     def _plain(self) -> Objective:
@@ -114,7 +116,7 @@ class InstanceRun:
 
     def _warn(self, messages: Iterable[str]) -> None:
         for message in dict.fromkeys(messages):
-            warnings.warn(self._prefix + message, SolverWarning, stacklevel=5)
+            warn(self._prefix + message)
 
     def _find_first_rosters(self, earlier: PreviousRoster | None) -> None:
         problems = []
@@ -127,15 +129,24 @@ class InstanceRun:
                 state.offer(nearest_roster(state.block, earlier))
         refuse(problems)
 
-    def progress(self, seconds: float) -> Progress:
+    def progress(self, seconds: float, with_solution: bool = False) -> Progress:
         cost, bound = float(self.objective.cost), float(self.objective.bound)
-        return Progress(cost, bound, relative_gap(cost, bound) if cost < inf else 1.0, seconds)
+        progress = Progress(cost, bound, relative_gap(cost, bound) if cost < inf else 1.0, seconds)
+        if not with_solution or cost == inf:
+            return progress
+        return replace(progress, solution=lambda: self._solved("cpu", seconds, "running", is_final=False).solution)
 
     def solved(self, device: str, seconds: float, stopped_by: str) -> Solved:
         """Raises where there is no legal roster."""
         self._warn(problem for state in self.states for problem in state.problems)
-        instance, rosters = self.instance, self._final_rosters()
-        bound, proven = max(self.objective.bound - self._rounding, 0), self.objective.proven and not self._rounding
+        self._finish_rosters()
+        return self._solved(device, seconds, stopped_by, is_final=True)
+
+    def _solved(self, device: str, seconds: float, stopped_by: str, is_final: bool) -> Solved:
+        """While the search goes on, it claims no proof, since roster and bound are not read at one instant."""
+        instance, may_prove = self.instance, self._is_exact and is_final
+        bound, proven = max(self.objective.bound - self._rounding, 0), self.objective.proven and may_prove
+        rosters = [(state.block, cast(Roster, state.roster)) for state in self.objective.states]
         assignments, shifts = assignments_of(instance, rosters), chosen_shifts(instance, rosters)
         freeze = frozen(min(self.options.freeze_before, instance.periods)) if self._previous else None
         verdict = check_roster(instance, Solution(cost=0, assignments=assignments, shifts=shifts, replan=freeze))
@@ -146,7 +157,7 @@ class InstanceRun:
         if self.plain:
             changes = exact(self.options.change_cost) * sum(cast(Replan, replan).changed_periods.values())
             bound = self.plain.bound
-            proven = bound == self.objective.cost - changes and not self._rounding
+            proven = bound == self.objective.cost - changes and may_prove
             if self._has_facts and bound > cost:  # facts made it cheaper than any roster that the instance allows
                 bound = Fraction()
         lower_bound, proven = self._stated(bound, cost, proven)
@@ -171,6 +182,7 @@ class InstanceRun:
                 stopped_by=stopped_by,
             ),
         )
+        solution = solution.model_copy(update={"surpluses": surpluses(instance, solution) or None})
         if previous := self._previous:
             revision = next_revision(number_of(previous), shift_counts(instance, previous), instance, solution)
             solution = solution.model_copy(update={"revision": revision})
@@ -185,7 +197,7 @@ class InstanceRun:
             return 0.0, False
         return min(float(bound), cost), proven
 
-    def _final_rosters(self) -> list[tuple[Block, Roster]]:
+    def _finish_rosters(self) -> None:
         states = self.objective.states
         if any(state.bound == inf for state in states):
             raise InputError(
@@ -196,10 +208,8 @@ class InstanceRun:
         for state in states if self.options.method == "hybrid" else ():
             if state.roster is not None and not state.is_rounded and not state.is_settled(self.options):
                 state.offer(polish(state.block, state.roster, stop))
-        rosters = [(state.block, state.roster) for state in states if state.roster is not None]
-        if len(rosters) < len(states):
+        if any(state.roster is None for state in states):
             raise NoRosterError("no legal roster was found in time: some shifts can only be filled with tasks")
-        return rosters
 
     def _replan(
         self, previous: Solution, assignments: tuple[Assignment, ...], cost: float, bound: Cost, proven: bool
@@ -233,9 +243,9 @@ class InstanceRun:
 
 
 def _check_supported(instance: Instance, options: Options, previous: Solution | None) -> None:
-    if previous is None and (options.freeze_before or options.change_cost or options.mend):
+    if previous is None and (options.freeze_before or options.change_cost or options.mend or options.locked):
         raise InputError(
-            "a freeze, a change cost or mending needs an earlier solution to start from (--from, or `previous`)"
+            "a freeze, a lock, a change cost or mending needs an earlier solution to start from (--from, or `previous`)"
         )
     flexible = any(is_flexible(shift) for employee in instance.employees for shift in employee.shifts)
     used = {

@@ -13,6 +13,7 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Callable, Sequence
+from contextvars import copy_context
 from dataclasses import dataclass
 from functools import partial
 from itertools import count
@@ -84,12 +85,12 @@ class _Outcome(NamedTuple):
 
 
 class Scheduler:
-    def __init__(self, host: Target, accelerators: Sequence[Target]) -> None:
+    def __init__(self, host: Target, accelerators: Sequence[Target], threads: int | None = None) -> None:
         self._host, self._shapes = host, Shapes()
         self.accelerators = Accelerators(accelerators, self._deliver)
         self._dispatched: dict[Ticket, _Routine] = {}
         self._accelerated: WeakSet[InstanceRun] = WeakSet()
-        self.cores = core_count()
+        self.cores = min(threads or _MOST_WORKERS, core_count())
         self._changed = threading.Condition()
         self._runs: list[InstanceRun] = []
         self._reasons: dict[InstanceRun, str] = {}  # of the runs that were ended early
@@ -100,7 +101,7 @@ class Scheduler:
         self._extra_seeds = count(1)
         self._closed = False
         for _ in range(self.cores):
-            threading.Thread(target=self._work, name="sspjax-worker").start()
+            threading.Thread(target=copy_context().run, args=(self._work,), name="sspjax-worker").start()
 
     def close(self) -> None:
         """Workers end at their next chunk or node. Waiting for them could overrun a time limit."""

@@ -20,8 +20,8 @@ _WEEK = 7
 
 
 def has_day_rounds(block: Block) -> bool:
-    """Squared costs and the team's counts are evened out between days, which one day alone cannot do."""
-    return step_rules.profile(block) is LINEAR_PERIODS and not block.tallies and block.units.days.max() > 1
+    """Squared costs are evened out between days, which one day alone cannot do."""
+    return step_rules.profile(block) is LINEAR_PERIODS and block.units.days.max() > 1
 
 
 class DayRounds:

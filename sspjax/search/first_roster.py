@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sspjax._errors import Problem
 from sspjax._typing import Ints
 from sspjax.model.derived import clock_of, reach, skills_of
 from sspjax.model.instance import Instance
@@ -46,7 +47,8 @@ def why_unfillable(instance: Instance, block: Block, unit: int, options: Options
     employee, clock = instance.employees[block.units.employee[unit]], clock_of(instance)
     if block.units.days[unit]:
         periods = block.periods[block.units.start[unit] :][: block.units.span[unit]]
-        return f"employee {employee.name!r}: {why_no_tour(instance, employee, block.units[np.array([unit])], periods)}"
+        cause = Problem(why_no_tour(instance, employee, block.units[np.array([unit])], periods))
+        return Problem(f"employee {employee.name!r}: {cause}", rule=cause.rule)
     start = int(block.periods[block.units.start[unit]])
     end = start + int(block.units.span[unit])
     skills = [activity for activity in instance.activities if activity.name in skills_of(instance, employee)]

@@ -99,7 +99,7 @@ def _round(moves: DeviceMoves, number: int) -> Steps[None]:
 
 def _round_tours(moves: DeviceMoves, number: int, temperature: float) -> Steps[None]:
     """Fresh roundings, ever longer, take turns with ones from the best roster. Tasks and given shifts get their own."""
-    if (moves.block.has_rules or not moves.block.units.is_tour.all()) and number % 2 == 0:
+    if (moves.block.modes or not moves.block.units.is_tour.all()) and number % 2 == 0:
         yield from moves.round_held_shifts()
     if moves.day_rounds and moves.state.has_rounded:
         yield from moves.day_rounds.while_they_pay()

@@ -19,9 +19,14 @@ def move_amounts(tour: Tour, table: Table, resource: Resource) -> Annotated[Ints
 
 @lru_cache(maxsize=2048)
 def amounts_of(tour: Tour, table: Table) -> tuple[list[tuple[int, bytes]], Annotated[Ints, "day"]]:
-    """The distinct days, and which each day is. A day is its number of resources, and its amounts by move as bytes."""
+    """The distinct days, and which each day is. A day is its number of resources, and its amounts by move as bytes.
+
+    Tallies are counted in their units.
+    """
     columns = [move_amounts(tour, table, resource) for resource in tour.resources]
-    amounts = np.column_stack([*columns, tour.tallies[table.choice]]).astype(np.int16)
+    amounts = np.column_stack([*columns, tour.tallies[table.choice] / np.array(tour.tally_units, np.float32)]).astype(
+        np.float32
+    )
     number: dict[bytes, int] = {}
     days = [number.setdefault(own.tobytes(), len(number)) for own in np.split(amounts, table.first_move[1:-1])]
     return [(len(columns), own) for own in number], np.array(days)

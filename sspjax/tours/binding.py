@@ -40,7 +40,7 @@ def bound(label: str, term: Term, choices: Choices, history: Choices) -> Count:
         state = term.automaton.start
         for letter in np.asarray(term.letters(history), int).tolist():
             state = term.automaton.step(state, letter)[0]
-    return Count(label, letters, term.cost, term.windows, term.automaton, state, int(place.start))
+    return Count(label, letters, term.cost, term.windows, term.automaton, state, int(place.start), within=term.within)
 
 
 def contract_counts(contract: Contract, last: LastShift | None, plan: Plan, choices: Choices) -> Iterator[Count]:
@@ -85,6 +85,11 @@ def with_facts(counts: list[Count], choices: Choices, facts: Annotated[Ints, "_d
     for count in counts:
         if count.rule is None or not count.is_hard:
             result.append(count)
+        elif count.within is not None:
+            by_window = (count.letters[facts[own.first : own.last + 1]] for own in count.windows)
+            is_broken = [values.any() and np.ptp(values[values > 0]) > count.within for values in by_window]
+            if kept := tuple(window for window, broken in zip(count.windows, is_broken) if not broken):
+                result.append(count._replace(windows=kept))
         elif count.windows:
             added = sums_along(count, facts)
             windows = (
@@ -97,7 +102,7 @@ def with_facts(counts: list[Count], choices: Choices, facts: Annotated[Ints, "_d
 
 
 def excusing(count: Count, excused: Annotated[np.ndarray, "choice"]) -> Count:
-    """A hard count without windows, which lets these choices pass."""
+    """A count without windows, which lets these choices pass."""
     if count.automaton:
         return count._replace(excused=excused if count.excused is None else excused | count.excused)
     return count._replace(letters=count.letters * ~excused[count.first : count.first + len(count.letters)])

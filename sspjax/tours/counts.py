@@ -16,6 +16,7 @@ from sspjax._typing import Bools, Floats, Ints
 from sspjax.rules.terms import HARD, Automaton, Window
 from sspjax.tours.automaton import Product, TooManyStates, product_of
 from sspjax.tours.machines import Charged, Folded, Machine, Summed, machine_of
+from sspjax.tours.spreads import Spread
 from sspjax.tuning.tours import STATES
 
 _DEAREST_NAMED = 3
@@ -32,6 +33,7 @@ class Count(NamedTuple):
     start: Hashable = None  # its state after the history
     first: int = 0
     excused: Annotated[Bools, "choice"] | None = None  # where a re-plan's automaton lets hard misses pass
+    within: int | None = None
 
     @property
     def is_hard(self) -> bool:
@@ -106,6 +108,18 @@ class Counts:
         return total
 
     @cached_property
+    def spreads(self) -> list[Spread]:
+        """Those that some tour could miss."""
+        found = (
+            Spread(own.letters.astype(int), own.within, own.windows) for own in self.counts if own.within is not None
+        )
+        return [
+            own
+            for own in found
+            if own.miss_cost and own.values.any() and np.ptp(own.values[own.values > 0]) > own.within
+        ]
+
+    @cached_property
     def outcome_fees(self) -> Annotated[Floats, "outcome"]:
         return np.array([float(outcome.fee) for outcome in self.automaton.outcomes])
 
@@ -128,7 +142,7 @@ class Counts:
         """The narrowest sums are folded into the automaton, while they multiply its patterns by at most `budget`."""
         days, resources = len(self.first_choice) - 1, []
         machines = [(own.rule, self._charged(own)) for own in self.counts if own.automaton and not own.windows]
-        sums = (self._binding(own) for own in self.counts if own.windows)
+        sums = (self._binding(own) for own in self.counts if own.windows and own.within is None)
         for own in sorted(filter(None, sums), key=lambda own: own.width):
             count = own.counted
             if own.width <= budget:
@@ -212,6 +226,8 @@ class Counts:
         """Every cost of a tour's choices is a sum of whole multiples of these. Some only show how large it can be."""
         rates = {Fraction(rate) * int(times.max(initial=0) > 0) for rate, times in self.fees.items() if rate < inf}
         rates |= {outcome.fee for outcome in self.automaton.outcomes}
+        for spread in (own for own in self.spreads if own.miss_cost < inf):
+            rates |= {Fraction(spread.miss_cost) * times for times in (1, int(spread.values.max()))}
         for resource in self.resources:
             for window, ceiling in zip(resource.windows, resource.ceilings):
                 rate, target = window.target_cost, window.target

@@ -32,6 +32,15 @@ def legal_moves_by_mip(tour: Tour, table: Table, allowed: Annotated[Bools, "move
             scip.addCons(total >= window.least)
             if window.most < inf:
                 scip.addCons(total <= window.most)
+    for spread in (own for own in tour.counts.spreads if own.miss_cost == inf):
+        values, top = spread.values[table.choice], int(spread.values.max())
+        for window in spread.windows:
+            band = scip.addVar(ub=top)
+            for day in range(window.first, window.last + 1):
+                moves = range(table.first_move[day], table.first_move[day + 1])
+                taken = [(int(values[own]), flow) for own in moves if values[own] for flow in flows[own]]
+                scip.addCons(pyscipopt.quicksum(value * flow for value, flow in taken) - band <= spread.within)
+                scip.addCons(pyscipopt.quicksum((top - value) * flow for value, flow in taken) + band <= top)
     scip.optimizeNogil()
     if scip.getNSols():
         return np.array(sorted(move for move, own in flows.items() if sum(map(scip.getVal, own)) > 0.5))

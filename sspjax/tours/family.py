@@ -44,6 +44,10 @@ class TourFamily(Family):
     windows: int
     openings: int  # days on which a window opens
     tallies: int
+    teams: int
+    spreads: int
+    spread_windows: int
+    spread_days: int  # in one window
     amount_tables: int  # distinct days
     largest_amount: int
     #: The sums that are tracked around the present tour's: of the widest resource, and of two that count days.
@@ -231,6 +235,7 @@ def _sizes(units: Units, width: int) -> dict[str, int]:
     tables = {table_of(tour, due): tour.menu for tour, due in zip(tours, units.must_work)}
     days, menus = {day for table in tables for day in table.days}, set(tables.values())
     resources = [resource for tour in set(tours) for resource in tour.resources]
+    spreads = [spread for tour in set(tours) for spread in tour.counts.spreads]
     slices = [day.sliced(width) for day in days]
     return {
         "days": max(menu.days for menu in menus),
@@ -245,6 +250,10 @@ def _sizes(units: Units, width: int) -> dict[str, int]:
         "windows": max((len(resource.windows) for resource in resources), default=0),
         "openings": max(len({own.first for resource in tour.resources for own in resource.windows}) for tour in tours),
         "tallies": max(tour.tallies.shape[1] for tour in tours),
+        "teams": max(len(tour.teams) for tour in tours),
+        "spreads": max(len(tour.counts.spreads) for tour in tours),
+        "spread_windows": max((len(spread.windows) for spread in spreads), default=0),
+        "spread_days": max((own.last + 1 - own.first for spread in spreads for own in spread.windows), default=0),
         "amount_tables": 1
         + len({key for tour, due in zip(tours, units.must_work) for key in amounts_of(tour, table_of(tour, due))[0]}),
         "largest_amount": max(

@@ -21,20 +21,19 @@ from sspjax.model.derived import (
     offset_range,
     plan_of,
     reach,
-    rules_by_employee,
     start_range,
     types_of,
 )
 from sspjax.model.history import last_shift, past_days
 from sspjax.model.parts import Contract, Employee, InstanceFields, Shift, ShiftType, TimeOff
 from sspjax.model.solution import ChosenShift
-from sspjax.rules.kinds.staffing import StaffingRule
 from sspjax.rules.match import Choices
 from sspjax.rules.rule import PersonalRule, Rule
 from sspjax.rules.terms import HARD
-from sspjax.tours.binding import bound, contract_counts, past_choices, with_facts
+from sspjax.tours.binding import bound, contract_counts, excusing, past_choices, with_facts
 from sspjax.tours.counts import Count, Counts
 from sspjax.tours.menu import Menu, Template, template_of
+from sspjax.tours.teams import Teams
 from sspjax.tours.tour import Tour
 
 
@@ -61,8 +60,8 @@ class Tours:
         self._menus: dict[Hashable, tuple[Menu, Choices]] = {}
         self._tours: dict[Hashable, Tour] = {}
         self._offers: dict[str, list[_Offer]] = {}  # by shift type
-        self.rules = rules_by_employee(instance)
-        self._staffing = [rule for rule in instance.rules if isinstance(rule, StaffingRule)]
+        self._teams = Teams(instance)
+        self.rules = self._teams.rules
 
     @cached_property
     def _calendar(self) -> Calendar:
@@ -73,10 +72,15 @@ class Tours:
         contract = contract or Contract(shift_types=())
         rules = self.rules[employee.name] if rules is None else rules
         begun = tuple(self._past.begun.get(employee.name, ()))
-        key = contract, employee.shifts, employee.time_off, begun, tuple(map(id, rules))
+        key: tuple = contract, employee.shifts, employee.time_off, begun, tuple(map(id, rules))
+        key += self._teams.weights_of(employee), employee.wage * bool(self._teams.payrolls)
         if key not in self._tours:
             self._tours[key] = self._tour(employee, contract, rules, begun)
         return self._tours[key]
+
+    def choices_on(self, menu: Menu) -> Choices:
+        """Of the menu of one of these tours."""
+        return next(choices for own, choices in self._menus.values() if own is menu)
 
     def of_shift(self, employee: Employee, shift: Shift) -> Tour:
         """One given shift as a tour of one day, which lets wishes bear on its times. It counts from its first start."""
@@ -97,13 +101,11 @@ class Tours:
         for kind in (kind for kind in types_of(instance, contract) if kind.cost):
             pays = np.array([own.type == kind.name and not own.is_given for own in menu.templates], bool)
             counts.append(Count(None, menu.by_choice(pays[menu.template], False), exact(kind.cost)))
-        counts += contract_counts(contract, last, plan, choices)
+        counts += contract_counts(contract, last, plan._replace(days=menu.days), choices)
         for rule in (rule for rule in rules if isinstance(rule, PersonalRule)):
-            counts += [bound(rule.label, term, choices, history) for term in rule.terms(plan)]
-
-        tallies, own_rules = np.zeros((len(choices.day), len(self._staffing)), bool), set(map(id, rules))
-        for column, staffing in enumerate(self._staffing):
-            tallies[:, column] = id(staffing) in own_rules and choices.matching(staffing.match)
+            for count in (bound(rule.label, term, choices, history) for term in rule.terms(plan)):
+                looks_too_far = plan.days < menu.days and count.automaton and not count.windows
+                counts.append(excusing(count, choices.day >= plan.days) if looks_too_far else count)
 
         rest = max(contract.min_rest, 1)
         earliest, settled = max(0, last.end + rest) if last else 0, 0
@@ -124,8 +126,18 @@ class Tours:
             )
             if facts:
                 earliest, settled = 0, max(start_range(shift)[0] for shift in facts)
-        compiled = Counts(tuple(counts), menu.first_choice)
-        return Tour(menu, rest, earliest, compiled, tallies, len(instance.activities), settled)
+        compiled, teams = Counts(tuple(counts), menu.first_choice), self._teams
+        return Tour(
+            menu,
+            rest,
+            earliest,
+            compiled,
+            teams.tallies_of(employee, choices),
+            teams.first_tally,
+            settled,
+            teams.tally_units,
+            teams.weights_of(employee),
+        )
 
     def _days_of(self, shifts: Sequence[Shift]) -> list[int]:
         return [int(self._calendar.day[reach(shift)[0]]) for shift in shifts]
@@ -151,6 +163,7 @@ class Tours:
     def _typed(self, kind: ShiftType) -> list[_Offer]:
         (first, last), day = start_range(kind), np.asarray(self._calendar.day)
         may_start = np.isin(self._calendar.time_of_day, np.arange(first, last + 1, kind.step))
+        may_start &= day < plan_of(self._instance).days
         if kind.days is not None:
             may_start &= np.isin(day, kind.days)
         starts, templates = np.flatnonzero(may_start), _templates(kind, kind.name, is_given=False, step=kind.step)
@@ -175,8 +188,9 @@ def _templates(shift: Shift | ShiftType, name: str | None, is_given: bool, step:
     breaks = tuple((*offset_range(pause), pause.length) for pause in breaks_in_order(shift))
     is_listed = not (is_given and isinstance(shift, Shift) and not is_flexible(shift))
     shortest, longest = length_range(shift)
+    stretch = (shift.min_stretch, shift.max_stretch) if isinstance(shift, ShiftType) else (0, None)
     templates = (
-        template_of(name, is_given, is_listed, length, breaks) for length in range(shortest, longest + 1, step)
+        template_of(name, is_given, is_listed, length, breaks, stretch) for length in range(shortest, longest + 1, step)
     )
     return [template for template in templates if template]
 

@@ -19,14 +19,20 @@ def shifts_of(units: Units, words: Annotated[Words, "unit _layer"]) -> tuple[Uni
     for unit, (tour, word) in enumerate(zip(tours_of(units), words)):
         for option in (own for own in tour.menu.option_of_choice[tour.choices_in(word)] if own >= 0):
             rows.append((unit, tour.menu.start[option], tour.menu.length[option]))
-            forms.append(_outline(tour.menu.templates[tour.menu.template[option]]))
+            template = tour.menu.templates[tour.menu.template[option]]
+            worked = word[tour.menu.start[option] : tour.menu.end[option]] >= 0
+            forms.append(
+                _outline(template, template.placement_of[worked.tobytes()] if template.has_stretch_limits else None)
+            )
     places = Pieces(*np.array(rows, int).reshape(-1, 3).T)
     return places.as_units(units, forms), places
 
 
 @lru_cache(maxsize=4096)
-def _outline(template: Template) -> Outline:
-    begin, end = template.pieces[:, :, 0].T, template.pieces.sum(2).T
+def _outline(template: Template, placement: int | None) -> Outline:
+    """An outline cannot limit stretches, so a template that does is held to one placement of its breaks."""
+    pieces = template.pieces if placement is None else template.pieces[placement, None]
+    begin, end = pieces[:, :, 0].T, pieces.sum(2).T
     pauses = [length for _, length in template.breaks(0)] + [0]
     stages = (
         Stage(int(b.min()), int(e.min()), int(e.max()), pause, 0 < index < len(begin) - 1)

@@ -20,7 +20,7 @@ from sspjax.tours.paths import cheapest_fillings, spelt
 from sspjax.tours.pieces import piece_table
 from sspjax.tours.pricing import TourLayers
 from sspjax.tours.table import Day, Table, table_of
-from sspjax.tours.tensors import Graphs, Limits, Person, Shapes, Skills
+from sspjax.tours.tensors import Graphs, Limits, Person, Shapes, Skills, Spreads
 from sspjax.tours.tour import Pick, Tour, tours_of
 
 _NOTHING = np.zeros(1, int)
@@ -107,7 +107,7 @@ def _amounts(
 ) -> Annotated[Floats, "measure move"]:
     table = np.zeros((family.resources + 1 + family.tallies, family.moves), real)
     if content:
-        own = np.frombuffer(content, np.int16).reshape(-1, resources + tallies).T
+        own = np.frombuffer(content, np.float32).reshape(-1, resources + tallies).T
         table[:resources, : own.shape[1]] = own[:resources]
         table[family.resources + 1 :][:tallies, : own.shape[1]] = own[resources:]
     return table
@@ -148,10 +148,9 @@ def _person(
             limits[:, number, place] = least, most, *costs
             sums = resource.costs(place, np.arange(resource.ceilings[place] + 1))
             dearest_sums += sums.max(where=sums < inf, initial=0) / quantum
-    cells = family.shift_layers * (family.filling != "fixed") + int(tour.tallies.sum(1).max(initial=0))
-    limits[2, limits[2] == inf] = (
-        2 * tour.days * (max(cells, 1) * heaviest + fee.max(where=fee < inf, initial=0)) + dearest_sums
-    )
+    cells = family.shift_layers * (family.filling != "fixed") + int((tour.tallies > 0).sum(1).max(initial=0))
+    steep = 2 * tour.days * (max(cells, 1) * heaviest + fee.max(where=fee < inf, initial=0)) + dearest_sums
+    limits[2, limits[2] == inf] = steep
     fees = _by_day(family, table, np.rint(fee), inf, real)
     fees[tour.days :, 0] = 0
     wide, narrow = widest(tour), fitted(np.array(may_be_narrow(tour), bool), (resources,))
@@ -167,7 +166,26 @@ def _person(
         largest,
         narrow,
     )
-    return Person(*fields, np.int32(family.resources if wide is None else wide))  # type: ignore[call-arg, arg-type]
+    spreads = _spreads(family, tour, table, quantum, steep, real) if family.spreads else None
+    return Person(*fields, np.int32(family.resources if wide is None else wide), spreads)  # type: ignore[call-arg, arg-type]
+
+
+def _spreads(family: TourFamily, tour: Tour, table: Table, quantum: float, steep: float, real: Any) -> Spreads:
+    values = np.zeros((family.spreads, family.days, family.moves), real)
+    window = np.zeros(values.shape[:2], np.int32)
+    days = np.full((family.spreads, family.spread_windows, family.spread_days), family.days, np.int32)
+    (within, miss_cost), extent = np.zeros((2, family.spreads), real), np.zeros((family.spreads, 2), real)
+    for number, spread in enumerate(tour.counts.spreads):
+        by_day = _by_day(family, table, spread.values[table.choice], 0, real)
+        for place, own in enumerate(spread.windows):
+            inside = np.arange(own.first, own.last + 1)
+            values[number, inside], window[number, inside] = by_day[inside], place
+            days[number, place, : len(inside)] = inside
+        within[number] = spread.within
+        miss_cost[number] = steep if spread.miss_cost == inf else round(float(spread.miss_cost) / quantum)
+        extent[number] = spread.values[spread.values > 0].min() - spread.within, spread.values.max()
+    fields: tuple[Any, ...] = values, window, days, within, extent, miss_cost
+    return Spreads(*fields)
 
 
 def _unfillable(family: TourFamily, units: Units) -> Callable[[int], Bools | None]:

@@ -31,6 +31,27 @@ def whole_axes(tours: list[Tour], table: Table, work: float) -> list[Axis]:
 def legal_moves(tour: Tour, table: Table, cost: Annotated[Floats, "move"]) -> Annotated[Ints, "day"] | None:
     """None only if there is no legal tour. It is the cheapest where all resources can be tracked, and else a good one.
 
+    If it misses a hard spread, it is sought again within some bands: its own best ones, then each one in all windows.
+    """
+    hard = [spread for spread in tour.counts.spreads if spread.miss_cost == inf]
+    moves = _within_limits(tour, table, cost)
+    if moves is None or not any(spread.misses(table.choice[moves]) for spread in hard):
+        return moves
+    values = np.unique(hard[0].values[hard[0].values > 0])
+    trials = [[spread.best_bands(table.choice[moves]) for spread in hard]]
+    trials += [
+        [np.full(len(spread.windows), band) for spread in hard] for band in values[:: 1 + len(values) // _REPAIRS]
+    ]
+    for bands in trials:
+        fees = sum(spread.fees(own, tour.menu.choice_day)[table.choice] for spread, own in zip(hard, bands))
+        if (moves := _within_limits(tour, table, cost + fees)) is not None:
+            return moves
+    return legal_moves_by_mip(tour, table, cost < inf)
+
+
+def _within_limits(tour: Tour, table: Table, cost: Annotated[Floats, "move"]) -> Annotated[Ints, "day"] | None:
+    """A tour that keeps the hard limits of all resources, or None if there is none.
+
     Where the cheapest path is above a limit, the resource's price rises. No price holds a sum between two limits, so a
     resource that has a minimum, or whose price has failed, gets a band around that path instead, drawn towards its
     limits. If that does not help either, a MIP decides.

@@ -22,6 +22,7 @@ class Template:
     is_listed: bool  # in a solution, as all are but a given shift without ranges
     length: int
     pieces: Annotated[Ints, "placement stage 2"]  # offset and length
+    has_stretch_limits: bool = False  # so that not all places within the ranges of its breaks go together
 
     @property
     def worked(self) -> int:
@@ -41,20 +42,32 @@ class Template:
 
 @lru_cache(maxsize=4096)
 def template_of(
-    name: str | None, is_given: bool, is_listed: bool, length: int, breaks: tuple[tuple[int, int, int], ...]
+    name: str | None,
+    is_given: bool,
+    is_listed: bool,
+    length: int,
+    breaks: tuple[tuple[int, int, int], ...],
+    stretch: tuple[int, int | None] = (0, None),
 ) -> Template | None:
-    """Each break is its first and last offset, and its length. None where they do not fit."""
+    """Each break is its first and last offset, and its length. None where they do not fit.
+
+    `stretch` is the least and the most that each piece lasts.
+    """
+    least, most = stretch[0], stretch[1] or length
     placements: list[list[tuple[int, int]]] = [[(0, length)]]
     for first, last, pause in breaks:
         placements = [
             [*pieces, (begin, offset - begin), (offset + pause, length - offset - pause)]
             for *pieces, (begin, _) in placements
-            for offset in range(max(first, begin, 1), min(last, length - pause - 1) + 1)
+            for offset in range(max(first, begin + least, 1), min(last, begin + most, length - pause - 1) + 1)
         ]
         _limits.require(
             len(placements), _limits.BREAK_PLACES, f"ways to place the breaks of one shift ({name or 'given'})"
         )
-    return Template(name, is_given, is_listed, length, np.array(placements)) if placements else None
+    placements = [pieces for pieces in placements if least <= pieces[-1][1] <= most]
+    return (
+        Template(name, is_given, is_listed, length, np.array(placements), stretch != (0, None)) if placements else None
+    )
 
 
 @dataclass(frozen=True, eq=False)

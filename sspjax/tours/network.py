@@ -20,6 +20,7 @@ from sspjax.tours.amounts import move_amounts
 from sspjax.tours.exact import CostsToGo
 from sspjax.tours.machines import DEAD
 from sspjax.tours.pieces import Pieces
+from sspjax.tours.spreads import Spread
 from sspjax.tours.table import Day, table_of
 from sspjax.tours.tour import Tour
 
@@ -167,8 +168,18 @@ def sums_over(tour: Tour, must_work: np.ndarray, move: Annotated[Ints, "arc"]) -
             yield Sum(arcs[inside], amounts[inside], window, resource.step, ceiling)
 
 
-def tallies_over(tour: Tour, must_work: np.ndarray, move: Annotated[Ints, "arc"]) -> tuple[Ints, Ints, Ints]:
-    """The arc, period and letter of each cell of the team's counts that one of these arcs pays in."""
+def tallies_over(tour: Tour, must_work: np.ndarray, move: Annotated[Ints, "arc"]) -> tuple[Ints, Ints, Ints, Ints]:
+    """The arc, period, letter and amount of each cell of a tally that one of these arcs adds to."""
     table, (arcs,) = table_of(tour, must_work), np.nonzero(move != NONE)
-    place, tally = np.nonzero(tour.tallies[table.choice[move[arcs]]])
-    return arcs[place], table.day[move[arcs[place]]], tour.first_tally + tally
+    amounts = tour.tallies[table.choice[move[arcs]]]
+    place, tally = np.nonzero(amounts)
+    return arcs[place], table.day[move[arcs[place]]], tour.first_tally + tally, amounts[place, tally].astype(int)
+
+
+def values_over(
+    tour: Tour, must_work: np.ndarray, move: Annotated[Ints, "arc"], spread: Spread
+) -> tuple[Ints, Ints, Ints]:
+    """The arc, day and value of each of these arcs that has one in the spread."""
+    table, (arcs,) = table_of(tour, must_work), np.nonzero(move != NONE)
+    arcs = arcs[spread.values[table.choice[move[arcs]]] > 0]
+    return arcs, table.day[move[arcs]], spread.values[table.choice[move[arcs]]]

@@ -1,5 +1,6 @@
 """One day of a tour as a tour of its own. With the other days held, every rule is just a fee on that day's choices."""
 
+from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 from math import inf
@@ -22,16 +23,19 @@ def fees_on(tour: Tour, choices: Annotated[Ints, "day"], day: int) -> Annotated[
     """For each choice of the day, what the tour would pay with it, up to a constant. Infinite where it is illegal."""
     first, end = tour.menu.first_choice[day : day + 2]
     fees, letters = tour.counts.float_fees[first:end].copy(), tour.counts.automaton.days[day].letter
-    fees[:-1][~_are_rested(tour, choices, day)] = inf
+    fees[:-1][~are_rested(tour, choices, day)] = inf
     for letter in np.unique(letters[fees < inf]).tolist():
         (alike,), changed = np.nonzero(letters == letter), choices.copy()
         changed[day] = first + alike[0]
         outcomes = tour.outcomes_of(changed)
         fees[alike] += inf if outcomes is None else _cost_of_counts(tour, changed, outcomes, day, first + alike)
+    for spread in tour.counts.spreads:
+        fees += spread.costs_of_changing(choices, day, np.arange(first, end))
     return fees
 
 
-def _are_rested(tour: Tour, choices: Annotated[Ints, "day"], day: int) -> np.ndarray:
+def are_rested(tour: Tour, choices: Annotated[Ints, "day"], day: int) -> np.ndarray:
+    """For each of the day's options: whether it leaves enough rest before and after it."""
     menu, today = tour.menu, options_on(tour.menu, day)
     options, rested = menu.option_of_choice[choices], menu.rested(tour.rest, tour.settled)
     before, after = (own[own >= 0] for own in (options[:day], options[day + 1 :]))
@@ -59,4 +63,7 @@ def tour_on(tour: Tour, day: int, first_layer: int, fees: Annotated[Floats, "_ch
     """The day under these fees, which differ by whole multiples of `step`. It counts its layers from `first_layer`."""
     menu, steps = _menu_on(tour.menu, day, first_layer), np.rint((fees - fees.min()) / float(step))
     counts = (Count(None, (steps == own) * 1, own if own == inf else int(own) * step) for own in set(steps.tolist()))
-    return Tour(menu, 1, 0, Counts(tuple(counts), menu.first_choice), np.zeros((len(fees), 0), bool), 0)
+    tallies = tour.tallies[slice(*tour.menu.first_choice[day : day + 2])]
+    return replace(
+        tour, menu=menu, rest=1, earliest=0, settled=0, counts=Counts(tuple(counts), menu.first_choice), tallies=tallies
+    )

@@ -12,6 +12,7 @@ import numpy as np
 from sspjax._typing import BREAK, FIRST_MARK, REST, Floats, Ints, Words
 from sspjax.dag.exact_runs import RunPaths
 from sspjax.dag.network import Arcs
+from sspjax.dag.padding import fitted
 from sspjax.dag.units import Units
 from sspjax.tours.exact import Axis, CostsToGo, relaxed
 from sspjax.tours.legal import legal_moves, whole_axes
@@ -49,6 +50,18 @@ class TourPaths:
     def __init__(self, units: Units, weights: Annotated[Floats, "unit layer slot"], prices: TourPrices | None) -> None:
         self.units, self.weights, self.prices = units, weights, prices
         self.tours = tours_of(units)
+        if prices and any(any(tour.teams) for tour in self.tours):
+            self.weights = weights + self._team_weights(prices.cells)
+
+    def _team_weights(self, prices: Annotated[Floats, "period letter"]) -> Annotated[Floats, "unit layer slot"]:
+        """Any work pays for being at work. A task does so at its start, for all of its length."""
+        layers = self.units.layers
+        at_work = np.array([fitted(tour.team_prices(prices), (layers,)) for tour in self.tours])
+        weights = np.repeat(at_work[:, :, None], self.units.cost.shape[2], 2)
+        for unit, slot in zip(*np.nonzero(self.units.is_task)):
+            length = self.units.longest[unit, slot]
+            weights[unit, :, slot] = np.convolve(at_work[unit], np.ones(length))[length - 1 :]
+        return weights
 
     @cached_property
     def _alike(self) -> list[list[list[int]]]:
@@ -118,7 +131,7 @@ class TourPaths:
 
     @cached_property
     def values(self) -> Annotated[Floats, "unit"]:
-        """No legal word is cheaper. It is the cheapest one's value where all resources can be tracked."""
+        """No legal word is cheaper. One is that cheap where all resources can be tracked, and there is no spread."""
         values = np.empty(len(self.units))
         for unit, _, costs, constant in self._passes():
             values[unit] = costs.value(self.tours[unit]) + constant
@@ -133,7 +146,7 @@ class TourPaths:
             shared = CostsToGo(tours[0], table, group.cost, axes) if len(axes) == len(tours[0].resources) else None
             found: dict[Tour, Ints | None] = {}
             for unit, tour in zip(group.members, tours):
-                if tour not in found and shared:
+                if tour not in found and shared and not tour.counts.spreads:
                     found[tour] = shared.moves(tour) if shared.value(tour) < inf else None
                 elif tour not in found:
                     found[tour] = legal_moves(tour, table, group.cost)
@@ -171,7 +184,7 @@ def _digest(*arrays: np.ndarray) -> bytes:
 
 
 def _cost_of_sums(tour: Tour, table: Table, moves: Annotated[Ints, "day"]) -> float:
-    total = 0.0
+    total = float(sum(spread.cost(table.choice[moves]) for spread in tour.counts.spreads))
     for resource in tour.resources:
         sums = resource.totals(tour.amounts(resource, table.choice[moves], table.outcome[moves]))
         total += sum(float(resource.costs(place, np.array(own))) for place, own in enumerate(sums))

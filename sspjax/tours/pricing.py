@@ -9,6 +9,7 @@ from jax import Array, lax
 
 from sspjax.dag.hints import FUSED, HINTS, computed_once, cut, mapped, running_sum
 from sspjax.dag.run_kernel import RunRules
+from sspjax.tours.drawn_bands import cost_of_spreads
 from sspjax.tours.family import TourFamily
 from sspjax.tours.filling import best_pieces, filling_costs, pieces_of, spelt
 from sspjax.tours.kernel import Scratch, cheapest_moves
@@ -23,6 +24,7 @@ class Terms(NamedTuple):
     own_prices: Annotated[Array, "resource window"]  # for those that are not tracked
     urgency: Annotated[Array, "resource"]  # the narrow bands go to the highest
     present: Annotated[Array, "measure day"]  # the amounts of the tour that the bands lie around
+    fees: Annotated[Array, "day move"] | None = None  # for this pricing only
 
 
 class PricedTour(NamedTuple):
@@ -70,6 +72,8 @@ class TourLayers(NamedTuple):
         tracked = _tracked(family, person, terms.urgency)
         is_tracked = (jnp.arange(family.resources + 1)[:, None] == tracked).any(1)
         days = _days(self, person, terms, tracked, is_tracked)
+        if terms.fees is not None:
+            days = days._replace(cost=days.cost + terms.fees)
         if terms.weights is not None:
             filled, spell = fill(family, self.rules, self.shapes, self.skills, unit, terms.weights)  # type: ignore[arg-type]
             days = days._replace(cost=computed_once(days.cost + filled))
@@ -78,6 +82,8 @@ class TourLayers(NamedTuple):
         amounts = self.amounts_along(person, moves)
         totals = totals_of(person, amounts)
         fee = person.fee[jnp.arange(family.days), moves].sum() + cost_of_sums(person.limits, totals).sum()
+        if person.spreads:
+            fee += cost_of_spreads(person.spreads, moves)
         return PricedTour(exists, word.astype(family.word_type), amounts, totals, is_tracked, fee), scratch
 
     def amounts_along(self, person: Person, moves: Annotated[Array, "day"]) -> Annotated[Array, "measure day"]:

@@ -30,6 +30,17 @@ class Limits(NamedTuple):
     target_cost: Annotated[Array, "resource window"]
 
 
+class Spreads(NamedTuple):
+    """One person's. Each keeps its values within one band in each window."""
+
+    values: Annotated[Array, "spread day move"]  # 0 for none
+    window: Annotated[Array, "spread day"]
+    days: Annotated[Array, "spread spread_window spread_day"]  # padded with the day after the last
+    within: Annotated[Array, "spread"]
+    extent: Annotated[Array, "spread 2"]  # the lowest and the highest band worth having
+    miss_cost: Annotated[Array, "spread"]  # steep, but finite, under a hard rule
+
+
 class Person(NamedTuple):
     """One person's days and resources."""
 
@@ -44,6 +55,7 @@ class Person(NamedTuple):
     largest: Annotated[Array, "resource"]  # amount, and at least 1
     may_be_narrow: Annotated[Array, "resource"]
     wide: Annotated[Array, ""]  # the resource for the wide band
+    spreads: Spreads | None
 
 
 class Shapes(NamedTuple):

@@ -33,9 +33,11 @@ class Tour:
     rest: int
     earliest: int  # the first time that the rest after an earlier shift allows
     counts: Counts
-    tallies: Annotated[Bools, "choice tally"]  # which of the team's counts each choice adds one to
+    tallies: Annotated[np.ndarray, "choice tally"]  # what each choice adds to the counts by day: people, or wages
     first_tally: int  # the block's letter of the first of those
     settled: int = 0  # the start of the last shift that is a fact; earlier ones need no rest after them
+    tally_units: tuple[int, ...] = ()  # about the most that a choice adds to each tally
+    teams: tuple[int, ...] = ()  # its weight in each count of the people at work. Their letters precede the tallies'
     in_steps: "tuple[Tour, Callable[[np.ndarray], np.ndarray]] | None" = None  # the tour itself, and what counts fees
 
     may_rest = has_run_limits = True
@@ -90,11 +92,14 @@ class Tour:
     def add_tallies(
         self, word: Annotated[Words, "layer"] | None, usage: Annotated[np.ndarray, "period letter"]
     ) -> None:
+        if any(self.teams):
+            at_work = self.task_starts(len(usage), 1) if word is None else word[: len(usage)] >= 0
+            usage[: len(at_work), self._team_letters] += np.outer(at_work, self.teams).astype(usage.dtype)
         if count := self.tallies.shape[1]:
             cells = usage[: self.days, self.first_tally : self.first_tally + count]
             if word is None:
                 cells += np.logical_or.reduceat(
-                    self.tallies & (self.counts.float_fees < inf)[:, None], self.menu.first_choice[:-1]
+                    (self.tallies > 0) & (self.counts.float_fees < inf)[:, None], self.menu.first_choice[:-1]
                 )
             else:
                 cells += self.tallies[self.choices_in(word)]
@@ -102,8 +107,16 @@ class Tour:
     def tally_prices(self, prices: Annotated[Floats, "period letter"]) -> Annotated[Floats, "choice"]:
         """What each choice pays to the team's counts. Their cells are the first rows of their letters, one a day."""
         choice, tally = self._tallied
-        paid = prices[self.menu.choice_day[choice], self.first_tally + tally]
+        paid = prices[self.menu.choice_day[choice], self.first_tally + tally] * self.tallies[choice, tally]
         return np.bincount(choice, paid, len(self.tallies)).astype(float)
+
+    @property
+    def _team_letters(self) -> slice:
+        return slice(self.first_tally - len(self.teams), self.first_tally)
+
+    def team_prices(self, prices: Annotated[Floats, "period letter"]) -> Annotated[Floats, "period"]:
+        """What being at work pays to the counts of people."""
+        return prices[:, self._team_letters] @ np.array(self.teams, float)
 
     @cached_property
     def _tallied(self) -> tuple[Ints, ...]:
@@ -145,7 +158,7 @@ def _fee(tour: Tour, option_bytes: bytes) -> Cost:
     for resource in tour.resources:
         totals = resource.totals(tour.amounts(resource, choices, outcomes))
         fee += sum(window.cost(total * resource.step) for window, total in zip(resource.windows, totals))
-    return fee
+    return fee + sum(spread.cost(choices) for spread in tour.counts.spreads)
 
 
 def tours_of(units: Units) -> list[Tour]:

@@ -95,7 +95,7 @@ def test_records_built_in_python_raise_input_errors():
     ],
 )
 def test_outputs_are_checked_before_the_solve(in_tmp, monkeypatch, output, message):
-    monkeypatch.setattr("sspjax_cli._solve.solve_alone", None)
+    monkeypatch.setattr("sspjax.solve", None)
     (in_tmp / "in.json").write_text(SHOP.read_text())
     (in_tmp / "folder.json").mkdir()
     result = cli("solve", "in.json", "-o", output)

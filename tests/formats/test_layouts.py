@@ -226,7 +226,7 @@ TOLD = {
     "a year's slip": ({"shifts": BASE["shifts"].replace("2027-02-16", "2028-02-16")}, "check its year"),
     "a second sheet": ({"shifts 2": BASE["shifts"]}, "move its rows into shifts.csv"),
     "an unknown sheet": ({"budget": "a,b\n1,2"}, "budget.csv is ignored"),
-    "an unknown column": ({"staff": "employee,Wage\nMia Roth,12\nNoor Aziz,13"}, "'Wage' is ignored"),
+    "an unknown column": ({"staff": "employee,Phone\nMia Roth,12\nNoor Aziz,13"}, "'Phone' is ignored"),
     "dated preferences": ({"preferences": "employee,activity,cost,date\nMia Roth,Bar,1,2027-02-15"}, "the whole plan"),
     "no demand": ({"demand": "date,time,Bar,Kitchen"}, "holds no demand"),
     "an encoding": ({"tasks": None, "staff": (BASE["staff"] + "\nИра,Bar").encode("cp1251")}, "Windows-1252"),

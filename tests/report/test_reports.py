@@ -162,5 +162,5 @@ def test_the_report_command_draws_tasks_and_flexible_shifts(in_tmp):
     )
     assert "Unload lorry" in (in_tmp / "r.html").read_text()
     book = openpyxl.load_workbook("r.xlsx")
-    assert book.sheetnames == ["summary", "2027-01-04", "2027-01-05", "people", "shortages", "week", "sspjax"]
+    assert book.sheetnames == ["summary", "2027-01-04", "2027-01-05", "people", "shortages", "week", "why", "sspjax"]
     assert book["2027-01-04"]["B2"].fill.start_color.rgb.endswith("9ECAE9")

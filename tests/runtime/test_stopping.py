@@ -32,7 +32,7 @@ def test_cancel_returns_the_best_roster_so_far():
 def test_a_roster_is_checked_once(in_tmp, monkeypatch):
     from sspjax.checking import check as home
 
-    audits, audit = [], home._Audit
-    monkeypatch.setattr(home, "_Audit", lambda *given: audits.append(given) or audit(*given))
+    audits, audit = [], home.Audit
+    monkeypatch.setattr(home, "Audit", lambda *given: audits.append(given) or audit(*given))
     assert cli("solve", SHOP, "--time-limit", 0, "-o", "a.csv", "-o", "a.html").exit_code == 0
     assert len(audits) == 1

@@ -25,15 +25,17 @@ from sspjax.formats.tables.cells import (
     time_of,
     weekdays_of,
 )
-from sspjax.formats.tables.synonyms import ALL, NO
+from sspjax.formats.tables.synonyms import ALL, NO, SIZING
 from sspjax.formats.tables.table import Row, Table
 from sspjax.model.clock import Clock
 
 NOBODY = "-"  # an empty list, where a blank cell would mean all
 _SETTINGS = ["name", "period_minutes", "transition_cost", "timezone", "date_order", "decimal"]
 _SETTINGS += ["start_date", "end_date", "demand_minutes", "round_times", "target_cost", "language", "workplace"]
-_DATED = ("demand", "shifts", "pins", "tasks")
-_NUMBERS = ("under_cost", "over_cost", "cost", "skip_cost", "value", "demand", "min_hours", "max_hours", "target_hours")
+_SETTINGS += [*SIZING, "weekly_wage_budget"]
+_DATED = ("demand", "volumes", "cover", "shifts", "pins", "tasks")
+_NUMBERS = ["under_cost", "over_cost", "cost", "skip_cost", "value", "demand", "min_hours", "max_hours", "target_hours"]
+_NUMBERS += ["wage", "pay"]
 _TARGET_COST_PER_HOUR_SQUARED = 4
 _DAYS_AHEAD = 120  # from today: the middle of the year in which dates without one are taken to lie
 _FAR_DAYS = 21  # between two dates with none in between
@@ -111,21 +113,21 @@ class Context:
         self.notes, self._tables = tables["settings"].notes, tables
         self._marks = self._decimal_marks()
         number = partial(self.number, table=tables["settings"])
-        self.name = self._setting("name", text_of)
-        self.workplace = self._setting("workplace", text_of)
-        self.minutes = self._setting("period_minutes", self._period_minutes) or 15
-        self.transition_cost = self._setting("transition_cost", number) or 0
-        self.timezone = self._setting("timezone", timezone_of)
-        self.target_cost = self._setting("target_cost", number)
+        self.name = self.setting("name", text_of)
+        self.workplace = self.setting("workplace", text_of)
+        self.minutes = self.setting("period_minutes", self._period_minutes) or 15
+        self.transition_cost = self.setting("transition_cost", number)
+        self.timezone = self.setting("timezone", timezone_of)
+        self.target_cost = self.setting("target_cost", number)
         if self.target_cost is None:
             self.target_cost = _TARGET_COST_PER_HOUR_SQUARED * self.minutes**2 / 60**2
-        self._rounds = self._setting("round_times", lambda cell: not is_among(cell, NO))
+        self._rounds = self.setting("round_times", lambda cell: not is_among(cell, NO))
         self._off_grid: set[int] = set()  # minutes
-        self.demand_step = self._setting("demand_minutes", partial(self.periods, table=tables["settings"]))
+        self.demand_step = self.setting("demand_minutes", partial(self.periods, table=tables["settings"]))
 
         dates = [cell for table in tables.values() for cell in table.cells("date", "end_date")]
         dates += [end for cell in set(dates) for end in date_range_of(cell) or ()]
-        self._order = self._setting("date_order", _choice({"dmy": "dmy", "mdy": "mdy"})) or _only(date_orders_in(dates))
+        self._order = self.setting("date_order", _choice({"dmy": "dmy", "mdy": "mdy"})) or _only(date_orders_in(dates))
         self._dates: dict[Any, date] = {}
         self._periods: dict[tuple, int] = {}
         self._near = self._known_date(dates)
@@ -135,7 +137,7 @@ class Context:
 
     def _decimal_marks(self) -> dict[str, str | None]:
         """By table: the setting, or what its own cells show, or what all tables' do."""
-        setting = self._setting("decimal", _choice({"point": ".", "comma": ","}))
+        setting = self.setting("decimal", _choice({"point": ".", "comma": ","}))
         shown = {table.label: decimal_marks_in(table.cells(*_NUMBERS)) for table in self._tables.values()}
         overall = set().union(*shown.values())
         if len(overall) > 1 and not setting:
@@ -168,8 +170,8 @@ class Context:
                     rows[day].append(row)
                 if row.table is self._tables["shifts"] and "end_date" in row.cells and self._repeats(row):
                     rows[self.day(row["end_date"])].append(row)
-        days = sorted(rows)
-        for earlier, later in pairwise(days):
+        days = sorted(rows) or self._days_of_requests()
+        for earlier, later in pairwise(sorted(rows)):
             if (later - earlier).days > _FAR_DAYS:
                 is_first = sum(len(rows[day]) for day in days if day <= earlier) * 2 < sum(map(len, rows.values()))
                 lone, other = (earlier, later) if is_first else (later, earlier)
@@ -177,7 +179,7 @@ class Context:
                     "date",
                     f"{lone} is {(later - earlier).days} days from the next date, {other}; check its year and month",
                 )
-        first, last = self._setting("start_date", self.day), self._setting("end_date", self.day)
+        first, last = self.setting("start_date", self.day), self.setting("end_date", self.day)
         if not (first or days) and any(
             weekdays_of(cell) for name in _DATED for cell in self._tables[name].cells("date")
         ):
@@ -186,12 +188,23 @@ class Context:
                 f"the week starts on the coming Monday, {first}; the setting `start_date` chooses another"
             )
         first = first or min(days, default=date(2001, 1, 1))
-        recurs = any(weekdays_of(cell) for cell in set(self._tables["demand"].cells("date")))
+        recurs = any(
+            weekdays_of(cell) for cell in {cell for name in _DATED[:3] for cell in self._tables[name].cells("date")}
+        )
         is_open = not days or (
             recurs and not any(row.table.label == self._tables["shifts"].label for own in rows.values() for row in own)
         )
-        reaches = bool(last) or (is_open and bool(self._tables["shift_types"].rows))
+        is_open |= bool(self._tables["cover"].rows) and recurs
+        reaches = bool(last or self._tables["cover"].rows) or (is_open and bool(self._tables["shift_types"].rows))
         return first, last or max([*days, first + timedelta(6 * is_open)]), reaches
+
+    def _days_of_requests(self) -> list[date]:
+        """Where nothing else has dates, the headers of that grid are the plan's."""
+        days = set()
+        for row in (row for row in self._tables["requests"] if "is_in_grid" in row.cells):
+            with suppress(InputError):
+                days.add(self.day(row["date"]))
+        return sorted(days) if self.notes.is_workplace else []
 
     def _repeats(self, row: Row) -> bool:
         """Whether a shift's `end_date` is too far away to be just that of its end."""
@@ -200,11 +213,15 @@ class Context:
             "is_one_stretch" not in row.cells and (self.day(row["end_date"]) - self.day(row["date"])).days > overnight
         )
 
-    def _setting(self, name: str, parse: Any) -> Any:
+    def setting(self, name: str, parse: Any) -> Any:
         if name in self._settings:
             with self._settings[name] as row:
                 return row.optional("value", parse)
         return None
+
+    def setting_row(self, name: str) -> Row | None:
+        row = self._settings.get(name)
+        return row if row and "value" in row.cells else None
 
     def _period_minutes(self, cell: Any) -> int:
         if (minutes := self.number(cell, self._tables["settings"])) not in range(1, 1441):

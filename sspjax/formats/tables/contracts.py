@@ -39,7 +39,11 @@ def read_shift_types(types: Names, table: Table, context: Context) -> list[dict[
     hours, minutes, records = partial(context.periods, table=table, unit=60), partial(context.periods, table=table), []
     for name, row in types.rows.items():
         with row:
-            start, shortest, longest = row.read_all(start=time_of_day, min_hours=hours, max_hours=hours)
+            if "end" in row.cells and not {"min_hours", "max_hours"} <= row.cells.keys():
+                start, end = row.read_all(start=time_of_day, end=time_of_day)
+                shortest = longest = (end - start - 1) % (24 * 60 // context.minutes) + 1
+            else:
+                start, shortest, longest = row.read_all(start=time_of_day, min_hours=hours, max_hours=hours)
             latest = row.read("latest_start", time_of_day) if "latest_start" in row.cells else start
             if latest < start:
                 raise row.fault(
@@ -48,7 +52,9 @@ def read_shift_types(types: Names, table: Table, context: Context) -> list[dict[
             if not 0 < shortest <= longest:
                 raise row.fault("max_hours", "is below min_hours, or that is 0")
             breaks = [
-                own for prefix in break_prefixes(table) if (own := _break(row, prefix, shortest, longest, context))
+                own
+                for prefix in break_prefixes(table)
+                if (own := _break(row, prefix, start, shortest, longest, context))
             ]
             record = {
                 "name": name,
@@ -63,6 +69,9 @@ def read_shift_types(types: Names, table: Table, context: Context) -> list[dict[
                     "step": row.optional("step_minutes", minutes) or 1,
                     "cost": cost,
                     "days": row.optional("weekdays", days),
+                    "pay": 1 if (pay := row.optional("pay", partial(context.number, table=table))) is None else pay,
+                    "min_stretch": row.optional("min_stretch_hours", hours) or 0,
+                    "max_stretch": row.optional("max_stretch_hours", hours),
                 }
             )
     return records
@@ -72,20 +81,33 @@ def _choice(low: int, high: int) -> int | list[int]:
     return low if low == high else [low, high]
 
 
-def _break(row: Row, prefix: str, shortest: int, longest: int, context: Context) -> dict[str, Any] | None:
+def _break(row: Row, prefix: str, start: int, shortest: int, longest: int, context: Context) -> dict[str, Any] | None:
     """Without its hours, it lies near the middle of the shortest shift."""
-    if not (length := row.optional(f"{prefix}_minutes", partial(context.periods, table=row.table))):
+    units = {f"{prefix}_minutes": 1} | ({prefix: 1, f"{prefix}_hours": 60} if context.notes.is_workplace else {})
+    lengths = (
+        _limit(row, column, partial(context.periods, table=row.table, unit=unit)) for column, unit in units.items()
+    )
+    length = next(filter(None, lengths), 0)
+
+    def offset(cell: Any) -> int:
+        return (context.periods(time_of(cell).since_midnight, row.table) - start) % (24 * 60 // context.minutes)
+
+    begins, ends = (
+        _limit(row, f"{prefix}_{end}", offset) if context.notes.is_workplace else None for end in ("start", "end")
+    )
+    if not (length := length or (ends - begins if begins and ends else 0)):
         return None
     after, latest = (
         row.optional(f"{prefix}_{which}_hours", partial(context.periods, table=row.table, unit=60))
         for which in ("after", "latest")
     )
+    after = after or begins
     middle, leeway = (shortest - length) // 2, 60 // context.minutes
     first = after or max(1, min(middle - leeway, latest or middle))
     last = latest or after or middle + leeway
-    if not first <= last or first + length >= longest:
+    if length < 0 or not first <= last or first + length >= longest:
         raise row.fault(
-            f"{prefix}_minutes",
+            next((column for column in units if column in row.cells), f"{prefix}_start"),
             "the break must lie strictly inside the shift, and its latest time not before its first",
         )
     return {"offset": _choice(first, last), "length": length}

@@ -13,11 +13,13 @@ _SEPARATORS = r"[;,/&+\n]"
 
 
 def shift_codes(tables: dict[str, Table]) -> dict[str, Row]:
-    """The rows of the key, by their codes in lower case."""
+    """The rows of the key, and the shift types that have an end, by their codes in lower case."""
     codes: dict[str, Row] = {}
     for row in tables["codes"]:
         if codes.setdefault(text_of(row["code"]).casefold(), row) is not row:
             row.fault("code", f"{text_of(row['code'])!r:.40} is in the key twice")
+    for row in (row for row in tables["shift_types"] if {"type", "start", "end"} <= row.cells.keys()):
+        codes.setdefault(text_of(row["type"]).casefold(), row.but(code=row["type"]))
     return codes
 
 

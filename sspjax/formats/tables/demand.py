@@ -27,15 +27,30 @@ class _Entry(NamedTuple):
     at: timedelta  # since midnight
 
 
+class Stated(NamedTuple):
+    """What a row says of each of its periods."""
+
+    row: Row
+    value: float
+    periods: int
+
+
 def read_demand(table: Table, activities: Names, context: Context) -> dict[tuple[str, str], dict[int, float]]:
     """By activity and field: the people in each period that a row covers."""
+    demand: dict[tuple[str, str], dict[int, float]] = defaultdict(dict)
+    for key, stated in stated_in(table, activities, context).items():
+        demand[key] = {period: own.value for period, own in stated.items()}
+    return demand
+
+
+def stated_in(table: Table, activities: Names, context: Context) -> dict[tuple[str, str], dict[int, Stated]]:
+    """By activity, field and period."""
     entries = [entry for row in table for entry in _entries(row, activities, context)]
     entries = _past_noon(entries)
     step = context.demand_step or _step(table, [entry for entry in entries if "end" not in entry.row.cells], context)
     entries = _past_midnight(entries, timedelta(minutes=step * context.minutes))
     twice = Counter(entry[1:] for entry in entries if context.timezone and context.occurs_twice(_moment(entry)))
-    demand: dict[tuple[str, str], dict[int, float]] = defaultdict(dict)
-    rows: dict[tuple[str, str], dict[int, Row]] = defaultdict(dict)
+    rows: dict[tuple[str, str], dict[int, Stated]] = defaultdict(dict)
     seen = Counter[tuple]()
     for entry in entries:
         with (row := entry.row):
@@ -47,10 +62,8 @@ def read_demand(table: Table, activities: Names, context: Context) -> dict[tuple
             for fold in folds:
                 start = row.read("time", partial(context.period, day=entry.day, fold=fold))
                 end = row.optional("end", partial(context.period, day=entry.day, not_before=start + 1, fold=fold))
-                _enter(entry, range(start, end or start + step), demand, rows, context)
-    if not any(people for own in demand.values() for people in own.values()) and not context.notes.problems:
-        context.notes.tell(f"{table.label}: holds no demand, so everyone at work is too many")
-    return demand
+                _enter(entry, range(start, end or start + step), rows, context)
+    return rows
 
 
 def _moment(entry: _Entry) -> datetime:
@@ -144,13 +157,13 @@ def _past_midnight(entries: list[_Entry], step: timedelta) -> list[_Entry]:
     return entries
 
 
-def _enter(entry: _Entry, periods: range, demand: dict, rows: dict, context: Context) -> None:
-    row, key = entry.row, entry[1:3]
+def _enter(entry: _Entry, periods: range, rows: dict, context: Context) -> None:
+    row, key, length = entry.row, entry[1:3], len(periods)
     blank = (cell := row["demand"]) is None or (isinstance(cell, str) and is_among(cell, BLANK))
     people = None if blank else row.read("demand", partial(context.number, table=row.table))
     if people is None and ("end" in row.cells or entry.field != "demand"):
         return
-    if clash := next((rows[key][period] for period in periods if period in rows[key]), None):
+    if clash := next((rows[key][period].row for period in periods if period in rows[key]), None):
         if weekdays_of(row["date"]) and not weekdays_of(clash["date"]):  # a date overrides its weekday
             periods = cast(range, [period for period in periods if period not in rows[key]])
         elif weekdays_of(row["date"]) or not weekdays_of(clash["date"]):
@@ -159,4 +172,4 @@ def _enter(entry: _Entry, periods: range, demand: dict, rows: dict, context: Con
                 raise row.fault("time", cause)
             row.warn("time", f"{cause}, or a part of its range is; this row replaces it there")
     for period in periods:
-        demand[key][period], rows[key][period] = people or 0, row
+        rows[key][period] = Stated(row, people or 0, length)

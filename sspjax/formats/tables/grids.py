@@ -17,7 +17,7 @@ from sspjax import _limits
 from sspjax._errors import InputError
 from sspjax.formats.sheets import FORMULA
 from sspjax.formats.tables.features import Features, ods_features, xls_features
-from sspjax.formats.text import decoded, read_bytes
+from sspjax.formats.text import File, decoded, read_bytes
 
 _DELIMITERS = ",;\t|"
 HEADER_ROWS = 50  # how far down a header may stand
@@ -52,7 +52,7 @@ def sheets_of_folder(folder: Path) -> list[Sheet]:
     ]
 
 
-def csv_grid(path: Path, score: Callable[[Sequence[Any]], int]) -> Grid:
+def csv_grid(path: File, score: Callable[[Sequence[Any]], int]) -> Grid:
     text, is_guessed = decoded(read_bytes(path))
     doubts = ["is not UTF-8, so it is read as Windows-1252; if names look wrong, save it as UTF-8"] * is_guessed
     text, _ = re.subn(r"\A(?i:sep)=.\r?(?=\n)", "", text)  # Excel's own hint
@@ -109,6 +109,11 @@ def _sheets_of_xlsx(content: bytes) -> list[Sheet]:
         return openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=values)
 
     def grid(name: str, _: object) -> Grid:
+        own = read(name)
+        return own._replace(rows=[list(row) for row in own.rows])
+
+    @cache
+    def read(name: str) -> Grid:
         with _unless_damaged("the sheet is damaged"):
             sheet = opened(True)[name]
             with sheet._get_source() as source:  # the quick reader skips merged and hidden cells

@@ -13,13 +13,15 @@ from sspjax._errors import suggestion
 from sspjax.formats.notes import Notes
 from sspjax.formats.tables.cells import is_among, is_day, is_error, key_of, text_of, word_of, words
 from sspjax.formats.tables.grids import HEADER_ROWS, Sheet
-from sspjax.formats.tables.synonyms import BREAK_NAMES, BREAK_PARTS, MOST_BREAKS, NOTES, TABLES, TOTALS
+from sspjax.formats.tables.synonyms import BREAK_NAMES, BREAK_PARTS, BY_TIME, MOST_BREAKS, NOTES, TABLES, TOTALS
 from sspjax.formats.tables.table import break_prefix
 
-BY_PERSON_AND_DAY = ("shifts", "time_off", "availability")  # the tables that may be grids of people by days
+BY_PERSON_AND_DAY = ("shifts", "time_off", "availability", "requests", "history")  # may be grids of people by days
 _STARTS, _ENDS = (f"{end}, {TABLES['shifts'].required[end]}" for end in ("start", "end"))
 _ALIKE = 0.8  # how similar a title must be to a column's name to count as a slip
-_WITH_HARD_RULES = ("staff", "shift_types", "time_off", "availability", "workloads")
+_WITH_HARD_RULES = ("staff", "shift_types", "time_off", "availability", "workloads", "rules", "cover")
+_OUR_TOTALS = "hours, contract"  # beside the days of a roster's own grid
+_ADDED_LATE = ("wage", "pay", "end", "times")  # a title like these was ignored, and still is
 _TITLE_CELLS = 2  # a row above the header with more cells than this holds data
 
 
@@ -70,7 +72,7 @@ def headed(
 
     def score(row: Sequence[Any]) -> int:
         found = len((known | renamed.keys()).intersection(map(word_of, row)))
-        if name in ("demand", *BY_PERSON_AND_DAY) and (found or not (row and text_of(row[0]))):
+        if name in (*BY_TIME, "cover", *BY_PERSON_AND_DAY) and (found or not (row and text_of(row[0]))):
             across = sum(map(is_day, row)) + len(keys.intersection(map(key_of, row)))
             return 4 * found + min(across, 3) * (found > 0 or across > 1)
         return 4 * found
@@ -159,7 +161,8 @@ def _map_columns(table: Headed, renamed: dict[str, str], names: set[str]) -> Non
             table.columns[column] = places[0]
     if table.name in ("shifts", "shift_types", "codes"):
         _map_breaks(table, titles)
-    for column, others in meanings.items():
+    newer = spec.newer.items() if table.notes.is_workplace else ()
+    for column, others in (*meanings.items(), *newer):
         spare = {word_of(titles[index]): index for index in reversed(table.spare) if key_of(titles[index]) not in names}
         if column not in table.columns and (
             word := next((own for own in (word_of(column), *words(others)) if own in spare), None)
@@ -202,9 +205,9 @@ def tell_of_missing(table: Headed, columns: Iterable[str], is_fatal: bool) -> No
         table.notes.tell(f"{table.place}: the column {column!r} is missing; {remedy}", is_fatal)
 
 
-def tell_of_spare(table: Headed) -> None:
-    """Every column that is left over and holds data."""
-    spec, ignored = TABLES[table.name], []
+def tell_of_spare(table: Headed) -> list[int]:
+    """Every column that is left over and holds data. Returns, untold, those that may be groups of staff."""
+    spec, ignored, groups = TABLES[table.name], [], []
     absent = [column for column in spec.optional if column not in table.columns]
     absent += [
         f"break_{end}" for end in ("start", "end") if table.name == "shifts" and f"break_{end}" not in table.columns
@@ -212,6 +215,7 @@ def tell_of_spare(table: Headed) -> None:
     for index in table.spare:
         title, key = table.title(index), key_of(table.header[index])
         near = [column for column in absent if resembles(key, key_of(column))]
+        near = near if table.notes.is_workplace else [column for column in near if column not in _ADDED_LATE]
         holds_limits = table.is_strict and table.holds_data(index) and table.name in _WITH_HARD_RULES
         if slips := [
             own
@@ -229,7 +233,9 @@ def tell_of_spare(table: Headed) -> None:
             )
         elif table.holds_data(index) and is_among(title, f"{NOTES},{TOTALS}"):
             table.notes.ignored.append(f"{table.label}: the column {title!r}")
-        elif table.holds_data(index):
+        elif table.holds_data(index) and table.name == "staff" and table.notes.is_workplace:
+            groups.append(index)
+        elif table.holds_data(index) and not (table.name == "history" and is_among(title, _OUR_TOTALS)):
             ignored.append(repr(title) + (f" (did you mean {near[0]!r}?)" if near else ""))
     if ignored:
         subject = f"the column {ignored[0]} is" if len(ignored) == 1 else f"the columns {', '.join(ignored[:30])} are"
@@ -240,3 +246,4 @@ def tell_of_spare(table: Headed) -> None:
         table.notes.tell(
             f"{table.label}: {subject} ignored{effect}; to use one, rename it or map it in a `columns` table to {known}"
         )
+    return groups

@@ -1,20 +1,17 @@
 """Recognise a sheet's layout, and bring it to tidy rows: one for each shift, demand, person and so on."""
 
 import re
-from collections import Counter
-from collections.abc import Callable, Iterator
 from contextlib import suppress
 from datetime import datetime, timedelta
-from itertools import pairwise, product, takewhile
+from itertools import pairwise, product
 from typing import Any
 
-from sspjax._errors import InputError, suggestion
+from sspjax._errors import InputError
+from sspjax.formats.tables.across import ACROSS, check_activities, claim_across, gather_skills, melted
 from sspjax.formats.tables.cells import (
     is_among,
     is_date_alone,
-    is_day,
     is_error,
-    is_time,
     key_of,
     range_of,
     stamp_of,
@@ -25,15 +22,22 @@ from sspjax.formats.tables.cells import (
 )
 from sspjax.formats.tables.context import timezone_of
 from sspjax.formats.tables.day_cells import absences_in_cell, shift_codes, shifts_in_cell
-from sspjax.formats.tables.headers import BY_PERSON_AND_DAY, Headed, day_and_end, tell_of_missing, tell_of_spare
+from sspjax.formats.tables.headers import (
+    BY_PERSON_AND_DAY,
+    Headed,
+    day_and_end,
+    resembles,
+    tell_of_missing,
+    tell_of_spare,
+)
 from sspjax.formats.tables.languages import Language
-from sspjax.formats.tables.synonyms import BLANK, NO, TABLES, TOTALS, YES, Spec
-from sspjax.formats.tables.table import Row, Table
+from sspjax.formats.tables.synonyms import BY_TIME, READ_AS, TABLES, TOTALS, Spec
+from sspjax.formats.tables.table import Row, Table, names_in
 from sspjax.model.clock import Clock
 
-_ACROSS = "across "  # before the place of a column whose header is a date, a time or a name
 _ONCE_PER_BLOCK = {
     "demand": ("date", "activity"),
+    "volumes": ("date", "activity"),
     "shifts": ("employee", "date"),
     "pins": ("employee", "date"),
     "time_off": ("employee",),
@@ -41,21 +45,19 @@ _ONCE_PER_BLOCK = {
 }
 
 
-def names_in(table: Table, column: str) -> list[str]:
-    return [text_of(cell) for cell in table.cells(column)]
-
-
 def tidy(sheet: Headed, earlier: dict[str, Table], is_lenient: bool, language: Language) -> Table:
     """`earlier` are the tables that come before this one."""
     spec = TABLES[sheet.name]
     _put_into_english(sheet, earlier, language)
-    across = _claim_across(sheet, earlier)
-    titles = {column: sheet.title(index) for column, index in sheet.columns.items() if not column.startswith(_ACROSS)}
+    sheet.columns = {READ_AS.get(column, column): place for column, place in sheet.columns.items()}
+    across = claim_across(sheet, earlier)
+    titles = {column: sheet.title(index) for column, index in sheet.columns.items() if not column.startswith(ACROSS)}
     old = {*spec.required, *(own for own in titles if key_of(titles[own]) == key_of(own) and _is_old(spec, own))}
     lenient = (
         {*titles, *spec.required, *spec.optional} if is_lenient else set() if sheet.is_strict else titles.keys() - old
     )
     table = Table(sheet.label, sheet.notes, titles, [], sheet.delimiter, lenient)
+    table.places = {sheet.title(index): index for index in reversed(range(len(sheet.header)))}
     places = list(sheet.columns.items())
     for number, cells in sheet.body:
         own = {
@@ -71,12 +73,21 @@ def tidy(sheet: Headed, earlier: dict[str, Table], is_lenient: bool, language: L
         else:
             sheet.notes.ignored.append(f"{sheet.label}, row {number}: nothing in any column that is read")
     given = _unfold(sheet, table, across, earlier)
-    if missing := [column for column in spec.required if column not in given]:
+    missing = [column for column in spec.required if READ_AS.get(column, column) not in given]
+    if missing := [column for column in missing if not _is_dispensable(sheet, column, given)]:
         tell_of_missing(sheet, missing, not is_lenient)
         table.rows.clear()
     else:
-        tell_of_spare(sheet)
+        for place in tell_of_spare(sheet):
+            table.spare[sheet.title(place)] = {number: row[place] for number, row in sheet.body if text_of(row[place])}
     return table
+
+
+def _is_dispensable(sheet: Headed, column: str, given: set[str]) -> bool:
+    """Costs have defaults, unless a header looks like a slip. A shift type's `end` tells its hours."""
+    if sheet.name == "activities" and column != "activity":
+        return not any(resembles(word_of(sheet.header[index]), word_of(column)) for index in sheet.spare)
+    return sheet.name == "shift_types" and column.endswith("_hours") and "end" in given
 
 
 def _put_into_english(sheet: Headed, earlier: dict[str, Table], language: Language) -> None:
@@ -87,7 +98,7 @@ def _put_into_english(sheet: Headed, earlier: dict[str, Table], language: Langua
     )
     for (_, row), place in product(sheet.body if english else (), places):
         row[place] = english.get(row[place], row[place])
-    if sheet.name in ("demand", *BY_PERSON_AND_DAY) and "date" not in sheet.columns:
+    if sheet.name in (*BY_TIME, "cover", *BY_PERSON_AND_DAY) and "date" not in sheet.columns:
         names = {key_of(name) for name in names_in(earlier["activities"], "activity")}
         parts = {index: day_and_end(sheet.header[index]) or (sheet.header[index], "") for index in sheet.spare}
         english = language.english_for((day for day, _ in parts.values() if key_of(day) not in names), are_headers=True)
@@ -103,7 +114,7 @@ def _tell_of_odd_cells(sheet: Headed, row: Row) -> None:
         if is_error(cell):
             titled.fault(column, f"holds the error value {text_of(cell)}; mend its formula, or type the value")
             del row.cells[column]
-        elif (row.number, place) in sheet.struck and column.startswith(_ACROSS):
+        elif (row.number, place) in sheet.struck and column.startswith(ACROSS):
             titled.warn(column, "is struck out, and so left out")
             del row.cells[column]
         elif (row.number, place) in sheet.struck:
@@ -116,7 +127,11 @@ def _is_old(spec: Spec, column: str) -> bool:
 
 def _is_total(sheet: Headed, cells: dict[str, Any], earlier: dict[str, Table], is_last: bool) -> bool:
     """A person may be called Total, so there it takes the last row, with a sum in it."""
-    labels = [cell for column in ("date", "time", "employee", "activity") if isinstance(cell := cells.get(column), str)]
+    labels = [
+        cell
+        for column in ("date", "time", "employee", "activity", "shift")
+        if isinstance(cell := cells.get(column), str)
+    ]
     if not any(len(cell) < 20 and is_among(cell, TOTALS) for cell in labels):
         return False
     if sheet.name == "staff":
@@ -131,51 +146,9 @@ def _is_total(sheet: Headed, cells: dict[str, Any], earlier: dict[str, Table], i
         if table in earlier
         for name in names_in(earlier[table], column)
     }
-    return sheet.name in ("demand", "shifts") and any(
+    return sheet.name in (*BY_TIME, "cover", "shifts", "requests", "history") and any(
         is_among(cell, TOTALS) and key_of(cell) not in names for cell in labels
     )
-
-
-def _claim_across(sheet: Headed, earlier: dict[str, Table]) -> tuple[str, list[int]]:
-    """What the headers stand for in a table that runs across, and their places."""
-    has = sheet.columns.keys()
-
-    def among(table: str, column: str) -> Callable[[Any], bool]:
-        keys = {key_of(name) for name in names_in(earlier[table], column)}
-        return lambda cell: (
-            key_of(cell) in keys or (sheet.name == "demand" and key_of(cell).removesuffix("max") in keys)
-        )
-
-    kinds: list[tuple[str, Callable[[Any], bool]]] = []
-    if sheet.name == "demand" and not {"activity", "demand"} <= has:
-        kinds = [("activity", among("activities", "activity"))] * ("activity" not in has) + [
-            ("date", is_day),
-            ("time", is_time),
-        ]
-    elif sheet.name in BY_PERSON_AND_DAY and not {"start", "times"} & has:
-        kinds = [
-            ("date", lambda cell: is_day((day_and_end(cell) or [cell])[0])),
-            ("employee", among("staff", "employee")),
-        ]
-    elif sheet.name == "staff":
-        is_activity = among("activities", "activity")
-        kinds = [("skills", lambda cell: is_activity(cell) or bool(re.fullmatch(r"skills?\d+", word_of(cell))))]
-    for kind, fits in kinds:
-        places = [index for index in sheet.spare if fits(sheet.header[index])]
-        if kind == "skills" and "skills" in has:  # a list that has spilt into the next cells
-            places += takewhile(
-                lambda index: not text_of(sheet.header[index]), range(sheet.columns["skills"] + 1, len(sheet.header))
-            )
-        if places and (kind == "skills" or kind not in has):
-            sheet.columns |= {f"{_ACROSS}{index}": index for index in places}
-            if sheet.name in BY_PERSON_AND_DAY and 0 in sheet.spare and not {"employee", "first_name", "date"} & has:
-                sheet.columns["employee" if kind == "date" else "date"] = 0
-            if kind != "activity":
-                sheet.notes.guesses.append(
-                    f"{sheet.label}: its {len(places)} columns from {sheet.title(places[0])!r} on give the `{kind}`"
-                )
-            return kind, places
-    return "", []
 
 
 def _unfold(sheet: Headed, table: Table, across: tuple[str, list[int]], earlier: dict[str, Table]) -> set[str]:
@@ -185,7 +158,7 @@ def _unfold(sheet: Headed, table: Table, across: tuple[str, list[int]], earlier:
         given.add("employee")
         for row in (row for row in rows if "employee" not in row.cells and (row["first_name"] or row["last_name"])):
             row.cells["employee"] = text_of(f"{text_of(row['first_name'])} {text_of(row['last_name'])}")
-    start = "time" if sheet.name == "demand" else "start"
+    start = "time" if sheet.name in BY_TIME else "start"
     if "times" in given and "start" not in given:
         table.titles |= dict.fromkeys(("start", "end"), table.titles["times"])
         given |= {"start", "end"}
@@ -196,18 +169,18 @@ def _unfold(sheet: Headed, table: Table, across: tuple[str, list[int]], earlier:
     for column in _ONCE_PER_BLOCK.get(sheet.name, ()) if len(rows) > 1 else ():
         _fill_down(rows, column)
     if kind == "skills":
-        _gather_skills(sheet, table, places, earlier["activities"])
+        gather_skills(sheet, table, places, earlier["activities"])
     elif kind:
-        rows[:] = _melted(sheet, rows, kind, places)
+        rows[:] = melted(sheet, rows, kind, places)
         given |= {"start", "end", "demand"}
-    if sheet.name == "demand":
-        _check_activities(sheet, table, given, places, earlier["activities"])
+    if sheet.name in BY_TIME:
+        check_activities(sheet, table, given, places, earlier["activities"], sheet.notes.is_workplace)
     if sheet.name == "shifts":
         codes, is_range = shift_codes(earlier), bool(kind or "times" in table.titles)
         rows[:] = [own for row in rows for own in shifts_in_cell(row, codes, is_range)]
-    elif sheet.name in BY_PERSON_AND_DAY and (kind or "times" in table.titles):
+    elif sheet.name in ("time_off", "availability") and (kind or "times" in table.titles):
         rows[:] = [own for row in rows for own in absences_in_cell(row, sheet.name == "availability")]
-    if _split_ranges(table, start, earlier.get("settings")):
+    if sheet.name != "requests" and _split_ranges(table, start, earlier.get("settings")):
         given.add("end")
     return given
 
@@ -261,68 +234,6 @@ def _split_stamps(table: Table, start: str) -> set[str]:
             row.cells |= dict(zip(columns, stamp_of(cell) or ()))
     table.titles |= dict.fromkeys(("date", start), table.titles[source])
     return {"date", start}
-
-
-def _melted(sheet: Headed, rows: list[Row], kind: str, places: list[int]) -> Iterator[Row]:
-    """One row for each cell; or for each pair of them, where a day has a column for its start and one for its end."""
-    value = "demand" if sheet.name == "demand" else "start"
-    days: list[tuple[Any, str, dict[str, int]]] = []  # the header's value, its title, and the place of each column
-    for index in places:
-        header, column = (kind == "date" and value == "start" and day_and_end(sheet.header[index])) or (
-            sheet.header[index],
-            value,
-        )
-        unpaired = (columns for own, _, columns in days if own == header and column not in columns)
-        if (columns := next(unpaired, None)) is None:
-            days.append((header, sheet.title(index), columns := {}))
-        columns[column] = index
-    for row in rows:
-        shared = {column: cell for column, cell in row.cells.items() if not column.startswith(_ACROSS)}
-        for header, title, columns in days:
-            cells = {
-                column: cell for column, index in columns.items() if (cell := row[f"{_ACROSS}{index}"]) is not None
-            }
-            if cells or value == "demand" or sheet.name == "availability":
-                yield Row(row.table, row.number, {**shared, kind: header, **cells, "is_in_grid": True}, title)
-
-
-def _check_activities(sheet: Headed, table: Table, given: set[str], places: list[int], activities: Table) -> None:
-    names = names_in(activities, "activity")
-    if len(names) == 1 and "activity" not in given and "demand" in given:
-        table.rows[:] = [row.but(activity=names[0]) for row in table]
-    elif "activity" not in table.titles or "demand" not in given:
-        headers = Counter(key_of(sheet.header[index]) for index in places)
-        strangers = [sheet.title(index) for index in sheet.spare]
-        for name in names:
-            if not headers[key_of(name)]:
-                hint = suggestion(name, strangers).replace("did you mean", "is it")
-                sheet.notes.tell(f"{sheet.label}: the activity {name!r} has no column{hint}", True)
-            elif headers[key_of(name)] > 1:
-                sheet.notes.tell(f"{sheet.place}: the column {name!r} appears {headers[key_of(name)]} times", True)
-
-
-def _gather_skills(sheet: Headed, table: Table, places: list[int], activities: Table) -> None:
-    """From a matrix of marks, or from further cells of a list. `more_skills` is a list of cells."""
-    keys = {key_of(name) for name in names_in(activities, "activity")}
-    table.lenient = () if sheet.is_strict else {*table.lenient, "more_skills"}
-    for row in table:
-        more, is_matrix = [], False
-        for index in places:
-            cell = row.cells.get(f"{_ACROSS}{index}")
-            if key_of(sheet.header[index]) not in keys:
-                more += [cell] * (cell is not None)
-                continue
-            is_matrix = True
-            if cell is not None and not is_among(cell, f"{NO},{BLANK}"):
-                more.append(sheet.header[index])
-                if not is_among(cell, YES):
-                    (row.fault if sheet.is_strict else row.warn)(
-                        sheet.title(index),
-                        f"{text_of(cell)!r:.40} {'is no tick' if sheet.is_strict else 'is taken as yes'}; "
-                        "write x, or leave it blank",
-                    )
-        if more or (is_matrix and "skills" not in table.titles):
-            row.cells["more_skills"] = more
 
 
 def _split_ranges(table: Table, start: str, settings: Table | None) -> bool:

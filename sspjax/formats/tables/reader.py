@@ -25,10 +25,15 @@ from sspjax.formats.tables.contracts import (
 from sspjax.formats.tables.demand import read_demand
 from sspjax.formats.tables.finder import find_tables
 from sspjax.formats.tables.grids import Sheet
+from sspjax.formats.tables.rota import is_leave, stated_type
+from sspjax.formats.tables.rule_rows import rows_by_word
+from sspjax.formats.tables.rule_tables import with_rules
 from sspjax.formats.tables.shifts import Given, cut_by, pins_within, read_pins, read_shifts
 from sspjax.formats.tables.synonyms import BLANK
 from sspjax.formats.tables.table import Row, Table
 from sspjax.formats.tables.tasks import read_tasks
+from sspjax.formats.tables.volumes import Sized, read_volumes
+from sspjax.formats.tables.workplace import HOUR_OVER, HOUR_SHORT, TRANSITION
 from sspjax.model.clock import calendar
 from sspjax.model.instance import Instance
 
@@ -41,28 +46,29 @@ def instance_of_tables(sheets: list[Sheet], notes: Notes, validate: Callable[[di
         Names(kind, tables[name])
         for kind, name in (("activity", "activities"), ("employee", "staff"), ("type", "shift_types"))
     )
-    records = [_activity(name, row, context) for name, row in activities.rows.items()]
-    demand, shifts = read_demand(tables["demand"], activities, context), read_shifts(tables["shifts"], staff, context)
+    rule_rows = rows_by_word(tables["rules"])
+    demand = read_demand(tables["demand"], activities, context)
+    queues = _add_volumes(demand, tables["volumes"], activities, context)
+    if not (any(any(own.values()) for own in demand.values()) or tables["cover"].rows or notes.problems):
+        notes.tell(f"{tables['demand'].label}: holds no demand, so everyone at work is too many")
+    shifts = read_shifts(tables["shifts"], staff, context)
     shift_types = read_shift_types(types, tables["shift_types"], context)
-    periods, days = _extent(demand, shifts, shift_types, context)
-    _limits.require(periods * len(records), _limits.DEMAND_CELLS, "periods × activities")
-    for record in records:
-        least, most = demand[record["name"], "demand"], demand[record["name"], "max_demand"]
-        record["demand"] = [least.get(period, 0) for period in range(periods)]
-        if most:
-            record["max_demand"] = [max(need, most.get(period, 0)) for period, need in enumerate(record["demand"])]
+    periods, days = _extent(demand, shifts, shift_types, bool(tables["cover"].rows), context)
+    _limits.require(periods * len(activities.rows), _limits.DEMAND_CELLS, "periods × activities")
+    records = [_activity(name, row, demand, periods, context) for name, row in activities.rows.items()]
+    for record in (own for own in records if own["name"] in queues):
+        record["queue"] = queues[record["name"]].queue(periods)
     _doubt_idle_shifts(shifts, {period for own in demand.values() for period, people in own.items() if people}, context)
-    shortest_shift = min((np.min(kind["length"]) for kind in shift_types), default=1)
-    employees = _employees(tables, shifts, staff, activities, types, shortest_shift, (periods, days), context)
+    employees = _employees(tables, shifts, staff, activities, types, shift_types, (periods, days), context)
     tasks = read_tasks(tables["tasks"], staff, {own["name"]: own["skills"] for own in employees}, activities, context)
-    context.tell_of_grid()
-    refuse(notes.problems)
+    transition_cost = context.transition_cost
+    if transition_cost is None:
+        transition_cost = TRANSITION * ("under_cost" not in tables["activities"].titles)
     data = {"periods": periods, "period_minutes": context.minutes, "start": context.start, "timezone": context.timezone}
-    data |= {"workplace": context.workplace}
-    data |= {"transition_cost": context.transition_cost, "activities": records, "employees": employees}
-    instance = validate(
-        data | {"tasks": tasks, "shift_types": shift_types} | ({"name": context.name} if context.name else {})
-    )
+    data |= {"workplace": context.workplace, "transition_cost": transition_cost}
+    data |= {"activities": records, "employees": employees, "tasks": tasks, "shift_types": shift_types}
+    data |= {"name": context.name} if context.name else {}
+    instance = with_rules(data, days, rule_rows, tables, staff, types, context, validate)
     if shift_types and not any(employee.contract for employee in instance.employees):
         notes.tell(
             f"{tables['shift_types'].label} is not used, since nobody has a contract; fill in `max_hours` or "
@@ -72,8 +78,27 @@ def instance_of_tables(sheets: list[Sheet], notes: Notes, validate: Callable[[di
     return instance
 
 
+def _add_volumes(
+    demand: dict[Any, dict[int, float]], table: Table, activities: Names, context: Context
+) -> dict[str, Sized]:
+    """To the demand, in place. A row of `demand` overrides them."""
+    queues = read_volumes(table, activities, context)
+    for name, sized in queues.items():
+        if any(sized.people.get(period, people) != people for period, people in demand[name, "demand"].items()):
+            context.notes.guesses.append(f"where both give the demand of {name!r}, `demand` overrides {table.label}")
+        demand[name, "demand"] = sized.people | demand[name, "demand"]
+    for name in activities.rows if context.notes.is_workplace and not table.rows else ():
+        if (name, "demand") not in demand and any(demand.values()):
+            context.notes.tell(f"the activity {name!r} has no demand")
+    return queues
+
+
 def _extent(
-    demand: dict[Any, dict[int, float]], shifts: dict[str, list[Given]], types: list[dict[str, Any]], context: Context
+    demand: dict[Any, dict[int, float]],
+    shifts: dict[str, list[Given]],
+    types: list[dict[str, Any]],
+    has_cover: bool,
+    context: Context,
 ) -> tuple[int, int]:
     """The periods, and the days on which shifts may start. A last night adds periods, but no day of work.
 
@@ -87,7 +112,10 @@ def _extent(
     days = (
         max([(context.last_day - context.first_day).days, *(context.clock.day_number(own.start) for own in given)]) + 1
     )
-    day_length, is_needed_last = 24 * 60 // context.minutes, any(own.get(periods - 1) for own in demand.values())
+    day_length, is_needed_last = (
+        24 * 60 // context.minutes,
+        has_cover or any(own.get(periods - 1) for own in demand.values()),
+    )
     if context.is_whole_weeks and is_needed_last and context.clock.day_number(periods - 1) < days:
         overnight = [kind for kind in types if np.min(kind["start"]) + np.min(kind["length"]) > day_length]
         periods = context.end_of_day(periods) if overnight else periods
@@ -97,11 +125,19 @@ def _extent(
     return periods, min(days, context.clock.day_number(periods - 1) + 1)
 
 
-def _activity(name: str, row: Row, context: Context) -> dict[str, Any]:
+def _activity(
+    name: str, row: Row, demand: dict[Any, dict[int, float]], periods: int, context: Context
+) -> dict[str, Any]:
     record: dict[str, Any] = {"name": name}
     number = partial(context.number, table=row.table)
-    with row:
-        record["under_cost"], record["over_cost"] = row.read_all(under_cost=number, over_cost=number)
+    least, most = demand[name, "demand"], demand[name, "max_demand"]
+    record["demand"] = [least.get(period, 0) for period in range(periods)]
+    if most:
+        record["max_demand"] = [max(need, most.get(period, 0)) for period, need in enumerate(record["demand"])]
+    for column, per_hour in (("under_cost", HOUR_SHORT), ("over_cost", HOUR_OVER)):
+        with row:
+            usual = round(per_hour * context.minutes / 60, 1) * any(least.values())
+            record[column] = row.read(column, number) if column in row.table.titles else usual
     record |= {cost: row.optional(cost, number) or 0 for cost in ("under_squared_cost", "over_squared_cost")}
     for side in ("min", "max"):
         column, unit = (f"{side}_minutes", 1) if f"{side}_minutes" in row.cells else (f"{side}_hours", 60)
@@ -156,26 +192,49 @@ def _preferences(table: Table, staff: Names, activities: Names, context: Context
     return costs
 
 
+def _has_limits(row: Row) -> bool:
+    return any(
+        column in row.cells and not (column != "shift_types" and is_among(row[column], BLANK))
+        for column in RULE_COLUMNS
+    )
+
+
+def _type_of(shift: Given, kinds: list[dict[str, Any]], context: Context) -> str | None:
+    return stated_type(shift.row, kinds, context.clock.time_of_day(shift.start), shift.end - shift.start)
+
+
+def _wage(row: Row, context: Context) -> float:
+    """Per period."""
+    if not context.notes.is_workplace:
+        row.table.lenient = {*row.table.lenient, "wage"}
+    per_hour = None if is_among(row["wage"], BLANK) else row.optional("wage", partial(context.number, table=row.table))
+    return float(exact(per_hour or 0) * context.minutes / 60)
+
+
 def _employees(
     tables: dict[str, Table],
     shifts: dict[str, list[Given]],
     staff: Names,
     activities: Names,
     types: Names,
-    shortest_shift: int,
+    kinds: list[dict[str, Any]],
     extent: tuple[int, int],
     context: Context,
 ) -> list[dict[str, Any]]:
     costs = _preferences(tables["preferences"], staff, activities, context)
     (periods, days), pins = extent, read_pins(tables["pins"], staff, activities, context)
+    tables["time_off"].rows += [row.but(start=None, kind="leave") for row in tables["requests"] if is_leave(row, types)]
     absences, words = read_absences(tables, staff, periods, context), words_in_grid(tables["shifts"], staff)
     workloads, employees = read_workloads(tables["workloads"], staff, context), []
+    shortest_shift, is_workplace = (
+        min((np.min(kind["length"]) for kind in kinds), default=1),
+        context.notes.is_workplace,
+    )
+    under_contract = {name for name, row in staff.rows.items() if workloads[name] or _has_limits(row)}
+    if is_workplace and kinds and not under_contract:  # a list of names alone: rules say all the rest
+        under_contract = {name for name in staff.rows if not shifts[name]}
     for name, row in staff.rows.items():
-        own, contract = shifts[name], None
-        has_contract = bool(workloads[name]) or any(
-            column in row.cells and not (column != "shift_types" and is_among(row[column], BLANK))
-            for column in RULE_COLUMNS
-        )
+        own, contract, has_contract = shifts[name], None, name in under_contract
         away = [*absences[name], *absences_in_grid(words[name], own, has_contract and bool(types.rows), context)]
         off = [absence.periods for absence in away if absence.cost is None]
         for span in off:
@@ -196,10 +255,14 @@ def _employees(
                 "name": name,
                 "skills": _skills(row, activities),
                 "activity_costs": costs[name],
-                "shifts": [shift.record() for shift in own],
+                "shifts": [
+                    shift.record() | ({"type": _type_of(shift, kinds, context)} if is_workplace else {})
+                    for shift in own
+                ],
                 "pins": pins_within(pins[name], own, off, bool(contract and types.rows)),
                 "contract": contract,
                 "time_off": [absence.record() for absence in away],
+                "wage": _wage(row, context),
             }
         )
     return employees

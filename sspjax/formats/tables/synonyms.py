@@ -13,6 +13,7 @@ class Spec(NamedTuple):
     required: dict[str, str]
     optional: dict[str, str]
     first_release: tuple[str, ...] | None = ()  # the optional columns that version 1.0 read; None if not the table
+    newer: dict[str, str] = {}  # noqa: RUF012  # more synonyms, which would change what an earlier workbook means
 
 
 _WHO = (
@@ -40,6 +41,20 @@ _HOURS = {
 }
 
 UNAVAILABLE = "unavailability, unavailable, not available, cannot work, can't work, busy"
+UNAVAILABLE_SHEETS = f"{UNAVAILABLE}, college, school, classes, lectures"
+SIZING = {
+    "service_level": "sl, sla, service target",
+    "per_hour": "units per hour, rate per hour, productivity",
+    "handle_seconds": "aht, aht s, aht sec, aht secs, aht seconds, handle time, average handle time, handling time",
+    "patience_seconds": "patience",
+    "max_occupancy": "occupancy",
+    "min_people": "min agents, min staff",
+    "shrinkage": "",
+}
+_WHEN = {
+    "date": _DATE,
+    "time": f"timestamp, date time, interval, interval start, start, hour, slot, period, times, {_START}",
+}
 
 TABLES = {
     "settings": Spec("options, parameters", {"setting": "key, option, parameter, name", "value": ""}, {}),
@@ -59,15 +74,13 @@ TABLES = {
             "min_hours": "",
             "max_hours": "",
         }
-        | {"under_squared_cost": "", "over_squared_cost": ""},
+        | {"under_squared_cost": "", "over_squared_cost": ""}
+        | SIZING,
         ("min_minutes", "max_minutes"),
     ),
     "demand": Spec(
-        "forecast, requirements, need, needs, cover",
-        {
-            "date": _DATE,
-            "time": f"timestamp, date time, interval, interval start, start, hour, slot, period, times, {_START}",
-        },
+        "forecast, requirements, need, needs, cover needed, cover required, staff needed, staffing",
+        _WHEN,
         {"end": f"interval end, {_END}", "activity": _WHAT, "max_demand": "max, maximum, at most"}
         | {"weekdays": _WEEKDAY}
         | {
@@ -78,6 +91,13 @@ TABLES = {
         },
         ("activity", "demand"),
     ),
+    "volumes": Spec(
+        "volume, calls, call volumes, contacts",
+        {**_WHEN, "volume": "volumes, calls, calls offered, offered, contacts, units, orders, transactions"},
+        {"end": f"interval end, {_END}", "activity": _WHAT, "weekdays": _WEEKDAY}
+        | {"handle_seconds": SIZING["handle_seconds"]},
+        None,
+    ),
     "staff": Spec(
         "employees, people, team, agents, workers",
         {"employee": _WHO},
@@ -87,19 +107,22 @@ TABLES = {
             "max_consecutive_days": "max days in a row",
             "min_days_off": "",
         }
-        | {"last_shift_end": "", "days_in_a_row": ""},
+        | {"last_shift_end": "", "days_in_a_row": "", "wage": "hourly rate, hourly wage, hourly pay, pay rate"},
         ("skills",),
+        {"target_hours": "hours per week, weekly hours, hours a week, hours", "wage": "rate, wage per hour, pay"},
     ),
     "shift_types": Spec(
         "",
         {
-            "type": "shift type, name",
+            "type": "shift type, code, shift code, shift, name",
             "start": f"earliest start, {_START}",
             "min_hours": "shortest",
             "max_hours": "longest",
         },
-        {"latest_start": "", "step_minutes": "", "weekdays": "days", "cost": ""},
+        {"latest_start": "", "step_minutes": "", "weekdays": "days", "cost": "", "end": "", "times": "", "pay": ""}
+        | {"min_stretch_hours": "", "max_stretch_hours": ""},
         None,
+        {"end": _END, "times": "time, hours, shift times", "pay": "pay factor, pay rate, premium"},
     ),
     "codes": Spec(
         "key, legend, shift codes, shift key",
@@ -110,11 +133,20 @@ TABLES = {
     "shifts": Spec(
         "roster, rota, schedule",
         {"employee": _WHO, "date": _DATE, "start": _START, "end": _END},
-        {"latest_start": "", "latest_end": "", "weekdays": _WEEKDAY, **_STRETCH, **_STATUS, **_PERSON},
+        {
+            "latest_start": "",
+            "latest_end": "",
+            "shift_type": "",
+            "weekdays": _WEEKDAY,
+            **_STRETCH,
+            **_STATUS,
+            **_PERSON,
+        },
         ("latest_start", "latest_end"),
     ),
     "time_off": Spec(
-        f"leave, annual leave, absences, absence, holidays, holiday, vacation, sickness, sick leave, {UNAVAILABLE}",
+        "leave, annual leave, absences, absence, holidays, holiday, vacation, sickness, sick leave, "
+        + UNAVAILABLE_SHEETS,
         {"employee": _WHO, "date": _DATE},
         {**_ABSENCE, "cost": "", "kind": "type, leave type, absence type, category"},
         None,
@@ -127,6 +159,38 @@ TABLES = {
     ),
     "workloads": Spec(
         "", {"employee": _WHO, "date": _DATE, "end_date": _END_DATE}, {**_HOURS, "target_cost": ""}, None
+    ),
+    "rules": Spec(
+        "working rules, constraints",
+        {"rule": "rules, what, constraint"},
+        {"who": "group, people, staff, applies to, for", "shifts": "shift, when", "value": "number, amount, limit"}
+        | {"per": "every, period", "priority": "importance, strength, cost", "name": "label"},
+        None,
+    ),
+    "cover": Spec(
+        "",
+        {"shift": "shifts, shift type, shift code, code", "date": _DATE, "demand": "people, needed, required, staff"},
+        {"who": "group, grade, skill, role", "under_cost": "", "over_cost": "", "name": "label"},
+        None,
+    ),
+    "requests": Spec(
+        "wishes, shift requests, off duty requests",
+        {"employee": _WHO, "date": _DATE, "request": "wish, shift, shift type, code"},
+        {
+            "end_date": _END_DATE,
+            "weekdays": _WEEKDAY,
+            "priority": "importance, cost",
+            "label": "",
+            **_STATUS,
+            **_PERSON,
+        },
+        None,
+    ),
+    "history": Spec(
+        "last month, last week, previous month, previous week, previous roster, previous rota, last roster, last rota",
+        {"employee": _WHO, "date": _DATE, "start": _START},
+        {"end": _END, "times": _TIMES, "shift_type": "", **_PERSON},
+        None,
     ),
     "preferences": Spec("", {"employee": _WHO, "activity": _WHAT, "cost": "penalty, weight"}, {}),
     "pins": Spec("", {"employee": _WHO, "activity": _WHAT, "date": _DATE, "start": _START, "end": _END}, _STRETCH),
@@ -145,7 +209,16 @@ TABLES = {
 }
 #: Tables that may be spread over several sheets, such as "Leave" and "Unavailability".
 REPEATABLE = ("time_off", "availability")
-NEEDED = ("activities", "demand", "staff")
+NEEDED = ("activities", "demand", "staff")  # as version 1.0 had it
+BY_TIME = ("demand", "volumes")
+#: Columns that are read under the name of another table's, whose layouts they share.
+READ_AS = {"volume": "demand", "request": "start"}
+PRIORITY_WORDS = {
+    "must": "hard, always, required, mandatory, essential",
+    "high": "important",
+    "normal": "medium, usual",
+    "low": "minor",
+}
 
 # A break's column is a name, such as "Meal break" or "break2", and then one of these parts.
 BREAK_NAMES = "break, lunch, meal, pause, dinner"

@@ -5,8 +5,9 @@ from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from sspjax._errors import InputError
+from sspjax._errors import InputError, Problem
 from sspjax.formats.notes import Notes
+from sspjax.formats.tables.cells import text_of
 from sspjax.formats.tables.synonyms import BREAK_PARTS, MOST_BREAKS
 
 T = TypeVar("T")
@@ -25,6 +26,9 @@ class Table:
     delimiter: str | None = None
     # Version 1.0 passed over these columns, and opened the file. So a fault in them is a warning.
     lenient: Collection[str] = ()
+    places: dict[str, int] = field(default_factory=dict)  # of the columns, by their headers
+    is_implied: bool = False  # by other tables
+    spare: dict[str, dict[int, Any]] = field(default_factory=dict)  # columns without a meaning, by title and row
 
     def __iter__(self) -> Iterator["Row"]:
         return iter(self.rows)
@@ -58,9 +62,10 @@ class Row:
     def _tell(self, column: str, cause: str, is_error: bool) -> None:
         title = self.table.titles.get(column) or self.title or column
         kind = f"{self.table.label} {column} {re.sub(r'[0-9]+', '', cause)}"
-        self.table.notes.tell(
-            f"{self.table.label}, row {self.number}, column {title!r}: {cause}", is_error, kind, f"row {self.number}"
-        )
+        place = self.table.places.get(title)
+        cell = None if place is None else f"{_letters(place)}{self.number}"
+        problem = Problem(f"{self.table.label}, row {self.number}, column {title!r}: {cause}", column=title, cell=cell)
+        self.table.notes.tell(problem, is_error, kind, f"row {self.number}")
 
     def warn(self, column: str, cause: str) -> None:
         self._tell(column, cause, False)
@@ -94,6 +99,15 @@ class Row:
             with self:
                 return self.read(column, parse)
         return None
+
+
+def _letters(place: int) -> str:
+    """A column as a spreadsheet names it."""
+    return (_letters(place // 26 - 1) if place >= 26 else "") + chr(ord("A") + place % 26)
+
+
+def names_in(table: Table, column: str) -> list[str]:
+    return [text_of(cell) for cell in table.cells(column)]
 
 
 def break_prefix(number: int) -> str:

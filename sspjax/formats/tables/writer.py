@@ -10,14 +10,17 @@ import numpy as np
 
 from sspjax import _limits
 from sspjax._errors import refuse
+from sspjax._exact import exact
 from sspjax.formats.tables.cells import key_of, text_of
 from sspjax.formats.tables.context import NOBODY
+from sspjax.formats.tables.rule_writer import RuleWriter
 from sspjax.formats.tables.synonyms import MOST_BREAKS, TABLES
 from sspjax.formats.tables.table import break_prefix
 from sspjax.model.clock import Clock
 from sspjax.model.derived import breaks_in_order, clock_of, length_range, offset_range, start_range
+from sspjax.model.history import past_days
 from sspjax.model.instance import Instance
-from sspjax.model.parts import Contract, Shift
+from sspjax.model.parts import Contract, Queue, Shift
 
 Rows = list[Sequence[Any]]
 
@@ -25,26 +28,38 @@ Rows = list[Sequence[Any]]
 def tables_of(instance: Instance) -> dict[str, Rows]:
     """Every table, with its header row. An instance without a start gets dates from 2001-01-01."""
     clock, minutes = clock_of(instance), instance.period_minutes
-    refuse([f"tables cannot hold {what}" for what in _unfit(instance, clock)])
+    rules = RuleWriter(instance)
+    unfit = [*_unfit(instance, clock), *(f"the rule {label!r}" for label in rules.unfit)]
+    refuse([f"tables cannot hold {what}" for what in unfit])
     settings = {
         "name": instance.name,
         "period_minutes": minutes,
         "transition_cost": instance.transition_cost,
         "timezone": instance.timezone,
         **({"workplace": instance.workplace} if instance.workplace else {}),
+        **({} if instance.last_day is None else {"end_date": clock.time(0).date() + timedelta(instance.last_day)}),
     }
-    people = instance.employees
-    shifts = [{"employee": e.name, **_shift(clock, shift)} for e in people for shift in e.shifts]
+    people, workplace = instance.employees, _workplace_tables(instance, clock, rules)
+    has_types = bool(workplace and instance.shift_types)  # the reader would guess them from the times
+    shifts = [
+        {"employee": e.name, **_shift(clock, shift), **({"shift_type": shift.type or NOBODY} if has_types else {})}
+        for e in people
+        for shift in e.shifts
+    ]
     used = {"break_start", "break_end"}.union(*shifts)
     breaks = [column for number in range(1, MOST_BREAKS + 1) for column in _break_columns(number)]
-    columns = [*TABLES["shifts"].required, *(own for own in ("latest_start", "latest_end", *breaks) if own in used)]
+    columns = [
+        *TABLES["shifts"].required,
+        *(own for own in ("latest_start", "latest_end", *breaks, "shift_type") if own in used),
+    ]
     squared = ["under_squared_cost", "over_squared_cost"] * any(
         np.any(a.under_squared_cost) or np.any(a.over_squared_cost) for a in instance.activities
     )
+    sizing = ["service_level", "patience_seconds", "shrinkage"] * any(a.queue for a in instance.activities)
     return {
         "settings": [list(TABLES["settings"].required), *settings.items()],
         "activities": [
-            ["activity", "min_minutes", "max_minutes", "under_cost", "over_cost", *squared],
+            ["activity", "min_minutes", "max_minutes", "under_cost", "over_cost", *squared, *sizing],
             *(
                 [
                     a.name,
@@ -53,18 +68,28 @@ def tables_of(instance: Instance) -> dict[str, Rows]:
                     _flat(a.under_cost),
                     _flat(a.over_cost),
                     *(_flat(getattr(a, cost)) for cost in squared),
+                    *_sizing(a.queue)[: len(sizing)],
                 ]
                 for a in instance.activities
             ),
         ],
         "demand": _demand(instance, clock),
         "staff": _records(
-            [{"employee": e.name, "skills": _listed(e.skills), **_rules(clock, e.contract)} for e in people],
+            [
+                {
+                    "employee": e.name,
+                    "skills": _listed(e.skills),
+                    **_rules(clock, e.contract),
+                    "wage": _per_hour(e.wage, minutes),
+                }
+                for e in people
+            ],
             "employee",
             "skills",
         ),
         **_contract_tables(instance, clock),
         "shifts": [columns, *([shift.get(column) for column in columns] for shift in shifts)],
+        **workplace,
         "preferences": [
             list(TABLES["preferences"].required),
             *([e.name, *pair] for e in people for pair in e.activity_costs.items()),
@@ -96,7 +121,6 @@ def tables_of(instance: Instance) -> dict[str, Rows]:
 
 def _unfit(instance: Instance, clock: Clock) -> Iterator[str]:
     yield from (f"the grammar {name!r}" for name in instance.grammars)
-    yield from (f"the rule {rule.label!r}" for rule in instance.rules)
     for activity in instance.activities:
         for field in ("under_cost", "over_cost", "under_squared_cost", "over_squared_cost"):
             if isinstance(row := getattr(activity, field), tuple) and len(set(row)) > 1:
@@ -110,10 +134,8 @@ def _unfit(instance: Instance, clock: Clock) -> Iterator[str]:
             if ";" in name or name != text_of(name) or name == NOBODY or spellings[name.casefold()] > 1:
                 yield f"the name {name!r}: it has a semicolon or stray spaces, or a twin in another letter case"
     for employee in instance.employees:
-        if any(shift.type for shift in employee.shifts):
-            yield f"the type of a given shift of {employee.name!r}"
-        if (before := employee.contract and employee.contract.before) and (before.shifts or before.since is not None):
-            yield f"the shifts that {employee.name!r} worked before the plan"
+        if (before := employee.contract and employee.contract.before) and any(own.breaks for own in before.shifts):
+            yield f"the breaks of the shifts that {employee.name!r} worked before the plan"
         if any(len(shift.breaks) > MOST_BREAKS for shift in employee.shifts):
             yield f"a shift of {employee.name!r} with more than {MOST_BREAKS} breaks"
     yield from (
@@ -170,6 +192,11 @@ def _contract_tables(instance: Instance, clock: Clock) -> dict[str, Rows]:
                 for which, at in zip(("after", "latest"), offset_range(pause))
             }
         days = None if kind.days is None else _listed([str(day(number)) for number in kind.days])
+        own |= {
+            "pay": None if kind.pay == 1 else kind.pay,
+            "min_stretch_hours": _hours(clock, kind.min_stretch or None),
+        }
+        own |= {"max_stretch_hours": _hours(clock, kind.max_stretch)}
         types.append(own | {"step_minutes": kind.step * clock.minutes, "cost": kind.cost, "weekdays": days})
     for person in instance.employees:
         for span in person.time_off:
@@ -190,6 +217,44 @@ def _contract_tables(instance: Instance, clock: Clock) -> dict[str, Rows]:
             )
     tables: dict[str, Any] = {"shift_types": types, "time_off": off, "workloads": loads}
     return {name: _records(records, *TABLES[name].required) for name, records in tables.items()}
+
+
+def _workplace_tables(instance: Instance, clock: Clock, rules: RuleWriter) -> dict[str, Rows]:
+    """Those that are needed. Where any is, so is `rules`, which tells the reader to look for the others."""
+    history: list[dict[str, Any]] = []
+    volumes: list[dict[str, Any]] = []
+    for person in instance.employees:
+        for day, shift in past_days(person.contract.before if person.contract else None, clock).items():
+            cells: dict[str, Any] = {"employee": person.name, "date": clock.time(0).date() + timedelta(day)}
+            if shift:
+                start, end = (time(*divmod(own * clock.minutes % (24 * 60), 60)) for own in (shift.start, shift.end))
+                cells |= {"start": start, "end": end, "shift_type": shift.type or NOBODY}
+            history.append({"start": "OFF"} | cells)
+    for activity, queue in ((own, own.queue) for own in instance.activities if own.queue):
+        handle = np.broadcast_to(queue.handle_seconds, instance.periods).tolist()
+        for period in np.flatnonzero(queue.volume).tolist():
+            when = dict(zip(("date", "time", "end"), _stretch(clock, period, period + 1)))
+            volumes.append(
+                when | {"activity": activity.name, "volume": queue.volume[period], "handle_seconds": handle[period]}
+            )
+    tables = {
+        name: records for name, records in (rules.tables | {"history": history, "volumes": volumes}).items() if records
+    }
+    if not tables and not any(shift.type for person in instance.employees for shift in person.shifts):
+        return {}
+    first = {"rules": ("rule", "who", "shifts", "value", "per", "priority"), "history": ("employee", "date")}
+    tables = {"rules": [], **tables}
+    return {name: _records(records, *first.get(name, ())) for name, records in tables.items()}
+
+
+def _sizing(queue: Queue | None) -> list[Any]:
+    if queue is None:
+        return [None] * 3
+    return [f"{100 * queue.service_level:.12g}/{queue.answer_seconds:.12g}", queue.patience_seconds, queue.shrinkage]
+
+
+def _per_hour(wage: float, minutes: int) -> float | None:
+    return float(exact(wage) * 60 / minutes) or None
 
 
 def _flat(cost: float | tuple[float, ...]) -> float:

@@ -38,6 +38,10 @@ class RelaxedTasks(NamedTuple):
     def step_scales(self) -> RuleMultipliers:
         return RuleMultipliers(self.effort, self.order_step)
 
+    @property
+    def ceilings(self) -> RuleMultipliers:
+        return RuleMultipliers(np.inf, np.inf)
+
     def prices(self, multipliers: RuleMultipliers, onto: Annotated[Array, "letter period"]) -> Array:
         """One member of a team pays its share of the price for starting a mode in a period."""
         once, order = multipliers

@@ -16,6 +16,7 @@ from sspjax.rules.diary import Diary, Miss
 from sspjax.rules.match import SATURDAY, SUNDAY, Choices, Match, in_words
 from sspjax.rules.rule import PersonalRule, Plan, limits_in_words
 from sspjax.rules.terms import Term, Window
+from sspjax.rules.windows import Windows
 
 # The bits of a letter, where weekends are counted.
 _MATCHES, _IS_SATURDAY, _JOINS_SATURDAY = 1, 2, 4
@@ -52,46 +53,48 @@ class CountRule(PersonalRule):
     target_cost: Amount = 0.0
     already: Count = 0
 
+    @property
+    def windows(self) -> Windows:
+        return Windows(self.days, self.per, self.rolling)
+
+    @property
+    def is_fair_share(self) -> bool:
+        """Whether it only draws the count of the whole plan towards a target, so that a surplus can carry over."""
+        return bool(self.target_cost) and not (self.min or self.days or self.per) and self.max is None
+
+    def total(self, diary: Diary, days: range | None = None) -> int:
+        """Over these days, or else the whole plan; without `already`."""
+        return sum(self._counts(diary, range(diary.days.stop) if days is None else days).values())
+
     def in_words(self) -> str:
         what = {"days": "", "periods": "periods in ", "weekends": "weekends with "}[self.of] + in_words(self.match)
         limits = limits_in_words(self.min, self.max) if self.min or self.max is not None else f"about {self.target:g}"
-        per = f" {'in any' if self.rolling else 'per'} {self.per} days" if self.per else ""
-        days = f" on days {self.days[0]} to {self.days[1]}" if self.days else ""
-        return f"{limits} {what}{per}{days}"
+        return f"{limits} {what}{self.windows.in_words()}"
 
     def problems(self, plan: Plan) -> Iterator[str]:
         if self.max is None and not (self.min or self.target_cost):
             yield "it needs `min`, `max` or `target_cost`"
         if self.max is not None and self.max < self.min:
             yield f"max {self.max} is below min {self.min}"
-        if self.rolling and not self.per:
-            yield "`rolling` needs `per`"
         if self.of == "periods" and self.match.off:
             yield "a day off has no periods to count"
-        if self.days and self.days[0] >= plan.days:
-            yield f"it begins on day {self.days[0]}, but the last day is {plan.days - 1}"
+        yield from self.windows.problems(plan.days)
 
     @property
     def reads_times(self) -> bool:
         return self.of == "periods" or super().reads_times
 
     def terms(self, plan: Plan) -> list[Term]:
-        """Rolling windows overlap, so they are dealt out to several terms."""
-        first, last = self.days or (0, plan.days - 1)
-        per, last = self.per or last - first + 1, min(last, plan.days - 1)
-        starts = range(first, max(first + 1, last - per + 2)) if self.rolling else range(first, last + 1, per)
-        windows = [self._window(start, per, last, self.already * (start == first)) for start in starts]
-        hands = min(per, len(windows)) if self.rolling else 1
-        return [self._term(tuple(windows[hand::hands])) for hand in range(hands)]
+        hands, length = self.windows.dealt(plan.days), self.windows.length(plan.days)
+        return [self._term(tuple(self._window(days, length, days is hands[0][0]) for days in hand)) for hand in hands]
 
-    def _window(self, first: int, length: int, last_day: int, already: int) -> Window:
+    def _window(self, days: range, length: int, is_first: bool) -> Window:
+        already = self.already * is_first
         most = inf if self.max is None else self.max - already
-        if first + length - 1 > last_day:
-            return Window(first, last_day, 0, most, self.miss_cost)
+        if len(days) < length:
+            return Window(days[0], days[-1], 0, most, self.miss_cost)
         target = exact(self.target) - already
-        return Window(
-            first, first + length - 1, self.min - already, most, self.miss_cost, target, exact(self.target_cost)
-        )
+        return Window(days[0], days[-1], self.min - already, most, self.miss_cost, target, exact(self.target_cost))
 
     def _term(self, windows: tuple[Window, ...]) -> Term:
         if self.of == "weekends":
@@ -107,14 +110,10 @@ class CountRule(PersonalRule):
         return matches * (_MATCHES + _IS_SATURDAY * (choices.weekday == SATURDAY) + _JOINS_SATURDAY * joins)
 
     def misses(self, diary: Diary) -> Iterator[Miss]:
-        asked = range(self.days[0], self.days[1] + 1) if self.days else range(diary.days.stop)
-        days, length = range(asked.start, min(asked.stop, diary.days.stop)), self.per or len(asked)
-        windows = [days[place : place + length] for place in range(0, len(days), 1 if self.rolling else length)]
-        if self.rolling:
-            windows = [window for window in windows if len(window) == length] or [days]
+        windows, length = self.windows.listed(diary.days.stop), self.windows.length(diary.days.stop)
         for window in windows:
             counts, is_whole = self._counts(diary, window), len(window) == length
-            total = sum(counts.values()) + self.already * (window.start == days.start)
+            total = sum(counts.values()) + self.already * (window is windows[0])
             first, last = window[0], window[-1]
             cause = f"{total * diary.period_minutes / 60:g} h" if self.of == "periods" else f"{total}"
             if self.max is not None and total > self.max:

@@ -1,15 +1,13 @@
-"""The short text that `solve` prints."""
+"""A roster in a few lines."""
 
+from sspjax.checking.verdict import amount, costs_by_kind
 from sspjax.model.solution import relative_gap
+from sspjax.report.fairness import missed_wishes
 from sspjax.report.view import View
-from sspjax.report.words import COST_KINDS, amount, change_in_words, verdict_of
+from sspjax.report.words import change_in_words, verdict_of
 
 _SHOWN = 3
-_SHOWN_CHANGES = 20
-
-
-def costs_by_kind(costs: dict[str, float]) -> list[str]:
-    return [f"  {COST_KINDS[kind]:<21}{amount(cost):>10}" for kind, cost in costs.items() if cost]
+_SHOWN_CHANGES, _SHOWN_RULES = 20, 8
 
 
 def summary(view: View) -> str:
@@ -32,8 +30,10 @@ def summary(view: View) -> str:
             f"  {s.activity}, {view.clock.stretch(s.start, s.end)}: {s.people:g} short, {s.cause}"
             for s in shortages[:_SHOWN]
         ]
-    else:
+    elif view.demand.any() or not view.instance.rules:
         lines.append("All demand is covered.")
+    if missed := sorted(missed_wishes(view).items(), key=lambda pair: -sum(miss.cost for miss in pair[1])):
+        lines += ["Missed, by rule:", *(f"  {len(misses):>4} × {rule}" for rule, misses in missed[:_SHOWN_RULES])]
     if skipped := view.skipped_tasks:
         lines.append(f"Tasks left undone: {', '.join(skipped[:10])}{', ...' * (len(skipped) > 10)}")
     if solution.replan:

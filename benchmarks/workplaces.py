@@ -1,0 +1,143 @@
+"""The suites on a workplace's rules: three planners' workbooks, the markets, and re-checking an edit."""
+
+import io
+import sys
+import tempfile
+import time
+from collections import Counter
+from pathlib import Path
+from statistics import fmean, median
+
+import sspjax
+from benchmarks.measure import FIGURES, OUT, ROOT, figures, ours, reference, table
+
+_SECONDS = 60
+_FULL_TIME_HOURS = 37.5
+_CLOSING_HOUR = 22
+
+
+def _with_hard_rules_only(instance: sspjax.Instance) -> sspjax.Instance:
+    """With the rules that ask for people, which are what cover means on a ward."""
+    kept = (
+        own
+        for own in instance.rules
+        if own.rule in ("staffing", "presence") or not (own.cost or getattr(own, "target_cost", 0))
+    )
+    return instance.model_copy(update={"rules": tuple(kept)})
+
+
+def _solved(instance: sspjax.Instance) -> tuple[sspjax.Solution, dict]:
+    sspjax.write(instance, path := OUT / "workplace.json")
+    solution = sspjax.read_solution(ours(path, _SECONDS).output.encode())
+    return solution, sspjax.Report(instance, solution).as_data()
+
+
+def staff_figures(instance: sspjax.Instance, solution: sspjax.Solution) -> list[str]:
+    """Counted from the shifts alone, without the rules."""
+    day_length, hour = 1440 // instance.period_minutes, 60 // instance.period_minutes
+    shifts = {(own.employee, own.start // day_length): own for own in solution.shifts}
+    days = instance.periods // day_length if instance.last_day is None else instance.last_day + 1
+    lone = sum(0 < day < days - 1 and not {(name, day - 1), (name, day + 1)} & shifts.keys() for name, day in shifts)
+    jumps = [
+        abs(shifts[name, day + 1].start - own.start - day_length)
+        for (name, day), own in shifts.items()
+        if (name, day + 1) in shifts
+    ]
+    ends = {key: own.start % day_length + own.length for key, own in shifts.items()}
+    counts = [
+        Counter(name for (name, _), end in ends.items() if end > day_length),
+        Counter(name for (name, _), end in ends.items() if end == _CLOSING_HOUR * hour),
+        Counter(name for name, _ in {(name, day // 7) for name, day in shifts if day % 7 >= 5}),
+    ]
+    full = [
+        own.name
+        for own in instance.employees
+        if max(load.target or load.min for load in own.contract.workload) >= _FULL_TIME_HOURS * hour
+    ]
+    spreads = (f"{min(own[name] for name in full)}–{max(own[name] for name in full)}" if own else "" for own in counts)
+    return [f"{lone / len(shifts):.1%}", f"{fmean(jump <= 2 * hour for jump in jumps):.0%}", *spreads]
+
+
+def workplaces() -> str:
+    sys.path.append(str(ROOT / "tests"))
+    from workplaces import with_wishes
+
+    def row(path: Path) -> list[str]:
+        instance = sspjax.read(with_wishes(path), name=path.name, on_warning=len)
+        (solution, found), (_, without) = _solved(instance), _solved(_with_hard_rules_only(instance))
+        unmet = sum(miss.employee is None and "short" in miss.cause for miss in sspjax.check(instance, solution).misses)
+        covers = (f"{own['headline']['covered']:.1%}" for own in (found, without))
+        return [path.stem, f"{solution.gap:.1%}", *covers, str(unmet), *staff_figures(instance, solution)]
+
+    header = ["Workbook", "Gap", "Cover", "Without the soft rules", "Teams short", "Lone days", "Starts within 2 h"]
+    return table([*header, "Nights", "Closes", "Weekends"], map(row, reference("workplaces/*.xlsx")))
+
+
+def markets() -> str:
+    gaps = []
+
+    def row(path: Path) -> list[str]:
+        gaps.append((result := ours(path, _SECONDS * int(path.stem.split("_")[1]))).gap)
+        return [path.stem, *figures(result)]
+
+    return f"{table(['File', *FIGURES], map(row, reference('markets/*.json')))}\n\nMean gap: **{fmean(gaps):.1%}**."
+
+
+def edits() -> str:
+    """Twenty swaps between two people, in the library and through the app's route, beside a whole check."""
+    from fastapi.testclient import TestClient
+
+    from sspjax.web.app import application
+    from sspjax.web.plans import Plans
+
+    data = sspjax.generate(28, 100, 8, 1, contracts=True).model_dump()
+    names = [own["name"] for own in data["employees"]]
+    data["rules"] = [
+        {"rule": "run", "of": "weekends", "max": 3},
+        {"rule": "run", "min": 2, "cost": 15},
+        {"rule": "steady", "within": 8, "cost": 2},
+        {"rule": "presence", "employees": names[::4], "min": 1, "under_cost": 5},
+        {"rule": "staffing", "min": 60, "under_cost": 50},
+        {"rule": "budget", "max": 40_000, "per": 7, "cost": 1},
+    ]
+    instance = sspjax.Instance(**data | {"employees": [own | {"wage": 3} for own in data["employees"]]})
+    solution = sspjax.solve(instance, time_limit=0)
+    pairs = [
+        ((own.employee, own.start // 96), (names[-1 - place], own.start // 96))
+        for place, own in enumerate(solution.shifts[:400:20])
+    ]
+
+    def milliseconds(act, cases) -> list[str]:
+        seconds = []
+        for case in cases:
+            began = time.perf_counter()
+            act(case)
+            seconds.append(time.perf_counter() - began)
+        return [f"{1000 * median(seconds):.0f}", f"{1000 * max(seconds):.0f}"]
+
+    draft = sspjax.Draft(instance, solution)
+    rows = [
+        [
+            "A whole `check`",
+            *milliseconds(lambda own: sspjax.check(own, solution), [instance.model_copy() for _ in range(3)]),
+        ]
+    ]
+    draft.as_data()
+    rows.append(["A swap and its verdict", *milliseconds(lambda pair: draft.swapped(*pair).verdict, pairs)])
+    with tempfile.TemporaryDirectory() as folder:
+        plans = Plans(Path(folder))
+        sspjax.write(instance, content := io.BytesIO(), format="json")
+        with plans.opened(plans.create(content.getvalue(), "plan.json").id) as (plan, version):
+            plans.step(plan, version, "Solved", draft)
+        time.sleep(3)  # while the solver's process starts
+        client = TestClient(application(plans, None), base_url="http://localhost")
+
+        def swap(pair: tuple) -> None:
+            cells = {side: {"employee": name, "day": day} for side, (name, day) in zip(("first", "second"), pair)}
+            client.post(
+                f"/api/plans/{plan.id}/swap", json=cells | {"revision": plans.store.plan(plan.id).revision}
+            ).raise_for_status()
+
+        rows.append(["The same in the app: stored, and the whole grid sent back", *milliseconds(swap, pairs)])
+        plans.close()
+    return table([f"{len(solution.shifts)} shifts", "Median, ms", "Slowest, ms"], rows)

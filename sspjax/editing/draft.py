@@ -1,0 +1,285 @@
+"""A roster that is being edited."""
+
+from collections import defaultdict
+from copy import copy
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from functools import cached_property
+from itertools import chain
+from typing import Any, NamedTuple
+
+from sspjax._errors import InputError, Problem, suggestion
+from sspjax.checking.check import Checker
+from sspjax.checking.verdict import Verdict
+from sspjax.editing.grid import grid_data, row_data
+from sspjax.formats.inferred import EDITED, draft_of
+from sspjax.formats.roster_cells import runs_in, work_in
+from sspjax.model.derived import calendar_of, clock_of, length_range, plan_of, reach, skills_of, start_range, types_of
+from sspjax.model.instance import Instance
+from sspjax.model.parts import Employee, Shift, TimeOff
+from sspjax.model.revisions import DayCounts, revision_after
+from sspjax.model.shifts_worked import shifts_in
+from sspjax.model.solution import Assignment, ChosenShift, Run, Solution, frozen
+from sspjax.model.times import day_at, period_at
+from sspjax.problem.retiming import retimed
+
+Day = int | date
+Time = int | time | datetime  # a period, a time on the shift's day, or a moment
+_MOST_STAND_INS = 30
+
+
+@dataclass(frozen=True, eq=False)
+class _Row:
+    """One person's work. A draft shares the rows that an edit has not touched, and with them all that is cached."""
+
+    instance: Instance  # of this person alone
+    runs: tuple[Assignment, ...]
+    listed: tuple[ChosenShift, ...]
+
+    @cached_property
+    def shifts(self) -> list[Shift]:
+        """Without a given one that nobody works any more."""
+        own = Solution.model_construct(cost=0, assignments=self.runs, shifts=self.listed)
+        shifts = shifts_in(self.instance, own)[self.instance.employees[0].name]
+        return [shift for shift in shifts if any(reach(shift)[0] <= run.start < reach(shift)[1] for run in self.runs)]
+
+    def on(self, day: int) -> list[Shift]:
+        return [shift for shift in self.shifts if calendar_of(self.instance).day[reach(shift)[0]] == day]
+
+    @cached_property
+    def data(self) -> dict[str, Any]:
+        return row_data(self.instance, self.shifts, self.runs)
+
+
+class StandIn(NamedTuple):
+    """Someone who could work an open shift, with the rules that this would break, and what it would add to the cost."""
+
+    employee: str
+    violations: list[Problem]
+    cost: float
+    draft: "Draft"
+
+
+class Draft:
+    """A roster that may break rules. Each edit returns a new draft, so undoing is keeping the old one.
+
+    A new shift is filled with the work that helps the cover most. Drafts of one roster share their check, and so must
+    not be used on two threads at once.
+    """
+
+    def __init__(self, instance: Instance, solution: Solution) -> None:
+        self.instance, self._origin, self._is_edited = instance, solution, False
+        self._frozen_before = solution.replan.frozen_before if solution.replan else None
+        self._checker = Checker(instance, self._frozen_before)
+        runs, listed = defaultdict(list), defaultdict(list)
+        for run in solution.assignments:
+            runs[run.employee].append(run)
+        for shift in solution.shifts:
+            listed[shift.employee].append(shift)
+        self._rows = {
+            own.name: _Row(
+                instance.model_copy(update={"employees": (own,)}), tuple(runs[own.name]), tuple(listed[own.name])
+            )
+            for own in instance.employees
+        }
+        for name in runs.keys() - self._rows.keys():
+            raise InputError(f"the roster has {name!r}, who is not in the instance")
+        self._first_rows = self._rows
+
+    @cached_property
+    def _checked(self) -> tuple[Verdict, Any, Any]:
+        verdict = self._checker.verdict(self._assignments, self._shifts)
+        return verdict, self._checker.cover, self._checker.staff
+
+    @property
+    def verdict(self) -> Verdict:
+        """What the roster breaks and costs."""
+        return self._checked[0]
+
+    @cached_property
+    def _assignments(self) -> tuple[Assignment, ...]:
+        return tuple(chain.from_iterable(row.runs for row in self._rows.values()))
+
+    @cached_property
+    def _shifts(self) -> tuple[ChosenShift, ...]:
+        return tuple(chain.from_iterable(row.listed for row in self._rows.values()))
+
+    @cached_property
+    def solution(self) -> Solution:
+        """With its true cost. Once it is edited, or its cost has changed, it has no bound."""
+        origin = self._origin
+        if not self._is_edited and abs(origin.cost - self.verdict.cost) <= 1e-9 * origin.cost:
+            return origin
+        fields = {"assignments": self._assignments, "shifts": self._shifts, "cost": self.verdict.cost}
+        fields |= {"status": "feasible", "lower_bound": 0.0, "gap": None, "run": Run(method=EDITED), "surpluses": None}
+        fields |= {"replan": None if self._frozen_before is None else frozen(self._frozen_before)}
+        return origin.model_copy(
+            update=fields | {"revision": revision_after(origin, *map(self._counts, (self._first_rows, self._rows)))}
+        )
+
+    def _counts(self, rows: dict[str, _Row]) -> DayCounts:
+        counts = defaultdict[tuple[str, int], int](int)
+        for name, row in rows.items():
+            for shift in row.data["shifts"]:
+                counts[name, shift["day"]] += 1
+        return counts
+
+    def as_data(self) -> dict[str, Any]:
+        """For a page: days, people with their shifts, cover beside demand, costs and violations. Ready for JSON."""
+        return grid_data(self.instance, [row.data for row in self._rows.values()], *self._checked)
+
+    def _row(self, employee: str) -> _Row:
+        if employee not in self._rows:
+            raise InputError(f"unknown employee {employee!r:.80}{suggestion(employee, self._rows)}")
+        return self._rows[employee]
+
+    def _day(self, day: Day) -> int:
+        if not 0 <= (number := day_at(self.instance, day)) < plan_of(self.instance).days:
+            raise InputError(f"day {day} is not in the plan")
+        return number
+
+    def _with(self, employee: str, row: _Row) -> "Draft":
+        edited = copy(self)
+        for cached in ("_checked", "_assignments", "_shifts", "solution"):
+            vars(edited).pop(cached, None)
+        edited._rows, edited._is_edited = self._rows | {employee: row}, True
+        return edited
+
+    def without_shift(self, employee: str, day: Day) -> "Draft":
+        """With that day off."""
+        row = self._row(employee)
+        spans = [range(*reach(shift)) for shift in row.on(self._day(day))]
+        runs = tuple(run for run in row.runs if not any(run.start in span for span in spans))
+        listed = tuple(shift for shift in row.listed if not any(reach(shift)[0] in span for span in spans))
+        return self._with(employee, _Row(row.instance, runs, listed))
+
+    def with_shift(
+        self, employee: str, day: Day, start: Time | None = None, end: Time | None = None, *, type: str | None = None
+    ) -> "Draft":
+        """In place of any shift on that day. Times that are left out are the earliest and shortest of the `type`."""
+        day, before = self._day(day), self._row(employee)
+        times, rest = self._times(day, start, end, type), self.without_shift(employee, day)
+        row = rest._rows[employee]
+        if any(times.start < reach(own)[1] and reach(own)[0] < times.stop for own in row.shifts):
+            clock = clock_of(self.instance)
+            raise InputError(
+                f"employee {employee!r}, {clock.stretch(times.start, times.stop)}: it overlaps another shift"
+            )
+        earlier = {period: work for (_, period), work in work_in(set(before.runs) - set(row.runs)).items()}
+        cover, letters = self._checked[1].T.copy(), [own.name for own in self.instance.activities]
+        for period, (activity, _) in earlier.items():
+            cover[period, letters.index(activity) if activity else slice(0)] -= 1
+        work = {
+            (employee, period): own
+            for period, own in retimed(row.instance, row.instance.employees[0], times, earlier, cover, type).items()
+        }
+        runs = runs_in(work)
+        listed = draft_of(row.instance, runs, dict.fromkeys(work, ("new", type))).shifts
+        if not listed and not row.instance.employees[0].contract:
+            given = [
+                own
+                for own in row.instance.employees[0].shifts
+                if reach(own)[0] <= times.start and times.stop <= reach(own)[1]
+            ]
+            if not given:
+                raise InputError(f"employee {employee!r}: their shifts are given; change those in the workbook")
+        in_order = sorted((*row.runs, *runs), key=lambda run: run.start), sorted((*row.listed, *listed), key=reach)
+        return rest._with(employee, _Row(row.instance, tuple(in_order[0]), tuple(in_order[1])))
+
+    def _times(self, day: int, start: Time | None, end: Time | None, name: str | None) -> range:
+        instance, clock, kinds = (
+            self.instance,
+            clock_of(self.instance),
+            {own.name: own for own in self.instance.shift_types},
+        )
+        if name is not None and name not in kinds:
+            raise InputError(f"unknown shift type {name!r:.80}{suggestion(name, kinds)}")
+        if name is None and (start is None or end is None):
+            raise InputError("a shift needs a type, or a start and an end")
+        midnight = datetime.combine(clock.time(0).date() + timedelta(day), time())
+
+        def period(when: Time, days: int = 0) -> int:
+            if isinstance(when, time):
+                return clock.period(datetime.combine(midnight + timedelta(days), when))
+            return period_at(instance, when)
+
+        if start is None:
+            start = (midnight + timedelta(minutes=start_range(kinds[str(name)])[0] * clock.minutes)).time()
+        first = period(start)
+        last = first + length_range(kinds[str(name)])[0] if end is None else period(end)
+        last = period(end, days=1) if isinstance(end, time) and last <= first else last
+        if not 0 <= first < last <= instance.periods or calendar_of(instance).day[first] != day:
+            raise InputError("the shift must start on its day, and end within the plan")
+        return range(first, last)
+
+    def swapped(self, first: tuple[str, Day], second: tuple[str, Day]) -> "Draft":
+        """With the shifts of two pairs of a person and a day exchanged. Where one has none, the other's moves there."""
+        cells, clock = [(name, self._day(day)) for name, day in (first, second)], clock_of(self.instance)
+        shifts = [self._row(name).on(day) for name, day in cells]
+        if max(map(len, shifts)) > 1:
+            raise InputError("a day with several shifts cannot be moved as one")
+        edited = self.without_shift(*cells[0]).without_shift(*cells[1])
+        for (name, day), own in zip(cells, reversed(shifts)):
+            for shift in own:
+                start, end = (clock.time(period).time() for period in reach(shift))
+                edited = edited.with_shift(name, day, start, end, type=shift.type)
+        return edited
+
+    def with_sickness(self, employee: str, first_day: Day, last_day: Day | None = None) -> "Draft":
+        """The person loses their shifts on those days, which become time off in the new draft's `instance`.
+
+        It is a re-plan, so they need not make up for the hours.
+        """
+        days, edited = range(self._day(first_day), self._day(first_day if last_day is None else last_day) + 1), self
+        if not days:
+            raise InputError("the last day of sickness is before the first")
+        for day in days:
+            edited = edited.without_shift(employee, day)
+        day_of, person = calendar_of(self.instance).day, self._row(employee).instance.employees[0]
+        inside = [period for period, day in enumerate(day_of) if day in days]
+        kept = tuple(shift for shift in person.shifts if day_of[reach(shift)[0]] not in days)
+        # The night before is worked to its end.
+        start = max(
+            [
+                inside[0],
+                *(reach(own)[1] for own in (*edited._rows[employee].shifts, *kept) if reach(own)[0] < inside[0]),
+            ]
+        )
+        end = max([inside[-1] + 1, *(reach(own)[1] for day in days for own in self._rows[employee].on(day))])
+        pins = tuple(pin for pin in person.pins if not (pin.start < end and start < pin.start + pin.length))
+        off = (TimeOff(start=start, length=end - start),) if start < end else ()
+        sick = person.model_copy(update={"shifts": kept, "pins": pins, "time_off": (*person.time_off, *off)})
+        people = tuple(sick if own.name == employee else own for own in self.instance.employees)
+        instance = Instance(**(dict(self.instance) | {"employees": people}))
+        replanned = Draft(instance, edited.solution.model_copy(update={"replan": frozen(self._frozen_before or 0)}))
+        return Draft(instance, replanned.solution)
+
+    def stand_ins(self, day: Day, start: Time, end: Time, *, type: str | None = None) -> list[StandIn]:
+        """Those who are free to take the shift: first who would break the fewest rules, then the cheapest."""
+        day, known, found = self._day(day), set(self.verdict.violations), []
+        times = self._times(day, start, end, type)
+        short = (
+            self._checked[1][:, times.start : times.stop]
+            < [own.demand[times.start : times.stop] for own in self.instance.activities]
+        ).sum(1)
+
+        def help_of(person: Employee) -> int:
+            skills = set(skills_of(self.instance, person))
+            return sum(periods for periods, own in zip(short.tolist(), self.instance.activities) if own.name in skills)
+
+        free = [own for own in self.instance.employees if self._is_free(own, day, times, type)]
+        for person in sorted(free, key=lambda own: -help_of(own))[:_MOST_STAND_INS]:
+            edited = self.with_shift(person.name, day, times.start, times.stop, type=type)
+            broken = [own for own in edited.verdict.violations if own not in known]
+            found.append(StandIn(person.name, broken, edited.verdict.cost - self.verdict.cost, edited))
+        return sorted(found, key=lambda own: (len(own.violations), own.cost))
+
+    def _is_free(self, person: Employee, day: int, times: range, kind: str | None) -> bool:
+        row = self._rows[person.name]
+        taken = [
+            *map(reach, row.shifts),
+            *((off.start, off.start + off.length) for off in person.time_off if off.cost is None),
+        ]
+        kinds = [own.name for own in types_of(self.instance, person.contract)] if person.contract else []
+        is_able = bool(kinds and skills_of(self.instance, person)) and kind in (None, *kinds)
+        return is_able and not row.on(day) and not any(first < times.stop and times.start < end for first, end in taken)

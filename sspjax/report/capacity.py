@@ -1,0 +1,185 @@
+"""Where the staff's hours or weekends cannot meet what is asked, whatever the roster. It needs no solving."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from math import inf
+from typing import Annotated, NamedTuple
+
+import numpy as np
+
+from sspjax._typing import Floats
+from sspjax.model.derived import (
+    calendar_of,
+    clock_of,
+    hard_time_off,
+    length_range,
+    plan_of,
+    reach,
+    rules_by_employee,
+    skills_of,
+    start_range,
+    types_of,
+)
+from sspjax.model.instance import Instance
+from sspjax.model.parts import Employee, ShiftType
+from sspjax.rules.diary import Diary
+from sspjax.rules.kinds.count import CountRule
+from sspjax.rules.kinds.presence import PresenceRule
+from sspjax.rules.kinds.run import RunRule
+from sspjax.rules.kinds.staffing import StaffingRule
+from sspjax.rules.match import Match
+
+_WEEK = 7
+
+
+class Need(NamedTuple):
+    """What some people are asked for: in each period, or as whole shifts by type and day."""
+
+    what: str
+    people: list[Employee]
+    by_period: Annotated[Floats, "period"]
+    by_type: dict[str, Annotated[Floats, "day"]]
+
+
+def out_of_reach(instance: Instance) -> list[str]:
+    """Each claim is safe: it takes the least that is needed, and the most that the hard rules could allow."""
+    if not (instance.shift_types and any(own.contract for own in instance.employees)):
+        return []
+    limits = _Limits(instance)
+    return [line for need in _needs(instance) for find in (limits.hours, limits.weekends) for line in find(need)]
+
+
+def _needs(instance: Instance) -> Iterator[Need]:
+    days, everyone, nothing = plan_of(instance).days, list(instance.employees), np.zeros(instance.periods)
+    yield Need("demand", everyone, sum((np.array(own.demand) for own in instance.activities), nothing), {})
+    for activity in instance.activities if len(instance.activities) > 1 else ():
+        skilled = [own for own in everyone if activity.name in skills_of(instance, own)]
+        if len(skilled) < len(everyone):
+            yield Need(activity.name, skilled, np.array(activity.demand), {})
+    covers: dict[tuple[str, ...] | None, tuple[str, dict[str, Floats]]] = {}
+    for rule in instance.rules:
+        if isinstance(rule, PresenceRule):
+            team = [own for own in everyone if rule.employees is None or own.name in rule.employees]
+            yield Need(f"“{rule.label}”", team, rule.limits(instance.periods)[0], {})
+        elif isinstance(rule, StaffingRule) and len(rule.match.types or ()) == 1:
+            _, by_type = covers.setdefault(
+                rule.employees, ("cover" if rule.employees is None else f"“{rule.label}”", {})
+            )
+            name = str((rule.match.types or ())[0])
+            by_type[name] = np.maximum(
+                by_type.get(name, 0), rule.limits(days)[0] * (rule.match == Match(types=(name,)))
+            )
+    for names, (what, by_type) in covers.items():
+        yield Need(what, [own for own in everyone if names is None or own.name in names], nothing, by_type)
+
+
+def _worked(kind: ShiftType, end: int) -> int:
+    """Its shortest or its longest."""
+    return length_range(kind)[end] - sum(pause.length for pause in kind.breaks)
+
+
+class _Limits:
+    def __init__(self, instance: Instance) -> None:
+        self._instance, self._clock, self._plan = instance, clock_of(instance), plan_of(instance)
+        self._day, self._time = map(np.array, calendar_of(instance))
+        self._day_length = 24 * 60 // instance.period_minutes
+        self._hard = {
+            name: [
+                own
+                for own in rules
+                if isinstance(own, CountRule | RunRule)
+                and own.cost is None
+                and own.max is not None
+                and own.match == Match()
+            ]
+            for name, rules in rules_by_employee(instance).items()
+        }
+        # A night shift from the day before may cover the periods up to here.
+        self._dawn = max(start_range(own)[1] + length_range(own)[1] for own in instance.shift_types) - self._day_length
+        self._most: dict[tuple[str, int], float] = {}
+
+    def _left(self, need: Need) -> Annotated[Floats, "period"]:
+        """For the chosen shifts."""
+        left = need.by_period.copy()
+        for shift in (shift for own in need.people for shift in own.shifts):
+            left[slice(*reach(shift))] -= 1
+        return np.maximum(left, 0)
+
+    def _shifts_left(self, need: Need, name: str) -> Annotated[Floats, "day"]:
+        given = [self._day[reach(shift)[0]] for own in need.people for shift in own.shifts if shift.type == name]
+        return np.maximum(need.by_type[name] - np.bincount(np.array(given, int), minlength=self._plan.days), 0)
+
+    def _most_periods(self, employee: Employee, days: range) -> float:
+        if (key := (employee.name, days.start)) in self._most or not (contract := employee.contract):
+            return self._most.get(key, 0)
+        longest = max((_worked(kind, 1) for kind in types_of(self._instance, contract)), default=0)
+        bounds = self._day.searchsorted([*days, days.stop]).tolist()
+        away = hard_time_off(employee)
+        shifts = sum(not any(off.start <= first and end <= off.stop for off in away) for first, end in pairwise(bounds))
+        caps = [shifts * longest * 1.0]
+        for load in (own for own in contract.workload if own.days[0] <= days[0] and days[-1] <= own.days[1]):
+            caps += [
+                inf if load.max is None else load.max,
+                inf if load.max_shifts is None else load.max_shifts * longest,
+            ]
+        for rule in (own for own in self._hard[employee.name] if isinstance(own, CountRule) and own.of != "weekends"):
+            if any(own.start <= days.start and days.stop <= own.stop for own in rule.windows.listed(self._plan.days)):
+                caps.append((rule.max or 0) * (longest if rule.of == "days" else 1))
+        self._most[key] = min(caps)
+        return min(caps)
+
+    def hours(self, need: Need) -> Iterator[str]:
+        left, kinds, short = self._left(need), {own.name: own for own in self._instance.shift_types}, []
+        for first in range(0, self._plan.days, _WEEK):
+            days = range(first, min(first + _WEEK, self._plan.days))
+            inside = (self._day >= days.start) & (self._day < days.stop)
+            asked = left[inside & ~((self._day == first) & (self._time < self._dawn) & (first > 0))].sum()
+            asked += sum(
+                self._shifts_left(need, name)[first : days.stop].sum() * _worked(kinds[name], 0)
+                for name in need.by_type
+            )
+            if asked and asked > (most := sum(self._most_periods(own, days) for own in need.people)):
+                when = self._clock.days_name(days[0], days[-1])
+                short.append(
+                    f"{self._clock.duration(asked)} {when}, and the contracts allow {self._clock.duration(most)}"
+                )
+        if short:
+            yield f"{need.what} needs {short[0]}" + f"; {len(short) - 1} more weeks fall short too" * (len(short) > 1)
+
+    def _people_on(self, need: Need, left: Floats, day: int) -> float:
+        """The need at times of which no one shift spans two is a least number of people."""
+        (periods,) = np.nonzero((self._day == day) & (self._time >= self._dawn) & (left > 0))
+        times, best = self._time[periods], np.zeros(len(periods) + 1)
+        for place in reversed(range(len(periods))):
+            ends = (
+                min(start_range(own)[1], times[place]) + length_range(own)[1]
+                for own in self._instance.shift_types
+                if start_range(own)[0] <= times[place]
+            )
+            following = max(place + 1, int(times.searchsorted(max(ends, default=0))))
+            best[place] = max(best[place + 1], np.ceil(left[periods[place]]) + best[following])
+        return best[0] + sum(self._shifts_left(need, name)[day] for name in need.by_type)
+
+    def _most_weekends(self, employee: Employee, count: int) -> int:
+        """Of so many in a row."""
+        caps = [count * bool(employee.contract)]
+        for rule in (own for own in self._hard[employee.name] if own.of == "weekends"):
+            if isinstance(rule, RunRule):
+                caps.append(count - count // ((rule.max or 0) + 1))
+            elif not (rule.per or rule.days):
+                caps.append(rule.max or 0)
+        return min(caps)
+
+    def weekends(self, need: Need) -> Iterator[str]:
+        weekends = Diary(range(0), self._plan.first_weekday, {}, 1).weekends(range(self._plan.days))
+        left = self._left(need)
+        asked = [max(self._people_on(need, left, day) for day in own) for own in weekends]
+        for count in dict.fromkeys(own for own in (1, 2, 3, 4, len(asked)) if 0 < own <= len(asked)):
+            sums = np.convolve(asked, np.ones(count), "valid")
+            if sums.max() > (most := sum(self._most_weekends(own, count) for own in need.people)):
+                when = "the weekend of" if count == 1 else f"the {count} weekends from"
+                yield (
+                    f"{need.what} needs at least {sums.max() / count:.3g} people on {'each of ' * (count > 1)}{when} "
+                    f"{self._clock.day_name(weekends[sums.argmax()][0])}, and the rules allow {most / count:.3g}"
+                )
+                return

@@ -1,0 +1,111 @@
+"""What the staff ask first: who got how much, beside their fair share; and which wishes were missed."""
+
+from contextlib import suppress
+from typing import NamedTuple
+
+from sspjax._errors import InputError
+from sspjax.checking.verdict import RuleMiss
+from sspjax.formats.tables.workplace import Workplace
+from sspjax.report.view import View
+from sspjax.rules.kinds.budget import BudgetRule
+from sspjax.rules.kinds.count import CountRule
+from sspjax.rules.match import Match
+
+_NIGHT_HOURS = (2, 4)  # a shift is a night if it works then
+
+
+class Share(NamedTuple):
+    """One thing that is shared out, by person."""
+
+    title: str
+    got: dict[str, float]
+    fair: dict[str, float]  # not for those who have no part in it
+
+
+class Spending(NamedTuple):
+    rule: str
+    when: str
+    wages: float
+    budget: float | None
+
+
+def shares(view: View) -> list[Share]:
+    """Hours stand beside the contract's. The rest is shared by contracted hours, or as a rule says."""
+    if not (view.instance.shift_types and any(own.contract for own in view.instance.employees)):
+        return []
+    place, members, hour = Workplace(view.instance), view.staff.members, 60 / view.clock.minutes
+    people = [own for own in view.instance.employees if own.contract]
+
+    def counted(*matches: Match, of: str = "days") -> dict[str, float]:
+        rules = [CountRule.model_validate({"match": match, "of": of}) for match in matches]
+        return {own.name: sum(rule.total(members[own.name].diary) for rule in rules) for own in people}
+
+    def by_hours(title: str, *matches: Match, of: str = "days") -> Share:
+        got = counted(*matches, of=of)
+        hours = {
+            own.name: place.hours(own) for own in people if any(place.could_match(own, match) for match in matches)
+        }
+        return Share(
+            title,
+            got,
+            {name: round(sum(got.values()) * own / sum(hours.values()), 1) for name, own in hours.items() if own},
+        )
+
+    worked = {name: round(periods / hour, 2) for name, periods in counted(Match(), of="periods").items()}
+    contracted = {
+        own.name: round(place.hours(own) / hour, 2) for own in people if own.contract and own.contract.workload
+    }
+    nights = ((int((day + _NIGHT_HOURS[0]) * hour), int((day + _NIGHT_HOURS[1]) * hour) + 1) for day in (0, 24))
+    found = [by_hours("Nights", *(Match(during=own) for own in nights)), by_hours("Weekends", Match(), of="weekends")]
+    with suppress(InputError):  # it never closes
+        found.append(by_hours("Closes", place.edge("closing")))
+    for rule in (own for own in view.instance.rules if isinstance(own, CountRule) and own.is_fair_share and own.target):
+        got = counted(rule.match, of=rule.of)
+        if not (share := next((own for own in found if own.got == got and any(got.values())), None)):
+            found.append(share := Share(rule.label.removeprefix("a fair share of "), got, {}))
+        share.fair.update(dict.fromkeys(got if rule.employees is None else rule.employees, rule.target - rule.already))
+    return [Share("Hours", worked, contracted), *(own for own in found if any(own.got.values()))]
+
+
+def spending(view: View) -> list[Spending]:
+    """Wages in each window of each budget; or without any budget, in each week."""
+    if view.employee or not any(own.wage for own in view.instance.employees):
+        return []
+    rules = [own for own in view.instance.rules if isinstance(own, BudgetRule)]
+    weekly, staff = BudgetRule.model_validate({"name": "wages", "max": 0, "cost": 0, "per": 7}), view.staff
+    return [
+        Spending(
+            rule.label,
+            view.clock.days_name(days[0], days[-1]),
+            float(staff.among(rule.employees).wages_in(days)),
+            rule.max if rules else None,
+        )
+        for rule in rules or [weekly]
+        for days in rule.windows.listed(staff.plan.days)
+    ]
+
+
+def missed_wishes(view: View) -> dict[str, list[RuleMiss]]:
+    """By rule, and in order of person and date. Fair shares have a table of their own."""
+    fair = {own.label for own in view.instance.rules if isinstance(own, CountRule) and own.is_fair_share}
+    found: dict[str, list[RuleMiss]] = {}
+    for miss in (*view.verdict.misses, *_overridden_time_off(view)):
+        if miss.rule not in fair and view.employee in (None, miss.employee):
+            found.setdefault(miss.rule, []).append(miss)
+    return found
+
+
+def _overridden_time_off(view: View) -> list[RuleMiss]:
+    return [
+        RuleMiss("wishes for time off", own.name, shift.day, shift.day, off.cost * periods, "they work then")
+        for own in view.people
+        for off in own.time_off
+        for shift in view.shifts[own.name]
+        if off.cost and (periods := min(shift.end, off.start + off.length) - max(shift.start, off.start)) > 0
+    ]
+
+
+def when_and_why(view: View, miss: RuleMiss) -> tuple[str, str]:
+    """The parts of a miss's message."""
+    first, last = (view.clock.day_title(day) for day in (miss.first_day, miss.last_day))
+    return first if first == last else f"{first} to {last}", miss.cause or miss.message

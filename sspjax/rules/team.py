@@ -1,0 +1,124 @@
+"""What rules on a team share. They count people together, and always have a cost."""
+
+from collections.abc import Collection, Iterator
+from fractions import Fraction
+from itertools import groupby
+from math import inf
+from typing import Annotated, NamedTuple, Self
+
+import numpy as np
+
+from sspjax._exact import exact
+from sspjax._record import OneOrMany
+from sspjax._typing import Bools, Floats, Ints
+from sspjax.rules.diary import Diary
+from sspjax.rules.rule import Plan, Rule
+
+_LIMITS = ("min", "max", "under_cost", "over_cost")
+
+
+class Member(NamedTuple):
+    """What one person did."""
+
+    diary: Diary
+    at_work: Annotated[Bools, "period"]
+    wages: list[Fraction]  # by day
+
+
+class Staff(NamedTuple):
+    """Some people whose work is known: in a finished roster, everyone; for the solver, those without a choice."""
+
+    plan: Plan
+    members: dict[str, Member]
+
+    def among(self, names: Collection[str] | None) -> Self:
+        """None is everyone."""
+        if names is None:
+            return self
+        return self._replace(members={name: self.members[name] for name in names if name in self.members})
+
+    @property
+    def at_work(self) -> Annotated[Ints, "period"]:
+        people = np.zeros(self.plan.periods, int)
+        for member in self.members.values():
+            people += member.at_work
+        return people
+
+    def wages_in(self, days: range) -> Fraction:
+        return sum((member.wages[day] for member in self.members.values() for day in days), Fraction())
+
+
+class TeamMiss(NamedTuple):
+    """Something that a rule on a team pays for, on some days or in some periods."""
+
+    cost: Fraction
+    cause: str
+    days: range | None = None
+    periods: range | None = None
+
+
+class Headcount(NamedTuple):
+    """For the solver: a weighted count of the people at work, which pays in each period as the cover of demand does."""
+
+    weights: dict[str, int]
+    need: Annotated[Floats, "period"]
+    under_cost: Annotated[Floats, "period"]
+    over_cost: Annotated[Floats, "period"]
+    lump: int = 1  # an excess is rounded up to a multiple of this
+
+
+class TeamRule(Rule):
+    """It counts its `employees` together. Like demand, it never rules a roster out."""
+
+    def misses(self, staff: Staff) -> Iterator[TeamMiss]:
+        """The rule for the check."""
+        raise NotImplementedError
+
+    def headcounts(self, free: Collection[str], settled: Staff) -> Iterator[Headcount]:
+        """The rule for the solver, if it counts people at work. It chooses the work of those who are `free`."""
+        yield from ()
+
+    def free_members(self, free: Collection[str]) -> list[str]:
+        return [name for name in free if self.employees is None or name in self.employees]
+
+
+class LimitRule(TeamRule):
+    """A number of people that should lie between two limits, on each day or in each period."""
+
+    min: OneOrMany = 0.0
+    max: OneOrMany | None = None
+    under_cost: OneOrMany | None = None
+    over_cost: OneOrMany = 0.0
+
+    def limits(self, size: int) -> Annotated[Floats, "field place"]:
+        """`min`, `max`, `under_cost` and `over_cost`. Without a `max` it is infinite."""
+        values = self.min, inf if self.max is None else self.max, self.under_cost or 0, self.over_cost
+        return np.array([np.broadcast_to(value, size) for value in values], float)
+
+    def limit_problems(self, size: int, unit: str) -> Iterator[str]:
+        rows = {field: row for field in _LIMITS if isinstance(row := getattr(self, field), tuple)}
+        if wrong := [field for field, row in rows.items() if len(row) != size]:
+            yield f"{wrong[0]} has {len(rows[wrong[0]])} numbers, but there are {size} {unit}s"
+            return
+        least, most, *_ = self.limits(size)
+        if (most < least).any():
+            yield f"max is below min in {unit} {(most < least).argmax()}"
+        if least.any() and self.under_cost is None:
+            yield "`min` needs an `under_cost`"
+
+    def outside_limits(self, people: Annotated[Ints, "place"]) -> Iterator[tuple[range, Fraction, str]]:
+        """Each stretch of equal misses, with the cost of one of its places, and the cause."""
+        rows = zip(people.tolist(), *self.limits(len(people)).tolist())
+        for (count, least, most, under, over), group in groupby(enumerate(rows), lambda pair: pair[1]):
+            places = [place for place, _ in group]
+            if count < least:
+                short = exact(least) - count
+                yield range(places[0], places[-1] + 1), short * exact(under), f"{float(short):g} short"
+            elif count > most:
+                excess = count - exact(most)
+                yield range(places[0], places[-1] + 1), excess * exact(over), f"{float(excess):g} too many"
+
+
+def less(need: Annotated[Floats, "place"], present: Annotated[Ints, "place"]) -> Annotated[Floats, "place"]:
+    """Through fractions, since in floats 1.1 less 1 is no tenth."""
+    return np.array([float(exact(own) - them) if them else own for own, them in zip(need.tolist(), present.tolist())])

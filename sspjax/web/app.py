@@ -1,0 +1,55 @@
+"""The FastAPI application: the routes, the page, and how errors are told."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import FileResponse
+from fastapi.staticfiles import StaticFiles
+from starlette.exceptions import HTTPException
+
+import sspjax
+from sspjax.web.guard import Guard, refusal
+from sspjax.web.plans import Plans, Refusal
+from sspjax.web.routes import router
+
+_STATIC = Path(__file__).parent / "static"
+
+
+def _errors(status: int, errors: list[dict[str, Any]]) -> Response:
+    return Response(json.dumps({"errors": errors}), status, media_type="application/json")
+
+
+def application(plans: Plans, token: str | None) -> FastAPI:
+    """FastAPI's own pages of documentation are off, since they load from a network."""
+    app = FastAPI(title="sspjax", version=sspjax.__version__, docs_url=None, redoc_url=None)
+    app.state.plans = plans
+    app.include_router(router)
+    app.mount("/static", StaticFiles(directory=_STATIC))
+    app.add_middleware(Guard, token=token)
+
+    @app.get("/", include_in_schema=False)
+    def page() -> FileResponse:
+        return FileResponse(_STATIC / "index.html")
+
+    @app.exception_handler(sspjax.InputError)
+    def bad_input(_: Request, error: sspjax.InputError) -> Response:
+        return _errors(422, [own.as_data() for own in error.problems])
+
+    @app.exception_handler(RequestValidationError)
+    def bad_request(_: Request, error: RequestValidationError) -> Response:
+        return _errors(422, [{"message": f"{'.'.join(map(str, own['loc']))}: {own['msg']}"} for own in error.errors()])
+
+    @app.exception_handler(Refusal)
+    def refused(_: Request, error: Refusal) -> Response:
+        return refusal(error.status, str(error))
+
+    @app.exception_handler(HTTPException)
+    def other(_: Request, error: HTTPException) -> Response:
+        answer = refusal(error.status_code, error.detail)
+        answer.headers.update(error.headers or {})
+        return answer
+
+    return app

@@ -1,0 +1,100 @@
+"""What the routes take and answer, as OpenAPI describes it."""
+
+from datetime import time
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+Name = Annotated[str, Field(min_length=1, max_length=1000)]
+Day = Annotated[int, Field(ge=0, le=1000, description="Counted from the plan's first day, which is 0.")]
+Revision = Annotated[int, Field(description="The plan's revision that the change is made to. A stale one gets 409.")]
+
+
+class Body(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+
+class Change(Body):
+    revision: Revision
+
+
+class SolveOptions(Body):
+    revision: Revision | None = None
+    time_limit: Annotated[float, Field(ge=0, le=86_400)] = 60
+    gap: Annotated[float, Field(ge=0, le=1)] = 0
+    seed: Annotated[int, Field(ge=0, lt=2**32)] = 0
+    rounds: Annotated[int, Field(ge=1, le=10**6)] | None = None
+    threads: Annotated[int, Field(ge=1, le=1024)] | None = None
+    change_cost: Annotated[float, Field(ge=0, le=1e9)] = 0
+    mend: bool = False
+    freeze_before: Annotated[int, Field(ge=0, le=10**6)] | Annotated[str, Field(max_length=40)] = 0
+
+
+class Cell(Body):
+    employee: Name
+    day: Day
+
+
+class SetShift(Change, Cell):
+    """Without a type or times, the day is off."""
+
+    type: Name | None = None
+    start: time | None = None
+    end: time | None = None
+
+
+class Swap(Change):
+    first: Cell
+    second: Cell
+
+
+class Locks(Change):
+    cells: Annotated[list[Cell], Field(max_length=20_000)]
+    locked: bool = True
+
+
+class Sickness(Change):
+    employee: Name
+    first_day: Day
+    last_day: Day
+
+
+class StandIn(Change):
+    open_shift: Annotated[int, Field(ge=0)]
+    employee: Name | None = Field(description="None leaves the shift unfilled.")
+
+
+class Priority(Change):
+    rule: Name
+    priority: Literal["must", "high", "normal", "low", "off"] | None = Field(description="None is as in the workbook.")
+
+
+class GoTo(Change):
+    version: int | None = Field(None, description="By default the one before, which undoes a step.")
+
+
+class Status(BaseModel):
+    id: str
+    name: str
+    created: float
+    state: Literal["ready", "solving", "done", "failed"]
+    is_waiting: bool = Field(description="Whether its solve waits for another plan's.")
+    revision: int
+    version: int
+    label: str
+    has_roster: bool
+    can_undo: bool
+    cost: float | None
+    lower_bound: float | None
+    status: Literal["optimal", "feasible"] | None
+    problems: list[dict[str, Any]] = Field(description="Why the last solve failed, or its warnings.")
+    trace: list[list[float]] = Field(description="Seconds, cost and bound during the last solve.")
+    priorities: dict[str, str]
+    locks: list[tuple[str, int]]
+    open_shifts: list[dict[str, Any]]
+
+
+class Errors(BaseModel):
+    errors: list[dict[str, Any]] = Field(
+        description="Each has a `message`; and its `sheet`, `cell`, `rule` or `employee`."
+    )

@@ -1,0 +1,223 @@
+"""What a planner can do with a plan. Each step makes a new version, so each can be undone."""
+
+import io
+import json
+import threading
+from collections import OrderedDict, defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import sspjax
+from sspjax import Draft, Instance
+from sspjax.web.solver import Solver
+from sspjax.web.store import Plan, Store, Version
+
+_DRAFTS_KEPT = 8
+_RESTARTED = [{"message": "the server stopped during the solve; the best roster so far is kept"}]
+
+
+class Refusal(Exception):
+    """A request that does not fit the plan as it stands."""
+
+    def __init__(self, status: int, message: str) -> None:
+        super().__init__(message)
+        self.status = status
+
+
+def _json_of(instance: Instance) -> bytes:
+    sspjax.write(instance, content := io.BytesIO(), format="json")
+    return content.getvalue()
+
+
+class Plans:
+    def __init__(self, folder: Path) -> None:
+        self.store = Store(folder)
+        self._locks = defaultdict[str, threading.RLock](threading.RLock)  # by plan
+        self._drafts = OrderedDict[tuple, Draft]()
+        self._drafts_lock, self._queue_lock = threading.Lock(), threading.Lock()
+        self._instance = lru_cache(_DRAFTS_KEPT)(lambda key: sspjax.read(self.store.file(key)))
+        self._traces: dict[str, list[list[float]]] = {}  # of each plan's last solve: seconds, cost and bound
+        self._solving: dict[str, Version] = {}  # the version that each running solve writes to
+        for plan in (own for own in self.store.plans() if own.state == "solving"):
+            self.store.put_plan(replace(plan, state="failed", problems=_RESTARTED))
+        self._solver = Solver(self._hear)
+
+    def close(self) -> None:
+        self._solver.close()
+        self.store.close()
+
+    def create(self, content: bytes, file_name: str) -> Plan:
+        understood = sspjax.inspect(content, name=file_name, on_warning=len)  # it lists the warnings itself
+        data = json.dumps(understood.as_data()).encode()
+        return self.store.create(understood.name, file_name, content, data, _json_of(understood.instance))
+
+    @contextmanager
+    def opened(self, key: str, number: int | None = None) -> Iterator[tuple[Plan, Version]]:
+        """With its present version, or another. Nobody else uses the plan meanwhile."""
+        if not self.store.plan(key):
+            raise Refusal(404, "there is no such plan")
+        with self._locks[key]:
+            plan, versions = self.store.plan(key), self.store.versions(key)
+            if not plan or (number is not None and not 0 <= number < len(versions)):
+                raise Refusal(404, "there is no such plan or version")
+            yield plan, versions[plan.version if number is None else number]
+
+    @contextmanager
+    def changing(self, key: str, revision: int | None) -> Iterator[tuple[Plan, Version]]:
+        """Only the revision that the caller has seen may be changed."""
+        with self.opened(key) as (plan, version):
+            if plan.state == "solving":
+                raise Refusal(409, "the plan is being solved; stop that first")
+            if revision not in (None, plan.revision):
+                raise Refusal(409, "the plan was changed elsewhere, so this change was not made; look at it again")
+            yield plan, version
+
+    def status(self, plan: Plan, version: Version) -> dict[str, Any]:
+        figures = {"cost": version.cost, "lower_bound": version.lower_bound, "status": version.status}
+        trace = self._traces.get(plan.id, [])
+        if plan.state == "solving" and trace:
+            figures = {"cost": trace[-1][1], "lower_bound": trace[-1][2], "status": "feasible"}
+        own = {
+            field: getattr(plan, field)
+            for field in ("id", "name", "created", "state", "revision", "version", "problems")
+        }
+        own |= {field: getattr(version, field) for field in ("label", "priorities", "locks", "open_shifts")}
+        return (
+            own
+            | figures
+            | {
+                "is_waiting": self._solver.is_waiting(plan.id),
+                "can_undo": version.parent is not None,
+                "has_roster": bool(version.solution),
+                "trace": trace,
+            }
+        )
+
+    def instance(self, version: Version) -> Instance:
+        return sspjax.with_priorities(self._instance(version.instance), version.priorities)
+
+    def draft(self, version: Version) -> Draft:
+        if not version.solution:
+            raise Refusal(409, "the plan has no roster yet; solve it first")
+        with self._drafts_lock:
+            draft = self._drafts.get(_key(version))
+        return self._kept(
+            version, draft or Draft(self.instance(version), sspjax.read_solution(self.store.file(version.solution)))
+        )
+
+    def _kept(self, version: Version, draft: Draft) -> Draft:
+        with self._drafts_lock:
+            self._drafts[_key(version)] = draft
+            self._drafts.move_to_end(_key(version))
+            if len(self._drafts) > _DRAFTS_KEPT:
+                self._drafts.popitem(last=False)
+        return draft
+
+    def _following(self, plan: Plan, version: Version, label: str, **changes: Any) -> Version:
+        return replace(version, number=len(self.store.versions(plan.id)), parent=version.number, label=label, **changes)
+
+    def step(
+        self, plan: Plan, version: Version, label: str, draft: Draft | None = None, **changes: Any
+    ) -> tuple[Plan, Version]:
+        """Save a new version after this one, with the draft's roster if there is one."""
+        version = self._following(plan, version, label, **changes)
+        with self.store.transaction():
+            if draft:
+                version = self._with_roster(
+                    plan, version, draft.solution.model_dump_json(exclude_none=True), vars(draft.solution)
+                )
+            self.store.put_version(plan.id, version)
+            plan = self.store.put_plan(replace(plan, version=version.number, state=_state_of(version), problems=[]))
+        if draft:
+            self._kept(version, draft)
+        return plan, version
+
+    def _with_roster(self, plan: Plan, version: Version, text: str, figures: dict[str, Any]) -> Version:
+        figures = {field: figures[field] for field in ("cost", "lower_bound", "status")}
+        return replace(version, solution=self.store.put_file(plan.id, text.encode()), **figures)
+
+    def go_to(self, plan: Plan, number: int | None) -> tuple[Plan, Version]:
+        if number is None or not 0 <= number < len(versions := self.store.versions(plan.id)):
+            raise Refusal(409, "there is no such version to go back to")
+        changed = replace(plan, version=number, state=_state_of(versions[number]), problems=[])
+        return self.store.put_plan(changed), versions[number]
+
+    def with_priorities(
+        self, plan: Plan, version: Version, priorities: dict[str, str], label: str
+    ) -> tuple[Plan, Version]:
+        instance = self.instance(replace(version, priorities=priorities))
+        draft = None
+        if version.solution:  # a bound for other rules proves nothing
+            unproven = {"status": "feasible", "lower_bound": 0.0, "gap": None}
+            draft = Draft(instance, self.draft(version).solution.model_copy(update=unproven))
+        return self.step(plan, version, label, draft, priorities=priorities)
+
+    def with_sickness(self, plan: Plan, version: Version, employee: str, first: int, last: int) -> tuple[Plan, Version]:
+        before = self.draft(version)
+        draft, grid = before.with_sickness(employee, first, last), before.as_data()
+        shifts = (shift for person in grid["people"] if person["name"] == employee for shift in person["shifts"])
+        lost = [
+            {"employee": employee, **{key: own[key] for key in ("day", "start", "end", "type")}}
+            for own in shifts
+            if first <= own["day"] <= last
+        ]
+        with_all_rules = draft.instance.model_copy(update={"rules": self._instance(version.instance).rules})
+        locks = [(name, day) for name, day in version.locks if name != employee or not first <= day <= last]
+        changes = {"instance": self.store.put_file(plan.id, _json_of(with_all_rules)), "locks": locks}
+        label = f"{employee} is sick from {grid['days'][first]['title']}"
+        return self.step(plan, version, label, draft, open_shifts=[*version.open_shifts, *lost], **changes)
+
+    def solve(self, plan: Plan, version: Version, options: dict[str, Any]) -> Plan:
+        """From the present roster where something is locked or frozen, or somebody is sick; and otherwise afresh."""
+        has_sickness = version.instance != self.store.versions(plan.id)[0].instance
+        is_replan = (
+            version.locks or has_sickness or any(options.get(own) for own in ("mend", "change_cost", "freeze_before"))
+        )
+        if is_replan and not version.solution:
+            raise Refusal(409, "the plan has no roster to start from yet")
+        job = {
+            "instance": self.store.file(version.instance).decode(),
+            "priorities": version.priorities,
+            "previous": self.store.file(version.solution).decode() if is_replan and version.solution else None,
+            "options": options
+            | {"locked": version.locks, "from_tables": not plan.file_name.lower().endswith((".json", ".txt"))},
+        }
+        with self._queue_lock:
+            if self._solver.is_full:
+                raise Refusal(429, "too many solves are waiting; try again when one has ended")
+            label = "Solved around the locks" if version.locks else "Solved"
+            plan = self.store.put_plan(replace(plan, state="solving", problems=[]))
+            self._traces[plan.id], self._solving[plan.id] = [], self._following(plan, version, label, open_shifts=[])
+            self._solver.submit(plan.id, job)
+        return plan
+
+    def stop(self, plan: Plan, version: Version) -> Plan:
+        if plan.state == "solving" and self._solver.stop(plan.id):
+            return self.store.put_plan(replace(plan, state=_state_of(version)))
+        return plan
+
+    def _hear(self, key: str, news: dict[str, Any]) -> None:
+        if "progress" in news:
+            trace = self._traces[key]
+            is_flat = len(trace) > 1 and trace[-2][1:] == trace[-1][1:] == news["progress"][1:]
+            self._traces[key] = [*trace[: len(trace) - is_flat], news["progress"]]
+            return
+        with self.opened(key) as (plan, _), self.store.transaction():
+            if "solution" in news:
+                version = self._with_roster(plan, self._solving[key], news["solution"], json.loads(news["solution"]))
+                self.store.put_version(key, version)
+                self.store.put_plan(replace(plan, version=version.number))
+            else:
+                self.store.put_plan(replace(plan, **news))
+
+
+def _key(version: Version) -> tuple:
+    return version.instance, version.solution, tuple(sorted(version.priorities.items()))
+
+
+def _state_of(version: Version) -> str:
+    return "done" if version.solution else "ready"

@@ -1,0 +1,259 @@
+"""The HTTP routes."""
+
+import io
+import json
+import mimetypes
+import re
+from dataclasses import asdict
+from typing import Annotated, Any, Literal
+from urllib.parse import quote
+
+from fastapi import APIRouter, Depends, Request, Response, UploadFile
+
+import sspjax
+from sspjax.web import bodies
+from sspjax.web.bodies import Status
+from sspjax.web.plans import Plans, Refusal
+from sspjax.web.store import Version
+
+_ERRORS: dict[int | str, Any] = {
+    status: {"model": bodies.Errors} for status in (400, 401, 403, 404, 409, 413, 422, 429)
+}
+router = APIRouter(prefix="/api", responses=_ERRORS)
+
+Kind = Literal["basic", "shop", "call-centre", "ward"]
+RosterFormat = Literal["json", "csv", "xlsx", "html", "png", "svg", "ics", "xml"]
+
+
+def _plans(request: Request) -> Plans:
+    return request.app.state.plans
+
+
+Shelf = Annotated[Plans, Depends(_plans)]
+
+
+def _json(data: Any) -> Response:
+    """Without FastAPI's own encoder, which is slow on a large grid."""
+    return Response(json.dumps(data, separators=(",", ":")), media_type="application/json")
+
+
+def _download(content: bytes, stem: str, extension: str) -> Response:
+    """A name is text: nothing in it can leave the folder or the header."""
+    name = (re.sub(r"[^\w ()-]+", "_", stem).strip(" _-")[:80] or "plan") + f".{extension}"
+    plain = name.encode("ascii", "replace").decode().replace("?", "_")
+    disposition = f"attachment; filename=\"{plain}\"; filename*=UTF-8''{quote(name)}"
+    return Response(content, media_type=mimetypes.guess_type(name)[0], headers={"Content-Disposition": disposition})
+
+
+def _template(kind: Kind) -> bytes:
+    sspjax.write_template(content := io.BytesIO(), kind, format="xlsx")
+    return content.getvalue()
+
+
+def _status(plans: Plans, key: str) -> Any:
+    with plans.opened(key) as opened:
+        return plans.status(*opened)
+
+
+@router.get("/templates/{kind}.xlsx")
+def download_template(kind: Kind) -> Response:
+    return _download(_template(kind), kind, "xlsx")
+
+
+@router.post("/templates/{kind}")
+def start_from_template(kind: Kind, plans: Shelf) -> Status:
+    return _status(plans, plans.create(_template(kind), f"{kind}.xlsx").id)
+
+
+@router.get("/plans")
+def list_plans(plans: Shelf) -> list[dict[str, Any]]:
+    return [{field: getattr(own, field) for field in ("id", "name", "created", "state")} for own in plans.store.plans()]
+
+
+@router.post("/plans")
+def upload_plan(file: UploadFile, plans: Shelf) -> Status:
+    """Takes a workbook, instance JSON or a benchmark's file."""
+    name = re.split(r"[/\\]", file.filename or "")[-1][-200:]
+    return _status(plans, plans.create(file.file.read(), "".join(filter(str.isprintable, name)) or "plan").id)
+
+
+@router.get("/plans/{id}")
+def plan_status(id: str, plans: Shelf) -> Status:
+    return _status(plans, id)
+
+
+@router.delete("/plans/{id}")
+def delete_plan(id: str, revision: int, plans: Shelf) -> None:
+    with plans.changing(id, revision):
+        plans.store.delete(id)
+
+
+@router.get("/plans/{id}/understood")
+def understood(id: str, plans: Shelf) -> Response:
+    """As `sspjax inspect --json` has it."""
+    with plans.opened(id) as (plan, _):
+        return Response(plans.store.file(plan.understood), media_type="application/json")
+
+
+@router.post("/plans/{id}/solve")
+def solve(id: str, plans: Shelf, options: bodies.SolveOptions | None = None) -> Status:
+    """Starts a solve around the locks, and answers at once."""
+    options = options or bodies.SolveOptions()
+    with plans.changing(id, options.revision) as (plan, version):
+        return plans.status(plans.solve(plan, version, options.model_dump(exclude={"revision"})), version)  # type: ignore[return-value]
+
+
+@router.post("/plans/{id}/stop")
+def stop(id: str, plans: Shelf) -> Status:
+    """Ends a solve early, with its best roster so far."""
+    with plans.opened(id) as (plan, version):
+        plans.stop(plan, version)
+        return _status(plans, id)
+
+
+@router.get("/plans/{id}/grid")
+def grid(id: str, plans: Shelf, version: int | None = None) -> Response:
+    """The plan's `status`, and its roster as `grid`: people by days, cover, costs and violations."""
+    with plans.opened(id, version) as (plan, own):
+        return _json({"status": plans.status(plan, own), "grid": plans.draft(own).as_data() if own.solution else None})
+
+
+@router.get("/plans/{id}/findings")
+def findings(id: str, plans: Shelf) -> Response:
+    """Fair shares, missed wishes, wages, service levels, and why people are short."""
+    with plans.opened(id) as (_, version):
+        report = _report(plans, version)
+    return _json(report.as_data())
+
+
+@router.get("/plans/{id}/versions")
+def versions(id: str, plans: Shelf) -> list[dict[str, Any]]:
+    with plans.opened(id):
+        shown = ("number", "parent", "label", "cost", "lower_bound", "status", "priorities")
+        return [{field: asdict(own)[field] for field in shown} for own in plans.store.versions(id)]
+
+
+@router.post("/plans/{id}/version")
+def go_to_version(id: str, body: bodies.GoTo, plans: Shelf) -> Response:
+    """Undoes a step, or returns to any version. This and the other changes answer as `grid` does."""
+    with plans.changing(id, body.revision) as (plan, version):
+        plans.go_to(plan, version.parent if body.version is None else body.version)
+        return grid(id, plans)
+
+
+@router.post("/plans/{id}/shift")
+def set_shift(id: str, body: bodies.SetShift, plans: Shelf) -> Response:
+    """Adds, retimes or removes one person's shift on one day."""
+    with plans.changing(id, body.revision) as (plan, version):
+        _require_unlocked(version, body)
+        draft, is_off = plans.draft(version), body.type is None and body.start is None and body.end is None
+        if is_off:
+            draft = draft.without_shift(body.employee, body.day)
+        else:
+            draft = draft.with_shift(body.employee, body.day, body.start, body.end, type=body.type)
+        plans.step(plan, version, f"{'Removed' if is_off else 'Changed'} a shift of {body.employee}", draft)
+        return grid(id, plans)
+
+
+@router.post("/plans/{id}/swap")
+def swap(id: str, body: bodies.Swap, plans: Shelf) -> Response:
+    """Exchanges two cells of the grid, which moves a shift where one of them is empty."""
+    with plans.changing(id, body.revision) as (plan, version):
+        _require_unlocked(version, body.first, body.second)
+        draft = plans.draft(version).swapped(*((own.employee, own.day) for own in (body.first, body.second)))
+        plans.step(plan, version, f"Swapped shifts of {body.first.employee} and {body.second.employee}", draft)
+        return grid(id, plans)
+
+
+def _require_unlocked(version: Version, *cells: bodies.Cell) -> None:
+    if any((own.employee, own.day) in map(tuple, version.locks) for own in cells):
+        raise Refusal(422, "that day is locked; unlock it first")
+
+
+@router.post("/plans/{id}/locks")
+def lock(id: str, body: bodies.Locks, plans: Shelf) -> Response:
+    """Locks or unlocks cells. A solve leaves the locked ones as they are."""
+    with plans.changing(id, body.revision) as (plan, version):
+        shown, cells = plans.draft(version).as_data(), {(own.employee, own.day) for own in body.cells}
+        names = {own["name"] for own in shown["people"]}
+        if any(name not in names or day >= len(shown["days"]) for name, day in cells):
+            raise Refusal(422, "a cell is not in the grid")
+        before = {(name, day) for name, day in version.locks}
+        label = f"{'Locked' if body.locked else 'Unlocked'} {len(cells)} {'day' if len(cells) == 1 else 'days'}"
+        plans.step(plan, version, label, locks=sorted(before | cells if body.locked else before - cells))
+        return grid(id, plans)
+
+
+@router.post("/plans/{id}/sickness")
+def mark_sick(id: str, body: bodies.Sickness, plans: Shelf) -> Response:
+    """The person's shifts on those days become the plan's `open_shifts`."""
+    with plans.changing(id, body.revision) as (plan, version):
+        plans.with_sickness(plan, version, body.employee, body.first_day, body.last_day)
+        return grid(id, plans)
+
+
+def _open_shift(version: Version, number: int) -> dict[str, Any]:
+    if not 0 <= number < len(version.open_shifts):
+        raise Refusal(404, "there is no such open shift")
+    return {field: version.open_shifts[number][field] for field in ("day", "start", "end", "type")}
+
+
+@router.get("/plans/{id}/stand-ins")
+def stand_ins(id: str, open_shift: int, plans: Shelf) -> list[dict[str, Any]]:
+    """Who could take one of the open shifts, the best first."""
+    with plans.opened(id) as (_, version):
+        draft = plans.draft(version)
+        return [
+            {"employee": own.employee, "cost": own.cost, "violations": [broken.as_data() for broken in own.violations]}
+            for own in draft.stand_ins(**_open_shift(version, open_shift))
+            if (own.employee, version.open_shifts[open_shift]["day"]) not in map(tuple, version.locks)
+        ]
+
+
+@router.post("/plans/{id}/stand-ins")
+def accept_stand_in(id: str, body: bodies.StandIn, plans: Shelf) -> Response:
+    with plans.changing(id, body.revision) as (plan, version):
+        shift, draft = _open_shift(version, body.open_shift), None
+        if body.employee:
+            _require_unlocked(version, bodies.Cell(employee=body.employee, day=shift["day"]))
+            draft = plans.draft(version).with_shift(body.employee, **shift)
+        left = [own for place, own in enumerate(version.open_shifts) if place != body.open_shift]
+        label = f"{body.employee or 'Nobody'} steps in for {version.open_shifts[body.open_shift]['employee']}"
+        plans.step(plan, version, label, draft, open_shifts=left)
+        return grid(id, plans)
+
+
+@router.post("/plans/{id}/priority")
+def set_priority(id: str, body: bodies.Priority, plans: Shelf) -> Response:
+    """Switches a rule off, or changes how much it matters."""
+    with plans.changing(id, body.revision) as (plan, version):
+        priorities = {rule: own for rule, own in version.priorities.items() if rule != body.rule}
+        priorities |= {body.rule: body.priority} if body.priority else {}
+        plans.with_priorities(plan, version, priorities, f"“{body.rule}”: {body.priority or 'as in the workbook'}")
+        return grid(id, plans)
+
+
+def _report(plans: Plans, version: Version, employee: str | None = None) -> sspjax.Report:
+    draft = plans.draft(version)
+    return sspjax.Report(draft.instance, draft.solution, employee=employee, allow_breaches=True)
+
+
+@router.get("/plans/{id}/roster.{extension}")
+def download_roster(id: str, extension: RosterFormat, plans: Shelf, employee: str | None = None) -> Response:
+    """The best roster so far. Broken rules are marked in it."""
+    with plans.opened(id) as (plan, version):
+        report = _report(plans, version, employee)
+    report.write(content := io.BytesIO(), format=extension)
+    return _download(content.getvalue(), f"{plan.name} {employee or 'roster'}", extension)
+
+
+@router.get("/plans/{id}/instance.{extension}")
+def download_instance(id: str, extension: Literal["xlsx", "json"], plans: Shelf) -> Response:
+    """The input, with the sickness and the priorities in it. A workbook without changes is the one that came."""
+    with plans.opened(id) as (plan, version):
+        is_unchanged = not version.priorities and version.instance == plans.store.versions(id)[0].instance
+        if is_unchanged and plan.file_name.lower().endswith(f".{extension}"):
+            return _download(plans.store.file(plan.upload), plan.name, extension)
+        instance = plans.instance(version)
+    sspjax.write(instance, content := io.BytesIO(), format=extension)
+    return _download(content.getvalue(), plan.name, extension)

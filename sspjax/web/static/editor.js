@@ -1,0 +1,73 @@
+// The dialogs: change one person's day, mark them sick, and choose who steps in.
+
+import { button, h, openDialog, select, signed, table } from "./dom.js";
+import { about, change, codeOf, isLocked, plan, shiftsOn, times, toggleLocks } from "./plan.js";
+
+export function editCell(employee, day) {
+  const { grid } = plan;
+  const cell = { employee, day };
+  const [shift] = shiftsOn(grid.people.find((person) => person.name === employee), day);
+  const first = shift ? { name: shift.type, start: grid.hours[shift.start], end: grid.hours[shift.end] } : grid.types[0];
+  const [start, end] = ["start", "end"].map((side) =>
+    h("input", { type: "time", value: first?.[side], step: 60 * grid.period_minutes, required: true }));
+  const onchange = () => {
+    const chosen = grid.types.find((own) => own.name === type.value);
+    if (chosen) [start.value, end.value] = [chosen.start, chosen.end];
+  };
+  const type = select([...grid.types.map((own) => [own.name, own.name]), ["", "by its times"]], first?.name ?? "", { onchange });
+  const onsubmit = (event) => {
+    event.preventDefault();
+    change("shift", { ...cell, type: type.value || null, start: start.value, end: end.value });
+  };
+  const others = grid.people.filter((person) => person.name !== employee)
+    .map((person) => [person.name, `${person.name}: ${shiftsOn(person, day).map((own) => codeOf(own)).join(", ") || "off"}`]);
+  const other = select(others);
+  const locked = isLocked(employee, day);
+  openDialog(`${employee}, ${grid.days[day].title}`,
+    shift && h("p", { class: "quiet" }, shift.work.map(([from, to, name]) => `${times({ start: from, end: to })} ${name}`).join(", ")),
+    brokenOn(employee, day).map((violation) => h("p", { class: "broken" }, violation.message)),
+    h("form", { onsubmit }, h("fieldset", { disabled: locked },
+      h("label", {}, "Shift", type), h("label", {}, "Start", start), h("label", {}, "End", end),
+      h("button", { class: "primary" }, shift ? "Save" : "Add shift"),
+      shift && button("Remove", () => change("shift", cell)))),
+    others.length > 0 && h("fieldset", { disabled: locked }, h("label", {}, "Swap with", other),
+      button("Swap", () => change("swap", { first: cell, second: { employee: other.value, day } }))),
+    h("div", { class: "row" }, button(locked ? "Unlock" : "Lock", () => toggleLocks([cell])), button("Sick…", () => markSick(employee, day))));
+}
+
+export function brokenOn(employee, day) {
+  return plan.grid.violations.filter((violation) => violation.employee === employee && violation.days?.includes(day));
+}
+
+export function markSick(employee, day) {
+  const last = select(plan.grid.days.map((own, number) => [String(number), own.title]).slice(day));
+  const confirm = async () => {
+    const known = plan.status.open_shifts.length;
+    const isDone = await change("sickness", { employee, first_day: day, last_day: Number(last.value) });
+    if (isDone && plan.status.open_shifts.length > known) chooseStandIn(known);
+  };
+  openDialog(`${employee} is sick from ${plan.grid.days[day].title}`,
+    h("div", { class: "row" }, h("label", {}, "Up to", last), button("Mark sick", confirm, { class: "primary" })));
+}
+
+export function openShiftTitle(shift) {
+  return `${codeOf(shift)} on ${plan.grid.days[shift.day].title}, for ${shift.employee}`;
+}
+
+export async function chooseStandIn(open_shift) {
+  const list = h("div", {}, h("p", {}, "Looking…"));
+  const accept = (employee) => change("stand-ins", { open_shift, employee });
+  openDialog(`Who can step in: ${openShiftTitle(plan.status.open_shifts[open_shift])}`, list,
+    button("Leave it unfilled", () => accept(null)));
+  try {
+    const rows = (await about(`stand-ins?open_shift=${open_shift}`)).map((own) => [
+      own.employee,
+      own.violations.length ? h("span", { class: "broken" }, [...new Set(own.violations.map((one) => one.rule))].join("; ")) : "none",
+      signed(own.cost),
+      button("Accept", () => accept(own.employee), { "aria-label": `Accept ${own.employee}` }),
+    ]);
+    list.replaceChildren(rows.length ? table(["Who", "Rules broken", "Cost", ""], rows) : h("p", {}, "Nobody is free that day."));
+  } catch (error) {
+    list.replaceChildren(h("p", { class: "broken" }, error.message));
+  }
+}

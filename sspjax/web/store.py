@@ -1,0 +1,139 @@
+"""Plans and their versions, in one SQLite file. Every change is one transaction, so a crash loses none of it."""
+
+import hashlib
+import json
+import secrets
+import sqlite3
+import threading
+import time
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from sspjax import InputError
+
+#: Step n brings a store of format n to n + 1. A released step never changes.
+_MIGRATIONS = [
+    """
+    CREATE TABLE files (key TEXT PRIMARY KEY, plan TEXT NOT NULL, content BLOB NOT NULL);
+    CREATE TABLE plans (id TEXT PRIMARY KEY, fields TEXT NOT NULL);
+    CREATE TABLE versions (plan TEXT, number INTEGER, fields TEXT NOT NULL, PRIMARY KEY (plan, number));
+    """
+]
+
+
+@dataclass(frozen=True)
+class Plan:
+    id: str
+    name: str
+    created: float
+    file_name: str
+    upload: str  # the keys of files: as it came, and what was understood of it
+    understood: str
+    revision: int = 0  # it rises with every change, so that a stale page is found out
+    version: int = 0  # the present one
+    state: str = "ready"
+    problems: list[dict[str, Any]] = field(default_factory=list)  # of the last solve
+
+
+@dataclass(frozen=True)
+class Version:
+    """A plan as it stood after one step. Version 0 has no roster."""
+
+    number: int
+    label: str
+    instance: str  # the key of its JSON, with all its rules
+    parent: int | None = None
+    solution: str | None = None  # the key of its JSON
+    cost: float | None = None
+    lower_bound: float | None = None
+    status: str | None = None
+    priorities: dict[str, str] = field(default_factory=dict)
+    locks: list[tuple[str, int]] = field(default_factory=list)
+    open_shifts: list[dict[str, Any]] = field(default_factory=list)  # that sickness has left
+
+
+class Store:
+    def __init__(self, folder: Path) -> None:
+        path, self._lock = folder / "plans.sqlite", threading.RLock()
+        try:
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            self._db = sqlite3.connect(path, timeout=2, isolation_level=None, check_same_thread=False)
+            self._db.executescript(
+                "PRAGMA locking_mode = EXCLUSIVE; PRAGMA journal_mode = WAL; BEGIN EXCLUSIVE; COMMIT"
+            )
+            (found,) = self._db.execute("PRAGMA user_version").fetchone()
+        except (OSError, sqlite3.Error) as error:
+            cause = "another sspjax serves it; stop that, or choose another folder" if "locked" in str(error) else error
+            raise InputError(f"{path}: cannot be opened: {cause}") from None
+        if found > len(_MIGRATIONS):
+            raise InputError(f"{path}: its format {found} is newer than this sspjax reads; upgrade sspjax")
+        for number, step in enumerate(_MIGRATIONS[found:], found + 1):
+            self._db.executescript(f"BEGIN; {step}; PRAGMA user_version = {number}; COMMIT")
+
+    def close(self) -> None:
+        with self._lock:
+            self._db.close()
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        with self._lock, self._db:
+            self._db.execute("BEGIN")
+            yield
+
+    def _rows(self, query: str, *values: Any) -> list[Any]:
+        with self._lock:
+            return [row[0] for row in self._db.execute(query, values).fetchall()]
+
+    def put_file(self, plan: str, content: bytes) -> str:
+        """Returns its key."""
+        key = hashlib.sha256(plan.encode() + content).hexdigest()
+        self._rows("INSERT OR IGNORE INTO files VALUES (?, ?, ?)", key, plan, zlib.compress(content, 1))
+        return key
+
+    def file(self, key: str) -> bytes:
+        return zlib.decompress(self._rows("SELECT content FROM files WHERE key = ?", key)[0])
+
+    def create(self, name: str, file_name: str, upload: bytes, understood: bytes, instance: bytes) -> Plan:
+        with self.transaction():
+            key = secrets.token_hex(8)
+            plan = Plan(key, name, time.time(), file_name, self.put_file(key, upload), self.put_file(key, understood))
+            self.put_version(key, Version(0, "As read", self.put_file(key, instance)))
+            return self.put_plan(plan)
+
+    def put_plan(self, plan: Plan) -> Plan:
+        """As its next revision."""
+        plan = replace(plan, revision=plan.revision + 1)
+        self._rows("INSERT OR REPLACE INTO plans VALUES (?, ?)", plan.id, json.dumps(asdict(plan)))
+        return plan
+
+    def put_version(self, plan: str, version: Version) -> None:
+        """A roster that it replaces goes too, unless another version has it."""
+        old = self._rows("SELECT fields FROM versions WHERE plan = ? AND number = ?", plan, version.number)
+        self._rows(
+            "INSERT OR REPLACE INTO versions VALUES (?, ?, ?)", plan, version.number, json.dumps(asdict(version))
+        )
+        for key in (json.loads(fields)["solution"] for fields in old):
+            if all(own.solution != key for own in self.versions(plan)):
+                self._rows("DELETE FROM files WHERE key = ?", key)
+
+    def plans(self) -> list[Plan]:
+        """The newest first."""
+        found = (Plan(**json.loads(fields)) for fields in self._rows("SELECT fields FROM plans"))
+        return sorted(found, key=lambda plan: -plan.created)
+
+    def plan(self, key: str) -> Plan | None:
+        return next((Plan(**json.loads(own)) for own in self._rows("SELECT fields FROM plans WHERE id = ?", key)), None)
+
+    def versions(self, plan: str) -> list[Version]:
+        """In order, so that each one's number is its place."""
+        rows = self._rows("SELECT fields FROM versions WHERE plan = ? ORDER BY number", plan)
+        return [Version(**json.loads(fields)) for fields in rows]
+
+    def delete(self, plan: str) -> None:
+        with self.transaction():
+            for table, column in (("plans", "id"), ("versions", "plan"), ("files", "plan")):
+                self._rows(f"DELETE FROM {table} WHERE {column} = ?", plan)
