@@ -26,14 +26,15 @@ class Ticket:
     result: Any = None  # stays None where the job was no longer wanted
     seconds: float = 0.0  # that it has had
     steps: int = 0  # that it has done
-    allowance: float = inf
+    seconds_to_come: float = inf  # when it began
 
     def steps_that_fit(self, chunk: int) -> float:
         """At the pace so far. The job's rates follow the share of its steps that is done, so it still ends cooled."""
-        if self.allowance == inf or not self.seconds:
+        if self.seconds_to_come == inf or not self.seconds:
             return self.job.steps
-        fitting = max(self.steps * self.allowance / self.seconds, self.steps)
-        return min(self.job.steps, fitting // chunk * chunk)
+        job, in_all = self.job, self.steps * self.seconds_to_come / self.seconds
+        floor = min(job.floor.steps / float(job.given.pace), job.floor.share * in_all) if job.floor else 0
+        return min(job.steps, max(job.share * in_all, floor, self.steps) // chunk * chunk)
 
 
 @partial(jax.jit, donate_argnums=0)
@@ -66,7 +67,7 @@ class Batch:
         return [ticket for ticket in self.tickets if ticket]
 
     def _begin(self, ticket: Ticket) -> None:
-        ticket.seconds, ticket.steps, ticket.allowance = 0.0, 0, ticket.job.share * ticket.begin()
+        ticket.seconds, ticket.steps, ticket.seconds_to_come = 0.0, 0, ticket.begin()
 
     def admit(self, ticket: Ticket) -> None:
         self.tickets[row := self.tickets.index(None)] = ticket

@@ -101,7 +101,7 @@ def _setting(
     """In the last share of a job, noise and attraction fade, and the pull grows towards the true costs."""
     tensors, params, progress = given.tensors, given.params, step / given.params.steps
     family: Any = cast(Any, tensors.families[-1].layers).family
-    heat = jnp.clip((1 - progress) / LOOP.quench, 0, 1)
+    heat = jnp.clip((1 - progress) / params.quench, 0, 1)
     pull = (params.first_pull + progress * (params.last_pull - params.first_pull)) * params.quench_pull ** (1 - heat)
     strength = tensors.price_scale * pull * _stiffness(given, cover_prices)
     slopes = Pull.of(tensors.cells, cover_prices, strength, others[: len(cover_prices)])

@@ -22,6 +22,7 @@ from sspjax.lagrange.shape import weight_capacity
 from sspjax.lagrange.tensors import Packed
 from sspjax.problem.block import Columns, Roster
 from sspjax.tuning.device import BATCH
+from sspjax.tuning.params import Allowance
 from sspjax.tuning.search import PUBLISHED
 from sspjax.tuning.steps import StepParams
 from sspjax.tuning.tours import TURNS
@@ -58,9 +59,10 @@ class Job:
     state: Any
     share: float = 1  # of its block's remaining time. Under a clock, its steps are cut to fit into that
     variant: str = ""  # of the kernels, where that is not the shape's own
+    floor: Allowance | None = None  # for so many rounds, it may take this larger share
 
-    def within(self, share: float) -> "Job":
-        return replace(self, share=share)
+    def within(self, share: float, floor: Allowance | None = None) -> "Job":
+        return replace(self, share=share, floor=floor)
 
     @property
     def steps(self) -> float:

@@ -30,7 +30,10 @@ from sspjax.tours.paths import TourPaths
 from sspjax.tuning.params import Allowance
 from sspjax.tuning.search import BRANCHING, LENGTHS, MIP, ROUNDS
 from sspjax.tuning.steps import StepParams
-from sspjax.tuning.tours import CURVED_PERIODS
+from sspjax.tuning.tours import CURVED_PERIODS, TURNS
+
+# A rounding of tours with fewer rounds is worse than later moves can mend, so these may take nearly all the time.
+_SHORT_ROUNDING = Allowance(steps=LENGTHS.rounding.steps / 2, share=TURNS.rounding.share)
 
 
 class DeviceMoves:
@@ -71,7 +74,7 @@ class DeviceMoves:
     def _climb(self, params: StepParams, allowance: Allowance) -> Steps[None]:
         packed, params = self._packed, step_rules.lasting(params, allowance.steps)
         tours = self.block.units[packed.tours]
-        if self.has_tours and not TourPaths(tours, tours.cost, None).tracks_all:
+        if self.has_tours and not TourPaths(tours, tours.cost, None).tracks_the_bands:
             # The bound then needs a price for each resource.
             packed = packed.with_tour_family(packed.tour_family.relaxed())
         job = ascent_job(packed, self.multipliers, params, outset=self._outset(0))
@@ -137,7 +140,8 @@ class DeviceMoves:
         if guided and self.has_tours:
             params = step_rules.reheating(params, self.random)
         job = ascent_job(self._packed, start, params, bias, self._outset(memory=guided))
-        found: JobResult = yield job.within(allowance.share)
+        is_long = self.has_tours and allowance.steps >= _SHORT_ROUNDING.steps
+        found: JobResult = yield job.within(allowance.share, _SHORT_ROUNDING if is_long else None)
         self._pooled.append(found.columns)
         self._offer(self._finished(self.block, found.roster))
 

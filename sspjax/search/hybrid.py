@@ -35,9 +35,12 @@ def run(search: Search) -> Steps[None]:
 def assist(search: Search, seed: int) -> Steps[None]:
     """More rounds, from another seed. One that comes before the first bound tries an ascent at another speed."""
     moves = DeviceMoves(search, seed)
-    while moves.has_tours and not search.state.has_ascended:  # their first roster is poor, and the ascent slow
-        yield from moves.round_whole(LENGTHS.quick, guided=search.state.is_rounded)
-    if moves.has_tours:
+    if moves.day_rounds:  # there a rounding finds its own multipliers, so the bound is left to the first seed
+        yield from moves.round_whole(LENGTHS.quick)
+        yield from _first_round(moves)
+    elif moves.has_tours:
+        while not search.state.has_ascended:  # their first roster is poor, and the ascent slow
+            yield from moves.round_whole(LENGTHS.quick, guided=search.state.is_rounded)
         yield from moves.refine(LENGTHS.first_refinement)
         yield from _first_round(moves)
     elif search.state.relaxation is None:
@@ -61,7 +64,8 @@ def _first_bound(moves: DeviceMoves, mips: mip_moves.MipTime) -> Steps[None]:
     if not search.block.has_fixed_head_count:
         search.state.mark_under_way()
         has_dear_steps = moves.has_tours or is_worth_narrowing(search.block)
-        if not has_dear_steps:  # those go to a roster before a tight bound
+        is_helped = bool(moves.day_rounds) and search.state.has_rounded
+        if is_helped or not has_dear_steps:  # those go to a roster before a tight bound
             yield from moves.refine(LENGTHS.first_refinement)
         if mip_moves.is_small(search.block):
             yield from mips.run(partial(mip_moves.dive, search, mip_moves.arcs_allowed(search, 0)))

@@ -208,6 +208,11 @@ def may_be_narrow(tour: Tour) -> list[bool]:
     return [number != wide and resource.largest.max() <= 1 for number, resource in enumerate(tour.resources)]
 
 
+def may_be_banded(tour: Tour) -> set[int]:
+    """The resources that the device can track."""
+    return {number for number, is_narrow in enumerate(may_be_narrow(tour)) if is_narrow or number == widest(tour)}
+
+
 def _bands(tours: list[Tour]) -> tuple[int, int, int]:
     wide = [tour.resources[own] for tour in tours if (own := widest(tour)) is not None]
     sums = (min(1 + max(own.ceilings), STATES.band_shifts * own.largest.max()) for own in wide)

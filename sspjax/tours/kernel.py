@@ -117,10 +117,12 @@ def _costs_to_go(family: TourFamily, graphs: Graphs, days: Days, scratch: Scratc
         if family.lanes == 1:
             return scratch._replace(values=values), opening
 
-        def choose_sums(_: Any, tables: tuple[Array, Array]) -> tuple[Array, Array]:
-            every_sum = lax.optimization_barrier(
-                cut(tables[0], (day, 0, family.margin), (1, family.states, family.lanes))
-            )
+        def keep_sums(zero: Array, opened: Array) -> Array:
+            every_sum = cut(values, (day, zero, family.margin), (1, family.states, family.lanes))
+            return put(opened, every_sum, (opening, 0, 0))
+
+        def choose_sums(zero: Array, values: Array) -> Array:
+            every_sum = _row(opened, opening + zero)[None]
             own = every_sum.reshape(-1, *family.strides)
             for axis in (axis for axis, band in enumerate(family.bands) if band > 1):
                 cost, is_first = (
@@ -130,16 +132,58 @@ def _costs_to_go(family: TourFamily, graphs: Graphs, days: Days, scratch: Scratc
                 own = jnp.where(
                     opens[axis], jnp.where(is_first, (own + cost).min(1 + axis, keepdims=True), jnp.inf), own
                 )
-            own = lax.optimization_barrier(own.reshape(every_sum.shape))
-            return put(tables[0], own, (day, 0, family.margin)), put(tables[1], every_sum, (opening, 0, 0))
+            return put(values, lax.optimization_barrier(own.reshape(every_sum.shape)), (day, 0, family.margin))
 
-        is_opening = opens.any().astype(jnp.int32)  # a loop that runs at most once, unlike a branch, copies nothing
-        return Scratch(  # type: ignore[call-arg]
-            *lax.fori_loop(np.int32(0), is_opening, choose_sums, (values, scratch.opened)), slices
-        ), opening + is_opening
+        # Unlike a branch, a loop that runs at most once copies nothing, as long as it does not read what it writes.
+        # Each uses its counter, or XLA would move its work out of it.
+        is_opening = opens.any().astype(jnp.int32)
+        opened = lax.fori_loop(np.int32(0), is_opening, keep_sums, scratch.opened)
+        values = lax.fori_loop(np.int32(0), is_opening, choose_sums, values)
+        return Scratch(values, opened, slices), opening + is_opening
 
     end = put(scratch.values, jnp.zeros((1, 1, 1), real), (family.days, 0, family.margin))
     return lax.fori_loop(np.int32(0), np.int32(family.days), one_day, (scratch._replace(values=end), jnp.int32(0)))[0]
+
+
+def _best_arc(
+    family: TourFamily, graphs: Graphs, days: Days, values: Array, day: Array, state: Array, lane: Array
+) -> tuple[Array, Array]:
+    """A state's best arc, as a place in the flattened graphs, and its value. It compares all that it may have."""
+    graph = _row(days.graph, day)
+    last = cut(graphs.sources, (graph, 0, state), (1, family.sources, 1)).reshape(-1, 1, 1)
+    first = _taken(graphs.first, graph * family.slices + last)
+    in_chain = jnp.minimum(first + jnp.arange(family.chain, dtype=jnp.int32)[:, None], last)
+    in_slice = graph * family.arcs_per_slice + jnp.arange(family.arcs_per_slice, dtype=jnp.int32)
+    arcs = (in_slice * family.slices + in_chain).ravel()
+    places, costs = _arcs(family, days, day, _taken(graphs.head, arcs), _taken(graphs.move, arcs))
+    totals = lax.optimization_barrier(costs + _taken(values, places + lane))
+    return arcs[totals.argmin()], totals.min()
+
+
+def _first_arc_with(
+    value: Array, family: TourFamily, graphs: Graphs, days: Days, values: Array, day: Array, state: Array, lane: Array
+) -> Array:
+    """The same arc, from its known value. A CPU can stop at it, and skips all padding."""
+    graph, none = _row(days.graph, day), jnp.int32(-1)
+
+    def of_source(source: Array, found: Array) -> Array:
+        last = _row(graphs.sources, graph, source, state)
+
+        def try_slice(carry: tuple[Array, Array]) -> tuple[Array, Array]:
+            number, found = carry
+            for place in reversed(range(family.arcs_per_slice)):
+                arc = (graph * family.arcs_per_slice + place) * family.slices + number
+                head, move = (_row(own.ravel(), arc) for own in (graphs.head, graphs.move))
+                at = family.margin + lane + (_row(days.shift, day, move) if family.lanes > 1 else 0)
+                total = _row(values.ravel(), ((day + 1) * values.shape[1] + head) * values.shape[2] + at)
+                found = jnp.where(total + _row(days.cost, day, move) == value, arc, found)
+            return number + 1, found
+
+        start = _row(graphs.first, graph, last), found
+        return lax.while_loop(lambda carry: (carry[0] <= last) & (carry[1] == none), try_slice, start)[1]
+
+    found = lax.fori_loop(np.int32(0), np.int32(family.sources), of_source, none)
+    return jnp.where(found == none, graph * family.arcs_per_slice * family.slices, found)
 
 
 def _moves(family: TourFamily, graphs: Graphs, days: Days, scratch: Scratch) -> tuple[Annotated[Array, "day"], Array]:
@@ -155,28 +199,22 @@ def _moves(family: TourFamily, graphs: Graphs, days: Days, scratch: Scratch) -> 
 
     def one_day(carry: tuple[Array, Array, Array], day: Array) -> tuple[Any, tuple[Array, Array]]:
         opening, state, lane = carry
-        graph = _row(days.graph, day)
         if family.lanes > 1:
             is_opening = _row(days.opens, day).any()
             opening -= is_opening
             lane = lax.fori_loop(
                 np.int32(0), is_opening.astype(jnp.int32), lambda _, lane: chosen_sums(day, opening, state, lane), lane
             )
-        last = cut(graphs.sources, (graph, 0, state), (1, family.sources, 1)).reshape(-1, 1, 1)
-        in_chain = jnp.minimum(
-            _taken(graphs.first, graph * family.slices + last) + jnp.arange(family.chain, dtype=jnp.int32)[:, None],
-            last,
-        )
-        arcs = (
-            (graph * family.arcs_per_slice + jnp.arange(family.arcs_per_slice, dtype=jnp.int32)) * family.slices
-            + in_chain
-        ).ravel()
-        head, move = _taken(graphs.head, arcs), _taken(graphs.move, arcs)
-        places, costs = _arcs(family, days, day, head, move)
-        totals = lax.optimization_barrier(costs + _taken(scratch.values, places + lane))
-        best = totals.argmin()
-        lane = jnp.clip(lane + _row(days.shift, day, move[best]), 0, family.lanes - 1)  # it only strays without a path
-        return (opening, jnp.minimum(head[best], family.states - 1), lane), (move[best], totals[best] < jnp.inf)
+        if HINTS.get():
+            value = _row(scratch.values, day, state, family.margin + lane)
+            if family.lanes > 1:
+                value = jnp.where(is_opening, _row(scratch.opened, opening, state, lane), value)
+            arc = _first_arc_with(value, family, graphs, days, scratch.values, day, state, lane)
+        else:
+            arc, value = _best_arc(family, graphs, days, scratch.values, day, state, lane)
+        head, move = (_row(own.ravel(), arc) for own in (graphs.head, graphs.move))
+        lane = jnp.clip(lane + _row(days.shift, day, move), 0, family.lanes - 1)  # it only strays without a path
+        return (opening, jnp.minimum(head, family.states - 1), lane), (move, value < jnp.inf)
 
     start = days.opens.any(1).sum(dtype=jnp.int32), jnp.int32(0), jnp.int32(0)
     moves, found = lax.scan(one_day, start, jnp.arange(family.days, dtype=jnp.int32))[1]

@@ -10,6 +10,7 @@ from sspjax.tours.amounts import move_amounts
 from sspjax.tours.counts import Resource
 from sspjax.tours.exact import Axis, CostsToGo, relaxed, still_to_come, work_of
 from sspjax.tours.fallback import legal_moves_by_mip
+from sspjax.tours.family import may_be_banded
 from sspjax.tours.table import Table
 from sspjax.tours.tour import Tour
 from sspjax.tuning.tours import STATES
@@ -17,12 +18,18 @@ from sspjax.tuning.tours import STATES
 _REPAIRS = 16  # passes, before the MIP takes over
 
 
-def whole_axes(tours: list[Tour], table: Table, work: float) -> list[Axis]:
-    """As many resources as can be tracked in full within so much work, the narrowest first."""
-    axes: list[Axis] = []
-    for axis in sorted(
-        (Axis.whole(tours, own) for own in range(len(tours[0].resources))), key=lambda own: own.size.sum()
-    ):
+def whole_axes(tours: list[Tour], table: Table, work: float, prices: Floats | None = None) -> list[Axis]:
+    """As many resources as can be tracked in full within so much work. `prices` are by resource and window.
+
+    First come those that the device can track. Among equals, the dearer goes first, as pricing it would lose more.
+    """
+    resources, banded, axes = tours[0].resources, may_be_banded(tours[0]), list[Axis]()
+
+    def rank(axis: Axis) -> tuple[bool, float, int]:
+        price = 0.0 if prices is None else np.abs(prices[axis.resource]).sum()
+        return axis.resource not in banded, -price * resources[axis.resource].largest.max(), axis.size.sum()
+
+    for axis in sorted((Axis.whole(tours, own) for own in range(len(resources))), key=rank):
         if work_of(table, [*axes, axis]) <= work:
             axes.append(axis)
     return axes

@@ -15,6 +15,7 @@ from sspjax.dag.network import Arcs
 from sspjax.dag.padding import fitted
 from sspjax.dag.units import Units
 from sspjax.tours.exact import Axis, CostsToGo, relaxed
+from sspjax.tours.family import may_be_banded
 from sspjax.tours.legal import legal_moves, whole_axes
 from sspjax.tours.menu import Menu
 from sspjax.tours.network import TourNetwork
@@ -104,21 +105,32 @@ class TourPaths:
         axes = whole_axes(tours, table, min(STATES.bound_work * len(members) / len(self.units), STATES.pass_work))
         return axes if len(axes) == len(tours[0].resources) else None
 
+    def _own_axes(self, unit: int, table: Table) -> list[Axis]:
+        """For a pass of one unit alone, within its part of that budget."""
+        work = min(STATES.bound_work / len(self.units), STATES.pass_work)
+        prices = None if self.prices is None or self.prices.own is None else self.prices.own[unit]
+        return whole_axes([self.tours[unit]], table, work, prices)
+
     @property
-    def tracks_all(self) -> bool:
-        """Whether `values` are exact."""
-        return all(self._shared_axes(members) is not None for groups in self._alike for members in groups)
+    def tracks_the_bands(self) -> bool:
+        """Whether `values` need no price for any resource that the device can track."""
+        unshared = (own for groups in self._alike for own in groups if self._shared_axes(own) is None)
+        for unit in (members[0] for members in unshared):
+            axes = self._own_axes(unit, table_of(self.tours[unit], self.units.must_work[unit]))
+            if not may_be_banded(self.tours[unit]) <= {axis.resource for axis in axes}:
+                return False
+        return True
 
     def _passes(self) -> Iterator[tuple[int, _Group, CostsToGo, float]]:
         """For each unit, with the constant of its priced resources. All passes together stay within a budget."""
         for group in self._groups():
-            tours, share = [self.tours[unit] for unit in group.members], STATES.bound_work / len(self.units)
+            tours = [self.tours[unit] for unit in group.members]
             if (axes := self._shared_axes(group.members)) is not None:
                 costs = CostsToGo(tours[0], group.table, group.cost, axes)
                 yield from ((unit, group, costs, 0.0) for unit in group.members)
                 continue
             for unit, tour in zip(group.members, tours):
-                axes = whole_axes([tour], group.table, min(share, STATES.pass_work))
+                axes = self._own_axes(unit, group.table)
                 priced = set(range(len(tour.resources))) - {axis.resource for axis in axes}
                 terms = [relaxed(tour, group.table, own, self._own_prices(unit, own)) for own in sorted(priced)]
                 costs = CostsToGo(tour, group.table, group.cost + sum(paid for paid, _ in terms), axes)

@@ -41,7 +41,8 @@ class StepParams(NamedTuple):
     last_pull: Weight = 0
     #: Step and pull grow by this share for each price scale that a multiplier is away from 0.
     stiffness: Weight = 0
-    #: The factor by which the pull grows in the quench.
+    #: In this last share of a job, noise and attraction fade, and the pull grows by this factor.
+    quench: Share = 0.05
     quench_pull: Weight = 1
 
 
@@ -53,8 +54,6 @@ class LoopParams:
     long_momentum: Share = 0.99
     #: Words enter the pool from this progress on, and the long steps across wide boxes end.
     warm_up: Share = 0.4
-    #: In this last share of a job, the noise and attraction of tours fade, and their pull grows.
-    quench: Share = 0.05
 
 
 @params

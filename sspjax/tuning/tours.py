@@ -90,6 +90,8 @@ LINEAR_PERIODS = StepProfile(
         first_pull=0.068,
         last_pull=1.15,
         noise=0.24,
+        quench=0.12,
+        quench_pull=100,
     ),
 )
 #: With squared costs the pull alone comes near the true costs, so little attraction is needed.
