@@ -344,7 +344,9 @@ class Block:
         but_teams = counted & (self.letter_ids[: self.activities] != TEAM)  # whose costs are of any size
         cells = self.cover.at(but_teams if but_teams.any() else counted)
         under, over = cells.under + cells.under_squared, cells.over + cells.over_squared
-        kinds = [(under + over, PRICE_SCALE.miss_divisor), (np.abs(self.units.own_costs), PRICE_SCALE.own_cost_divisor)]
+        can_change = self.units.slots.max(initial=0) > 1 or not self.units.is_tour.any()
+        own_costs = (self.units if can_change else replace(self.units, change=0.0)).own_costs
+        kinds = [(under + over, PRICE_SCALE.miss_divisor), (np.abs(own_costs), PRICE_SCALE.own_cost_divisor)]
         kinds += [(under, 1), (over, 1)]  # so that a huge one does not drown the other
         kinds += [(rule.costs, PRICE_SCALE.miss_divisor) for rule in self.rules]
         scales = (float(np.median(costs[costs > 0])) / divisor for costs, divisor in kinds if (costs > 0).any())

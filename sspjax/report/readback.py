@@ -8,7 +8,7 @@ import numpy as np
 
 from sspjax import _limits
 from sspjax.formats.notes import Notes
-from sspjax.model.derived import calendar_of, clock_of, length_range, offset_range, reach, skills_of, types_of
+from sspjax.model.derived import calendar_of, clock_of, length_range, offset_range, plan_of, reach, skills_of, types_of
 from sspjax.model.instance import Instance
 from sspjax.model.parts import Contract
 from sspjax.report.capacity import out_of_reach
@@ -61,7 +61,9 @@ class ReadBack:
                 f"Read {self.first} to {self.last}: {len(self.people)} people, {len(self.activities)} activities, "
                 f"{self.shifts} given shifts, {self.tasks} tasks" + f", {len(self.rules)} rules" * bool(self.rules)
             ),
-            f"Needed {needed:.10g} h; available {available:.10g} h on given shifts{chosen}{longest}",
+            f"Needed {needed:.10g} h; available {available:.10g} h on given shifts{chosen}{longest}"
+            if self.hours or not self.contracts
+            else f"{self.contracts} contracts, and no demand by the hour",
             (
                 f"Guessed: {len(self.guessed)}; ignored: {len(self.ignored)}; warnings: {len(self.warnings)}. "
                 "`sspjax inspect` lists them"
@@ -77,7 +79,7 @@ class ReadBack:
             "People and skills:",
         ]
         lines += [f"  {name}: {', '.join(skills) or 'none'}" for name, skills in self.people.items()]
-        lines += ["", "Hours needed / available on given shifts:"]
+        lines += ["", "Hours needed / available on given shifts:"] if self.hours else []
         for day, own in groupby(self.hours, lambda own: own.day):
             lines.append(
                 f"  {day}: " + "; ".join(f"{h.activity or 'in all'} {h.needed:g} / {h.available:g}" for h in own)
@@ -119,12 +121,13 @@ def read_back(instance: Instance, notes: Notes) -> ReadBack:
     shifts = [(length_range(shift)[1], own.name, reach(shift)[0]) for own in instance.employees for shift in own.shifts]
     longest = max(shifts, key=lambda shift: shift[0], default=None)
     contracts = [own.contract for own in instance.employees if own.contract]
+    last_day = min(calendar.day[-1], plan_of(instance).days - 1)
     return ReadBack(
         instance=instance,
         is_tables=notes.is_tables,
         name=instance.name,
         first=clock.day(0),
-        last=clock.day(instance.periods - 1),
+        last=clock.day(calendar.day.index(last_day)),
         period_minutes=instance.period_minutes,
         people={own.name: list(skills_of(instance, own)) for own in instance.employees},
         contracts=len(contracts),

@@ -37,10 +37,19 @@ def rounding(block: Block, steps: float, temperature: float) -> StepParams:
     """Keep ascending while each unit is drawn ever harder toward its own recent words."""
     usual = profile(block).rounding
     return lasting(usual, steps)._replace(
+        quench_pull=max(usual.quench_pull, _quench_to_true_costs(block, usual)),
         first_rate=usual.first_rate * temperature / crowding(block) ** CROWD.rate_power,
         last_rate=usual.last_rate * temperature,
         attraction=usual.attraction * temperature * (ROUNDS.many_starts_attraction if is_worth_narrowing(block) else 1),
     )
+
+
+def _quench_to_true_costs(block: Block, params: StepParams) -> float:
+    """The factor on the last pull at which half a person moves any price across its box. Squared costs have none."""
+    if profile(block) not in (LINEAR_PERIODS, WHOLE_SHIFTS):
+        return 1.0
+    widths = np.where(block.usable[:, : block.activities], block.cover.under + block.cover.over, 0)
+    return float(2 * (widths / block.column_scale).max(initial=0) / (params.last_pull * block.price_scale))
 
 
 def resumed(block: Block, steps: float) -> StepParams:

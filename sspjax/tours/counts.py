@@ -142,7 +142,7 @@ class Counts:
         """The narrowest sums are folded into the automaton, while they multiply its patterns by at most `budget`."""
         days, resources = len(self.first_choice) - 1, []
         machines = [(own.rule, self._charged(own)) for own in self.counts if own.automaton and not own.windows]
-        sums = (self._binding(own) for own in self.counts if own.windows and own.within is None)
+        sums = map(self._binding, _merged([own for own in self.counts if own.windows and own.within is None]))
         for own in sorted(filter(None, sums), key=lambda own: own.width):
             count = own.counted
             if own.width <= budget:
@@ -235,6 +235,32 @@ class Counts:
                 rates |= set() if window.is_hard else {Fraction(window.miss_cost)}
                 rates |= {Fraction(cost) for cost in map(window.cost, (0, ceiling * resource.step)) if cost < inf}
         return rates
+
+
+def _merged(counts: list[Count]) -> list[Count]:
+    """Hard limits on one sum over the same windows need only one resource, which may also have one target."""
+    merged: list[Count] = []
+    for count in counts:
+        place = next((place for place, other in enumerate(merged) if _are_one_sum(count, other)), None)
+        if place is None:
+            merged.append(count)
+            continue
+        pairs = (sorted(pair, key=lambda own: own.target_cost) for pair in zip(count.windows, merged[place].windows))
+        windows = (
+            aimed._replace(least=max(plain.least, aimed.least), most=min(plain.most, aimed.most))
+            for plain, aimed in pairs
+        )
+        merged[place] = merged[place]._replace(windows=tuple(windows))
+    return merged
+
+
+def _are_one_sum(first: Count, second: Count) -> bool:
+    if first.automaton or second.automaton or len(first.windows) != len(second.windows):
+        return False
+    return np.array_equal(first.letters, second.letters) and all(
+        one[:2] == other[:2] and one.is_hard and other.is_hard and not (one.target_cost and other.target_cost)
+        for one, other in zip(first.windows, second.windows)
+    )
 
 
 def _sums_to_tell_apart(window: Window, possible: int) -> int:

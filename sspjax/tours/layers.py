@@ -228,6 +228,12 @@ def _fixed_fillings(units: Units, unit: int) -> Annotated[Floats, "option placem
     return cheapest_fillings(tour.menu, table_of(tour, own.must_work[0]), pieces)
 
 
+def _staggered(costs: Annotated[Floats, "option placement"], unit: int) -> Annotated[Ints, "option"]:
+    """The cheapest places of the breaks. Among equals each person has their own, so that not all rest at once."""
+    is_best = costs == costs.min(1, keepdims=True)
+    return (is_best.cumsum(1) > (unit % is_best.sum(1))[:, None]).argmax(1)
+
+
 def device_words(
     family: TourFamily, units: Units, words: Annotated[Words, "unit layer"]
 ) -> Annotated[Ints, "_unit word_length"]:
@@ -252,7 +258,7 @@ def host_words(
     picks: list[list[Pick]] = [[] for _ in found]
     for unit in np.unique(owners).tolist():
         menu, table = tours[unit].menu, table_of(tours[unit], units.must_work[unit])
-        placement = _fixed_fillings(units, unit).argmin(1) if family.filling == "fixed" else None
+        placement = _staggered(_fixed_fillings(units, unit), unit) if family.filling == "fixed" else None
         for row in np.flatnonzero(owners == unit):
             options = menu.option_of_choice[
                 table.choice[table.first_move[:-1] + found[row, family.spelt_layers :][: menu.days]]

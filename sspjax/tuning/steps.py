@@ -41,7 +41,7 @@ class StepParams(NamedTuple):
     last_pull: Weight = 0
     #: Step and pull grow by this share for each price scale that a multiplier is away from 0.
     stiffness: Weight = 0
-    #: In this last share of a job, noise and attraction fade, and the pull grows by this factor.
+    #: In this last share of a job, noise and attraction fade, and the pull grows by this factor at least.
     quench: Share = 0.05
     quench_pull: Weight = 1
 

@@ -91,7 +91,6 @@ LINEAR_PERIODS = StepProfile(
         last_pull=1.15,
         noise=0.24,
         quench=0.12,
-        quench_pull=100,
     ),
 )
 #: With squared costs the pull alone comes near the true costs, so little attraction is needed.

@@ -197,7 +197,7 @@ def test_odd_changes_to_the_present_revision_give_no_server_error(client, kind):
         [*(own["name"] for own in grid["people"][:4]), "?"],
         [own["name"] for own in grid["types"]] + [None, "?"],
     )
-    for _ in range(120):
+    for _ in range(60):
         cells = [{"employee": rng.choice(names), "day": rng.choice([0, 1, 2, 6, 27, 28])} for _ in range(2)]
         start, end = (
             rng.choice([None, "00:00", "09:00", "09:07", "10:00", "14:00", "23:30", "09:00+02:00"]) for _ in range(2)

@@ -121,7 +121,7 @@ export function rosterGrid() {
     grid.days.map((_, day) => cell(grid, marks, person, row, day)), h("td", {}, amount(person.hours))));
   return [
     h("div", { class: "scroll", id: "grid" }, h("table", { class: "grid", ...listeners() },
-      h("thead", {}, h("tr", {}, h("th"), days, h("th", {}, "Hours"))), h("tbody", {}, rows), h("tfoot", {}, coverRows(grid)))),
+      h("thead", {}, h("tr", {}, h("th"), days, h("th", { title: "Hours" }, "h"))), h("tbody", {}, rows), h("tfoot", {}, coverRows(grid)))),
     h("p", { class: "quiet" }, KEYS, " A name or a date locks its row or column."),
     section("Open shifts", status.open_shifts.map((own, number) => [openShiftTitle(own), " ", button("Who can step in?", () => chooseStandIn(number))])),
     h("div", { id: "violations" }, section("Broken rules", grid.violations.map((own) => h("span", { class: "broken" }, own.message)))),

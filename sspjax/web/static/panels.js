@@ -69,7 +69,7 @@ function comparison(version, then, now) {
     h("h2", {}, `Version ${version.number} beside the present one`),
     table(["", `Version ${version.number}`, "Now", "Change"], [...figures, row("broken rules", then.violations.length, now.violations.length),
       row("Cost", then.cost, now.cost), ...names.map((name) => row(name, then.costs[name], now.costs[name]))]),
-    h("details", {}, h("summary", {}, `${changes.reduce((count, [, days]) => count + days.length, 0)} days differ`),
+    h("details", {}, h("summary", {}, `Days that differ: ${changes.reduce((count, [, days]) => count + days.length, 0)}`),
       h("ul", {}, changes.map(([name, days]) => h("li", {}, h("b", {}, name), `: ${days.map(([title, before, after]) => `${title} ${before} → ${after}`).join("; ")}`)))),
   ];
 }
