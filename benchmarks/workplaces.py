@@ -5,6 +5,7 @@ import sys
 import tempfile
 import time
 from collections import Counter
+from math import inf
 from pathlib import Path
 from statistics import fmean, median
 
@@ -13,7 +14,6 @@ from benchmarks.measure import FIGURES, OUT, ROOT, figures, ours, reference, tab
 
 _SECONDS = 60
 _FULL_TIME_HOURS = 37.5
-_CLOSING_HOUR = 22
 
 
 def _with_hard_rules_only(instance: sspjax.Instance) -> sspjax.Instance:
@@ -44,9 +44,11 @@ def staff_figures(instance: sspjax.Instance, solution: sspjax.Solution) -> list[
         if (name, day + 1) in shifts
     ]
     ends = {key: own.start % day_length + own.length for key, own in shifts.items()}
+    open_periods = sorted({at for own in instance.activities for at, people in enumerate(own.demand) if people})
+    closing = {at // day_length: at % day_length + 1 for at in open_periods}
     counts = [
         Counter(name for (name, _), end in ends.items() if end > day_length),
-        Counter(name for (name, _), end in ends.items() if end == _CLOSING_HOUR * hour),
+        Counter(name for (name, day), end in ends.items() if end >= closing.get(day, inf)),
         Counter(name for name, _ in {(name, day // 7) for name, day in shifts if day % 7 >= 5}),
     ]
     full = [
