@@ -76,7 +76,9 @@ def main() -> None:
     parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"of {', '.join(SUITES)}; by default all")
     parser.add_argument("--every-peer", action="store_true", help="run all three peers on every file; takes hours")
     parser.add_argument("--data", metavar="FOLDER", help="the published instances; see docs/benchmarks.md")
+    parser.add_argument("--no-peers", action="store_true", help="leave CP-SAT out of the shops")
     arguments = parser.parse_args()
+    contracts.with_peer = not arguments.no_peers
     if arguments.data:
         os.environ["SSPJAX_DATA"] = os.path.abspath(arguments.data)  # for the child processes too
     if unknown := set(arguments.suites) - set(SUITES):

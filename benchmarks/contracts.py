@@ -7,6 +7,7 @@ import sspjax
 from benchmarks.measure import FIGURES, OUT, figures, ours, outcome, process, reference, table, with_figures
 
 SECONDS_PER_WEEK = 60
+with_peer = True  # on the shops
 #: By the file's number: the best roster in the repository trautschlaci/massp_sa.
 PUBLISHED = {5: 0, 6: 751, 12: 1375, 25: 688, 36: 2300, 50: 2100, 72: 6481, 75: 2713, 92: 3342, 115: 3914}
 PUBLISHED |= {147: 13141, 160: 696, 182: 12791, 222: 26127, 225: 10866}
@@ -66,6 +67,8 @@ def shops() -> str:
     def row(path: Path) -> list[str]:
         result = ours(path, seconds := _seconds(sspjax.read(path)))
         gaps.extend([result.gap] * path.name.startswith("store"))
+        if not with_peer:
+            return [path.stem, *figures(result), outcome(None)]
         other = with_figures(process("-m", "benchmarks.cpsat_shops", path, seconds))
         if other.exit_status or other.bound > result.cost + 1e-6 or result.bound > other.cost + 1e-6:
             raise RuntimeError(f"{path.name}: CP-SAT failed or disagrees: {other.output}")

@@ -103,7 +103,9 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return "\n".join(lines)
 
 
-def outcome(result: Result) -> str:
+def outcome(result: Result | None) -> str:
+    if result is None:
+        return "not run"
     return "no roster" if result.cost == inf else f"{result.cost:.10g} ({result.gap:.1%})"
 
 

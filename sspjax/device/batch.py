@@ -10,9 +10,10 @@ from typing import Any
 import jax
 import numpy as np
 
-from sspjax.device.programs import PROGRAMS, settings
+from sspjax.device.programs import IS_WANTED, PROGRAMS, settings
 from sspjax.device.target import Target
 from sspjax.lagrange.jobs import Job
+from sspjax.model.stop import Stopped
 
 
 @dataclass(eq=False)
@@ -128,12 +129,16 @@ class StaleProgram(Exception):
 def run_to_end(target: Target, ticket: Ticket) -> None:
     """On the calling thread."""
     while True:
-        rows = target.rows(ticket.job)
+        rows, token = target.rows(ticket.job), IS_WANTED.set(ticket.is_wanted)
         try:
             batch = Batch(target, [ticket])
             while batch.live:
                 batch.advance()
             return
+        except Stopped:
+            return
         except Exception as error:
             if not isinstance(error, StaleProgram) and not target.can_shrink(ticket.job, rows, error):
                 raise
+        finally:
+            IS_WANTED.reset(token)

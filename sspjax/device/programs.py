@@ -1,6 +1,7 @@
 """Turn a loop's step into a compiled chunk of fixed length, over a batch of rows."""
 
 import logging
+import os
 import threading
 import time
 from collections import OrderedDict
@@ -19,10 +20,13 @@ from jax.experimental import serialize_executable
 from sspjax.dag.hints import COMPILER_OPTIONS, traced_with
 from sspjax.device import cache
 from sspjax.lagrange.jobs import Loop
+from sspjax.model.stop import Stopped
 
 _MOST_KEPT = 64  # compiled programs in memory
 _LOG = logging.getLogger(__name__)
 _FROM_JAX_CACHE = ContextVar("from_jax_cache", default=False)
+#: Whether this thread's job is still wanted. A compile cannot be stopped, so it is asked before one begins.
+IS_WANTED = ContextVar[Callable[[], bool]]("is_wanted", default=lambda: True)
 
 
 def _note_cache_hit(event: str, **_: object) -> None:
@@ -82,6 +86,7 @@ class Programs:
         self._lock = threading.Lock()
         self._entries: OrderedDict[tuple, _Entry] = OrderedDict()
         self._evicted: WeakSet[Callable] = WeakSet()
+        self._compilers = threading.Semaphore(os.cpu_count() or 1)  # or those of ended solves would pile up
 
     def get(self, loop: Loop, length: int, device: Any, fused: bool, given: Any, state: Any) -> Callable:
         """The program takes and returns the leaves of `given` and `state` as lists."""
@@ -101,9 +106,15 @@ class Programs:
                 # A fused program refers to this process's own launches, so it cannot be stored.
                 loaded = None if entry.distrusts_cache or fused else _loaded(path, device, given, state)
                 entry.source = path if loaded else None
-                entry.program = loaded or _compiled(None if fused else path, loop, length, device, given, state)
+                entry.program = loaded or self._compile(None if fused else path, loop, length, device, given, state)
                 _LOG.info("%s a program in %.2f s", "loaded" if loaded else "compiled", time.monotonic() - began)
             return entry.program
+
+    def _compile(self, *arguments: Any) -> Callable:
+        with self._compilers:
+            if not IS_WANTED.get()():
+                raise Stopped
+            return _compiled(*arguments)
 
     def evict(self, program: Callable, error: Exception) -> bool:
         """Forget a program that failed, if it came from the cache. Returns whether asking again can help."""

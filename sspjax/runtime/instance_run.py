@@ -134,15 +134,17 @@ class InstanceRun:
         progress = Progress(cost, bound, relative_gap(cost, bound) if cost < inf else 1.0, seconds)
         if not with_solution or cost == inf:
             return progress
-        return replace(progress, solution=lambda: self._solved("cpu", seconds, "running", is_final=False).solution)
+        began = time.monotonic() - seconds
+        return replace(progress, solution=lambda: self._solved("cpu", began, "running", is_final=False).solution)
 
     def solved(self, device: str, seconds: float, stopped_by: str) -> Solved:
         """Raises where there is no legal roster."""
+        began = time.monotonic() - seconds
         self._warn(problem for state in self.states for problem in state.problems)
         self._finish_rosters()
-        return self._solved(device, seconds, stopped_by, is_final=True)
+        return self._solved(device, began, stopped_by, is_final=True)
 
-    def _solved(self, device: str, seconds: float, stopped_by: str, is_final: bool) -> Solved:
+    def _solved(self, device: str, began: float, stopped_by: str, is_final: bool) -> Solved:
         """While the search goes on, it claims no proof, since roster and bound are not read at one instant."""
         instance, may_prove = self.instance, self._is_exact and is_final
         bound, proven = max(self.objective.bound - self._rounding, 0), self.objective.proven and may_prove
@@ -178,7 +180,7 @@ class InstanceRun:
                 method=options.method,
                 device=device,
                 seed=options.seed,
-                seconds=round(seconds, 3),
+                seconds=round(time.monotonic() - began, 3),
                 stopped_by=stopped_by,
             ),
         )

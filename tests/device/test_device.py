@@ -15,6 +15,7 @@ from sspjax.dag.hints import HINTS
 from sspjax.device.batch import Ticket, run_to_end
 from sspjax.device.devices import Found
 from sspjax.device.programs import PROGRAMS, chunk_of, settings
+from sspjax.device.samples import ascent_of
 from sspjax.device.target import Target
 from sspjax.lagrange.bound import Multipliers, relax
 from sspjax.lagrange.jobs import ascent_job, subgradient_job
@@ -180,3 +181,11 @@ def test_an_ascent_that_starts_outside_the_box_still_improves():
     found = result_of(job)
     assert (found.multipliers.cover >= -block.cover.under - own.quantum).all()
     assert relax(block, found.multipliers).value > relax(block, neutral._replace(cover=-block.cover.under)).value
+
+
+def test_a_job_that_is_no_longer_wanted_is_not_compiled(monkeypatch):
+    compiled = []
+    monkeypatch.setattr("sspjax.device.programs._compiled", lambda *arguments: compiled.append(arguments))
+    ticket = Ticket(ascent_of(sspjax.generate(1, 3, 11, 5, tasks=2, flexible=1.0)), is_wanted=lambda: False)
+    run_to_end(Target(jax.local_devices()[0]), ticket)
+    assert (compiled, ticket.result) == ([], None)
