@@ -95,7 +95,7 @@ def edits() -> str:
     data = sspjax.generate(28, 100, 8, 1, contracts=True).model_dump()
     names = [own["name"] for own in data["employees"]]
     data["rules"] = [
-        {"rule": "run", "of": "weekends", "max": 3},
+        {"rule": "run", "of": "weekends", "max": 3, "cost": 50},
         {"rule": "run", "min": 2, "cost": 15},
         {"rule": "steady", "within": 8, "cost": 2},
         {"rule": "presence", "employees": names[::4], "min": 1, "under_cost": 5},

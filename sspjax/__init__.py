@@ -5,7 +5,7 @@ The names in `__all__` are the whole public interface. Every module and subpacka
 
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 __all__ = [
     "Activity",

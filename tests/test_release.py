@@ -115,15 +115,17 @@ def test_the_commands_in_the_manual_run(in_tmp):
 
 
 def test_the_planners_page_runs_from_the_template_to_a_sick_call(in_tmp):
-    *week, sick_call = blocks("planner.md", "sh")
+    *week, sick_call = (
+        own.replace("sspjax solve", "sspjax solve --time-limit 0") for own in blocks("planner.md", "sh")
+    )
     run_commands(week)
-    row = re.search(r"(?m)^\| (Ana .*) \|$", (ROOT / "docs" / "planner.md").read_text())[1]
-    book = openpyxl.load_workbook("week.xlsx")
+    row = re.search(r"(?m)^\| (Asha .*) \|$", (ROOT / "docs" / "planner.md").read_text())[1]
+    book = openpyxl.load_workbook("ward.xlsx")
     book["time_off"].append(row.split(" | "))
-    book.save("week.xlsx")
+    book.save("ward.xlsx")
     run_commands([sick_call])
-    run_commands(["sspjax check week.xlsx new.json"])
-    gone, back = 48 + 21, 3 * 48  # from Tuesday 10:30 to Thursday, in half hours
+    run_commands(["sspjax check ward.xlsx new.json"])
+    gone, back = 8 * 48 + 21, 11 * 48 + 34  # from 9 March 10:30 to the 12th, in half hours
     old, new = (
         {
             (run.employee, run.activity, at)
@@ -133,7 +135,7 @@ def test_the_planners_page_runs_from_the_template_to_a_sick_call(in_tmp):
         for solution in map(sspjax.read_solution, ("roster.json", "new.json"))
     )
     assert {own for own in old if own[2] < gone} == {own for own in new if own[2] < gone}
-    assert [any(name == "Ana" and gone <= at < back for name, _, at in own) for own in (old, new)] == [True, False]
+    assert [any(name == "Asha" and gone <= at < back for name, _, at in own) for own in (old, new)] == [True, False]
 
 
 def test_the_python_in_the_manual_runs(in_tmp):

@@ -5,12 +5,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from math import isclose
-from typing import NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
 from sspjax._errors import InputError, Problem
 from sspjax._exact import exact, exact_sum
+from sspjax._typing import Ints
 from sspjax.checking.audit import Audit
 from sspjax.checking.task_rules import task_violations
 from sspjax.checking.verdict import RuleMiss, Verdict
@@ -23,6 +24,7 @@ from sspjax.model.solution import Assignment, ChosenShift, Solution, relative_ga
 from sspjax.model.times import When, with_freeze
 from sspjax.rules.team import Staff
 
+_STRETCH = 672  # periods whose cover is costed together
 _latest: tuple | None = None  # a solve checks its roster, and a report of that would do so again
 
 
@@ -73,6 +75,7 @@ class Checker:
     def __init__(self, instance: Instance, frozen_before: int | None) -> None:
         self._instance, self._audit = instance, Audit(instance, frozen_before)
         self._found: dict[str, _Found] = {}
+        self._stretches: dict[tuple[int, int], tuple[Ints, tuple[Fraction, Fraction]]] = {}
         self.cover = np.zeros((len(instance.activities), instance.periods), int)  # of the latest roster
 
     @property
@@ -133,11 +136,26 @@ class Checker:
         np.add.at(steps, (letter, start), 1)
         np.add.at(steps, (letter, end), -1)
         self.cover = steps.cumsum(1)[:, :-1]
-        for activity, cover in zip(self._instance.activities, self.cover):
-            under = activity.demand, cover, activity.under_cost, activity.under_squared_cost
-            over = cover, max_demand_of(activity), activity.over_cost, activity.over_squared_cost
-            audit.costs["under"] += exact_sum(_cost_of_excess, *under)
-            audit.costs["over"] += exact_sum(_cost_of_excess, *over)
+        for row, cover in enumerate(self.cover):
+            for first in range(0, len(cover), _STRETCH):
+                under, over = self._cost_of_stretch(row, first, cover[first : first + _STRETCH])
+                audit.costs["under"] += under
+                audit.costs["over"] += over
+
+    def _cost_of_stretch(self, row: int, first: int, cover: Annotated[Ints, "period"]) -> tuple[Fraction, Fraction]:
+        """Of too few people, and of too many. It is kept for as long as that cover stays."""
+        if (known := self._stretches.get((row, first))) and np.array_equal(known[0], cover):
+            return known[1]
+        activity = self._instance.activities[row]
+
+        def part(values: float | tuple[float, ...]) -> Any:
+            return values[first : first + _STRETCH] if isinstance(values, tuple) else values
+
+        under = part(activity.demand), cover, part(activity.under_cost), part(activity.under_squared_cost)
+        over = cover, part(max_demand_of(activity)), part(activity.over_cost), part(activity.over_squared_cost)
+        costs = exact_sum(_cost_of_excess, *under), exact_sum(_cost_of_excess, *over)
+        self._stretches[row, first] = cover, costs
+        return costs
 
 
 def _cost_of_excess(more: Fraction, less: Fraction, rate: Fraction, squared_rate: Fraction) -> Fraction:

@@ -255,9 +255,14 @@ class Block:
 
     @property
     def column_scale(self) -> Annotated[Floats, "activity"]:
-        """A factor on the price scale. Beside priced periods, one cell of a tally stands for a whole shift."""
-        is_tally = self.letter_ids[: self.activities] == REST
-        return np.where(is_tally & self.has_period_prices, TURNS.tally_scale, 1 / self.lumps)
+        """A factor on the price scale. Beside priced periods, one cell of a tally stands for a whole shift.
+
+        A team that is dearer to miss than demand has further to move its prices, up to as far as a tally.
+        """
+        letters, widths = self.letter_ids[: self.activities], (self.cover.under + self.cover.over).max(0, initial=0)
+        dearness = np.clip(widths / (widths[self.is_work].max(initial=0) or np.inf), 1, TURNS.tally_scale)
+        of_periods = np.where(letters == TEAM, dearness, 1) / self.lumps
+        return np.where((letters == REST) & self.has_period_prices, TURNS.tally_scale, of_periods)
 
     @property
     def modes(self) -> int:

@@ -1,5 +1,6 @@
 """What rules on a team share. They count people together, and always have a cost."""
 
+from collections import Counter
 from collections.abc import Collection, Iterator
 from fractions import Fraction
 from itertools import groupby
@@ -45,7 +46,10 @@ class Staff(NamedTuple):
         return people
 
     def wages_in(self, days: range) -> Fraction:
-        return sum((member.wages[day] for member in self.members.values() for day in days), Fraction())
+        amounts = Counter(
+            wage.as_integer_ratio() for own in self.members.values() for wage in own.wages[days.start : days.stop]
+        )
+        return sum((times * Fraction(*amount) for amount, times in amounts.items()), Fraction())
 
 
 class TeamMiss(NamedTuple):

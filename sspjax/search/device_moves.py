@@ -1,6 +1,7 @@
 """The default method's moves on the device. Each offers what it finds to the block's state."""
 
 from collections import deque
+from functools import cached_property
 from math import inf
 from typing import Annotated, cast
 
@@ -26,7 +27,9 @@ from sspjax.search.perturbation import Perturbation, barring, fines, guide, nois
 from sspjax.search.polish import polish
 from sspjax.search.state import BlockState
 from sspjax.search.steps import Search, Steps
+from sspjax.tours.family import may_be_narrow
 from sspjax.tours.paths import TourPaths
+from sspjax.tours.tour import tours_of
 from sspjax.tuning.params import Allowance
 from sspjax.tuning.search import BRANCHING, LENGTHS, MIP, ROUNDS
 from sspjax.tuning.steps import StepParams
@@ -71,15 +74,28 @@ class DeviceMoves:
         """Raise the bound with small steps from the best multipliers."""
         return self._climb(self._profile.refinement, allowance)
 
+    @cached_property
+    def _climbs_in_bands(self) -> deque[bool]:
+        """The ways to climb with tours: tracking resources in bands, or pricing them all. The next is the first.
+
+        Bands give the higher bound, if the host tracks the same resources. Where several share a band, either way may
+        win, so they change places after the first ascent, and whenever one brings nothing.
+        """
+        units = self.block.units[self._packed.tours]
+        if not TourPaths(units, units.cost, None).tracks_the_bands:
+            return deque([False])
+        return deque([False, True] if any(sum(may_be_narrow(tour)) > 1 for tour in tours_of(units)) else [True])
+
     def _climb(self, params: StepParams, allowance: Allowance) -> Steps[None]:
         packed, params = self._packed, step_rules.lasting(params, allowance.steps)
-        tours = self.block.units[packed.tours]
-        if self.has_tours and not TourPaths(tours, tours.cost, None).tracks_the_bands:
-            # The bound then needs a price for each resource.
+        if self.has_tours and not self._climbs_in_bands[0]:
             packed = packed.with_tour_family(packed.tour_family.relaxed())
         job = ascent_job(packed, self.multipliers, params, outset=self._outset(0))
         found: JobResult = yield job.within(allowance.share)
+        before = self.state.relaxation
         self.state.certify(found.multipliers)
+        if self.has_tours and (before is None or self.state.relaxation is before):
+            self._climbs_in_bands.rotate()
         self.state.mark_ascended()
         self._pooled.append(found.columns)
         self.state.offer(found.roster)

@@ -35,6 +35,7 @@ def run(search: Search) -> Steps[None]:
 def assist(search: Search, seed: int) -> Steps[None]:
     """More rounds, from another seed. One that comes before the first bound tries an ascent at another speed."""
     moves = DeviceMoves(search, seed)
+    search.state.is_assisted = True
     if moves.day_rounds:  # there a rounding finds its own multipliers, so the bound is left to the first seed
         yield from moves.round_whole(LENGTHS.quick)
         yield from _first_round(moves)
@@ -64,7 +65,7 @@ def _first_bound(moves: DeviceMoves, mips: mip_moves.MipTime) -> Steps[None]:
     if not search.block.has_fixed_head_count:
         search.state.mark_under_way()
         has_dear_steps = moves.has_tours or is_worth_narrowing(search.block)
-        is_helped = bool(moves.day_rounds) and search.state.has_rounded
+        is_helped = bool(moves.day_rounds) and search.state.is_assisted
         if is_helped or not has_dear_steps:  # those go to a roster before a tight bound
             yield from moves.refine(LENGTHS.first_refinement)
         if mip_moves.is_small(search.block):

@@ -15,7 +15,7 @@ from sspjax.dag.network import Arcs
 from sspjax.dag.padding import fitted
 from sspjax.dag.units import Units
 from sspjax.tours.exact import Axis, CostsToGo, relaxed
-from sspjax.tours.family import may_be_banded, may_be_narrow
+from sspjax.tours.family import may_be_banded
 from sspjax.tours.legal import legal_moves, whole_axes
 from sspjax.tours.menu import Menu
 from sspjax.tours.network import TourNetwork
@@ -113,9 +113,7 @@ class TourPaths:
 
     @property
     def tracks_the_bands(self) -> bool:
-        """Whether the device's bands always hold the same resources, and `values` need no price for those."""
-        if any(sum(may_be_narrow(tour)) > 1 for tour in self.tours):
-            return False
+        """Whether `values` need no price for any resource that the device can track."""
         unshared = (own for groups in self._alike for own in groups if self._shared_axes(own) is None)
         for unit in (members[0] for members in unshared):
             axes = self._own_axes(unit, table_of(self.tours[unit], self.units.must_work[unit]))

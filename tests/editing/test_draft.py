@@ -69,6 +69,8 @@ def test_locked_days_stay_while_the_rest_is_solved(ward):
         return {shift for shift in own.shifts if (shift.employee, shift.start // 48) in locked}
 
     assert (kept(solution), solution.cost < ward.solution.cost) == (kept(ward.solution), True)
+    early = {shift.breaks for shift in solution.shifts if shift.type == "E" and shift not in kept(solution)}
+    assert len(early) > 1  # no period has a price, yet not everyone rests at once
 
 
 def test_locks_that_break_a_rule_are_refused_by_name(ward):

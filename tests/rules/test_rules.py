@@ -13,6 +13,8 @@ from rule_oracle import KINDS, Person, optimum, ward
 from strategies import seeds
 
 import sspjax
+from sspjax.problem.split import split
+from sspjax.tours.tour import tours_of
 from sspjax.tuning.tours import STATES
 
 each_kind = pytest.mark.parametrize("kinds", [*([kind] for kind in KINDS), KINDS], ids="+".join)
@@ -107,3 +109,18 @@ def test_a_nurse_file_is_read_as_it_is(number, best):
     solution = sspjax.solve(instance, rounds=1)
     assert sspjax.check(instance, solution).ok
     assert 0.9 * best < solution.lower_bound <= best <= solution.cost
+
+
+@settings(max_examples=25 * EXAMPLES)
+@given(seeds)
+def test_limits_on_one_sum_share_a_resource_and_keep_the_optimum(seed):
+    data, rng = ward(seed, ["run"], history=False, most_rules=1), np.random.default_rng(seed)
+    hours = {"rule": "count", "match": {}, "of": "periods"}
+    data["rules"] = [
+        hours | {"min": int(rng.integers(1, 4))},
+        hours | {"target": int(rng.integers(12)), "target_cost": 2},
+        hours | {"max": int(rng.integers(5, 9))},
+    ]
+    (block,) = split(instance := sspjax.Instance(**data)).blocks
+    proven = proofs_from_poor_starts(instance, seed)
+    assert (len(tours_of(block.units)[0].resources), proven.is_proven, float(proven.cost)) == (1, True, optimum(data))
