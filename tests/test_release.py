@@ -135,7 +135,8 @@ def test_the_planners_page_runs_from_the_template_to_a_sick_call(in_tmp):
         for solution in map(sspjax.read_solution, ("roster.json", "new.json"))
     )
     assert {own for own in old if own[2] < gone} == {own for own in new if own[2] < gone}
-    assert [any(name == "Asha" and gone <= at < back for name, _, at in own) for own in (old, new)] == [True, False]
+    assert not any(name == "Asha" and gone <= at < back for name, _, at in new)
+    assert sspjax.read_solution("new.json").replan.frozen_before == gone
 
 
 def test_the_python_in_the_manual_runs(in_tmp):

@@ -24,13 +24,14 @@ def polish(block: Block, roster: Roster, stop: Stop, seconds: float = inf) -> Ro
     if block.units.days.any():
         return _in_turn(block, roster, stop)
     roster, everyone, began = roster.copy(), np.arange(len(roster)), time.monotonic()
-    units = block.units.with_tasks(roster)
+    units, cost = block.units.with_tasks(roster), block.cost(roster)
     while stop.seconds_left:
         weights = units.cost + marginal_prices(block, roster, everyone)
         values, words = best_words(units, weights)
         if not _take_gains(block, roster, words, word_costs(units, roster, weights) - values):
             break
-        if time.monotonic() - began > seconds:
+        before, cost = cost, block.cost(roster)  # exact: beside huge costs, rounding can feign gains for ever
+        if cost >= before or time.monotonic() - began > seconds:
             break
     return roster
 

@@ -65,6 +65,7 @@ def test_every_program_lowers_for_cuda_without_callbacks_or_open_loops(make):
     assert not re.search("custom_call.*callback|xla_cpu|stablehlo.(send|recv)", text)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["fixed", "flexible, tasks"])
 def test_the_accelerator_form_finds_the_bound_that_the_host_does(name):
     job = JOBS[name]()

@@ -19,6 +19,12 @@ def solved(kind):
 @pytest.mark.parametrize("kind", ["shop", "ward"])
 def test_each_exception_breaks_just_the_rules_that_it_names(kind):
     instance, solution = solved(kind)
+    if kind == "ward":  # so that people are short, however good the roster is
+        rules = (
+            own.model_copy(update={"min": 5, "max": 5}) if own.rule == "staffing" else own for own in instance.rules
+        )
+        instance = instance.model_copy(update={"rules": tuple(rules)})
+        solution = sspjax.Draft(instance, solution).solution
     draft, found = sspjax.Draft(instance, solution), explained(View(instance, solution))
     assert all(
         {name for names in own.obstacles.values() for name in names} == {person.name for person in own.gap.able}

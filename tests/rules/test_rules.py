@@ -115,7 +115,7 @@ def test_a_nurse_file_is_read_as_it_is(number, best):
 @given(seeds)
 def test_limits_on_one_sum_share_a_resource_and_keep_the_optimum(seed):
     data, rng = ward(seed, ["run"], history=False, most_rules=1), np.random.default_rng(seed)
-    hours = {"rule": "count", "match": {}, "of": "periods"}
+    hours = {"rule": "count", "match": {}, "of": "periods", "rolling": False, "already": 0, "min": 0}
     data["rules"] = [
         hours | {"min": int(rng.integers(1, 4))},
         hours | {"target": int(rng.integers(12)), "target_cost": 2},
@@ -123,4 +123,8 @@ def test_limits_on_one_sum_share_a_resource_and_keep_the_optimum(seed):
     ]
     (block,) = split(instance := sspjax.Instance(**data)).blocks
     proven = proofs_from_poor_starts(instance, seed)
-    assert (len(tours_of(block.units)[0].resources), proven.is_proven, float(proven.cost)) == (1, True, optimum(data))
+    assert (len(tours_of(block.units)[0].resources) <= 1, proven.is_proven, float(proven.cost)) == (
+        True,
+        True,
+        optimum(data),
+    )

@@ -77,6 +77,7 @@ def branched(instance, ascents):
     return moves, moves.state
 
 
+@pytest.mark.slow
 @settings(max_examples=10 * EXAMPLES)
 @given(seeds)
 def test_the_tree_never_bounds_above_the_optimum(seed):

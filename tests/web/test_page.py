@@ -93,7 +93,7 @@ def test_from_the_wards_workbook_to_a_checked_download(tmp_path):
         expect(page.locator("#broken")).to_contain_text("0broken")
         assert rows() == before
 
-        other = next(place for place, own in enumerate(before) if not own[day] and not own[day - 1])
+        other = next(place for place, own in enumerate(before) if not own[day] and own[day - 1] != "N")
         page.locator(f"#cell-{row}-{day}").drag_to(page.locator(f"#cell-{other}-{day}"))
         expect(page.locator(f"#cell-{other}-{day}")).to_contain_text("L")
         page.locator("#undo").click()
@@ -104,10 +104,17 @@ def test_from_the_wards_workbook_to_a_checked_download(tmp_path):
         solve(page)
         assert rows()[0] == before[0]
 
-        row, day = next((row, day) for day in range(8, 28) for row, own in enumerate(rows()) if own[day] == "E" and row)
-        page.locator(f"#cell-{row}-{day}").press("s")
-        page.get_by_role("button", name="Mark sick").click()
-        page.locator("dialog tbody tr").first.get_by_role("button").click()
+        early = [(row, day) for row, own in enumerate(rows()) for day in range(8, 28) if own[day] == "E" and row]
+        best = page.locator("dialog tbody tr").first
+        for row, day in early:  # until someone can step in without breaking a rule
+            page.locator(f"#cell-{row}-{day}").press("s")
+            page.get_by_role("button", name="Mark sick").click()
+            if "none" in best.inner_text():
+                break
+            page.keyboard.press("Escape")
+            page.locator("#undo").click()
+            expect(page.locator(f"#cell-{row}-{day}")).to_contain_text("E")
+        best.get_by_role("button").click()
         expect(page.locator("#undo")).to_have_attribute("title", re.compile("steps in for"))
         expect(page.locator("#broken")).to_contain_text("0broken")
 
