@@ -56,7 +56,7 @@ def rules_of(folder, row, kind="shop"):
         ("min days off in a row,,,2,,", {"match": {"off": True}, "min": 2}),
         ("not followed by,,Late,Early,,normal", {"pattern": [{"types": ["Late"]}, {"types": ["Early"]}], "cost": 50}),
         ("steady starts,,,2,,", {"rule": "steady", "within": 4}),
-        ("never together,Jun and Hugo,,,,", {"rule": "presence", "max": 1, "over_cost": 1000}),
+        ("never together,Jun and Hugo,,,,", {"rule": "presence", "max": 1, "over_cost": 5000}),
         (
             "supervised by,student,,Keyholder,,high",
             {"by": ["Amara", "Bruno", "Celia", "Dmitri", "Elif", "Femi"], "cost": 100},

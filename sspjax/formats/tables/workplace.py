@@ -25,7 +25,7 @@ from sspjax.rules.match import WEEKDAYS, Match
 # Where a workbook gives no costs: for an hour with one person too few or too many, and for a change of activity.
 HOUR_SHORT, HOUR_OVER, TRANSITION = 400, 8, 15
 #: In hours of missing cover: for one miss, or for one hour of it. `must` is for the rules that cannot be hard.
-PRIORITIES = {"must": Fraction(5), "high": Fraction(1, 2), "normal": Fraction(1, 8), "low": Fraction(1, 40)}
+PRIORITIES = {"must": Fraction(25), "high": Fraction(1, 2), "normal": Fraction(1, 8), "low": Fraction(1, 40)}
 SHIFT_SHORT, SHIFT_OVER = Fraction(5, 2), Fraction(1, 40)  # likewise, for one person in `cover`
 
 _EDGES = {"opening": "opening, openings, opens, open", "closing": "closing, closings, closes, close"}
