@@ -15,6 +15,7 @@ from jax import Array, lax
 from jax.experimental.xla_metadata import set_xla_metadata
 
 HINTS = ContextVar("hints", default=False)  # read while tracing
+_IS_NATIVE = ContextVar("is_native", default=False)  # inside a routine
 FUSED = ContextVar("fused", default=False)
 _MOST_UNROLLED = 32
 COMPILER_OPTIONS: dict[str, Any] = {
@@ -23,6 +24,8 @@ COMPILER_OPTIONS: dict[str, Any] = {
     # which takes twice as long.
     "xla_disable_hlo_passes": "cpu-parallel-task-assigner,small-while-loop-hoisting",
     "xla_cpu_experimental_ynn_fusion_type": "",  # library calls cannot be part of a native routine
+    "xla_cpu_copy_insertion_use_region_analysis": True,  # loops then copy less
+    "xla_cpu_enable_fast_min_max": True,  # no cost is ever NaN
 }
 
 
@@ -34,7 +37,7 @@ def native(function: Callable[..., Any]) -> Callable[..., Any]:
 
     @wraps(function)
     def run(*args: Any) -> Any:
-        if not HINTS.get():
+        if not HINTS.get() or _IS_NATIVE.get():
             return function(*args)
         leaves, tree = jax.tree.flatten(args)
 
@@ -43,7 +46,11 @@ def native(function: Callable[..., Any]) -> Callable[..., Any]:
             read = jnp.stack([leaf[(0,) * leaf.ndim].astype(jnp.float32) for leaf in filled])
             given = iter(filled)
             whole = [next(given) if leaf.size else jnp.zeros(leaf.shape, leaf.dtype) for leaf in leaves]
-            return function(*jax.tree.unflatten(tree, whole)), read
+            token = _IS_NATIVE.set(True)
+            try:
+                return function(*jax.tree.unflatten(tree, whole)), read
+            finally:
+                _IS_NATIVE.reset(token)
 
         results = jax.jit(routine)(*(leaf for leaf in leaves if leaf.size))
         return lax.optimization_barrier(set_xla_metadata(results, inlineable="false", xla_cpu_small_call="true"))[0]
@@ -71,6 +78,12 @@ def cut(array: Array, start: Sequence[Any], size: Sequence[int]) -> Array:
     return lax.dynamic_slice(array, [jnp.asarray(at, jnp.int32) for at in start], size, allow_negative_indices=False)
 
 
+def at(table: Array, *index: Any) -> Array:
+    """`table[index]`, without the tests that indexing makes."""
+    rest = table.shape[len(index) :]
+    return cut(table, (*index, *[0] * len(rest)), (*[1] * len(index), *rest)).reshape(rest)
+
+
 def put(array: Array, part: Array, start: Sequence[Any]) -> Array:
     """The array with `part` written at `start`, which must not be negative."""
     return lax.dynamic_update_slice(
@@ -78,7 +91,7 @@ def put(array: Array, part: Array, start: Sequence[Any]) -> Array:
     )
 
 
-def computed_once(array: Array) -> Array:
+def computed_once(array: Any) -> Any:
     """Keeps a CPU from computing it again in each of its uses. Beside fused kernels, that would cost a launch."""
     return array if FUSED.get() else lax.optimization_barrier(array)
 

@@ -26,6 +26,7 @@ class StartTables(NamedTuple):
     units: Annotated[Array, ""]  # without the padding
     longest: Annotated[Array, "unit slot layer"]
     shortest: Annotated[Array, "unit slot"]
+    reach: Annotated[Array, "unit slot"]
     is_task: Annotated[Array, "unit slot"] | None
     timing: Timing
 
@@ -33,10 +34,10 @@ class StartTables(NamedTuple):
         """The earliest of each unit's cheapest starts."""
         real = jnp.float64 if weights.dtype == jnp.int64 else jnp.float32
         by_unit = jnp.pad(weights.T.astype(real), ((0, 0), (0, 0), (0, self.longest.shape[2] - len(weights))))
-        units = Slots(by_unit, self.longest, self.shortest, self.is_task), self.timing
+        units = Slots(by_unit, self.longest, self.shortest, self.reach, self.is_task), self.timing
 
         def best_start(slots: Slots, timing: Timing) -> Array:
-            table = table_of_pieces(self.lengths, slots, change.astype(real))
+            table = table_of_pieces(self.lengths, slots, change.astype(real)).best
             return _start_values(table, timing).argmin().astype(jnp.int32)
 
         if not HINTS.get():

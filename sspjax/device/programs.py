@@ -17,7 +17,7 @@ import jax
 from jax import Array, lax
 from jax.experimental import serialize_executable
 
-from sspjax.dag.hints import COMPILER_OPTIONS, traced_with
+from sspjax.dag.hints import COMPILER_OPTIONS, native, traced_with
 from sspjax.device import cache
 from sspjax.lagrange.jobs import Loop
 from sspjax.model.stop import Stopped
@@ -40,11 +40,12 @@ jax.monitoring.register_event_listener(_note_cache_hit)
 def chunk_of(loop: Loop, length: int, vectorised: bool) -> Callable[[Any, Any], tuple[Any, Array]]:
     """A finished row is left alone. A GPU takes the rows side by side; a CPU is faster taking them in turn."""
 
-    def row(given: Any, state: Any) -> tuple[Any, Array]:
-        def advance(state: Any) -> Any:
-            return lax.scan(lambda state, _: (loop.step(given, state), None), state, None, length)[0]
+    def advance(given: Any, state: Any) -> Any:
+        return lax.scan(lambda state, _: (loop.step(given, state), None), state, None, length)[0]
 
-        state = lax.cond(loop.finished(given, state), lambda state: state, advance, state)
+    def row(given: Any, state: Any) -> tuple[Any, Array]:
+        steps = native(advance) if loop.is_one_routine(given) else advance
+        state = lax.cond(loop.finished(given, state), lambda _, state: state, steps, given, state)
         return state, loop.finished(given, state)
 
     return jax.vmap(row) if vectorised else lambda given, state: lax.map(lambda pair: row(*pair), (given, state))

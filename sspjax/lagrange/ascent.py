@@ -52,6 +52,11 @@ def finished(given: Given, state: State) -> Array:
     return state.step >= given.params.steps
 
 
+def has_no_scatter(given: Given) -> bool:
+    """Only given shifts and tasks need one."""
+    return all(family.takes_turns and family.task_length is None for family in given.tensors.families)
+
+
 def step(given: Given, state: State) -> State:
     """Price the units under the multipliers, note the bound and the roster, and move the multipliers.
 

@@ -37,6 +37,8 @@ class Loop(NamedTuple):
     finished: Callable[[Any, Any], Array]
     outputs: Callable[[Any], Any]  # the part of a state that returns to the host
     read: Callable[[Packed, Any], Any]  # makes the job's result of that
+    #: Whether a CPU can take all steps in one native routine, which saves copying the state for each.
+    is_one_routine: Callable[[Any], bool] = lambda given: False
 
 
 class JobResult(NamedTuple):
@@ -101,7 +103,7 @@ def _ascent_result(packed: Packed, outputs: tuple[Best, tuple[Pool, ...], Any, A
     return _result(packed, outputs[:2], outputs[2])._replace(mode_usage=mode_usage)
 
 
-_ASCENT = Loop(ascent.step, ascent.finished, _ascent_outputs, _ascent_result)
+_ASCENT = Loop(ascent.step, ascent.finished, _ascent_outputs, _ascent_result, ascent.has_no_scatter)
 _SUBGRADIENT = Loop(subgradient.step, subgradient.finished, attrgetter("best", "pools"), _result)
 
 

@@ -4,10 +4,10 @@ from typing import Annotated, Any, NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
-from jax import Array
+from jax import Array, lax
 
 from sspjax.dag.family import Family
-from sspjax.dag.hints import native
+from sspjax.dag.hints import HINTS, at, native, put
 
 
 class Pool(NamedTuple):
@@ -31,6 +31,8 @@ def collect(pool: Pool, words: Annotated[Array, "layer unit"], wanted: Array) ->
         return pool
     keys, added, place = _admit(pool.keys, pool.added, words, wanted)
     rows = words.T.astype(pool.words.dtype)
+    if HINTS.get():
+        return Pool(_stored(pool.words, rows, place), keys, added)
     return Pool(pool.words.at[jnp.arange(len(place)), place].set(rows, mode="drop", unique_indices=True), keys, added)
 
 
@@ -42,3 +44,16 @@ def _admit(keys: Array, added: Array, words: Array, wanted: Array) -> tuple[Arra
     new = wanted & (keys != key).all(0)
     place = jnp.where(new, added % places, places)
     return jnp.where(jnp.arange(places)[:, None] == place, key, keys), added + new, place
+
+
+@native
+def _stored(kept: Array, rows: Annotated[Array, "unit layer"], place: Annotated[Array, "unit"]) -> Array:
+    """Without a scatter, and without touching the units that have nothing new."""
+
+    def store(unit: Array, kept: Array) -> Array:
+        def once(zero: Array, kept: Array) -> Array:
+            return put(kept, at(rows, unit + zero)[None, None], (unit, at(place, unit), 0))
+
+        return lax.fori_loop(np.int32(0), (at(place, unit) < kept.shape[1]).astype(jnp.int32), once, kept)
+
+    return lax.fori_loop(np.int32(0), np.int32(len(rows)), store, kept)

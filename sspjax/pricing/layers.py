@@ -121,6 +121,7 @@ def _start_tables(family: FlexibleFamily, layers: Any, count: int) -> StartTable
         np.int32(count),
         fitted(layers.longest.T, (family.units, family.slots, width)),
         rules.shortest.T,
+        layers.longest.max(0).T,
         None if rules.is_task is None else rules.is_task.T,
         Timing(begin, handover, stages.may_be_empty.T, in_range & is_open & may_start),
     )

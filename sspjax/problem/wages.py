@@ -55,8 +55,10 @@ class DeviceWages(NamedTuple):
         return RuleMultipliers(self.rate, 0)
 
     def prices(self, multipliers: RuleMultipliers, onto: Any) -> Any:
+        import jax.numpy as jnp  # the first roster comes without it
+
         by_cell = (multipliers.overall[:, None, None] * self.letter[:, :, None] * self.inside[:, None]).sum(0)
-        return onto.at[: len(by_cell), : self.inside.shape[1]].add(by_cell)
+        return onto + jnp.pad(by_cell, [(0, whole - own) for whole, own in zip(onto.shape, by_cell.shape)])
 
     def excess(self, usage: Any) -> RuleMultipliers:
         cells = usage[: self.letter.shape[1], : self.inside.shape[1]]

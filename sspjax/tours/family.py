@@ -19,7 +19,7 @@ from sspjax.tuning.device import PADDING
 from sspjax.tuning.tours import STATES, TURNS
 
 _SLICE_WIDTHS = (1, 2, 3, 4, 6, 8)
-_NO_SIZES = ("units", "arcs_per_slice", "at_once", "batches", "arcs", "by_slot")
+_NO_SIZES = ("units", "arcs_per_slice", "at_once", "batches", "arcs")
 #: How a shift is filled. "table": by the cheapest runs. "single": there is one slot, so a piece is one run.
 #: "fixed": no period has a price, so the cheapest filling is always the same, and the device never sees it.
 Filling = Literal["table", "single", "fixed"]
@@ -64,9 +64,6 @@ class TourFamily(Family):
     run_lengths: tuple[int, int]  # the table of pieces tries these, inclusive
     is_bounded: bool  # whether some run limit bears on some piece
     has_due: bool  # whether some period must be worked
-    #: Without it the table lets two runs of one slot follow each other, which only a run limit forbids. It then merely
-    #: chooses the shifts, whose words and values are still exact.
-    by_slot: bool = False
     #: A step prices `batches` times `at_once` people. Those of one batch do not see each other's changes.
     at_once: int = 1
     batches: int = 1
@@ -133,7 +130,7 @@ class TourFamily(Family):
         if self.filling != "fixed":
             work += self.layers * (self.templates * self.placements * self.stages + PADDING.cell_work * self.slots)
         if self.filling == "table":
-            lengths = (self.run_lengths[1] - self.run_lengths[0] + 1) * (self.slots if self.by_slot else 1)
+            lengths = (self.run_lengths[1] - self.run_lengths[0] + 1) * (self.slots if self.is_bounded else 1)
             work += self.layers * (self.piece_layers * lengths + 2 * self.run_lengths[1] * self.slots)
             work += 2 * self.days * self.stages * self.piece_layers * self.slots * (self.reach + PADDING.slot_work)
         return self.units * work
@@ -174,7 +171,6 @@ class TourFamily(Family):
             run_lengths=(1, reach),
             is_bounded=True,
             has_due=True,
-            by_slot=True,
             batches=sizes["units"],
         )
 

@@ -1,17 +1,18 @@
 """The plain kernel of a tour's shifts: what filling each would cost, and then the word of those chosen.
 
-It counts in floats, with vectors over the plan's periods. The chosen pieces are spelt by the run kernel.
+It counts in floats, with vectors over the plan's periods. A CPU spells the chosen pieces by tracing the table back.
 """
 
 from functools import reduce
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
+import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
 from sspjax._typing import BREAK, REST
-from sspjax.dag.hints import cut, least, put
-from sspjax.dag.piece_table import Lengths, Slots, table_of_pieces
+from sspjax.dag.hints import HINTS, at, computed_once, cut, least, mapped, put
+from sspjax.dag.piece_table import NO_SLOT, Lengths, PieceTable, Slots, table_of_pieces, traced_run
 from sspjax.dag.run_kernel import RunLayers, RunRules
 from sspjax.tours.family import TourFamily
 from sspjax.tours.tensors import Shapes, Skills
@@ -19,19 +20,24 @@ from sspjax.tours.tensors import Shapes, Skills
 Pieces = Annotated[Array, "piece_layers+1 width"]  # the cheapest filling, by length and start
 
 
-def pieces_of(family: TourFamily, skills: Skills, change: Array, weights: Annotated[Array, "slot layer"]) -> Pieces:
+def slots_of(family: TourFamily, skills: Skills, weights: Annotated[Array, "slot layer"]) -> Slots:
+    """One person's, as wide as the table of pieces."""
     weights, longest = (jnp.pad(own, ((0, 0), (0, family.width - family.layers))) for own in (weights, skills.longest))
-    if family.filling == "single":
-        padded = jnp.pad(weights[0], (0, family.piece_layers))
+    return Slots(weights, longest, skills.shortest, skills.reach, skills.is_task)
 
-        def longer(total: Array, length: Array) -> tuple[Array, Array]:
-            return total + cut(padded, (length,), total.shape), total
 
-        table = lax.scan(longer, jnp.zeros_like(weights[0]), jnp.arange(family.piece_layers + 1))[1]
-    else:
-        lengths = Lengths(family.piece_layers, *family.run_lengths, family.by_slot)
-        table = table_of_pieces(lengths, Slots(weights, longest, skills.shortest, skills.is_task), change)
-    return table if skills.unfillable is None else jnp.where(skills.unfillable, jnp.inf, table)
+def pieces_of(family: TourFamily, skills: Skills, slots: Slots, change: Array) -> PieceTable:
+    """The cheapest filling of every piece."""
+    if family.filling == "table":
+        lengths = Lengths(family.piece_layers, *family.run_lengths, family.is_bounded, family.layers)
+        return table_of_pieces(lengths, slots, change)
+    padded = jnp.pad(slots.weights[0], (0, family.piece_layers))
+
+    def longer(total: Array, length: Array) -> tuple[Array, Array]:
+        return total + cut(padded, (length,), total.shape), total
+
+    sums = lax.scan(longer, jnp.zeros_like(slots.weights[0]), jnp.arange(family.piece_layers + 1))[1]
+    return PieceTable(jnp.where(cast(Array, skills.unfillable), jnp.inf, sums))
 
 
 def filling_costs(family: TourFamily, shapes: Shapes, table: Pieces) -> Annotated[Array, "day move"]:
@@ -54,50 +60,67 @@ def best_pieces(
     shapes: Shapes, table: Pieces, move: Annotated[Array, "day"]
 ) -> tuple[Annotated[Array, "day stage"], Annotated[Array, "day stage"]]:
     """The starts and lengths of each day's pieces."""
-    day = jnp.arange(len(move))
-    template, works, start = (
-        shapes.template[day, move],
-        shapes.start[day, move] >= 0,
-        jnp.maximum(shapes.start[day, move], 0),
-    )
-    offset, length = jnp.moveaxis(shapes.pieces[template], 3, 0)
-    totals = reduce(jnp.add, jnp.moveaxis(table[length, start[:, None, None] + offset], 2, 0))
-    totals = totals if shapes.blocked is None else jnp.where(shapes.blocked[template, :, start], jnp.inf, totals)
-    best = totals.argmin(1)
-    return start[:, None] + offset[day, best], length[day, best] * works[:, None]
+    place = jnp.arange(len(move), dtype=jnp.int32), move
+
+    def of_day(own: tuple[Array, Array]) -> tuple[Array, Array]:
+        template, start = computed_once((at(shapes.template, *own), at(shapes.start, *own)))
+        offset, length = computed_once(at(shapes.pieces, template)).transpose(2, 1, 0)
+        first = jnp.maximum(start, 0) + offset
+        totals = reduce(jnp.add, table.at[length, first].get(mode="promise_in_bounds"))
+        if shapes.blocked is not None:
+            totals = jnp.where(shapes.blocked[template, :, jnp.maximum(start, 0)], jnp.inf, totals)
+        best = computed_once(totals).argmin()
+        return at(first.T, best), at(length.T, best) * (start >= 0)
+
+    return mapped(of_day, place)
 
 
 def spelt(
     family: TourFamily,
-    skills: Skills,
+    table: PieceTable,
+    slots: Slots,
     rules: RunRules,
-    weights: Array,
     start: Annotated[Array, "day stage"],
     length: Annotated[Array, "day stage"],
 ) -> Annotated[Array, "layer"]:
     """The word of these pieces. The periods between two pieces of one day are breaks."""
-    integer, size = rules.change.dtype, family.piece_layers
+    layer = jnp.arange(family.shift_layers, dtype=jnp.int32)
+    shift_end = jnp.broadcast_to(jnp.where(length > 0, start + length, 0).max(1, keepdims=True), start.shape)
+    is_traced = HINTS.get() and family.filling == "table"
+    words = None if is_traced or family.filling == "single" else _by_run_kernel(family, slots, rules, start, length)
 
-    def by_piece(table: Array) -> Annotated[Array, "layer slot piece"]:
-        padded = jnp.pad(table, ((0, 0), (0, size)))
-        return lax.map(lambda at: cut(padded, (0, at), (len(table), size)), start.ravel()).T
-
-    rules = rules._replace(
-        shortest=skills.shortest[:, None], is_task=None if skills.is_task is None else skills.is_task[:, None]
-    )
-    if family.filling == "single":
-        words = jnp.zeros((size, length.size), jnp.int32)
-    else:
-        layers = RunLayers(rules, by_piece(skills.longest), length.ravel())
-        words = layers.cheapest(by_piece(weights.astype(integer)))[1]
-    layer, end = jnp.arange(family.shift_layers), jnp.where(length > 0, start + length, 0).max(1, keepdims=True)
-    words = jnp.pad(words.T, ((0, 0), (0, family.shift_layers - size))).astype(jnp.int32)
+    def written(word: Array, first: Array, count: Array, letters: Any) -> Array:
+        return put(word, jnp.where(layer < count, letters, cut(word, (first,), layer.shape)), (first,))
 
     def place(word: Array, piece: tuple[Array, ...]) -> tuple[Array, None]:
-        at, own, shift_end, spelt = piece
-        around = jnp.where((own > 0) & (at + layer < shift_end), BREAK, cut(word, (at,), layer.shape))
-        return put(word, jnp.where(layer < own, spelt, around), (at,)), None
+        first, size, end, letters = piece
+        word = written(word, first + size, jnp.where(size > 0, end - first - size, 0), BREAK)
+        if not is_traced:
+            return written(word, first, size, 0 if letters is None else letters), None
+
+        def last_run(carry: tuple[Array, ...]) -> tuple[Array, ...]:
+            left, next_slot, word = carry
+            slot, run = traced_run(table, slots, rules.change.astype(table.best.dtype), first, left, next_slot)
+            return left - run, slot, written(word, first + left - run, run, slot)
+
+        return lax.while_loop(lambda carry: carry[0] > 0, last_run, (size, jnp.int32(NO_SLOT), word))[2], None
 
     blank = jnp.full(family.layers + family.shift_layers, REST, jnp.int32)
-    inputs = start.ravel(), length.ravel(), jnp.broadcast_to(end, start.shape).ravel(), words
-    return lax.scan(place, blank, inputs)[0][: family.layers]
+    return lax.scan(place, blank, (start.ravel(), length.ravel(), shift_end.ravel(), words))[0][: family.layers]
+
+
+def _by_run_kernel(
+    family: TourFamily, slots: Slots, rules: RunRules, start: Array, length: Array
+) -> Annotated[Array, "piece shift_layers"]:
+    """The same words as tracing gives, but with all pieces side by side."""
+    size = family.piece_layers
+
+    def by_piece(table: Array) -> Annotated[Array, "layer slot piece"]:
+        return jax.vmap(lambda first: cut(table, (0, first), (len(table), size)))(start.ravel()).T
+
+    is_task = None if slots.is_task is None else slots.is_task[:, None]
+    layers = RunLayers(
+        rules._replace(shortest=slots.shortest[:, None], is_task=is_task), by_piece(slots.longest), length.ravel()
+    )
+    words = layers.cheapest(by_piece(slots.weights.astype(rules.change.dtype)))[1]
+    return jnp.pad(words.T, ((0, 0), (0, family.shift_layers - size))).astype(jnp.int32)

@@ -10,7 +10,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from sspjax.dag.hints import HINTS, cut, least, put
+from sspjax.dag.hints import HINTS, at, cut, least, put
 from sspjax.tours.family import TourFamily
 from sspjax.tours.tensors import Days, Graphs
 
@@ -32,26 +32,20 @@ class Scratch(NamedTuple):
         return cls(*(jnp.full(shape, jnp.inf, real) for shape in shapes))
 
 
-def _row(table: Array, *index: Any) -> Array:
-    """Without the tests that indexing makes."""
-    rest = table.shape[len(index) :]
-    return cut(table, (*index, *[0] * len(rest)), (*[1] * len(index), *rest)).reshape(rest)
-
-
 def _windows(table: Array, starts: Annotated[Array, "row"], size: int) -> Annotated[Array, "row lane"]:
     return lax.gather(table.ravel(), starts[:, None], _ROWS, (size,), mode="promise_in_bounds")
 
 
 def _taken(table: Array, places: Array) -> Array:
-    return _windows(table, places.ravel(), 1).reshape(places.shape)
+    return table.ravel().at[places].get(mode="promise_in_bounds", wrap_negative_indices=False)
 
 
 def _arcs(family: TourFamily, days: Days, day: Array, head: Array, move: Array) -> tuple[Array, Array]:
     """For some of a day's arcs: where lane 0 finds its value on the next day, and their costs."""
     row = (day + 1) * (family.states + 2) + head
-    move += day * family.moves
-    shift = _taken(days.shift, move) if family.lanes > 1 else 0
-    return row * (family.margin + family.lanes) + family.margin + shift, _taken(days.cost, move)
+    shifts, costs = lax.optimization_barrier((at(days.shift, day), at(days.cost, day)))
+    shift = _taken(shifts, move) if family.lanes > 1 else 0
+    return row * (family.margin + family.lanes) + family.margin + shift, _taken(costs, move)
 
 
 def _is_looped(family: TourFamily) -> bool:
@@ -63,16 +57,16 @@ def _best_slices(
     family: TourFamily, graphs: Graphs, days: Days, day: Array, scratch: Scratch
 ) -> Annotated[Array, "slice lane"]:
     """Each slice's best arc, or that of the slices before it in its chain."""
-    graph, values, lanes = _row(days.graph, day), scratch.values.ravel(), family.lanes
+    graph, values, lanes = at(days.graph, day), scratch.values.ravel(), family.lanes
     places, costs = lax.optimization_barrier(
-        _arcs(family, days, day, _row(graphs.head, graph), _row(graphs.move, graph))
+        _arcs(family, days, day, at(graphs.head, graph), at(graphs.move, graph))
     )
-    restarts = jnp.where(_row(graphs.first, graph) == jnp.arange(family.slices), jnp.inf, 0).astype(values.dtype)
+    restarts = jnp.where(at(graphs.first, graph) == jnp.arange(family.slices), jnp.inf, 0).astype(values.dtype)
     if not _is_looped(family):
         slices = reduce(least, (_windows(values, place, lanes) + cost[:, None] for place, cost in zip(places, costs)))
         reach = 1
         while reach < family.chain:  # each pass doubles how far back a slice has looked
-            is_chained = _row(graphs.first, graph) + reach <= jnp.arange(family.slices)
+            is_chained = at(graphs.first, graph) + reach <= jnp.arange(family.slices)
             earlier = jnp.pad(lax.optimization_barrier(slices)[:-reach], ((reach, 0), (0, 0)))
             slices, reach = jnp.where(is_chained[:, None], least(earlier, slices), slices), 2 * reach
         return slices
@@ -80,15 +74,15 @@ def _best_slices(
     def take(number: Array, carry: tuple[Array, Array]) -> tuple[Array, Array]:
         running, slices = carry
         ways = (
-            cut(values, (_row(places, own, number),), (lanes,)) + _row(costs, own, number) for own in range(len(places))
+            cut(values, (at(places, own, number),), (lanes,)) + at(costs, own, number) for own in range(len(places))
         )
         if family.chain == 1:
             return running, put(slices, reduce(least, ways)[None], (number, 0))
-        running = reduce(least, ways, running + _row(restarts, number))
-        return running, put(slices, running[None], (number, 0))
+        slices = put(slices, reduce(least, ways, running + at(restarts, number))[None], (number, 0))
+        return at(slices, number), slices
 
     start = jnp.full(lanes, jnp.inf, values.dtype), scratch.slices
-    return lax.fori_loop(np.int32(0), _row(graphs.sizes, graph, 0), take, start)[1]
+    return lax.fori_loop(np.int32(0), at(graphs.sizes, graph, 0), take, start)[1]
 
 
 def _best_states(family: TourFamily, graphs: Graphs, graph: Array, day: Array, slices: Array, values: Array) -> Array:
@@ -96,15 +90,15 @@ def _best_states(family: TourFamily, graphs: Graphs, graph: Array, day: Array, s
     is_inside = (family.sums_by_lane < np.array(family.bands)[:, None]).all(0)
     in_margin = np.where(is_inside, 0, np.inf).astype(values.dtype)
     if not _is_looped(family):
-        ways = (_windows(slices, own * family.lanes, family.lanes) for own in _row(graphs.sources, graph))
+        ways = (_windows(slices, own * family.lanes, family.lanes) for own in at(graphs.sources, graph))
         return put(values, (reduce(least, ways) + in_margin)[None], (day, 0, family.margin))
-    sources = lax.optimization_barrier(_row(graphs.sources, graph))
+    sources = lax.optimization_barrier(at(graphs.sources, graph))
 
     def take(state: Array, values: Array) -> Array:
-        best = reduce(least, (_row(slices, _row(sources, own, state)) for own in range(family.sources)))
+        best = reduce(least, (at(slices, at(sources, own, state)) for own in range(family.sources)))
         return put(values, (best if is_inside.all() else best + in_margin)[None, None], (day, state, family.margin))
 
-    return lax.fori_loop(np.int32(0), _row(graphs.sizes, graph, 1), take, values)
+    return lax.fori_loop(np.int32(0), at(graphs.sizes, graph, 1), take, values)
 
 
 def _costs_to_go(family: TourFamily, graphs: Graphs, days: Days, scratch: Scratch) -> Scratch:
@@ -112,8 +106,8 @@ def _costs_to_go(family: TourFamily, graphs: Graphs, days: Days, scratch: Scratc
 
     def one_day(back: Array, carry: tuple[Scratch, Array]) -> tuple[Scratch, Array]:
         (scratch, opening), day = carry, family.days - 1 - back
-        slices, opens = _best_slices(family, graphs, days, day, scratch), _row(days.opens, day)
-        values = _best_states(family, graphs, _row(days.graph, day), day, slices, scratch.values)
+        slices, opens = _best_slices(family, graphs, days, day, scratch), at(days.opens, day)
+        values = _best_states(family, graphs, at(days.graph, day), day, slices, scratch.values)
         if family.lanes == 1:
             return scratch._replace(values=values), opening
 
@@ -122,12 +116,12 @@ def _costs_to_go(family: TourFamily, graphs: Graphs, days: Days, scratch: Scratc
             return put(opened, every_sum, (opening, 0, 0))
 
         def choose_sums(zero: Array, values: Array) -> Array:
-            every_sum = _row(opened, opening + zero)[None]
+            every_sum = at(opened, opening + zero)[None]
             own = every_sum.reshape(-1, *family.strides)
             for axis in (axis for axis, band in enumerate(family.bands) if band > 1):
                 cost, is_first = (
                     part.reshape(family.strides)
-                    for part in (_row(days.opening_cost, day, axis)[sums[axis]], sums[axis] == 0)
+                    for part in (at(days.opening_cost, day, axis)[sums[axis]], sums[axis] == 0)
                 )
                 own = jnp.where(
                     opens[axis], jnp.where(is_first, (own + cost).min(1 + axis, keepdims=True), jnp.inf), own
@@ -149,7 +143,7 @@ def _best_arc(
     family: TourFamily, graphs: Graphs, days: Days, values: Array, day: Array, state: Array, lane: Array
 ) -> tuple[Array, Array]:
     """A state's best arc, as a place in the flattened graphs, and its value. It compares all that it may have."""
-    graph = _row(days.graph, day)
+    graph = at(days.graph, day)
     last = cut(graphs.sources, (graph, 0, state), (1, family.sources, 1)).reshape(-1, 1, 1)
     first = _taken(graphs.first, graph * family.slices + last)
     in_chain = jnp.minimum(first + jnp.arange(family.chain, dtype=jnp.int32)[:, None], last)
@@ -164,22 +158,21 @@ def _first_arc_with(
     value: Array, family: TourFamily, graphs: Graphs, days: Days, values: Array, day: Array, state: Array, lane: Array
 ) -> Array:
     """The same arc, from its known value. A CPU can stop at it, and skips all padding."""
-    graph, none = _row(days.graph, day), jnp.int32(-1)
+    graph, none = at(days.graph, day), jnp.int32(-1)
 
     def of_source(source: Array, found: Array) -> Array:
-        last = _row(graphs.sources, graph, source, state)
+        last = at(graphs.sources, graph, source, state)
 
         def try_slice(carry: tuple[Array, Array]) -> tuple[Array, Array]:
             number, found = carry
             for place in reversed(range(family.arcs_per_slice)):
                 arc = (graph * family.arcs_per_slice + place) * family.slices + number
-                head, move = (_row(own.ravel(), arc) for own in (graphs.head, graphs.move))
-                at = family.margin + lane + (_row(days.shift, day, move) if family.lanes > 1 else 0)
-                total = _row(values.ravel(), ((day + 1) * values.shape[1] + head) * values.shape[2] + at)
-                found = jnp.where(total + _row(days.cost, day, move) == value, arc, found)
+                head, move = (at(own, graph, place, number) for own in (graphs.head, graphs.move))
+                onward = family.margin + lane + (at(days.shift, day, move) if family.lanes > 1 else 0)
+                found = jnp.where(at(values, day + 1, head, onward) + at(days.cost, day, move) == value, arc, found)
             return number + 1, found
 
-        start = _row(graphs.first, graph, last), found
+        start = at(graphs.first, graph, last), found
         return lax.while_loop(lambda carry: (carry[0] <= last) & (carry[1] == none), try_slice, start)[1]
 
     found = lax.fori_loop(np.int32(0), np.int32(family.sources), of_source, none)
@@ -191,29 +184,29 @@ def _moves(family: TourFamily, graphs: Graphs, days: Days, scratch: Scratch) -> 
     sums = jnp.asarray(family.sums_by_lane)
 
     def chosen_sums(day: Array, opening: Array, state: Array, lane: Array) -> Array:
-        totals = _row(scratch.opened, opening, state)
+        totals = at(scratch.opened, opening, state)
         for axis in (axis for axis, band in enumerate(family.bands) if band > 1):
             kept = jnp.where(sums[axis] == sums[axis, lane], 0, jnp.inf).astype(totals.dtype)
-            totals += jnp.where(_row(days.opens, day, axis), _row(days.opening_cost, day, axis)[sums[axis]], kept)
+            totals += jnp.where(at(days.opens, day, axis), at(days.opening_cost, day, axis)[sums[axis]], kept)
         return totals.argmin().astype(jnp.int32)
 
     def one_day(carry: tuple[Array, Array, Array], day: Array) -> tuple[Any, tuple[Array, Array]]:
         opening, state, lane = carry
         if family.lanes > 1:
-            is_opening = _row(days.opens, day).any()
+            is_opening = at(days.opens, day).any()
             opening -= is_opening
             lane = lax.fori_loop(
                 np.int32(0), is_opening.astype(jnp.int32), lambda _, lane: chosen_sums(day, opening, state, lane), lane
             )
         if HINTS.get():
-            value = _row(scratch.values, day, state, family.margin + lane)
+            value = at(scratch.values, day, state, family.margin + lane)
             if family.lanes > 1:
-                value = jnp.where(is_opening, _row(scratch.opened, opening, state, lane), value)
+                value = jnp.where(is_opening, at(scratch.opened, opening, state, lane), value)
             arc = _first_arc_with(value, family, graphs, days, scratch.values, day, state, lane)
         else:
             arc, value = _best_arc(family, graphs, days, scratch.values, day, state, lane)
-        head, move = (_row(own.ravel(), arc) for own in (graphs.head, graphs.move))
-        lane = jnp.clip(lane + _row(days.shift, day, move), 0, family.lanes - 1)  # it only strays without a path
+        head, move = (at(own.ravel(), arc) for own in (graphs.head, graphs.move))
+        lane = jnp.clip(lane + at(days.shift, day, move), 0, family.lanes - 1)  # it only strays without a path
         return (opening, jnp.minimum(head, family.states - 1), lane), (move, value < jnp.inf)
 
     start = days.opens.any(1).sum(dtype=jnp.int32), jnp.int32(0), jnp.int32(0)

@@ -79,6 +79,7 @@ def tour_layers(
         fields: tuple[Any, ...] = (
             np.int32(number[tables[unit]]),
             fitted(units.shortest[unit], (family.slots,), 1, np.int32),
+            fitted(runs[unit].max(0), (family.slots,), 0, np.int32),
             None if rules.is_task is None else fitted(units.is_task[unit], (family.slots,)),
             fitted(runs[unit].T, (family.slots, family.layers), 0, np.int32),
             unfillable(unit),
@@ -189,11 +190,11 @@ def _spreads(family: TourFamily, tour: Tour, table: Table, quantum: float, steep
 
 
 def _unfillable(family: TourFamily, units: Units) -> Callable[[int], Bools | None]:
-    """The quicker tables of pieces do not know which have no filling, so they are told."""
+    """With a single slot the table of pieces is just sums, so it is told which pieces break a run limit."""
     known: dict[bytes, Bools] = {}
 
     def of(unit: int) -> Bools | None:
-        if family.filling == "table" and (family.by_slot or not family.is_bounded):
+        if family.filling == "table":
             return None
         allowed = np.where(np.isfinite(units.cost[unit]), 0.0, inf)
         key = b"".join(

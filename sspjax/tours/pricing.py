@@ -11,7 +11,7 @@ from sspjax.dag.hints import FUSED, HINTS, computed_once, cut, mapped, running_s
 from sspjax.dag.run_kernel import RunRules
 from sspjax.tours.drawn_bands import cost_of_spreads
 from sspjax.tours.family import TourFamily
-from sspjax.tours.filling import best_pieces, filling_costs, pieces_of, spelt
+from sspjax.tours.filling import best_pieces, filling_costs, pieces_of, slots_of, spelt
 from sspjax.tours.kernel import Scratch, cheapest_moves
 from sspjax.tours.tensors import Days, Graphs, Limits, Person, Shapes, Skills
 
@@ -104,10 +104,13 @@ def _fill(
     """Each move's filling cost, and a function that spells the word of some moves."""
     own = jax.tree.map(lambda table: table[unit], skills)
     shapes = jax.tree.map(lambda table: table[own.shapes], shapes)
-    table = pieces_of(family, own, rules.change.astype(weights.dtype), weights)
-    return filling_costs(family, shapes, table), lambda moves: spelt(
-        family, own, rules, weights, *best_pieces(shapes, table, moves)
-    )
+    slots = slots_of(family, own, weights)
+    table = pieces_of(family, own, slots, rules.change.astype(weights.dtype))
+
+    def spell(moves: Annotated[Array, "day"]) -> Annotated[Array, "layer"]:
+        return spelt(family, table, slots, rules, *best_pieces(shapes, table.best, moves))
+
+    return filling_costs(family, shapes, table.best), spell
 
 
 def _tracked(family: TourFamily, person: Person, urgency: Annotated[Array, "resource"]) -> Annotated[Array, "axis"]:

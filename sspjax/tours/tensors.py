@@ -72,9 +72,10 @@ class Skills(NamedTuple):
 
     shapes: Annotated[Array, ""]  # the place of their table's
     shortest: Annotated[Array, "slot"]
+    reach: Annotated[Array, "slot"]  # the longest run anywhere
     is_task: Annotated[Array, "slot"] | None
     longest: Annotated[Array, "slot layer"]  # of the run that ends there
-    unfillable: Annotated[Array, "piece_layers+1 width"] | None  # true where a piece has no filling
+    unfillable: Annotated[Array, "piece_layers+1 width"] | None  # with a single slot: true where it cannot fill
 
 
 class Days(NamedTuple):

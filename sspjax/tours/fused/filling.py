@@ -151,7 +151,7 @@ def fill(
     limits, pieces = [skills.shortest, is_task, rules.change], shapes.pieces.reshape(count, -1, 2 * family.stages)
 
     outputs: Any = [((_PLANES, family.piece_layers + 1, family.width), real)]
-    numbers = (1, family.piece_layers, True) if family.filling == "single" else (*family.run_lengths, family.by_slot)
+    numbers = (1, family.piece_layers, True) if family.filling == "single" else (*family.run_lengths, family.is_bounded)
     (tables,) = launch(_fill_pieces, (family.width,), [weights, unit], outputs, numbers, [skills.longest, *limits])
 
     unused = jnp.zeros((1, 1, 1), bool)
