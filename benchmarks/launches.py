@@ -115,11 +115,11 @@ def registers() -> str:
     """Of each kernel that the cases used, for the type that needs most."""
     import warp as wp
 
-    from sspjax.dag.fused.launch import INSTANTIATED
+    from sspjax.dag.fused.launch import LAUNCHED
 
     tool = next(Path(entry) for own in sys.path for entry in Path(own).glob("nvidia/*/bin/ptxas"))
     rows = []
-    for name, module in {kernel.func.__name__: kernel.module for kernel in INSTANTIATED}.items():
+    for name, module in {kernel.func.__name__: kernel.module for kernel in LAUNCHED}.items():
         rows.append([f"`{name}`"])
         for architecture in ARCHITECTURES:
             with tempfile.TemporaryDirectory() as folder:

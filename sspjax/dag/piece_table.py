@@ -141,7 +141,14 @@ def _bounded_table(lengths: Lengths, slots: Slots, change: Array) -> PieceTable:
 
 
 def _close_runs(
-    lengths: Lengths, slots: Slots, change: Array, before: PieceTable, length: Array, last: Array, slot: Array, tile: _Tile
+    lengths: Lengths,
+    slots: Slots,
+    change: Array,
+    before: PieceTable,
+    length: Array,
+    last: Array,
+    slot: Array,
+    tile: _Tile,
 ) -> _Tile:
     """Grow one slot's pieces to this length. The first of them then has this last layer."""
     width, rows = len(before.best), lengths.longest_piece + 1

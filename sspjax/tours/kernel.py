@@ -58,9 +58,7 @@ def _best_slices(
 ) -> Annotated[Array, "slice lane"]:
     """Each slice's best arc, or that of the slices before it in its chain."""
     graph, values, lanes = at(days.graph, day), scratch.values.ravel(), family.lanes
-    places, costs = lax.optimization_barrier(
-        _arcs(family, days, day, at(graphs.head, graph), at(graphs.move, graph))
-    )
+    places, costs = lax.optimization_barrier(_arcs(family, days, day, at(graphs.head, graph), at(graphs.move, graph)))
     restarts = jnp.where(at(graphs.first, graph) == jnp.arange(family.slices), jnp.inf, 0).astype(values.dtype)
     if not _is_looped(family):
         slices = reduce(least, (_windows(values, place, lanes) + cost[:, None] for place, cost in zip(places, costs)))

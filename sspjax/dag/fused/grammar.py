@@ -89,7 +89,7 @@ def cheapest_derivations(
     (layers, letters, units), integer = dag.allowed.shape, weights.dtype
     given = [weights, dag.allowed, dag.target, dag.left, dag.right, dag.cost, dag.owner, dag.by_level, dag.level_ends]
     numbers = jnp.iinfo(integer).bits - 3, team_size()  # two children may both be infinite
-    (tables,) = launch(_inside, (units,), given, [((units, len(dag.owner)), integer)], numbers, in_teams=True)
+    (tables,) = launch(_inside, (units,), given, [((units, len(dag.owner)), integer)], numbers, team=team_size())
     given = [tables, dag.root, dag.target, dag.left, dag.right, dag.owner, dag.position]
     values, words = launch(_spell, (units,), given, [((units,), integer), ((layers, units), jnp.int32)], [letters])
     return values, words.astype(integer)

@@ -6,6 +6,7 @@ person in a row. Its shared arrays have one for each row.
 
 from collections.abc import Callable, Sequence
 from functools import cache
+from math import prod
 from typing import Any
 
 import jax
@@ -14,19 +15,20 @@ import warp as wp
 from jax import Array
 from jax.custom_batching import custom_vmap
 
-_TEAM_THREADS = 256  # that share one grammar unit, or one person's chain of days
+WARP_THREADS, BLOCK_THREADS, MOST_THREADS = 32, 256, 1024  # the sizes of teams
+_EMULATED_THREADS = 8  # enough to show a missing barrier; more are slow
 
 if wp.config.log_level == wp.LOG_INFO:  # its banner, and a line for each module
     wp.config.log_level = wp.LOG_WARNING
 
 Output = tuple[tuple[int, ...], Any]  # shape and type
-#: Each kernel that has been called, once for each set of types.
-INSTANTIATED: list[Any] = []
+#: For each kernel that has been traced, with its types: the threads of its latest launch, and of one of its teams.
+LAUNCHED: dict[Any, tuple[int, int | None]] = {}
 
 
-def kernel(function: Callable[..., None]) -> Any:
+def kernel(function: Callable[..., None], **options: Any) -> Any:
     """Its parameters are own arrays, shared arrays, whole numbers, and then its outputs."""
-    return wp.kernel(function, module="unique", enable_backward=False)
+    return wp.kernel(function, module="unique", enable_backward=False, **options)
 
 
 @wp.func_native("WP_TILE_SYNC();")
@@ -34,17 +36,25 @@ def synchronise() -> None:
     """Wait for the block's other threads."""
 
 
-def team_size() -> int:
-    """The threads that work together on one item. A CPU has one, unless Warp is set to emulate blocks."""
+@wp.func
+def team_least(value: Any):
+    """The least of all threads' values. Every thread of the team must ask."""
+    return wp.tile_min(wp.tile(value))[0]
+
+
+def team_size(threads: int = BLOCK_THREADS) -> int:
+    """So many work together on one item. A CPU has one, unless Warp is set to emulate blocks."""
     device = jax.default_device.value or jax.local_devices()[0]
-    return _TEAM_THREADS if device.platform != "cpu" or wp.config.enable_cpu_blocks else 1
+    if device.platform != "cpu":
+        return threads
+    return min(threads, _EMULATED_THREADS) if wp.config.enable_cpu_blocks else 1
 
 
 @cache
 def _callable(generic: Any, arrays: tuple, numbers: int, outputs: tuple, block: int | None) -> Any:
     inputs, results = ([wp.array(dtype=wp.dtype_from_numpy(d), ndim=n) for d, n in own] for own in (arrays, outputs))
-    INSTANTIATED.append(typed := wp.overload(generic, [*inputs, *[int] * numbers, *results]))
-    return wp.jax_kernel(typed, len(outputs), block_dim=block)
+    typed = wp.overload(generic, [*inputs, *[int] * numbers, *results])
+    return typed, wp.jax_kernel(typed, len(outputs), block_dim=block)
 
 
 def _merged(size: int, arrays: Sequence[Array], batched: Sequence[bool]) -> list[Array]:
@@ -59,21 +69,22 @@ def launch(
     outputs: Sequence[Output],
     numbers: Sequence[int] = (),
     shared: Sequence[Array] = (),
-    in_teams: bool = False,
+    team: int | None = None,
 ) -> list[Array]:
-    """`threads` are those of one turn, neighbours last. `in_teams` makes each of them a block of threads."""
-    block = team_size() if in_teams else None
+    """`threads` are those of one turn, neighbours last. With `team`, each of them is a block of so many."""
 
     @custom_vmap
     def call(own: list[Array], shared: list[Array]) -> list[Array]:
         turns, names = len(own[0]), [argument.label for argument in generic.adj.args[-len(outputs) :]]
         arrays = tuple((array.dtype, array.ndim) for array in (*own, *shared))
         results = tuple((jnp.dtype(dtype), 1 + len(shape)) for shape, dtype in outputs)
-        return _callable(generic, arrays, len(numbers), results, block)(
+        typed, function = _callable(generic, arrays, len(numbers), results, team)
+        LAUNCHED[typed] = turns * prod(threads) * (team or 1), team
+        return function(
             *own,
             *shared,
             *map(int, numbers),
-            launch_dims=(turns, *threads, *([block] if block else [])),
+            launch_dims=(turns, *threads, *([team] if team else [])),
             output_dims={name: (turns, *shape) for name, (shape, _) in zip(names, outputs)},
         )
 

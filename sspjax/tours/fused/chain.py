@@ -1,14 +1,18 @@
 """A tour's days in one launch, with a team of threads for each person. Neighbouring threads have neighbouring lanes."""
 
+from functools import partial
 from typing import Annotated, Any
 
 import jax.numpy as jnp
 import warp as wp
 from jax import Array
 
-from sspjax.dag.fused.launch import kernel, launch, synchronise, team_size
+from sspjax.dag.fused.launch import BLOCK_THREADS, MOST_THREADS, kernel, launch, synchronise, team_least, team_size
+from sspjax.dag.padding import power_of_two
 from sspjax.tours.family import TourFamily
 from sspjax.tours.tensors import Days, Graphs
+
+_CANDIDATES_PER_THREAD = 500
 
 
 @wp.func
@@ -42,7 +46,13 @@ def _best_sums(values: wp.array[Any], opens: wp.array[bool], costs: wp.array2d[A
     return least, best
 
 
-@kernel
+@wp.func
+def _slice_of(last: int, firsts: wp.array[int], link: int):
+    """The slice at this place of the chain that ends with `last`."""
+    return wp.min(firsts[last] + link, last)
+
+
+@partial(kernel, launch_bounds=MOST_THREADS)
 def _walk_days(
     graph_of: wp.array2d[int],
     costs: wp.array3d[Any],
@@ -55,6 +65,7 @@ def _walk_days(
     sources: wp.array4d[int],
     counts: wp.array3d[int],
     team: int,
+    chain: int,
     wide: int,
     first_narrow: int,
     second_narrow: int,
@@ -117,28 +128,41 @@ def _walk_days(
     synchronise()
 
     now, at, found = int(0), int(0), int(1)
-    for day in range(wp.where(thread == 0, days, 0)):
+    places, per_source = heads.shape[2], chain * heads.shape[2]
+    for day in range(days):  # all threads follow the path, and share the arcs of each state on it
         today = graph_of[turn, day]
-        least, head, taken = costs.dtype(far), int(0), int(0)
         if opens[turn, day, 0] or opens[turn, day, 1] or opens[turn, day, 2]:
             _least, best = _best_sums(sums[day, now], opens[turn, day], opening_costs[turn, day], at, sizes)
             at = best
-        for source in range(wp.where(found > 0, sources.shape[2], 0)):
-            last = sources[row, today, source, now]
-            for part in range(firsts[row, today, last], last + 1):
-                for place in range(heads.shape[2]):
-                    move = moves[row, today, place, part]
-                    state = heads[row, today, place, part]
-                    total = costs[turn, day, move] + _onward(values[day + 1], state, at + shifts[turn, day, move])
-                    if total < least:
-                        least = total
-                        head = state
-                        taken = move
-        found = wp.where(least < far, found, 0)
-        now = head
+        least, winner = costs.dtype(far), int(0)
+        for item in range(thread, wp.where(found > 0, sources.shape[2] * per_source, 0), team):
+            part = _slice_of(
+                sources[row, today, item // per_source, now], firsts[row, today], item % per_source // places
+            )
+            move = moves[row, today, item % places, part]
+            state = heads[row, today, item % places, part]
+            total = costs[turn, day, move] + _onward(values[day + 1], state, at + shifts[turn, day, move])
+            if total < least:
+                least = total
+                winner = item
+        cheapest = team_least(least)
+        winner = team_least(wp.where(least == cheapest, winner, sources.shape[2] * per_source))
+        part = _slice_of(
+            sources[row, today, winner // per_source, now], firsts[row, today], winner % per_source // places
+        )
+        found = wp.where(cheapest < far, found, 0)
+        now = wp.where(found > 0, heads[row, today, winner % places, part], 0)
+        taken = wp.where(found > 0, moves[row, today, winner % places, part], 0)
         at = wp.clamp(at + shifts[turn, day, taken], 0, lanes - 1)
-        chosen[turn, day] = taken
-        exists[turn] = found > 0
+        if thread == 0:
+            chosen[turn, day] = taken
+            exists[turn] = found > 0
+
+
+def team_of(family: TourFamily) -> int:
+    """As many threads as keep each one's share of the arcs short."""
+    wanted = family.days * family.arcs * family.lanes // _CANDIDATES_PER_THREAD
+    return min(power_of_two(max(wanted, 1), BLOCK_THREADS), MOST_THREADS)
 
 
 def cheapest_moves(
@@ -148,5 +172,6 @@ def cheapest_moves(
     real, values = days.cost.dtype, (family.days + 1, family.states, family.lanes)
     outputs: Any = [(values, real), (values, real), ((family.slices, family.lanes), real)]
     outputs += [((family.days,), jnp.int32), ((), jnp.bool_)]
-    *_, moves, exists = launch(_walk_days, (), days, outputs, [team_size(), *family.strides], graphs, in_teams=True)
+    team = team_size(team_of(family))
+    *_, moves, exists = launch(_walk_days, (), days, outputs, [team, family.chain, *family.strides], graphs, team)
     return moves, exists, None
