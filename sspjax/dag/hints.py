@@ -20,6 +20,7 @@ FUSED = ContextVar("fused", default=False)
 _MOST_UNROLLED = 32
 COMPILER_OPTIONS: dict[str, Any] = {
     "xla_cpu_prefer_vector_width": 512,
+    "xla_backend_optimization_level": 2,  # 3 takes longer to compile, and is no quicker
     # One core per program, since sspjax runs several at once. And JAX 0.12 would merge a whole loop into one routine,
     # which takes twice as long.
     "xla_disable_hlo_passes": "cpu-parallel-task-assigner,small-while-loop-hoisting",
@@ -71,6 +72,19 @@ def folded(kind: Literal["sum", "min"], array: Array, axis: int = 0) -> Array:
 def least(first: Array, second: Array) -> Array:
     """Without `minimum`'s care for NaN, which takes three instructions."""
     return jnp.where(first < second, first, second)
+
+
+def least_along(array: Array, axis: int) -> Array:
+    """The minimum along a long axis, which is kept. A CPU vectorises that only for integers, so it takes the bits."""
+    if not HINTS.get():
+        return array.min(axis, keepdims=True)
+    integer = jnp.dtype(f"int{8 * array.dtype.itemsize}")
+
+    def in_order(bits: Array) -> Array:
+        return jnp.where(bits < 0, bits ^ jnp.iinfo(integer).max, bits)
+
+    lowest = in_order(lax.bitcast_convert_type(array, integer)).min(axis, keepdims=True)
+    return lax.bitcast_convert_type(in_order(lowest), array.dtype)
 
 
 def cut(array: Array, start: Sequence[Any], size: Sequence[int]) -> Array:

@@ -13,11 +13,11 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from sspjax.dag.hints import HINTS, at, cut, least, put
+from sspjax.dag.hints import HINTS, at, computed_once, cut, least, put
 from sspjax.dag.padding import LANES, rounded_up
 
-_RUNS_PER_STEP = 5
-_TILE = 256  # starts
+_RUNS_PER_STEP = 6
+_TILE = 512  # starts
 NO_SLOT = -1
 
 Plane = Annotated[Array, "longest_piece+1 layer"]  # a piece that would run past the last layer has a meaningless value
@@ -40,7 +40,7 @@ class Slots(NamedTuple):
     """One unit's weights and run limits, from which its pieces are filled."""
 
     weights: Annotated[Array, "slot layer"]
-    longest: Annotated[Array, "slot layer"]  # of the run that ends there
+    longest: Annotated[Array, "slot layer"] | None  # of the run that ends there; None where that is always the reach
     shortest: Annotated[Array, "slot"]
     reach: Annotated[Array, "slot"]  # the longest run anywhere; 0 for padding
     is_task: Annotated[Array, "slot"] | None
@@ -52,11 +52,32 @@ class Slots(NamedTuple):
 
 
 class PieceTable(NamedTuple):
-    """Where runs are bounded, one must follow another slot's. So the table then keeps the two best last slots."""
+    """It may be filled again for another unit, since clearing it would take as long as using it.
+
+    Where runs are bounded, one must follow another slot's, so the table also keeps the best for each last slot.
+    """
 
     best: Plane
-    second: Plane | None = None  # the cheapest that ends in another slot
-    last_slot: Plane | None = None  # of the best
+    closed: Annotated[Array, "longest_piece+1 slot layer"] | None = None  # the cheapest that ends in the slot
+    #: For one tile of starts: the cost up to beginning a run, less the sum of the slot's weights up to there.
+    opened: Annotated[Array, "slot longest_piece+1 start"] | None = None
+
+    @classmethod
+    def blank(cls, lengths: Lengths, slots: int, layers: int, real: Any) -> "PieceTable":
+        rows, (tiles, tile) = lengths.longest_piece + 1, _tiles(lengths, layers)
+        best = jnp.zeros((rows, max(tiles * tile, layers) if lengths.is_bounded else layers), real)
+        if not lengths.is_bounded:
+            return cls(best)
+        return cls(
+            best, *(jnp.full(shape, jnp.inf, real) for shape in ((rows, slots, tiles * tile), (slots, rows, tile)))
+        )
+
+
+def _tiles(lengths: Lengths, layers: int) -> tuple[int, int]:
+    """How many, and of how many starts. A CPU takes so few at once that they stay in its cache."""
+    starts = lengths.starts or layers
+    tiles = ceil(starts / _TILE) if HINTS.get() else 1
+    return tiles, rounded_up(ceil(starts / tiles), LANES)
 
 
 def _trips(needed: Any, most: int) -> Any:
@@ -64,20 +85,22 @@ def _trips(needed: Any, most: int) -> Any:
     return jnp.asarray(needed, jnp.int32) if HINTS.get() else np.int32(most)
 
 
-def _least_over_runs(way: Any, fewest: Any, most: Any, lengths: Lengths, nothing: Array) -> Array:
-    """The least `way(run)` for the lengths from `fewest` to `most`. Beyond those it is asked for `most` again."""
-
-    def try_runs(group: Array, closed: Array) -> Array:
-        runs = (jnp.minimum(fewest + group * _RUNS_PER_STEP + own, most) for own in range(_RUNS_PER_STEP))
-        return reduce(least, map(way, runs), closed)
-
+def _groups(fewest: Any, most: Any, lengths: Lengths) -> Any:
+    """The run lengths from `fewest` to `most` are tried in so many groups."""
     all_groups = (lengths.longest_run - lengths.shortest_run) // _RUNS_PER_STEP + 1
-    return lax.fori_loop(np.int32(0), _trips((most - fewest) // _RUNS_PER_STEP + 1, all_groups), try_runs, nothing)
+    return _trips((most - fewest) // _RUNS_PER_STEP + 1, all_groups)
 
 
-def table_of_pieces(lengths: Lengths, slots: Slots, change: Array) -> PieceTable:
+def _runs_of(group: Array, fewest: Any, most: Any) -> list[Array]:
+    """The last group repeats `most`."""
+    return [jnp.minimum(fewest + group * _RUNS_PER_STEP + own, most) for own in range(_RUNS_PER_STEP)]
+
+
+def table_of_pieces(lengths: Lengths, slots: Slots, change: Array, old: PieceTable) -> PieceTable:
     """F[n, s] = min over the last run's slot and length r of F[n - r, s] + change + that run's weights."""
-    return (_bounded_table if lengths.is_bounded else _unbounded_table)(lengths, slots, change)
+    return (
+        _bounded_table(lengths, slots, change, old) if lengths.is_bounded else _unbounded_table(lengths, slots, change)
+    )
 
 
 def _unbounded_table(lengths: Lengths, slots: Slots, change: Array) -> PieceTable:
@@ -85,9 +108,11 @@ def _unbounded_table(lengths: Lengths, slots: Slots, change: Array) -> PieceTabl
     weights, layers, most = slots.weights, slots.weights.shape[1], lengths.longest_run
     padded, nothing = jnp.pad(weights, ((0, 0), (most, 0))), jnp.full(layers, jnp.inf, weights.dtype)
 
+    longest = slots.reach[:, None] if slots.longest is None else slots.longest
+
     def longer(total: Array, length: Array) -> tuple[Array, Array]:
         total += cut(padded, (0, most + 1 - length), weights.shape)
-        fits = (length >= slots.shortest[:, None]) & (length <= slots.longest)
+        fits = (length >= slots.shortest[:, None]) & (length <= longest)
         return total, reduce(least, jnp.where(fits, total, jnp.inf))
 
     # By length and last layer. The one length too many lets the last slice run over.
@@ -98,7 +123,11 @@ def _unbounded_table(lengths: Lengths, slots: Slots, change: Array) -> PieceTabl
             last_run = cut(runs, ((run - 1) * layers + length - 1,), (layers,))
             return cut(before, ((length - run) * layers,), (layers,)) + last_run
 
-        closed = _least_over_runs(way, lengths.shortest_run, jnp.minimum(length, most), lengths, nothing)
+        def try_runs(group: Array, closed: Array) -> Array:
+            return reduce(least, map(way, _runs_of(group, fewest, fitting)), closed)
+
+        fewest, fitting = lengths.shortest_run, jnp.minimum(length, most)
+        closed = lax.fori_loop(np.int32(0), _groups(fewest, fitting, lengths), try_runs, nothing)
         return put(before, closed + change, (length * layers,))
 
     rows = lengths.longest_piece + 1
@@ -107,82 +136,94 @@ def _unbounded_table(lengths: Lengths, slots: Slots, change: Array) -> PieceTabl
     return PieceTable(before.reshape(rows, layers) - change * (jnp.arange(rows) > 0)[:, None])
 
 
-class _Tile(NamedTuple):
-    """What some neighbouring starts need while their pieces grow. All are flattened."""
+def _bounded_table(lengths: Lengths, slots: Slots, change: Array, old: PieceTable) -> PieceTable:
+    """The run kernel, with the starts as its vector axis.
 
-    paid: Annotated[Array, "slot start"]  # the sum of the weights so far
-    opened: Annotated[Array, "slot longest_piece+1 start"]  # the cost up to beginning a run, less that sum there
-    closed: Annotated[Array, "slot start"]  # the cheapest filling of the present length that ends in the slot
+    Each pass writes one row in place, and reads no other row of that array. Otherwise XLA would copy.
+    """
+    (count, layers), rows = slots.weights.shape, lengths.longest_piece + 1
+    tiles, tile = _tiles(lengths, layers)
+    margin = (0, 0), (0, max(0, tiles * tile + rows - layers))
+    weights, longest = jax.tree.map(lambda table: jnp.pad(table, margin), slots[:2])
+    slots = slots._replace(weights=weights, longest=longest)
+    used = computed_once(slots.used)
+    by_slot = partial(lax.fori_loop, np.int32(0), _trips(used, count))
 
+    def fill_tile(number: Array, table: PieceTable) -> PieceTable:
+        def fill_row(length: Array, carry: Any) -> Any:
+            best, closed, opened, paid = carry
+            row = _Row(lengths, slots, used, length, number * tile, tile)
+            paid = by_slot(row.pay, paid)
+            opened = by_slot(partial(row.open, change, closed, paid), opened)
+            closed = by_slot(partial(row.close, opened, paid), closed)
+            ends = (row.of(closed, length, jnp.minimum(slot, used - 1)) for slot in range(count))
+            cheapest = reduce(least, ends) + jnp.where(used > 0, 0, jnp.inf)
+            return put(best, cheapest[None], (length, row.first)), closed, opened, paid
 
-def _bounded_table(lengths: Lengths, slots: Slots, change: Array) -> PieceTable:
-    """The run kernel, with the starts as its vector axis. A CPU takes so few at once that they stay in its cache."""
-    (count, layers), real, rows = slots.weights.shape, slots.weights.dtype, lengths.longest_piece + 1
-    starts = lengths.starts or layers
-    tiles = ceil(starts / _TILE) if HINTS.get() else 1
-    width = rounded_up(ceil(starts / tiles), LANES)
-    margin = (0, 0), (0, max(0, tiles * width + rows - layers))
-    slots = slots._replace(weights=jnp.pad(slots.weights, margin), longest=jnp.pad(slots.longest, margin))
+        paid = jnp.zeros((count, tile), slots.weights.dtype)
+        return PieceTable(*lax.fori_loop(np.int32(1), np.int32(rows), fill_row, (*table, paid))[:3])
 
-    def fill_tile(number: Array, carry: tuple[PieceTable, _Tile]) -> tuple[PieceTable, _Tile]:
-        def fill_row(length: Array, carry: tuple[PieceTable, _Tile]) -> tuple[PieceTable, _Tile]:
-            table, tile = carry
-            before = jax.tree.map(lambda plane: cut(plane, (length - 1, number * width), (1, width))[0], table)
-            close = partial(_close_runs, lengths, slots, change, before, length, number * width + length - 1)
-            tile = lax.fori_loop(np.int32(0), _trips(slots.used, count), close, tile)
-            row = _two_best(tile.closed.reshape(count, width))
-            return jax.tree.map(lambda plane, own: put(plane, own[None], (length, number * width)), table, row), tile
-
-        return lax.fori_loop(np.int32(1), np.int32(rows), fill_row, carry)
-
-    table = PieceTable(*(jnp.zeros((rows, max(tiles * width, layers)), own) for own in (real, real, jnp.int32)))
-    tile = _Tile(*(jnp.full(count * width * own, jnp.inf, real) for own in (1, rows, 1)))
-    return lax.fori_loop(np.int32(0), np.int32(tiles), fill_tile, (table, tile))[0]
+    return lax.fori_loop(np.int32(0), np.int32(tiles), fill_tile, old)
 
 
-def _close_runs(
-    lengths: Lengths,
-    slots: Slots,
-    change: Array,
-    before: PieceTable,
-    length: Array,
-    last: Array,
-    slot: Array,
-    tile: _Tile,
-) -> _Tile:
-    """Grow one slot's pieces to this length. The first of them then has this last layer."""
-    width, rows = len(before.best), lengths.longest_piece + 1
-    weight, limit = (cut(own, (slot, last), (1, width))[0] for own in (slots.weights, slots.longest))
+class _Row(NamedTuple):
+    """The pieces of one length, at one tile of starts. `paid` is the sum of each slot's weights so far."""
 
-    def row(table: Array, number: Array) -> Array:
-        return cut(table, (number * width,), (width,))
+    lengths: Lengths
+    slots: Slots
+    used: Annotated[Array, ""]
+    length: Annotated[Array, ""]
+    first: Annotated[Array, ""]  # start
+    tile: int
 
-    running = weight if slots.is_task is None else jnp.where(at(slots.is_task, slot), 0, weight)
-    paid = lax.optimization_barrier(jnp.where(length > 1, row(tile.paid, slot), 0) + running)
-    opening = _entry(before, slot, length - 1, change) + weight - paid
-    opened = put(tile.opened, opening, ((slot * rows + length - 1) * width,))
-    fewest, most = at(slots.shortest, slot), jnp.minimum(at(slots.reach, slot), length)
+    def of(self, closed: Array, length: Array, slot: Array) -> Annotated[Array, "start"]:
+        return cut(closed, (length, slot, self.first), (1, 1, self.tile))[0, 0]
 
-    def way(run: Array) -> Array:
-        begun = jnp.where(run < fewest, rows - 1, length - run)  # the last row stays infinite
-        return jnp.where(run <= limit, row(opened, slot * rows + begun), jnp.inf)
+    def in_last_layer(self, table: Annotated[Array, "slot layer"], slot: Array) -> Annotated[Array, "start"]:
+        return cut(table, (slot, self.first + self.length - 1), (1, self.tile))[0]
 
-    closed = _least_over_runs(way, fewest, most, lengths, jnp.full_like(paid, jnp.inf)) + paid
-    return _Tile(put(tile.paid, paid, (slot * width,)), opened, put(tile.closed, closed, (slot * width,)))
+    def pay(self, slot: Array, paid: Array) -> Array:
+        """A task pays only where it begins."""
+        weight = self.in_last_layer(self.slots.weights, slot)
+        if self.slots.is_task is not None:
+            weight = jnp.where(at(self.slots.is_task, slot), 0, weight)
+        return put(paid, (at(paid, slot) + weight)[None], (slot, 0))
+
+    def open(self, change: Array, closed: Array, paid: Array, slot: Array, opened: Array) -> Array:
+        """Begin a run in the pieces' last layer."""
+        before, slots = self.length - 1, self.slots
+        others = (self.of(closed, before, own) for own in _other_slots(slot, self.used, len(slots.weights)))
+        entry = reduce(least, others) + jnp.where(self.used > 1, change, jnp.inf)
+        opening = jnp.where(before > 0, entry, 0) + self.in_last_layer(slots.weights, slot) - at(paid, slot)
+        return put(opened, opening[None, None], (slot, before, 0))
+
+    def close(self, opened: Array, paid: Array, slot: Array, closed: Array) -> Array:
+        """End the slot's best run in the pieces' last layer."""
+        slots, length = self.slots, self.length
+        fewest, most = at(slots.shortest, slot), jnp.minimum(at(slots.reach, slot), length)
+
+        def way(run: Array) -> Array:
+            begun = jnp.where(run < fewest, self.lengths.longest_piece, length - run)  # that row stays infinite
+            if slots.longest is None:
+                return at(opened, slot, begun)
+            return jnp.where(run <= self.in_last_layer(slots.longest, slot), at(opened, slot, begun), jnp.inf)
+
+        def best_of(group: Any) -> Array:
+            return reduce(least, map(way, _runs_of(group, fewest, most))) + at(paid, slot)
+
+        def written(closed: Array, row: Array) -> Array:
+            return put(closed, row[None, None], (length, slot, self.first))
+
+        def try_more(group: Array, closed: Array) -> Array:
+            return written(closed, least(best_of(group), self.of(closed, length, slot)))
+
+        return lax.fori_loop(np.int32(1), _groups(fewest, most, self.lengths), try_more, written(closed, best_of(0)))
 
 
-def _two_best(closed: Annotated[Array, "slot start"]) -> PieceTable:
-    best, second, last_slot = closed[0], jnp.full_like(closed[0], jnp.inf), jnp.zeros(closed.shape[1], jnp.int32)
-    for slot, own in enumerate(closed[1:], 1):
-        second, last_slot = least(second, jnp.where(own < best, best, own)), jnp.where(own < best, slot, last_slot)
-        best = least(best, own)
-    return PieceTable(best, second, last_slot)
-
-
-def _entry(before: PieceTable, slot: Array, length: Array, change: Array) -> Array:
-    """The cost up to beginning a run in this slot, after these entries of the table, which are of this length."""
-    best = before.best if before.second is None else jnp.where(before.last_slot == slot, before.second, before.best)
-    return best + jnp.where(length > 0, change, 0)
+def _other_slots(slot: Array, used: Array, count: int) -> list[Array]:
+    """Those that are no padding, with repeats."""
+    places = (jnp.minimum(own, used - 2) for own in range(max(1, count - 1)))
+    return [own + (own >= slot) for own in places]
 
 
 def traced_run(
@@ -193,10 +234,17 @@ def traced_run(
     Among equals the first slot and its longest run win, as in the run kernel. Its loops suit only a CPU.
     """
 
-    def entries(length: Array) -> PieceTable:
-        return jax.tree.map(lambda plane: at(plane, length, start), table)
+    used, last, slot_numbers = slots.used, start + length - 1, jnp.arange(len(slots.reach), dtype=jnp.int32)
 
-    value, used, last = _entry(entries(length), next_slot, 0, change), slots.used, start + length - 1
+    def ends(length: Array, but: Array) -> Annotated[Array, "_slot"]:
+        """The fillings of this length that a run in that slot may follow."""
+        if table.closed is None:
+            return at(table.best, length, start)[None]
+        closed = cut(table.closed, (length, 0, start), (1, len(slot_numbers), 1)).ravel()
+        return jnp.where((slot_numbers < used) & (slot_numbers != but), closed, jnp.inf)
+
+    last_runs = computed_once(ends(length, next_slot))
+    value = last_runs.min()
 
     def try_slot(carry: tuple[Array, ...]) -> tuple[Array, ...]:
         slot, *best = carry
@@ -205,14 +253,15 @@ def traced_run(
         def try_run(run: Array, carry: tuple[Array, ...]) -> tuple[Array, ...]:
             paid, cheapest, best_run = carry
             paid = at(slots.weights, slot, last + 1 - run) + jnp.where(is_task, 0, paid)
-            total = _entry(entries(length - run), slot, length - run, change) + paid
+            total = jnp.where(run < length, ends(length - run, slot).min() + change, 0) + paid
             is_better = (run >= fewest) & (total <= cheapest)
             return paid, jnp.where(is_better, total, cheapest), jnp.where(is_better, run, best_run)
 
-        most = jnp.where(slot == next_slot, 0, jnp.minimum(at(slots.longest, slot, last), length))
+        longest = at(slots.reach, slot) if slots.longest is None else at(slots.longest, slot, last)
+        most = jnp.where(slot == next_slot, 0, jnp.minimum(longest, length))
         _, total, run = lax.fori_loop(np.int32(1), most + 1, try_run, (jnp.zeros_like(far), far, length))
         return slot + 1, *(jnp.where(total < best[0], new, old) for new, old in zip((total, slot, run), best))
 
     far = jnp.full_like(value, jnp.inf)
-    start_of_search = jnp.int32(0), far, jnp.int32(0), length
+    start_of_search = last_runs.argmin().astype(jnp.int32), far, jnp.int32(0), length
     return lax.while_loop(lambda carry: (carry[0] < used) & (carry[1] > value), try_slot, start_of_search)[2:]

@@ -7,7 +7,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from sspjax.dag.hints import HINTS, cut, folded, least, put
-from sspjax.dag.piece_table import Lengths, Slots, table_of_pieces
+from sspjax.dag.piece_table import Lengths, PieceTable, Slots, table_of_pieces
 
 
 class Timing(NamedTuple):
@@ -36,17 +36,20 @@ class StartTables(NamedTuple):
         by_unit = jnp.pad(weights.T.astype(real), ((0, 0), (0, 0), (0, self.longest.shape[2] - len(weights))))
         units = Slots(by_unit, self.longest, self.shortest, self.reach, self.is_task), self.timing
 
-        def best_start(slots: Slots, timing: Timing) -> Array:
-            table = table_of_pieces(self.lengths, slots, change.astype(real)).best
-            return _start_values(table, timing).argmin().astype(jnp.int32)
+        blank = PieceTable.blank(self.lengths, *by_unit.shape[1:], real)
+
+        def best_start(old: PieceTable, slots: Slots, timing: Timing) -> tuple[PieceTable, Array]:
+            table = table_of_pieces(self.lengths, slots, change.astype(real), old)
+            return table, _start_values(table.best, timing).argmin().astype(jnp.int32)
 
         if not HINTS.get():
-            return jax.vmap(best_start)(*units)
+            return jax.vmap(best_start, (None, 0, 0))(blank, *units)[1]
 
-        def fill(unit: Array, starts: Array) -> Array:
-            return starts.at[unit].set(best_start(*jax.tree.map(lambda table: table[unit], units)))
+        def fill(unit: Array, carry: tuple[PieceTable, Array]) -> tuple[PieceTable, Array]:
+            table, start = best_start(carry[0], *jax.tree.map(lambda table: table[unit], units))
+            return table, carry[1].at[unit].set(start)
 
-        return lax.fori_loop(0, self.units, fill, jnp.zeros(len(by_unit), jnp.int32))
+        return lax.fori_loop(0, self.units, fill, (blank, jnp.zeros(len(by_unit), jnp.int32)))[1]
 
 
 def _start_values(table: Annotated[Array, "length layer"], timing: Timing) -> Annotated[Array, "start"]:

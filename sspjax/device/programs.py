@@ -9,11 +9,13 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 from weakref import WeakSet
 
 import jax
+import jax.numpy as jnp
 from jax import Array, lax
 from jax.experimental import serialize_executable
 
@@ -40,15 +42,27 @@ jax.monitoring.register_event_listener(_note_cache_hit)
 def chunk_of(loop: Loop, length: int, vectorised: bool) -> Callable[[Any, Any], tuple[Any, Array]]:
     """A finished row is left alone. A GPU takes the rows side by side; a CPU is faster taking them in turn."""
 
-    def advance(given: Any, state: Any) -> Any:
-        return lax.scan(lambda state, _: (loop.step(given, state), None), state, None, length)[0]
-
-    def row(given: Any, state: Any) -> tuple[Any, Array]:
-        steps = native(advance) if loop.is_one_routine(given) else advance
-        state = lax.cond(loop.finished(given, state), lambda _, state: state, steps, given, state)
+    def side_by_side(given: Any, state: Any) -> tuple[Any, Array]:
+        advanced = lax.scan(lambda state, _: (loop.step(given, state), None), state, None, length)[0]
+        state = jax.tree.map(partial(jnp.where, loop.finished(given, state)), state, advanced)
         return state, loop.finished(given, state)
 
-    return jax.vmap(row) if vectorised else lambda given, state: lax.map(lambda pair: row(*pair), (given, state))
+    def advance(given: Any, state: Any) -> Any:
+        steps = jnp.where(loop.finished(given, state), 0, length)  # a branch would copy the state
+        return lax.fori_loop(0, steps, lambda _, state: loop.step(given, state), state)
+
+    def row(pair: tuple[Any, Any]) -> tuple[Any, Array]:
+        given, state = pair
+        state = (native(advance) if loop.is_one_routine(given) else advance)(given, state)
+        return state, loop.finished(given, state)
+
+    def in_turn(given: Any, state: Any) -> tuple[Any, Array]:
+        if len(given.params.steps) > 1:
+            return lax.map(row, (given, state))
+        only = jax.tree.map(lambda rows: rows[0], (given, state))  # a loop would copy its row
+        return jax.tree.map(lambda own: own[None], row(only))
+
+    return jax.vmap(side_by_side) if vectorised else in_turn
 
 
 def sharding_on(device: Any) -> Any:

@@ -63,6 +63,7 @@ class TourFamily(Family):
     shift_layers: int
     run_lengths: tuple[int, int]  # the table of pieces tries these, inclusive
     is_bounded: bool  # whether some run limit bears on some piece
+    has_gaps: bool  # whether some slot is a task, or cannot be worked in some period of some shift
     has_due: bool  # whether some period must be worked
     #: A step prices `batches` times `at_once` people. Those of one batch do not see each other's changes.
     at_once: int = 1
@@ -170,6 +171,7 @@ class TourFamily(Family):
             stages=max(self.stages, USUAL_STAGES),
             run_lengths=(1, reach),
             is_bounded=True,
+            has_gaps=True,
             has_due=True,
             batches=sizes["units"],
         )
@@ -300,6 +302,7 @@ def tour_family(groups: Sequence[Units], width: int | None = None) -> TourFamily
         filling="table" if slots > 1 or any(group.is_task.any() for group in groups) else "single",
         run_lengths=(int(shortest.min(initial=longest)), longest),
         is_bounded=is_bounded,
+        has_gaps=any(map(_has_gaps, groups)),
         has_due=any(group.must_work.any() for group in groups),
         batches=min(units, max(TURNS.fewest_per_step, ceil(units / TURNS.steps_per_round))),
         **sizes,
@@ -309,3 +312,12 @@ def tour_family(groups: Sequence[Units], width: int | None = None) -> TourFamily
 def _is_bounded(units: Units) -> bool:
     piece = np.array([tour.menu.longest_piece for tour in tours_of(units)])[:, None]
     return bool(units.are_bounded(piece).any())
+
+
+def _has_gaps(units: Units) -> bool:
+    if units.is_task.any():
+        return True
+    for tour, cost, slots, span in zip(tours_of(units), units.cost, units.slots, units.span):
+        if np.isinf(cost[:span][tour.task_starts(span, 1), :slots]).any():
+            return True
+    return False

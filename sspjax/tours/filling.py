@@ -22,15 +22,25 @@ Pieces = Annotated[Array, "piece_layers+1 width"]  # the cheapest filling, by le
 
 def slots_of(family: TourFamily, skills: Skills, weights: Annotated[Array, "slot layer"]) -> Slots:
     """One person's, as wide as the table of pieces."""
-    weights, longest = (jnp.pad(own, ((0, 0), (0, family.width - family.layers))) for own in (weights, skills.longest))
+    margin = (0, 0), (0, family.width - family.layers)
+    weights, longest = jax.tree.map(lambda table: jnp.pad(table, margin), (weights, skills.longest))
     return Slots(weights, longest, skills.shortest, skills.reach, skills.is_task)
 
 
-def pieces_of(family: TourFamily, skills: Skills, slots: Slots, change: Array) -> PieceTable:
+def _lengths(family: TourFamily) -> Lengths:
+    is_bounded = family.is_bounded and family.filling == "table"
+    return Lengths(family.piece_layers, *family.run_lengths, is_bounded, family.layers)
+
+
+def blank_table(family: TourFamily, real: Any) -> PieceTable | None:
+    """For the first pricing. Each later one fills the table of the one before."""
+    return PieceTable.blank(_lengths(family), family.slots, family.width, real) if family.spelt_layers else None
+
+
+def pieces_of(family: TourFamily, skills: Skills, slots: Slots, change: Array, old: PieceTable) -> PieceTable:
     """The cheapest filling of every piece."""
     if family.filling == "table":
-        lengths = Lengths(family.piece_layers, *family.run_lengths, family.is_bounded, family.layers)
-        return table_of_pieces(lengths, slots, change)
+        return table_of_pieces(_lengths(family), slots, change, old)
     padded = jnp.pad(slots.weights[0], (0, family.piece_layers))
 
     def longer(total: Array, length: Array) -> tuple[Array, Array]:
@@ -119,8 +129,8 @@ def _by_run_kernel(
         return jax.vmap(lambda first: cut(table, (0, first), (len(table), size)))(start.ravel()).T
 
     is_task = None if slots.is_task is None else slots.is_task[:, None]
-    layers = RunLayers(
-        rules._replace(shortest=slots.shortest[:, None], is_task=is_task), by_piece(slots.longest), length.ravel()
-    )
+    longest = jnp.broadcast_to(slots.reach[:, None], slots.weights.shape) if slots.longest is None else slots.longest
+    own_rules = rules._replace(shortest=slots.shortest[:, None], is_task=is_task)
+    layers = RunLayers(own_rules, by_piece(longest), length.ravel())
     words = layers.cheapest(by_piece(slots.weights.astype(rules.change.dtype)))[1]
     return jnp.pad(words.T, ((0, 0), (0, family.shift_layers - size))).astype(jnp.int32)

@@ -10,7 +10,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from sspjax.dag.hints import HINTS, at, cut, least, put
+from sspjax.dag.hints import HINTS, at, cut, least, least_along, put
 from sspjax.tours.family import TourFamily
 from sspjax.tours.tensors import Days, Graphs
 
@@ -121,9 +121,7 @@ def _costs_to_go(family: TourFamily, graphs: Graphs, days: Days, scratch: Scratc
                     part.reshape(family.strides)
                     for part in (at(days.opening_cost, day, axis)[sums[axis]], sums[axis] == 0)
                 )
-                own = jnp.where(
-                    opens[axis], jnp.where(is_first, (own + cost).min(1 + axis, keepdims=True), jnp.inf), own
-                )
+                own = jnp.where(opens[axis], jnp.where(is_first, least_along(own + cost, 1 + axis), jnp.inf), own)
             return put(values, lax.optimization_barrier(own.reshape(every_sum.shape)), (day, 0, family.margin))
 
         # Unlike a branch, a loop that runs at most once copies nothing, as long as it does not read what it writes.

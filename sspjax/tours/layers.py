@@ -69,19 +69,17 @@ def tour_layers(
     if family.filling == "fixed":
         return layers
     menus = {table: tour.menu for table, tour in zip(tables, tours)}
-    number, unfillable, runs = (
-        {table: place for place, table in enumerate(menus)},
-        _unfillable(family, units),
-        longest(),
-    )
+    number, unfillable = {table: place for place, table in enumerate(menus)}, _unfillable(family, units)
+    runs = longest() if family.has_gaps else None
+    reach = np.minimum(units.longest, family.piece_layers) * np.isfinite(units.cost).any(1)
 
     def skills(unit: int) -> Skills:
         fields: tuple[Any, ...] = (
             np.int32(number[tables[unit]]),
             fitted(units.shortest[unit], (family.slots,), 1, np.int32),
-            fitted(runs[unit].max(0), (family.slots,), 0, np.int32),
+            fitted(reach[unit], (family.slots,), 0, np.int32),
             None if rules.is_task is None else fitted(units.is_task[unit], (family.slots,)),
-            fitted(runs[unit].T, (family.slots, family.layers), 0, np.int32),
+            None if runs is None else fitted(runs[unit].T, (family.slots, family.layers), 0, np.int32),
             unfillable(unit),
         )
         return Skills(*fields)

@@ -8,10 +8,11 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from sspjax.dag.hints import FUSED, HINTS, computed_once, cut, mapped, running_sum
+from sspjax.dag.piece_table import PieceTable
 from sspjax.dag.run_kernel import RunRules
 from sspjax.tours.drawn_bands import cost_of_spreads
 from sspjax.tours.family import TourFamily
-from sspjax.tours.filling import best_pieces, filling_costs, pieces_of, slots_of, spelt
+from sspjax.tours.filling import best_pieces, blank_table, filling_costs, pieces_of, slots_of, spelt
 from sspjax.tours.kernel import Scratch, cheapest_moves
 from sspjax.tours.tensors import Days, Graphs, Limits, Person, Shapes, Skills
 
@@ -55,8 +56,10 @@ class TourLayers(NamedTuple):
     shapes: Shapes | None  # likewise: the distinct tables
     skills: Skills | None  # likewise: the units
 
-    def scratch(self) -> Scratch | None:
-        return None if FUSED.get() else Scratch.of(self.family, self.amounts.dtype)
+    def scratch(self) -> tuple[PieceTable | None, Scratch | None]:
+        """The tables that the plain kernels fill in one pricing after another."""
+        family, real = self.family, self.amounts.dtype
+        return (None, None) if FUSED.get() else (blank_table(family, real), Scratch.of(family, real))
 
     def person(self, unit: Annotated[Array, ""]) -> Person:
         return jax.tree.map(lambda table: table[unit], self.people)
@@ -68,23 +71,23 @@ class TourLayers(NamedTuple):
             from sspjax.tours.fused.filling import fill
         else:
             walk, fill = cheapest_moves, _fill  # type: ignore[assignment]
-        family, person = self.family, self.person(unit)
+        family, person, (pieces, paths) = self.family, self.person(unit), scratch
         tracked = _tracked(family, person, terms.urgency)
         is_tracked = (jnp.arange(family.resources + 1)[:, None] == tracked).any(1)
         days = _days(self, person, terms, tracked, is_tracked)
         if terms.fees is not None:
             days = days._replace(cost=days.cost + terms.fees)
         if terms.weights is not None:
-            filled, spell = fill(family, self.rules, self.shapes, self.skills, unit, terms.weights)  # type: ignore[arg-type]
+            filled, spell, pieces = fill(family, self.rules, self.shapes, self.skills, unit, terms.weights, pieces)  # type: ignore[arg-type]
             days = days._replace(cost=computed_once(days.cost + filled))
-        moves, exists, scratch = walk(family, self.graphs, days, scratch)
+        moves, exists, paths = walk(family, self.graphs, days, paths)
         word = moves if terms.weights is None else jnp.concatenate([spell(moves), moves])
         amounts = self.amounts_along(person, moves)
         totals = totals_of(person, amounts)
         fee = person.fee[jnp.arange(family.days), moves].sum() + cost_of_sums(person.limits, totals).sum()
         if person.spreads:
             fee += cost_of_spreads(person.spreads, moves)
-        return PricedTour(exists, word.astype(family.word_type), amounts, totals, is_tracked, fee), scratch
+        return PricedTour(exists, word.astype(family.word_type), amounts, totals, is_tracked, fee), (pieces, paths)
 
     def amounts_along(self, person: Person, moves: Annotated[Array, "day"]) -> Annotated[Array, "measure day"]:
         _, measures, width = self.amounts.shape
@@ -99,18 +102,18 @@ def totals_of(person: Person, amounts: Annotated[Array, "measure day"]) -> Annot
 
 
 def _fill(
-    family: TourFamily, rules: RunRules, shapes: Any, skills: Any, unit: Array, weights: Array
-) -> tuple[Annotated[Array, "day move"], Any]:
-    """Each move's filling cost, and a function that spells the word of some moves."""
+    family: TourFamily, rules: RunRules, shapes: Any, skills: Any, unit: Array, weights: Array, old: PieceTable
+) -> tuple[Annotated[Array, "day move"], Any, PieceTable]:
+    """Each move's filling cost, a function that spells the word of some moves, and the table of pieces."""
     own = jax.tree.map(lambda table: table[unit], skills)
     shapes = jax.tree.map(lambda table: table[own.shapes], shapes)
     slots = slots_of(family, own, weights)
-    table = pieces_of(family, own, slots, rules.change.astype(weights.dtype))
+    table = pieces_of(family, own, slots, rules.change.astype(weights.dtype), old)
 
     def spell(moves: Annotated[Array, "day"]) -> Annotated[Array, "layer"]:
         return spelt(family, table, slots, rules, *best_pieces(shapes, table.best, moves))
 
-    return filling_costs(family, shapes, table.best), spell
+    return filling_costs(family, shapes, table.best), spell, table
 
 
 def _tracked(family: TourFamily, person: Person, urgency: Annotated[Array, "resource"]) -> Annotated[Array, "axis"]:

@@ -74,7 +74,7 @@ class Skills(NamedTuple):
     shortest: Annotated[Array, "slot"]
     reach: Annotated[Array, "slot"]  # the longest run anywhere
     is_task: Annotated[Array, "slot"] | None
-    longest: Annotated[Array, "slot layer"]  # of the run that ends there
+    longest: Annotated[Array, "slot layer"] | None  # of the run that ends there, where that varies
     unfillable: Annotated[Array, "piece_layers+1 width"] | None  # with a single slot: true where it cannot fill
 
 

@@ -31,6 +31,12 @@ def _entry(table: wp.array2d[Any], length: int, slot: int, is_bounded: int):
 
 
 @wp.func
+def _longest_to(longest: wp.array[int], layer: int):
+    """The longest run that may end in the layer. Where that does not vary, there is one entry."""
+    return longest[wp.min(layer, longest.shape[0] - 1)]
+
+
+@wp.func
 def _last_run(
     table: wp.array2d[Any],
     weights: wp.array[Any],
@@ -81,7 +87,9 @@ def _fill_pieces(
         for item in range(thread, slots * starts, team):
             slot, start, value = item // starts, first + item % starts, tables.dtype(far)
             if start + size <= weights.shape[2]:
-                lengths = wp.vec2i(shortest[row, own, slot], wp.min(longest[row, own, slot, start + size - 1], most))
+                lengths = wp.vec2i(
+                    shortest[row, own, slot], wp.min(_longest_to(longest[row, own, slot], start + size - 1), most)
+                )
                 table, fee, is_one = tables[turn, :, :, start], tables.dtype(change[row]), is_task[row, own, slot]
                 found, _run = _last_run(table, weights[turn, slot], fee, start, size, slot, lengths, is_one, is_bounded)
                 value = found
@@ -170,7 +178,7 @@ def _spell_days(
         while left > 0:
             least, best_slot, best_run = tables.dtype(wp.inf), int(0), int(left)
             for slot in range(weights.shape[1]):
-                lengths = wp.vec2i(shortest[row, own, slot], longest[row, own, slot, origin + left - 1])
+                lengths = wp.vec2i(shortest[row, own, slot], _longest_to(longest[row, own, slot], origin + left - 1))
                 table, is_one = tables[turn, :, :, origin], is_task[row, own, slot]
                 total, run = _last_run(table, weights[turn, slot], fee, origin, left, slot, lengths, is_one, is_bounded)
                 if slot != next_slot and total < least:
@@ -190,12 +198,14 @@ def fill(
     skills: Skills,
     unit: Annotated[Array, ""],
     weights: Annotated[Array, "slot layer"],
-) -> tuple[Annotated[Array, "day move"], Callable[[Array], Array]]:
+    old: None,
+) -> tuple[Annotated[Array, "day move"], Callable[[Array], Array], None]:
     """As the plain `fill`. It reads the tables of all people, so that pricing many at once copies none."""
     real, unit = weights.dtype, jnp.asarray(unit, jnp.int32)
     count, days, moves = shapes.start.shape
     is_task = jnp.zeros(skills.shortest.shape, bool) if skills.is_task is None else skills.is_task
-    limits = [skills.longest, skills.shortest, is_task, rules.change]
+    longest = skills.reach[:, :, None] if skills.longest is None else skills.longest
+    limits = [longest, skills.shortest, is_task, rules.change]
     pieces = shapes.pieces.reshape(count, -1, 2 * family.stages)
 
     outputs: Any = [((_PLANES, family.piece_layers + 1, family.width), real), ((family.slots, family.width), real)]
@@ -215,4 +225,4 @@ def fill(
         own, shared = [tables, weights, unit, chosen, placement], [skills.shapes, *limits, pieces, shapes.start]
         return launch(_spell_days, (days,), own, [((family.layers,), jnp.int32)], [is_bounded], shared)[0]
 
-    return costs, spell
+    return costs, spell, old
