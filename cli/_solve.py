@@ -18,17 +18,22 @@ _WRITING = {".html": (0.1, 0.2), ".xlsx": (0.2, 0.5), ".svg": (1.2, 2.0), ".png"
 
 _USUAL_SECONDS = 60
 _SHIFTS_PER_DAY = 5 / 7  # under a contract
-_CHECKING_CONTRACTS = 0.002  # seconds per person and week, beyond those for given shifts
+# Seconds per thousand shifts: to check and sum up given ones; to sum up chosen ones, whose check `solve` allows for;
+# and for a page or workbook to explain those under rules.
+_GIVEN, _CHOSEN, _EXPLAINED = 0.2, 0.02, 0.8
 
 
 def _writing_seconds(instance: Instance, outputs: list[Path]) -> float:
     """The search ends this much early. The first second fits into the time limit's tolerance."""
     days = instance.periods * instance.period_minutes / 1440
-    thousands = sum(_SHIFTS_PER_DAY * days if own.contract else len(own.shifts) for own in instance.employees) / 1000
-    rates = [(0, 0.2), *(_WRITING.get(path.suffix.lower(), (0, 0.05)) for path in outputs)]
-    contracts = _CHECKING_CONTRACTS * days / 7 * sum(bool(own.contract) for own in instance.employees)
-    contracts *= 1 + 2 * bool(instance.rules and {".html", ".xlsx"} & {path.suffix.lower() for path in outputs})
-    return max(0, contracts + sum(fixed + each * thousands for fixed, each in rates) - 1)
+    chosen = sum(_SHIFTS_PER_DAY * days for own in instance.employees if own.contract) / 1000
+    given = sum(len(own.shifts) for own in instance.employees if not own.contract) / 1000
+    suffixes = [path.suffix.lower() for path in outputs]
+    seconds = _GIVEN * given + _CHOSEN * chosen
+    seconds += _EXPLAINED * chosen * bool(instance.rules and {".html", ".xlsx"} & set(suffixes))
+    for fixed, each in (_WRITING.get(suffix, (0, 0.05)) for suffix in suffixes):
+        seconds += fixed + each * (given + chosen)
+    return max(0, seconds - 1)
 
 
 def run(source: Path, outputs: list[Path], request: Request, employee: str | None) -> int:
@@ -42,7 +47,7 @@ def run(source: Path, outputs: list[Path], request: Request, employee: str | Non
         print(*understood.in_short(), sep="\n", file=sys.stderr)
     seconds = _USUAL_SECONDS if flags.time_limit is None and flags.rounds is None else flags.time_limit
     if seconds and isfinite(seconds):
-        options["time_limit"] = max(0, seconds - _writing_seconds(instance, outputs))
+        options["time_limit"] = max(0, seconds - _writing_seconds(instance, outputs + [Path("-.json")] * flags.json))
     with solve_progress(flags.quiet) as progress, about(source):
         live = {"progress": progress, "cancel": CANCEL, "began": BEGAN, "from_tables": understood.is_tables}
         solution = request.stamped(sspjax.solve(instance, previous=request.previous, **options | live))

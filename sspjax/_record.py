@@ -26,6 +26,8 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 def _plain(value: Any) -> Any:
     """Turn NumPy values into Python's, and refuse what pydantic would silently read as a number."""
+    if type(value) is int:
+        return value
     value = value.tolist() if hasattr(value, "tolist") else value
     if isinstance(value, bool | str):
         raise ValueError(f"expected a number, got {value!r:.40}")
@@ -106,11 +108,11 @@ class Record(BaseModel, metaclass=_RaisesInputError):
     @classmethod
     def _known_keys(cls, data: Any) -> Any:
         if isinstance(data, Mapping):
-            fields = cls.model_fields
+            fields = cls.__pydantic_fields__
             if "version" in fields:
                 _known_version(data.get("version"))
-            unknown = [str(key) for key in data if key not in fields]
-            refuse([f"unknown key {key!r:.60}{suggestion(key, fields)}" for key in unknown])
+            if unknown := [str(key) for key in data if key not in fields]:
+                refuse([f"unknown key {key!r:.60}{suggestion(key, fields)}" for key in unknown])
         return data
 
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from datetime import datetime
 from fractions import Fraction
-from itertools import groupby, product
+from itertools import chain, groupby
 from typing import Annotated
 
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from sspjax._errors import suggestion
 from sspjax._exact import exact
 from sspjax._typing import REST, Ints
-from sspjax.checking.contracts import contract_violations, overlap, target_cost, type_mismatch
+from sspjax.checking.contracts import TypeCheck, contract_violations, overlap, target_cost
 from sspjax.checking.rules import RuleAudit
 from sspjax.checking.shift_times import choice_problem
 from sspjax.checking.verdict import Breach
@@ -43,6 +43,7 @@ class Audit:
         self.tasks = {task.name: index for index, task in enumerate(instance.tasks, len(self.activities))}
         self.employees = {employee.name for employee in instance.employees}
         self.rules = RuleAudit(instance, frozen_before)
+        self._types = TypeCheck(instance)
         self._kinds = ["under", "over", "transition", "activity", "grammar", "skip"]
         if any(employee.contract or employee.time_off for employee in instance.employees):
             self._kinds += ["shift", "wish", "target"]
@@ -86,8 +87,7 @@ class Audit:
         chosen = self._chosen(employee, [shift for shift in recorded if shift.type is not None])
         recorded = [shift for shift in recorded if shift.type is None]
         worked = [working_periods(shift) for shift in chosen]
-        for periods in worked:
-            plain[periods] = True
+        plain[list(chain.from_iterable(worked))] = True
         days = [start_range(shift)[0] for shift in chosen] + [reach(shift)[0] for shift in employee.shifts]
         for shift in employee.shifts:
             first, end = reach(shift)
@@ -122,8 +122,9 @@ class Audit:
             self._report(employee, start, end, "on shift, but nothing is assigned")
         for start, end in stretches_of(~plain & ~free & (day != REST)):
             self._report(employee, start, end, "work is assigned off shift or in a break")
-        for start, end in stretches_of(plain & (day != REST)):
-            self._piece(employee, start, day[start:end].tolist())
+        pieces = stretches_of(plain & (day != REST))
+        changes = sum(self._piece(employee, start, day[start:end].tolist()) for start, end in pieces)
+        self.costs["transition"] += exact(self.instance.transition_cost) * changes
         for pin in employee.pins:
             if (day[max(pin.start, self.past) : pin.start + pin.length] != self.activities[pin.activity]).any():
                 self._report(
@@ -135,7 +136,8 @@ class Audit:
         types = {kind.name: kind for kind in types_of(self.instance, employee.contract)} if employee.contract else {}
         inside = []
         for shift in shifts:
-            if is_flexible(shift) or not reach(shift)[0] < reach(shift)[1] <= self.instance.periods:
+            start, end = reach(shift)
+            if is_flexible(shift) or not start < end <= self.instance.periods:
                 self.violations.append(
                     f"employee {employee.name!r}: a chosen shift has ranges, or is not within the plan"
                 )
@@ -149,15 +151,18 @@ class Audit:
                     "shift_types",
                 )
                 continue
-            self.costs["shift"] += exact(kind.cost)
-            if reach(shift)[0] >= self.past and (problem := type_mismatch(self.instance, kind, shift)):
+            if kind.cost:
+                self.costs["shift"] += exact(kind.cost)
+            if start >= self.past and (problem := self._types.mismatch(kind, shift)):
                 self._report(
                     employee, *reach(shift), f"not a shift of the type {kind.name!r}: {problem}", "shift_types"
                 )
         return inside
 
     def _contract(self, employee: Employee, shifts: list[WorkedShift]) -> None:
-        for off, shift in product(employee.time_off, shifts):
+        starts, ends = np.array([(shift.start, shift.end) for shift in shifts], int).reshape(-1, 2).T
+        near = (np.flatnonzero((starts < off.start + off.length) & (off.start < ends)) for off in employee.time_off)
+        for off, shift in ((off, shifts[own]) for off, places in zip(employee.time_off, near) for own in places):
             if periods := overlap(off, shift.start, shift.end):
                 if off.cost is None:
                     self._report(employee, shift.start, shift.end, "the shift overlaps time off", "time_off")
@@ -175,9 +180,11 @@ class Audit:
 
     def _day(self, employee: Employee, runs: list[Assignment]) -> Annotated[Ints, "period"]:
         day, skills = np.full(self.instance.periods, REST), skills_of(self.instance, employee)
+        latest = 0
         for run in runs:
             start, end = run.start, run.start + run.length
-            if (day[start:end] != REST).any() and end > self.past:  # no agreement makes that possible
+            is_taken, latest = start < latest and (day[start:end] != REST).any(), max(latest, end)
+            if is_taken and end > self.past:  # no agreement makes that possible
                 self.violations.append(f"{self._place(employee, start, end)}: two assignments overlap")
             if run.activity is None:
                 day[start:end] = self.tasks[str(run.task)]
@@ -189,9 +196,9 @@ class Audit:
                 self._report(employee, start, end, f"not skilled in {run.activity!r}", "skills")
         return day
 
-    def _piece(self, employee: Employee, start: int, work: list[int]) -> None:
+    def _piece(self, employee: Employee, start: int, work: list[int]) -> int:
+        """Returns its number of transitions."""
         runs = [(index, len(list(periods))) for index, periods in groupby(work)]
-        self.costs["transition"] += exact(self.instance.transition_cost) * (len(runs) - 1)
         for index, length in runs:
             if index < len(self.activities) and start >= self.past:
                 activity = self.instance.activities[index]
@@ -202,6 +209,7 @@ class Audit:
                 if activity.max_run is not None and length > activity.max_run:
                     self._report(employee, start, start + length, f"{run}, above max_run {activity.max_run}", "max_run")
             start += length
+        return len(runs) - 1
 
     def grammars(self) -> None:
         for (name, _), shifts in self.to_parse.items():

@@ -153,9 +153,16 @@ class Checker:
 
         under = part(activity.demand), cover, part(activity.under_cost), part(activity.under_squared_cost)
         over = cover, part(max_demand_of(activity)), part(activity.over_cost), part(activity.over_squared_cost)
-        costs = exact_sum(_cost_of_excess, *under), exact_sum(_cost_of_excess, *over)
+        costs = _cost_of_excesses(*under), _cost_of_excesses(*over)
         self._stretches[row, first] = cover, costs
         return costs
+
+
+def _cost_of_excesses(more: Any, less: Any, *rates: Any) -> Fraction:
+    """Whole numbers are subtracted first, which leaves far fewer distinct periods."""
+    more, less = np.asarray(more, float), np.asarray(less, float)
+    is_whole = (more % 1 == 0) & (less % 1 == 0)
+    return exact_sum(_cost_of_excess, np.where(is_whole, np.maximum(more - less, 0), more), less * ~is_whole, *rates)
 
 
 def _cost_of_excess(more: Fraction, less: Fraction, rate: Fraction, squared_rate: Fraction) -> Fraction:

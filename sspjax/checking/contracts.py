@@ -1,12 +1,15 @@
 """The rules of a contract, checked shift by shift."""
 
-from collections.abc import Iterator
+from bisect import bisect_left
+from collections.abc import Hashable, Iterator
 from fractions import Fraction
+from functools import cached_property
 from itertools import pairwise
 from math import inf
 
 from sspjax._exact import exact
 from sspjax.checking.shift_times import choice_problem
+from sspjax.model.clock import Calendar
 from sspjax.model.derived import (
     calendar_of,
     clock_of,
@@ -22,18 +25,41 @@ from sspjax.model.instance import Instance
 from sspjax.model.parts import Contract, Employee, Shift, ShiftType, TimeOff, Workload
 
 
-def type_mismatch(instance: Instance, kind: ShiftType, shift: Shift) -> str | None:
-    """Why a shift without ranges, within the plan, is not of this type."""
-    calendar, start, length = calendar_of(instance), start_range(shift)[0], length_range(shift)[0]
-    for what, value, (low, high) in (
-        ("starts at period {} of its day", calendar.time_of_day[start], start_range(kind)),
-        ("lasts {} periods", length, length_range(kind)),
-    ):
-        if value not in range(low, high + 1, kind.step):
-            return f"it {what.format(value)}, outside {[low, high]}" + f" in steps of {kind.step}" * (kind.step > 1)
-    is_late = instance.last_day is not None and calendar.day[start] > instance.last_day
-    if is_late or (kind.days is not None and calendar.day[start] not in kind.days):
-        return f"that type may not start on day {calendar.day[start]}"
+class TypeCheck:
+    """Many shifts differ only in their start, so their breaks are looked at once."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance, self._of_breaks = instance, dict[Hashable, str | None]()
+
+    @cached_property
+    def _calendar(self) -> Calendar:
+        return calendar_of(self._instance)
+
+    def mismatch(self, kind: ShiftType, shift: Shift) -> str | None:
+        """Why a shift without ranges, within the plan, is not of this type."""
+        instance, calendar, start, length = (
+            self._instance,
+            self._calendar,
+            start_range(shift)[0],
+            length_range(shift)[0],
+        )
+        for what, value, (low, high) in (
+            ("starts at period {} of its day", calendar.time_of_day[start], start_range(kind)),
+            ("lasts {} periods", length, length_range(kind)),
+        ):
+            if value not in range(low, high + 1, kind.step):
+                return f"it {what.format(value)}, outside {[low, high]}" + f" in steps of {kind.step}" * (kind.step > 1)
+        is_late = instance.last_day is not None and calendar.day[start] > instance.last_day
+        if is_late or (kind.days is not None and calendar.day[start] not in kind.days):
+            return f"that type may not start on day {calendar.day[start]}"
+        key = kind.name, length, *((pause.offset, pause.length) for pause in shift.breaks)
+        if key not in self._of_breaks:
+            self._of_breaks[key] = _break_mismatch(instance, kind, shift)
+        return self._of_breaks[key]
+
+
+def _break_mismatch(instance: Instance, kind: ShiftType, shift: Shift) -> str | None:
+    start, length = start_range(shift)[0], length_range(shift)[0]
     worked = working_periods(shift)
     if not worked or (worked[0], worked[-1]) != (start, start + length - 1):
         return "a break does not lie strictly inside it"
@@ -85,8 +111,8 @@ def contract_violations(
             for rule, own in causes
         )
         last = shift
-    for load in contract.workload:
-        own, when, days = _within(load, shifts), clock.days_name(*load.days), range(load.days[0], load.days[1] + 1)
+    for load, own in _by_workload(contract, shifts):
+        when, days = clock.days_name(*load.days), range(load.days[0], load.days[1] + 1)
         periods, latest = sum(len(shift.periods) for shift in own), max((shift.start for shift in own), default=0)
         worked = f"{when}: {clock.duration(periods)} worked"
         is_excused = frozen_before is not None and may_fall_short(instance, employee, load.days, frozen_before)
@@ -98,17 +124,18 @@ def contract_violations(
             yield latest, days, "max_shifts", f"{when}: {len(own)} shifts, above max_shifts {load.max_shifts}"
 
 
-def _within(load: Workload, shifts: list[WorkedShift]) -> list[WorkedShift]:
-    return [shift for shift in shifts if load.days[0] <= shift.day <= load.days[1]]
+def _by_workload(contract: Contract, shifts: list[WorkedShift]) -> Iterator[tuple[Workload, list[WorkedShift]]]:
+    shifts = sorted(shifts, key=lambda shift: shift.day)
+    days = [shift.day for shift in shifts]
+    for load in contract.workload:
+        yield load, shifts[bisect_left(days, load.days[0]) : bisect_left(days, load.days[1] + 1)]
 
 
 def target_cost(contract: Contract, shifts: list[WorkedShift]) -> Fraction:
     total = Fraction()
-    for load in (load for load in contract.workload if load.target_cost):
-        total += (
-            exact(load.target_cost)
-            * (sum(len(shift.periods) for shift in _within(load, shifts)) - (load.target or 0)) ** 2
-        )
+    for load, own in _by_workload(contract, shifts):
+        if load.target_cost:
+            total += exact(load.target_cost) * (sum(len(shift.periods) for shift in own) - (load.target or 0)) ** 2
     return total
 
 

@@ -246,7 +246,7 @@ def traced_run(
     last_runs = computed_once(ends(length, next_slot))
     value = last_runs.min()
 
-    def try_slot(carry: tuple[Array, ...]) -> tuple[Array, ...]:
+    def try_slot(carry: Any) -> Any:
         slot, *best = carry
         fewest, is_task = at(slots.shortest, slot), slots.is_task is not None and at(slots.is_task, slot)
 

@@ -36,7 +36,7 @@ class StartTables(NamedTuple):
         by_unit = jnp.pad(weights.T.astype(real), ((0, 0), (0, 0), (0, self.longest.shape[2] - len(weights))))
         units = Slots(by_unit, self.longest, self.shortest, self.reach, self.is_task), self.timing
 
-        blank = PieceTable.blank(self.lengths, *by_unit.shape[1:], real)
+        blank = PieceTable.blank(self.lengths, by_unit.shape[1], by_unit.shape[2], real)
 
         def best_start(old: PieceTable, slots: Slots, timing: Timing) -> tuple[PieceTable, Array]:
             table = table_of_pieces(self.lengths, slots, change.astype(real), old)

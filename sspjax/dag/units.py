@@ -57,13 +57,18 @@ class Units:
         return len(self.form)
 
     def __getitem__(self, chosen: Ints | Bools) -> "Units":
+        if len(chosen) == len(self) and np.array_equal(np.arange(len(self))[chosen], np.arange(len(self))):
+            return self  # a year of a large crew is too large to copy
         return replace(self, **{field.name: getattr(self, field.name)[chosen] for field in fields(self)[2:]})
 
     def counted(self, count: Callable[[Floats], np.ndarray]) -> "Units":
         """With all costs as whole numbers of steps, under which `word_costs` is exact."""
         used = set(self.form.tolist())
         forms = tuple(form.counted(count) if index in used else form for index, form in enumerate(self.forms))
-        return replace(self, change=count(np.array([self.change]))[0], forms=forms, cost=count(self.cost))
+        steps = count(self.period_costs)
+        is_same = steps.dtype == self.cost.dtype and np.array_equal(steps, self.period_costs)
+        cost = self.cost if is_same else count(self.cost)
+        return replace(self, change=count(np.array([self.change]))[0], forms=forms, cost=cost)
 
     def working(self, periods: Annotated[Bools, "unit layer"]) -> "Units":
         return replace(self, must_work=periods)
@@ -101,10 +106,16 @@ class Units:
         return self.by_form(lambda form: form.may_rest)
 
     @cached_property
+    def period_costs(self) -> Floats:
+        """The distinct ones that are finite. They seldom change from layer to layer, so only changes are sorted."""
+        costs = np.unique(np.append(self.cost[:, 0], self.cost[:, 1:][self.cost[:, 1:] != self.cost[:, :-1]]))
+        return costs[np.isfinite(costs)]
+
+    @cached_property
     def own_costs(self) -> Floats:
         """The distinct costs that a word can incur."""
         fees = [self.forms[index].fees(self.change) for index in np.unique(self.form)]
-        return np.unique(np.concatenate([self.cost[np.isfinite(self.cost)], *fees]))
+        return np.unique(np.concatenate([self.period_costs, *fees]))
 
     @cached_property
     def is_grammar(self) -> Annotated[Bools, "unit"]:
@@ -168,6 +179,8 @@ class Units:
 
     def charged(self, words: Annotated[Words, "unit layer"]) -> Annotated[Bools, "unit layer"]:
         """Where a word pays: each period of an activity, and the first period of a task."""
+        if not self.is_task.any():
+            return words >= 0
         opens = words != np.pad(words, ((0, 0), (1, 0)), constant_values=REST)[:, :-1]
         return (words >= 0) & (opens | ~np.take_along_axis(self.is_task, np.maximum(words, 0), 1))
 

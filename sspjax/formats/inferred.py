@@ -6,7 +6,7 @@ from itertools import chain, groupby, permutations
 from typing import Any
 
 from sspjax.checking.check import check_roster
-from sspjax.checking.contracts import type_mismatch
+from sspjax.checking.contracts import TypeCheck
 from sspjax.model.derived import length_range, offset_range, reach, types_of
 from sspjax.model.instance import Instance
 from sspjax.model.parts import Break, Employee, Shift, ShiftType
@@ -69,7 +69,7 @@ def _chosen(instance: Instance, employee: Employee, periods: list[int], labels: 
                 loose.remove(period)
     for (_, name), own in stated if types else ():
         shift = shift_around(own)
-        fitting = [kind.name for kind in types if not type_mismatch(instance, kind, shift)]
+        fitting = [kind.name for kind in types if not TypeCheck(instance).mismatch(kind, shift)]
         nearest = min(types, key=lambda kind: _distance(kind, shift)).name
         name = name if name in fitting else fitting[0] if fitting else name or nearest
         yield _as_type(employee, shift, name, types)
@@ -91,7 +91,7 @@ def _implied(
             (count, kind)
             for count, shift in enumerate(shifts)
             for kind in types
-            if not type_mismatch(instance, kind, shift)
+            if not TypeCheck(instance).mismatch(kind, shift)
         )
         pause = max(sum(own.length for own in kind.breaks) for kind in types) * _BREAK_LEEWAY
         close = sum(1 for shift in shifts[: len(stretches)] if all(own.length <= pause for own in shift.breaks)) - 1

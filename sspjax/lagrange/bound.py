@@ -9,7 +9,8 @@ import numpy as np
 
 from sspjax._exact import Cost
 from sspjax._typing import Floats, Ints
-from sspjax.pricing.exact import least_values, resource_sizes
+from sspjax.dag.units import Units
+from sspjax.pricing.exact import in_portions, least_values, resource_sizes
 from sspjax.problem.block import Block, RuleMultipliers
 from sspjax.tours.paths import TourPrices
 
@@ -75,31 +76,40 @@ def relax(block: Block, multipliers: Multipliers, fines: Annotated[Floats, "peri
     prices = np.pad(cover, ((0, 0), (0, block.modes))) + fines
     prices += sum(rule.prices(block, of_rule) for rule, of_rule in zip(block.rules, of_rules))
     own = _finite(multipliers.own)
-    least = least_values(block.units, block.units.weights(prices), TourPrices(prices, own))
+    least, along_words = np.empty(len(block.units)), 0.0
+    for members in in_portions(block.units, np.arange(len(least))):
+        units, of_tours = block.units[members], TourPrices(prices, own[members], len(members) / len(least))
+        least[members] = least_values(units, units.weights(prices), of_tours)
+        along_words += _size_of_words(units, prices)
     best_cover = block.cover.best_cover(cover)
     terms = [least, (block.cover.cost(best_cover) - cover * best_cover)[~unusable]]
     terms += [term for rule, of_rule in zip(block.rules, of_rules) for term in rule.terms(of_rule)]
     value = math.fsum(np.concatenate([np.ravel(term) for term in terms]))
     sizes = sum(float(np.abs(term).sum()) for term in terms) + _cancelling(block, prices, best_cover, of_rules)
+    sizes += 2 * along_words
     sizes += 4 * (np.abs(own).sum((1, 2)) * block.units.span).sum()  # no resource sums to more than the periods
     additions = int(block.units.span.max() + 3 * block.units.days.max()) + int((~block.is_work).sum()) + own[0].size
     error = _ROUNDING_ERROR * (additions + _EXTRA_ADDITIONS) * sizes
     return Relaxation(Multipliers(cover, of_rules, own), prices, least, block.unavoidable + Fraction(value), error)
 
 
-def _cancelling(block: Block, prices: Floats, best_cover: Floats, of_rules: tuple[RuleMultipliers, ...]) -> float:
-    """The size of all that may cancel within the terms: along each word, in each cell, and in the rules' prices."""
-    units, usable = block.units, block.usable[:, : block.activities]
+def _size_of_words(units: Units, prices: Floats) -> float:
+    """The size of all that may cancel along the units' words."""
     sizes = units.priced(np.abs(prices))
     np.subtract(sizes, units.cost, out=sizes, where=units.cost < 0)  # in place, since tours make it large
-    along_words = sizes.max(2, where=np.isfinite(units.cost), initial=0).sum()
+    return float(sizes.max(2, where=np.isfinite(units.cost), initial=0).sum())
+
+
+def _cancelling(block: Block, prices: Floats, best_cover: Floats, of_rules: tuple[RuleMultipliers, ...]) -> float:
+    """The size of all that may cancel within the other terms: in the teams, in each cell, and in the rules' prices."""
+    units, usable = block.units, block.usable[:, : block.activities]
     kinks = sum(np.abs(kink) * (kink % 1 > 0) for kink in (block.cover.demand, block.cover.most))
     fractional = kinks * (block.box[1] - block.box[0])
     in_cells = (np.abs(prices[:, : block.activities]) * (np.abs(best_cover) + 1) + fractional)[usable].sum()
     in_rules = sum(np.abs(part).sum() for own in of_rules for part in own) + sum(r.costs.sum() for r in block.rules)
     of_teams = np.abs(prices * block.letter_units)[:, : block.activities]
-    along_words += len(units) * of_teams.sum(where=usable & ~block.is_work)
-    return float(2 * along_words + in_cells + len(units) * (units.change * units.most_pieces + in_rules))
+    at_work = len(units) * of_teams.sum(where=usable & ~block.is_work)
+    return float(2 * at_work + in_cells + len(units) * (units.change * units.most_pieces + in_rules))
 
 
 def _finite(values: Floats) -> Floats:

@@ -87,13 +87,13 @@ def _sizes(block: Block) -> tuple[int, ...]:
 
 def heaviest_weight(block: Block) -> float:
     """The device clips each weight per period to this. Only the search feels a clip; bounds come from the host."""
-    usable, own = block.usable[:, : block.activities], block.units.cost
+    usable = block.usable[:, : block.activities]
     widest = np.maximum(-block.box[0], block.box[1]).max(0, where=usable, initial=0) * block.lumps
     is_team = block.letter_ids[: block.activities] == TEAM
     rate = widest[~is_team].max(initial=0) + widest[is_team].sum()
     of_rules = sum(rule.heaviest_price for rule in block.rules)
     bias = _BIAS_ROOM * block.price_scale
-    return float(rate + of_rules + np.abs(own[np.isfinite(own)]).max(initial=0) + bias)
+    return float(rate + of_rules + np.abs(block.units.period_costs).max(initial=0) + bias)
 
 
 def _integer_range(shape: Shape) -> float:

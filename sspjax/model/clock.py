@@ -100,6 +100,9 @@ class Clock:
         return period
 
 
+WEEK = 7  # days
+
+
 class Calendar(NamedTuple):
     """For each period: its day, and its time of day in periods from midnight by the local clock."""
 

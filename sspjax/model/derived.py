@@ -38,15 +38,20 @@ def reach(shift: Shift) -> tuple[int, int]:
 
 def is_flexible(shift: Shift) -> bool:
     """Whether its start, its length or a break has a range."""
-    ranges = start_range(shift), length_range(shift), *map(offset_range, shift.breaks)
-    return any(low < high for low, high in ranges)
+    for choice in (shift.start, shift.length, *[pause.offset for pause in shift.breaks]):
+        if isinstance(choice, tuple) and choice[0] < choice[1]:
+            return True
+    return False
 
 
 def working_periods(shift: Shift) -> list[int]:
     """Of a shift without ranges."""
     start, length = start_range(shift)[0], length_range(shift)[0]
-    off = {offset_range(pause)[0] + step for pause in shift.breaks for step in range(min(pause.length, length))}
-    return [start + offset for offset in range(length) if offset not in off]
+    periods, free = list[int](), 0
+    for offset, pause in sorted([(offset_range(own)[0], own.length) for own in shift.breaks]):
+        periods += range(start + free, start + min(offset, length))
+        free = max(free, offset + pause)
+    return [*periods, *range(start + free, start + length)]
 
 
 def breaks_in_order(shift: Shift | ShiftType) -> list[Break]:

@@ -4,6 +4,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from math import inf
 
 
@@ -44,6 +45,16 @@ class Stop:
             yield
         finally:
             self._listeners.discard(listener)
+
+
+#: The stop of the search that this thread is at work on.
+STOP = ContextVar[Stop | None]("stop", default=None)
+
+
+def give_way() -> None:
+    """Raises `Stopped` once this thread's search has ended, so that long work on the host ends with it."""
+    if stop := STOP.get():
+        stop.check()
 
 
 class Budget(Stop):

@@ -22,6 +22,12 @@ def _portions(members: Ints, cells_each: int) -> list[Ints]:
     return [members[first : first + size] for first in range(0, len(members), size)]
 
 
+def in_portions(units: Units, members: Ints) -> list[Ints]:
+    """So few of them at a time that their weights fit the memory."""
+    size = max(1, MEMORY.open_cells // units.cost[0].size)
+    return [members[first : first + size] for first in range(0, len(members), size)]
+
+
 def _passes(
     units: Units, weights: Weights, prices: TourPrices | None
 ) -> Iterator[tuple[Ints, RunPaths | GrammarPaths | TourPaths]]:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -84,7 +84,9 @@ def without_idle_periods(specs: list[UnitSpec]) -> tuple[list[UnitSpec], Annotat
     def compact(spec: UnitSpec) -> UnitSpec:
         if spec.form not in tours:
             return spec
-        slots = [slot._replace(cost=slot.cost[periods]) for slot in spec.slots]
+        costs = {id(slot.cost): slot.cost for slot in spec.slots}
+        costs = {key: cost[periods] for key, cost in costs.items()}
+        slots = [slot._replace(cost=costs[id(slot.cost)]) for slot in spec.slots]
         return UnitSpec(spec.employee, periods[0], len(periods), tours[spec.form], spec.given[periods], slots)
 
     return list(map(compact, specs)), periods
@@ -102,14 +104,17 @@ def unit_specs(instance: Instance, past: Past | None = None) -> list[UnitSpec]:
             given[pin.start : pin.start + pin.length] = index[pin.activity]
         for start, span, form in _forms(instance, employee, dags, tours):
             slots, on_offer = [], form.task_starts(span, 1) if isinstance(form, Tour) else True
+            rows: dict[float, Floats] = {}  # slots of one cost share it, as a tour's are long
             for letter in (k for k in form.letters if k != UNUSED) if isinstance(form, GrammarDag) else skills:
                 activity = instance.activities[letter]
                 longest = span if activity.max_run is None else min(span, activity.max_run)
-                cost: Any = employee.activity_costs.get(activity.name, 0.0) if letter in skills else np.inf
+                cost = employee.activity_costs.get(activity.name, 0.0) if letter in skills else np.inf
                 if isinstance(form, Tour):
-                    longest, cost = min(longest, form.menu.longest_piece), np.where(on_offer, cost, np.inf)
+                    longest = min(longest, form.menu.longest_piece)
+                if cost not in rows:
+                    rows[cost] = np.where(on_offer, np.full(span, cost), np.inf)
                 if isinstance(form, GrammarDag) or activity.min_run <= longest:
-                    slots.append(Slot(letter, activity.min_run, longest, False, np.full(span, cost)))
+                    slots.append(Slot(letter, activity.min_run, longest, False, rows[cost]))
             specs.append(UnitSpec(number, start, span, form, given[start : start + span].copy(), slots))
     return specs
 

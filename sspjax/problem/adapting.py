@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from sspjax.checking.contracts import overlap
+from sspjax.model.clock import WEEK
 from sspjax.model.derived import calendar_of, clock_of, types_of
 from sspjax.model.instance import Instance
 from sspjax.model.parts import Contract, Employee, Workload
@@ -15,7 +16,6 @@ from sspjax.tours.from_contract import Tours
 from sspjax.tours.reach import Reach, nearest_allowed
 
 _COLUMN_OF = {"min": "min_hours", "max": "max_hours", "min_rest": "min_rest_hours", "target": "target_hours"}
-_WEEK = 7
 
 
 def adapted(instance: Instance, warn: Callable[[str, str, str], None]) -> Instance:
@@ -73,4 +73,4 @@ def _has_time_off(instance: Instance, employee: Employee, load: Workload) -> boo
 
 
 def _is_cut_short(instance: Instance, employee: Employee, load: Workload) -> bool:
-    return load.days[1] - load.days[0] + 1 < _WEEK or _has_time_off(instance, employee, load)
+    return load.days[1] - load.days[0] + 1 < WEEK or _has_time_off(instance, employee, load)

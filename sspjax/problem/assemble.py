@@ -1,5 +1,7 @@
 """From the blocks' rosters to assignments and chosen shift times."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from sspjax.dag.units import runs_of
@@ -20,9 +22,10 @@ def assignments_of(instance: Instance, rosters: list[tuple[Block, Roster]]) -> t
         letter = block.letter_ids[units.letter[runs.word, runs.slot]]
         start = block.periods[units.start[runs.word] + runs.offset]
         rows += zip(*(column.tolist() for column in (units.employee[runs.word], start, runs.length, letter)))
+    models = [Assignment(employee="anyone", start=0, length=1, **own) for own in work]  # copying is quicker
     return tuple(
-        Assignment.model_validate(
-            {"employee": instance.employees[employee].name, "start": start, "length": length, **work[letter]}
+        models[letter].model_copy(
+            update={"employee": instance.employees[employee].name, "start": start, "length": length}
         )
         for employee, start, length, letter in sorted(rows)
     )
@@ -40,12 +43,14 @@ def chosen_shifts(instance: Instance, rosters: list[tuple[Block, Roster]]) -> tu
                 for times in units.forms[units.form[unit]].chosen(roster[unit])
             ]
     return tuple(
-        ChosenShift(
-            employee=instance.employees[employee].name,
-            start=start,
-            type=times.type,
-            length=times.length,
-            breaks=tuple(Break(offset=offset, length=length) for offset, length in times.breaks),
+        _model(times.type, times.length, times.breaks).model_copy(
+            update={"employee": instance.employees[employee].name, "start": start}
         )
         for employee, start, times in sorted(chosen, key=lambda entry: entry[:2])
     )
+
+
+@lru_cache(maxsize=4096)
+def _model(kind: str | None, length: int, breaks: tuple[tuple[int, int], ...]) -> ChosenShift:
+    pauses = tuple(Break(offset=offset, length=own) for offset, own in breaks)
+    return ChosenShift(employee="anyone", start=0, type=kind, length=length, breaks=pauses)

@@ -371,7 +371,7 @@ class Block:
 
     @cached_property
     def has_fixed_head_count(self) -> bool:
-        return not np.isnan(self.head_count).any()
+        return not (self.units.may_rest.any() or np.isnan(self.head_count).any())
 
     def letters(self, roster: Roster) -> Annotated[Ints, "unit layer"]:
         """The roster with letters in place of slots."""

@@ -1,75 +1,109 @@
-"""Parts of a block with tours: one day, or all shifts with their times held. Each is used like a `Part`."""
+"""Parts of a block with tours: some days, or all shifts with their times held. Each is used like a `Part`."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from math import inf
-from typing import Annotated, NamedTuple
+from typing import Annotated, NamedTuple, cast
 
 import numpy as np
 
-from sspjax._typing import BREAK, REST, Bools, Ints, Words
-from sspjax.dag.units import Units
+from sspjax._typing import BREAK, REST, Bools, Floats, Ints, Words
 from sspjax.problem.block import Block, Roster
 from sspjax.problem.part import block_of
 from sspjax.tours.held import shifts_of
-from sspjax.tours.one_day import fees_on, options_on, tour_on
+from sspjax.tours.one_day import fees_on, tour_on
 from sspjax.tours.pieces import Pieces
-from sspjax.tours.tour import tours_of
+from sspjax.tours.some_days import tour_within
+from sspjax.tours.tour import Tour, tours_of
 
 
-class OneDay(NamedTuple):
-    """Some tours on one day, with all else held."""
+class SomeDays(NamedTuple):
+    """Some tours on some days, with all else held."""
 
     block: Block
     periods: Annotated[Ints, "period"]
     members: Annotated[Ints, "unit"]
-    tours: Units  # the members, whole
-    day: int
+    tours: list[Tour]  # of the members, whole
+    days: range
     layers: slice
     origin: Roster  # the part's own, as it was
 
     def within(self, whole: Roster, own: Roster) -> Roster:
-        """`whole` may have changed meanwhile. A member whose new shift would run into another keeps its word."""
-        words, new = whole[self.members], np.full_like(whole[self.members], REST)
-        held, new[:, self.layers] = np.where(_on_day(self.tours, words, self.day), REST, words), own
-        clashes = ((new != REST) & (held != REST)).any(1, keepdims=True)
+        """`whole` may have changed meanwhile. A member whose new shifts no longer fit their others keeps their word."""
         roster = whole.copy()
-        roster[self.members] = np.where(clashes, words, np.where(new != REST, new, held))
+        for member, tour, new in zip(self.members, self.tours, own):
+            word = np.where(_on_days(tour, whole[member], self.days), REST, whole[member])
+            if not ((word[self.layers] != REST) & (new != REST)).any():
+                np.copyto(word[self.layers], new, where=new != REST)
+                roster[member] = word if tour.fee_of(word) < inf else whole[member]
         return roster
 
+    def put_prices(
+        self, own: Annotated[Floats, "period activity"], whole: Annotated[Floats, "_period activity"]
+    ) -> None:
+        """Write the part's multipliers on demand into those of the whole block."""
+        by_period = self.block.activities - self.block.tallies
+        whole[self.periods, :by_period] = own[:, :by_period]
+        whole[self.days.start : self.days.stop, by_period:] = own[: len(self.days), by_period:]
 
-def _on_day(tours: Units, words: Annotated[Words, "unit layer"], day: int) -> Annotated[Bools, "unit layer"]:
-    """The layers of each word's shift on that day, with its mark."""
-    found = np.zeros(words.shape, bool)
-    for row, tour, word in zip(found, tours_of(tours), words):
-        if (option := tour.menu.option_of_choice[tour.choices_in(word)[day]]) >= 0:
-            row[tour.menu.start[option] : tour.menu.end[option] + 1] = True
+
+def _on_days(tour: Tour, word: Annotated[Words, "layer"], days: range) -> Annotated[Bools, "layer"]:
+    """The layers from the word's first shift on those days to the mark of the last."""
+    found, options = (
+        np.zeros(len(word), bool),
+        tour.menu.option_of_choice[tour.choices_in(word)[days.start : days.stop]],
+    )
+    if len(options := options[options >= 0]):
+        found[tour.menu.start[options[0]] : tour.menu.end[options[-1]] + 1] = True
     return found
 
 
-def one_day(block: Block, roster: Roster, among: Annotated[Ints, "_unit"], day: int) -> OneDay | None:
+def one_day(block: Block, roster: Roster, among: Annotated[Ints, "_unit"], day: int) -> SomeDays | None:
     """Of those tours `among` some that could work on the day; None if there are none. They must start together."""
-    all_tours = tours_of(block.units[among])
-    all_fees = [fees_on(tour, tour.choices_in(word), day) for tour, word in zip(all_tours, roster[among])]
-    (free,) = np.nonzero([own[:-1].min(initial=inf) < inf for own in all_fees])
-    if not len(free):
-        return None
-    members, menus = among[free], {all_tours[own].menu for own in free}
-    first = min(int(menu.start[options_on(menu, day)].min()) for menu in menus)
-    span = max(int(menu.end[options_on(menu, day)].max()) for menu in menus) - first
+    tours = tours_of(block.units[among])
+    fees = {unit: fees_on(tour, tour.choices_in(roster[unit]), day) for unit, tour in zip(among.tolist(), tours)}
+    members = np.array([unit for unit, own in fees.items() if own[:-1].min(initial=inf) < inf], int)
 
-    tours, held = block.units[members], roster.copy()
-    is_today, layers = _on_day(tours, roster[members], day), slice(first, first + span + 1)
-    held[members] = np.where(is_today, REST, roster[members])
-    tours = replace(tours, must_work=tours.must_work & (held[members] == REST))
-    forms = [tour_on(all_tours[own], day, first, all_fees[own], block.grid.step) for own in free]
-    places = Pieces(np.arange(len(free)), np.full(len(free), first), np.full(len(free), span + 1))
-    units = places.as_units(tours, forms)
+    def form_of(unit: int, tour: Tour, first_layer: int) -> Tour:
+        return tour_on(tour, day, first_layer, fees[unit], block.grid.step)
+
+    return _part(block, roster, members, range(day, day + 1), form_of)
+
+
+def some_days(block: Block, roster: Roster, days: range) -> SomeDays | None:
+    """Of a block whose units are all tours that start together. None if nobody could work on these days."""
+
+    def form_of(unit: int, tour: Tour, first_layer: int) -> Tour:
+        return tour_within(tour, tour.choices_in(roster[unit]), days, first_layer)
+
+    return _part(block, roster, np.arange(len(roster)), days, form_of)
+
+
+def _part(
+    block: Block, roster: Roster, members: Ints, days: range, form_of: Callable[[int, Tour, int], Tour]
+) -> SomeDays | None:
+    tours = [cast(Tour, block.units.forms[form]) for form in block.units.form[members]]
+    options = [(menu, menu.options_on(days)) for menu in {tour.menu for tour in tours}]
+    if not len(starts := np.concatenate([np.zeros(0, int), *(menu.start[own] for menu, own in options)])):
+        return None
+    first = int(starts.min())
+    span = max(int(menu.end[own].max(initial=0)) for menu, own in options) - first
+
+    held, layers = roster.copy(), slice(first, first + span + 1)
+    for member, tour in zip(members, tours):
+        held[member, _on_days(tour, roster[member], days)] = REST
+    forms = [form_of(member, tour, first) for member, tour in zip(members.tolist(), tours)]
+    places = Pieces(members, np.full(len(members), first), np.full(len(members), span + 1))
+    units = places.as_units(block.units, forms)
+    units.must_work[held[members, layers] != REST] = False
     units.cost[:, span], units.must_work[:, span] = inf, False  # that layer only holds marks
     usage = block.usage(held)
-    for form in forms:  # the held words have the day off, which the part may choose again
-        usage[day, form.first_tally :][: form.tallies.shape[1]] -= form.tallies[-1]
-    part = block_of(block, replace(units, span=units.span - 1), usage, day)
-    return OneDay(*part, members, tours, day, layers, np.where(is_today, roster[members], REST)[:, layers])
+    for form in forms:  # the held words have those days off, which the part may choose again
+        days_off = form.tallies[form.menu.first_choice[1:] - 1]
+        usage[days.start : days.stop, form.first_tally :][:, : days_off.shape[1]] -= days_off
+    part = block_of(block, replace(units, span=units.span - 1), usage, days.start)
+    origin = np.where(held[members, layers] == REST, roster[members, layers], REST)
+    return SomeDays(*part, members, tours, days, layers, origin)
 
 
 class HeldShifts(NamedTuple):

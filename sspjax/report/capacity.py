@@ -8,6 +8,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from sspjax._typing import Floats
+from sspjax.model.clock import WEEK
 from sspjax.model.derived import (
     calendar_of,
     clock_of,
@@ -28,8 +29,6 @@ from sspjax.rules.kinds.presence import PresenceRule
 from sspjax.rules.kinds.run import RunRule
 from sspjax.rules.kinds.staffing import StaffingRule
 from sspjax.rules.match import Match
-
-_WEEK = 7
 
 
 class Need(NamedTuple):
@@ -130,8 +129,8 @@ class _Limits:
 
     def hours(self, need: Need) -> Iterator[str]:
         left, kinds, short = self._left(need), {own.name: own for own in self._instance.shift_types}, []
-        for first in range(0, self._plan.days, _WEEK):
-            days = range(first, min(first + _WEEK, self._plan.days))
+        for first in range(0, self._plan.days, WEEK):
+            days = range(first, min(first + WEEK, self._plan.days))
             inside = (self._day >= days.start) & (self._day < days.stop)
             asked = left[inside & ~((self._day == first) & (self._time < self._dawn) & (first > 0))].sum()
             asked += sum(

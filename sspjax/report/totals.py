@@ -6,6 +6,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from sspjax._typing import REST, Ints
+from sspjax.model.clock import WEEK
 from sspjax.model.derived import hard_time_off
 from sspjax.model.instance import Instance
 from sspjax.model.parts import Employee, Workload
@@ -13,8 +14,6 @@ from sspjax.model.solution import DayChange
 from sspjax.report.view import View
 from sspjax.rules.kinds.staffing import StaffingRule
 from sspjax.rules.team import Staff
-
-_WEEK = 7
 
 
 class Headline(NamedTuple):
@@ -76,8 +75,8 @@ class Week(NamedTuple):
 def weeks(view: View) -> list[Week]:
     """People by days, seven at a time."""
     found = []
-    for first in range(0, view.calendar.days, _WEEK):
-        days = range(first, min(first + _WEEK, view.calendar.days))
+    for first in range(0, view.calendar.days, WEEK):
+        days = range(first, min(first + WEEK, view.calendar.days))
         if rows := [_row(view, employee, days) for employee in view.people]:
             found.append(Week(days, rows))
     return [week for week in found if any(row.hours or any(row.changes) for row in week.rows)] or found[:1]

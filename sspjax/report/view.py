@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from datetime import timedelta
 from functools import cached_property
-from itertools import groupby
 from math import ceil
 from typing import Annotated, NamedTuple
 
@@ -298,12 +297,12 @@ class View:
         index = self.activities[name]
         activity, short = self.instance.activities[index], self.demand[index] - self.cover[index]
         skilled = skilled & (activity.max_run != 0)
-        cause = np.where(movable[skilled].any(0), NEITHER, np.where(self._callable[skilled].any(0), BUSY, NOBODY))
-        cost, periods = short * activity.under_cost, np.flatnonzero(short > 0).tolist()
-        keys = [
-            (period - place, short[period], cause[period], self.calendar.day[period])
-            for place, period in enumerate(periods)
-        ]
-        for (_, people, why, _), pairs in groupby(zip(keys, periods), lambda pair: pair[0]):
-            own = [period for _, period in pairs]
-            yield Shortage(name, own[0], own[-1] + 1, float(people), float(cost[own].sum()), str(why))
+        cause = np.where(movable[skilled].any(0), 2, self._callable[skilled].any(0))
+        cost, periods = short * activity.under_cost, np.flatnonzero(short > 0)
+        traits = np.array(
+            [periods - np.arange(len(periods)), short[periods], cause[periods], np.take(self.calendar.day, periods)]
+        )
+        (firsts,) = np.nonzero(np.diff(traits, prepend=-1).any(0))
+        for start, length in zip(periods[firsts].tolist(), np.diff(firsts, append=len(periods)).tolist()):
+            why, end = (NOBODY, BUSY, NEITHER)[cause[start]], start + length
+            yield Shortage(name, start, end, float(short[start]), float(cost[start:end].sum()), why)

@@ -85,7 +85,8 @@ class InstanceRun:
         )
         began = time.monotonic()
         problem = split(instance, earlier, options.locked)
-        if instance.rules:  # the final check takes a little longer over them than compiling did
+        if instance.rules or any(employee.contract for employee in instance.employees):
+            # The final check takes a little longer over those than compiling did.
             stop.deadline -= 1.5 * (time.monotonic() - began)
         self._warn(problem.warnings)
         self.objective = Objective.of(problem)

@@ -26,7 +26,7 @@ from sspjax.device.target import Target
 from sspjax.lagrange.jobs import Job
 from sspjax.lagrange.shape import Shapes
 from sspjax.mip.solvers import solver_named
-from sspjax.model.stop import Stopped
+from sspjax.model.stop import STOP, Stopped
 from sspjax.runtime.accelerators import Accelerators
 from sspjax.runtime.instance_run import InstanceRun
 from sspjax.search import hybrid
@@ -242,10 +242,13 @@ class Scheduler:
     def _advance(self, routine: _Routine) -> _Outcome:
         began = time.monotonic()
         self._charge(routine, working=True)
+        token = STOP.set(routine.search.stop)
         try:
             job = routine.steps.send(routine.result)
         except (StopIteration, Stopped):
             return _Outcome(time.monotonic() - began, ended=True)
+        finally:
+            STOP.reset(token)
         return _Outcome(time.monotonic() - began, job=job)
 
     def _record(self, routine: _Routine, outcome: _Outcome) -> None:

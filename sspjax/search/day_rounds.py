@@ -8,15 +8,14 @@ from sspjax.lagrange.bound import relax
 from sspjax.lagrange.jobs import JobResult, Outset, ascent_job
 from sspjax.lagrange.shape import Shape, shape_for
 from sspjax.lagrange.tensors import Packed
+from sspjax.model.clock import WEEK
 from sspjax.problem.block import Block, Roster
 from sspjax.problem.rules import repaired
-from sspjax.problem.tour_parts import OneDay, one_day
+from sspjax.problem.tour_parts import SomeDays, one_day
 from sspjax.search import step_rules
 from sspjax.search.steps import Search, Steps
 from sspjax.tuning.search import LENGTHS, ROUNDS
 from sspjax.tuning.tours import DAYS, LINEAR_PERIODS
-
-_WEEK = 7
 
 
 def has_day_rounds(block: Block) -> bool:
@@ -43,7 +42,7 @@ class DayRounds:
             if self._state.cost >= cost or not self._search.options.timed:
                 return
 
-    def _part(self, day: int) -> OneDay | None:
+    def _part(self, day: int) -> SomeDays | None:
         block = self._search.block
         tours = np.flatnonzero(block.units.days == self._days)
         group = np.sort(self._random.permutation(tours)[: ROUNDS.large_crew])
@@ -52,11 +51,11 @@ class DayRounds:
     def _packed(self, block: Block) -> Packed:
         """In one shape for all days, so that they need only one more program."""
         if not (self._shape and self._shape.holds(block)):
-            week = filter(None, map(self._part, range(min(self._days, _WEEK))))
+            week = filter(None, map(self._part, range(min(self._days, WEEK))))
             self._shape = shape_for([block, *(own.block for own in week)])
         return Packed(block, self._shape)
 
-    def _round(self, part: OneDay) -> Steps[None]:
+    def _round(self, part: SomeDays) -> Steps[None]:
         """Roundings vary widely, so the wider the day's own gap, the more are worth making."""
         assert self._state.relaxation
         block, packed, random = part.block, self._packed(part.block), self._random

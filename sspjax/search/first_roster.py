@@ -8,12 +8,14 @@ from sspjax.model.derived import clock_of, reach, skills_of
 from sspjax.model.instance import Instance
 from sspjax.model.options import Options
 from sspjax.model.stop import Stop
-from sspjax.pricing.exact import best_words
+from sspjax.pricing.exact import best_words, in_portions
 from sspjax.problem.block import DETERRENT, Block, Roster
 from sspjax.problem.conflicts import why_no_tour
 from sspjax.problem.replan import PreviousRoster
 from sspjax.problem.rules import repaired
 from sspjax.tours.paths import TourPrices
+from sspjax.tours.sketch import sketched
+from sspjax.tuning.tours import STATES
 
 
 def first_roster(block: Block) -> tuple[Roster | None, Ints]:
@@ -23,9 +25,14 @@ def first_roster(block: Block) -> tuple[Roster | None, Ints]:
     alone = block.cover.marginal(0)
     dear = units.layers * (np.abs(alone).max(initial=0) + units.change + block.price_scale) * DETERRENT
     prices = np.hstack([alone, np.full((len(alone), block.modes + 1), dear)])
-    values, roster = best_words(units, units.weights(prices), TourPrices(prices))
-    unfillable = np.flatnonzero(np.isinf(values))
-    if len(unfillable):
+    is_done, roster = np.zeros(len(units), bool), np.empty((len(units), units.layers), np.int16)
+    if units.cost.size > STATES.word_work:
+        is_done, roster = sketched(units)
+    for members in in_portions(units, np.flatnonzero(~is_done)):
+        own = units[members]
+        values, roster[members] = best_words(own, own.weights(prices), TourPrices(prices))
+        is_done[members] = values < np.inf
+    if len(unfillable := np.flatnonzero(~is_done)):
         return None, unfillable
     return (roster if block.cost(roster) < np.inf else repaired(block, roster, Stop(deadline=0))), unfillable
 

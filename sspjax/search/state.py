@@ -2,6 +2,7 @@
 
 import logging
 import threading
+from collections.abc import Callable
 from fractions import Fraction
 from math import inf
 
@@ -11,6 +12,7 @@ from sspjax.lagrange.cost_levels import CostLevels
 from sspjax.model.options import Options
 from sspjax.problem.block import Block, Roster
 from sspjax.search.tree import Tree
+from sspjax.search.weeks import Weeks
 
 
 class BlockState:
@@ -24,12 +26,14 @@ class BlockState:
         self.relaxation: Relaxation | None = None  # the best one
         self.levels = CostLevels(block)
         self.tree = Tree(block)
+        self.weeks = Weeks(block)
         self.under_way = False  # past its first steps, so that more seeds could work on it
         self.has_ascended = False  # so that its multipliers are worth rounding from
         self.has_rounded = False
         self.is_assisted = False  # by another seed
         self.problems: list[str] = []  # warnings, for the caller's thread to raise
         self._lock = threading.RLock()
+        self._amending = threading.Lock()
 
     @property
     def gap(self) -> float:
@@ -63,6 +67,12 @@ class BlockState:
             if cost <= self.cost and cost < inf:
                 self.roster, self.cost = roster, cost
                 self._drop_false_bound()
+
+    def amend(self, change: Callable[[Roster], Roster]) -> None:
+        """Offer a change to the best roster. Seeds take turns in this, so that none undoes another's."""
+        with self._amending:
+            if (roster := self.roster) is not None:
+                self.offer(change(roster))
 
     def certify(self, multipliers: Multipliers, tilt: float = 0.0) -> None:
         """Compute the bound that these multipliers prove."""

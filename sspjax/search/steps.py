@@ -25,6 +25,8 @@ Steps = Generator[Job | None, Any, T]
 class Timing(Protocol):
     """What the scheduler has measured. Only a timed search may read it."""
 
+    cores: int
+
     def seconds_spent(self, search: "Search") -> float:
         """The work on this block so far."""
 

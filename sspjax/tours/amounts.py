@@ -1,6 +1,7 @@
 """What each move of a table adds to a person's resources, and to the team's counts."""
 
 from functools import lru_cache
+from itertools import pairwise
 from typing import Annotated
 
 import numpy as np
@@ -28,5 +29,5 @@ def amounts_of(tour: Tour, table: Table) -> tuple[list[tuple[int, bytes]], Annot
         np.float32
     )
     number: dict[bytes, int] = {}
-    days = [number.setdefault(own.tobytes(), len(number)) for own in np.split(amounts, table.first_move[1:-1])]
+    days = [number.setdefault(amounts[a:b].tobytes(), len(number)) for a, b in pairwise(table.first_move.tolist())]
     return [(len(columns), own) for own in number], np.array(days)

@@ -47,6 +47,29 @@ class Product:
                 return None
         return np.array(outcomes)
 
+    def on(self, days: range, choices: Annotated[Ints, "day"]) -> "Product":
+        """These days alone, between the other days of a legal walk. It ends only where those keep their outcomes."""
+        letters, pattern = [day.letter[choice] for day, choice in zip(self.days, choices.tolist())], 0
+        for number in range(days.stop):
+            if number == days.start:
+                first = pattern
+            pattern = self.days[number].next[pattern, letters[number]]
+        reached = np.arange(self.days[days.stop - 1].next.max() + 1)
+        for day, letter in zip(self.days[days.stop :], letters[days.stop :]):
+            if ((reached == pattern) | (reached == DEAD)).all():
+                break
+            agrees = (reached != DEAD) & (day.outcome[reached, letter] == day.outcome[pattern, letter])
+            reached, pattern = np.where(agrees, day.next[reached, letter], DEAD), day.next[pattern, letter]
+        return _part(self, tuple(self.days[days.start : days.stop]), int(first), (reached != DEAD).tobytes())
+
+
+@lru_cache(maxsize=1024)
+def _part(whole: Product, days: tuple[Transitions, ...], first: int, may_end: bytes) -> Product:
+    own = [Transitions(days[0].next[[first]], days[0].outcome[[first]], days[0].letter), *days[1:]]
+    ends = np.append(np.frombuffer(may_end, bool), False)[own[-1].next]
+    own[-1] = Transitions(np.where(ends, 0, DEAD), own[-1].outcome * ends, own[-1].letter)
+    return Product(own, whole.outcomes)
+
 
 class TooManyStates(Exception):
     """The product passes the limit. `dearest` lists the machines by how many of its states are due to them."""

@@ -4,6 +4,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import groupby
 from math import gcd, inf
 from typing import Annotated, NamedTuple
 
@@ -89,6 +90,7 @@ class Counts:
 
     counts: tuple[Count, ...]
     first_choice: Annotated[Ints, "day+1"]
+    cut_out: tuple[Product, tuple[Resource, ...]] | None = None  # of a longer tour's, in place of compiling
 
     @cached_property
     def fees(self) -> dict[Cost, Annotated[Ints, "choice"]]:
@@ -98,7 +100,7 @@ class Counts:
             if own.cost not in fees:
                 fees[own.cost] = np.zeros(self.first_choice[-1], np.int32)
             fees[own.cost][own.first : own.first + len(own.letters)] += own.letters
-        return fees
+        return {rate: compact(times) for rate, times in fees.items()}
 
     @cached_property
     def float_fees(self) -> Annotated[Floats, "choice"]:
@@ -133,6 +135,8 @@ class Counts:
 
     @cached_property
     def _compiled(self) -> tuple[Product, tuple[Resource, ...]]:
+        if self.cut_out:
+            return self.cut_out
         try:
             return self._compile(STATES.fold_budget)
         except InputError:  # folding is a choice, so it is no reason to refuse
@@ -229,12 +233,18 @@ class Counts:
         for spread in (own for own in self.spreads if own.miss_cost < inf):
             rates |= {Fraction(spread.miss_cost) * times for times in (1, int(spread.values.max()))}
         for resource in self.resources:
-            for window, ceiling in zip(resource.windows, resource.ceilings):
+            pairs = zip(resource.windows, resource.ceilings)
+            for (window, ceiling), _ in groupby((own._replace(first=0, last=0), most) for own, most in pairs):
                 rate, target = window.target_cost, window.target
                 rates |= {rate, 2 * rate * target, rate * target**2}
                 rates |= set() if window.is_hard else {Fraction(window.miss_cost)}
                 rates |= {Fraction(cost) for cost in map(window.cost, (0, ceiling * resource.step)) if cost < inf}
         return rates
+
+
+def compact(counts: Ints) -> Ints:
+    """In as few bytes as hold them, since a year has so many choices. None is negative."""
+    return counts.astype(np.min_scalar_type(-1 - int(counts.max(initial=0))))
 
 
 def _merged(counts: list[Count]) -> list[Count]:

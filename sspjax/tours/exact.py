@@ -5,6 +5,7 @@ then gives a lower bound, whatever the prices are.
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 from math import inf, prod
 from typing import Annotated, NamedTuple
 
@@ -19,6 +20,7 @@ from sspjax.tours.tour import Tour
 _ARCS_PER_SLICE = 4
 
 Values = Annotated[Floats, "state *lane"]
+Lane = tuple[int, ...]  # a place on each axis
 
 
 class Axis(NamedTuple):
@@ -79,13 +81,18 @@ class CostsToGo:
         self.values: list[Values] = []
         self.entered: list[Values] = [np.zeros((1,) * (1 + len(axes)))]
         for number in reversed(range(tour.days)):
-            self.values.append(values := self._step(number, self.entered[-1]))
-            if self._opening[number]:
-                opening = tuple(1 + axis for axis, _ in self._opening[number])
-                values = (values + self._opening_costs(tour, number)).min(opening, keepdims=True)
-            self.entered.append(values)
+            values, entered = self._day(number, self.entered[-1])
+            self.values.append(values)
+            self.entered.append(entered)
         self.values.reverse()
         self.entered.reverse()
+
+    def _day(self, number: int, following: Values) -> tuple[Values, Values]:
+        """The day's values, and those with which it is entered."""
+        values = self._step(number, following)
+        if not (opening := tuple(1 + axis for axis, _ in self._opening[number])):
+            return values, values
+        return values, (values + self._opening_costs(self.tour, number)).min(opening, keepdims=True)
 
     def _opening_costs(self, tour: Tour, day: int) -> Annotated[Floats, "*lane"]:
         """Of the sums of the windows that open on this day."""
@@ -122,8 +129,8 @@ class CostsToGo:
         ways += cost[move].reshape(move.shape + (1,) * len(size))
         ways.min(0, out=links[:-1])
         links[-1] = inf  # so that DEAD is an index
-        for deeper in _by_depth(slices.first):
-            links[deeper] = np.minimum(links[deeper], links[deeper - 1])
+        for later, earlier in _doublings(day):
+            links[later] = np.minimum(links[later], links[earlier])
         return links[slices.sources.T].min(0)
 
     def value(self, tour: Tour) -> float:
@@ -132,24 +139,29 @@ class CostsToGo:
 
     def moves(self, tour: Tour) -> Annotated[Ints, "day"]:
         """Of a cheapest path, which must exist."""
-        moves, state, lane = [], 0, [0] * len(self.axes)
-        for number, day in enumerate(self.table.days):
-            if self._opening[number]:
-                totals = self.values[number][state] + self._opening_costs(tour, number)
-                opening = [axis for axis, _ in self._opening[number]]
-                totals = totals[tuple(slice(None) if axis in opening else own for axis, own in enumerate(lane))]
-                for axis, own in zip(opening, np.unravel_index(totals.argmin(), totals.shape)):
-                    lane[axis] = int(own)
-            arcs, following = day.arcs_of(state), self.entered[number + 1]
-            move = self.table.first_move[number] + day.move[arcs]
-            totals, lanes = self.cost[move], [own + shift[move] for own, shift in zip(lane, self._shift)]
-            for own, size in zip(lanes, following.shape[1:]):
-                outside = (own < 0) | (own >= size)
-                totals[outside], own[outside] = inf, 0
-            best = (totals + following[(day.head[arcs], *lanes)]).argmin()
-            moves.append(move[best])
-            state, lane = day.head[arcs[best]], [int(own[best]) for own in lanes]
-        return np.array(moves)
+        moves, state, lane = [], 0, (0,) * len(self.axes)
+        for number in range(tour.days):
+            move, state, lane = self._best_move(tour, number, state, lane)
+            moves.append(move)
+        return self.table.first_move[:-1] + moves
+
+    def _best_move(self, tour: Tour, number: int, state: int, lane: Lane) -> tuple[int, int, Lane]:
+        """Counted from the day's first; with the state and the lane that it leads to."""
+        if self._opening[number]:
+            totals = self.values[number][state] + self._opening_costs(tour, number)
+            opening = [axis for axis, _ in self._opening[number]]
+            totals = totals[tuple(slice(None) if axis in opening else own for axis, own in enumerate(lane))]
+            chosen = dict(zip(opening, np.unravel_index(totals.argmin(), totals.shape)))
+            lane = tuple(int(chosen.get(axis, own)) for axis, own in enumerate(lane))
+        day, following = self.table.days[number], self.entered[number + 1]
+        arcs = day.arcs_of(state)
+        move = self.table.first_move[number] + day.move[arcs]
+        totals, lanes = self.cost[move], [own + shift[move] for own, shift in zip(lane, self._shift)]
+        for own, size in zip(lanes, following.shape[1:]):
+            outside = (own < 0) | (own >= size)
+            totals[outside], own[outside] = inf, 0
+        best = (totals + following[(day.head[arcs], *lanes)]).argmin()
+        return int(day.move[arcs[best]]), int(day.head[arcs[best]]), tuple(int(own[best]) for own in lanes)
 
     def through_arcs(self) -> list[Annotated[Floats, "arc"]]:
         """For each day and arc: the cheapest path that takes it. This is the forward pass."""
@@ -174,6 +186,15 @@ class CostsToGo:
         for deeper in reversed(_by_depth(day.first_link)):
             links[deeper - 1] = np.minimum(links[deeper - 1], links[deeper])
         return links
+
+
+@lru_cache(maxsize=4096)
+def _doublings(day: Day) -> list[tuple[Ints, Ints]]:
+    """Pairs of slices in one chain: 1 apart, then 2, 4 and so on. Taken in turn, each slice sees all before it."""
+    first = day.sliced(_ARCS_PER_SLICE).first
+    depth = np.arange(len(first)) - first
+    distances = (1 << power for power in range(int(depth.max(initial=0)).bit_length()))
+    return [(later := np.flatnonzero(depth >= distance), later - distance) for distance in distances]
 
 
 def _by_depth(first: Annotated[Ints, "link"]) -> list[Ints]:

@@ -4,6 +4,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, fields, replace
 from math import ceil, prod
 from typing import Annotated, Any, Literal
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from sspjax.tuning.tours import STATES, TURNS
 
 _SLICE_WIDTHS = (1, 2, 3, 4, 6, 8)
 _NO_SIZES = ("units", "arcs_per_slice", "at_once", "batches", "arcs")
+_SIZES: WeakKeyDictionary[Units, dict[int, dict[str, int]]] = WeakKeyDictionary()  # by the width of a slice
 #: How a shift is filled. "table": by the cheapest runs. "single": there is one slot, so a piece is one run.
 #: "fixed": no period has a price, so the cheapest filling is always the same, and the device never sees it.
 Filling = Literal["table", "single", "fixed"]
@@ -176,6 +178,18 @@ class TourFamily(Family):
             batches=sizes["units"],
         )
 
+    def for_any_days_of(self, whole: "TourFamily") -> "TourFamily":
+        """This is the family of some days of that one's tours. The new one should hold any other such days too.
+
+        The held days may give each person a table of their own, but none of its days is larger than the whole plan's.
+        """
+        of_the_days = {
+            name: getattr(self, name) for name in ("days", "layers", "windows", "openings", "spread_windows")
+        }
+        of_a_day = {name: max(getattr(self, name), getattr(whole, name)) for name in ("states", "sources", "moves")}
+        days = self.units * self.days + 1
+        return replace(whole, **of_the_days, **of_a_day, graphs=days, amount_tables=days, tables=self.units)
+
     def without_prices(self) -> "TourFamily":
         """For a block whose periods have no prices."""
         return replace(self, filling="fixed")
@@ -232,6 +246,14 @@ def _slice_width(days: set[Day]) -> int:
     return min(_SLICE_WIDTHS, key=time)
 
 
+def _known_sizes(units: Units, width: int) -> dict[str, int]:
+    """They are asked for each time that a shape is tried."""
+    known = _SIZES.setdefault(units, {})
+    if width not in known:
+        known[width] = _sizes(units, width)
+    return known[width]
+
+
 def _sizes(units: Units, width: int) -> dict[str, int]:
     """Those of one group, unpadded."""
     tours = tours_of(units)
@@ -272,6 +294,7 @@ def _sizes(units: Units, width: int) -> dict[str, int]:
         "placements": max(menu.pieces.shape[1] for menu in menus),
         "stages": max(menu.pieces.shape[2] for menu in menus),
         "piece_layers": max(menu.longest_piece for menu in menus),
+        "has_gaps": any(has_gaps(units, unit) for unit in range(len(units))),
         "shift_layers": max(int(menu.length.max(initial=1)) for menu in menus),
     }
 
@@ -281,8 +304,9 @@ def tour_family(groups: Sequence[Units], width: int | None = None) -> TourFamily
     pairs = [pair for group in groups for pair in zip(tours_of(group), group.must_work)]
     days = {day for pair in pairs for day in table_of(*pair).days}
     width = width or (4 if len(pairs) <= PADDING.multiple else _slice_width(days))
-    each = [_sizes(group, width) for group in groups]
+    each = [_known_sizes(group, width) for group in groups]
     sizes: dict[str, Any] = {name: int(max(own[name] for own in each)) for name in each[0]}
+    sizes["has_gaps"] = bool(sizes["has_gaps"])
     sizes |= {name: max(1, sizes[name]) for name in ("slices", "windows", "openings", "templates", "arcs")}
     sizes |= {name: rounded_up(sizes[name], 4) for name in ("graphs", "amount_tables", "tables")}
     sizes["moves"] = rounded_up(sizes["moves"], LANES // 2)
@@ -302,7 +326,6 @@ def tour_family(groups: Sequence[Units], width: int | None = None) -> TourFamily
         filling="table" if slots > 1 or any(group.is_task.any() for group in groups) else "single",
         run_lengths=(int(shortest.min(initial=longest)), longest),
         is_bounded=is_bounded,
-        has_gaps=any(map(_has_gaps, groups)),
         has_due=any(group.must_work.any() for group in groups),
         batches=min(units, max(TURNS.fewest_per_step, ceil(units / TURNS.steps_per_round))),
         **sizes,
@@ -314,10 +337,8 @@ def _is_bounded(units: Units) -> bool:
     return bool(units.are_bounded(piece).any())
 
 
-def _has_gaps(units: Units) -> bool:
-    if units.is_task.any():
-        return True
-    for tour, cost, slots, span in zip(tours_of(units), units.cost, units.slots, units.span):
-        if np.isinf(cost[:span][tour.task_starts(span, 1), :slots]).any():
-            return True
-    return False
+def has_gaps(units: Units, unit: int) -> bool:
+    """Whether one of the tour's slots is a task, or cannot be worked in some period of some shift."""
+    span = units.span[unit]
+    is_barred = np.isinf(units.cost[unit, :span, : units.slots[unit]]).T
+    return bool(units.is_task[unit].any() or (is_barred & units.forms[units.form[unit]].task_starts(span, 1)).any())

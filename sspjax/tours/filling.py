@@ -102,13 +102,13 @@ def spelt(
     def written(word: Array, first: Array, count: Array, letters: Any) -> Array:
         return put(word, jnp.where(layer < count, letters, cut(word, (first,), layer.shape)), (first,))
 
-    def place(word: Array, piece: tuple[Array, ...]) -> tuple[Array, None]:
+    def place(word: Array, piece: Any) -> tuple[Array, None]:
         first, size, end, letters = piece
         word = written(word, first + size, jnp.where(size > 0, end - first - size, 0), BREAK)
         if not is_traced:
             return written(word, first, size, 0 if letters is None else letters), None
 
-        def last_run(carry: tuple[Array, ...]) -> tuple[Array, ...]:
+        def last_run(carry: Any) -> Any:
             left, next_slot, word = carry
             slot, run = traced_run(table, slots, rules.change.astype(table.best.dtype), first, left, next_slot)
             return left - run, slot, written(word, first + left - run, run, slot)

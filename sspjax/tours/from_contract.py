@@ -31,7 +31,7 @@ from sspjax.rules.match import Choices
 from sspjax.rules.rule import PersonalRule, Rule
 from sspjax.rules.terms import HARD
 from sspjax.tours.binding import bound, contract_counts, excusing, past_choices, with_facts
-from sspjax.tours.counts import Count, Counts
+from sspjax.tours.counts import Count, Counts, compact
 from sspjax.tours.menu import Menu, Template, template_of
 from sspjax.tours.teams import Teams
 from sspjax.tours.tour import Tour
@@ -211,11 +211,14 @@ def _required(menu: Menu, days: Sequence[int]) -> Count:
 
 
 def _time_off(menu: Menu, time_off: Sequence[TimeOff]) -> Iterator[Count]:
+    longest = menu.length.max(initial=0)
     for cost in dict.fromkeys(off.cost for off in time_off):
         overlap = np.zeros(len(menu.day), np.int32)
         for off in (off for off in time_off if off.cost == cost):
-            overlap += np.maximum(np.minimum(menu.end, off.start + off.length) - np.maximum(menu.time, off.start), 0)
-        yield Count(None, menu.by_choice(overlap, 0), HARD if cost is None else exact(cost))
+            near = slice(*menu.time.searchsorted([off.start - longest, off.start + off.length]))
+            begin, end = np.maximum(menu.time[near], off.start), np.minimum(menu.end[near], off.start + off.length)
+            overlap[near] += np.maximum(end - begin, 0)
+        yield Count(None, compact(menu.by_choice(overlap, 0)), HARD if cost is None else exact(cost))
 
 
 def _choices_of_facts(menu: Menu, facts: Sequence[Shift], open_day: int) -> Annotated[Ints, "_day"]:

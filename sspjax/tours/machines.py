@@ -72,7 +72,9 @@ class Machine(NamedTuple):
 def machine_of(kind: Charged | Summed | Folded, start: Hashable, days: int, *columns: np.ndarray) -> Machine:
     """`columns` are the parts of each choice's symbol."""
     sizes = [int(column.max(initial=0)) + 1 for column in columns]
-    keys, symbol = np.unique(np.ravel_multi_index(columns, sizes), return_inverse=True)
+    of_choices = np.ravel_multi_index(columns, sizes)
+    keys = np.unique(of_choices[np.diff(of_choices, prepend=-1) != 0])  # long stretches are alike
+    symbol = keys.searchsorted(of_choices)
     alphabet = tuple(zip(*(part.tolist() for part in np.unravel_index(keys, sizes))))
     tables = _tabulated(type(kind).step, kind, start, days, alphabet)  # type: ignore[arg-type]
     return Machine(*tables, symbol.astype(np.min_scalar_type(len(keys))))

@@ -29,8 +29,15 @@ class Template:
         return int(self.pieces[0, :, 1].sum())
 
     def breaks(self, placement: int) -> tuple[tuple[int, int], ...]:
-        pairs = pairwise(self.pieces[placement].tolist())
-        return tuple((offset + length, following - offset - length) for (offset, length), (following, _) in pairs)
+        """The offset and length of each."""
+        return self._breaks[placement]
+
+    @cached_property
+    def _breaks(self) -> list[tuple[tuple[int, int], ...]]:
+        return [
+            tuple((offset + length, following - offset - length) for (offset, length), (following, _) in pairwise(own))
+            for own in self.pieces.tolist()
+        ]
 
     @cached_property
     def placement_of(self) -> dict[bytes, int]:
@@ -162,12 +169,44 @@ class Menu:
         places = keys.searchsorted(wanted)
         return order[places] if (places < len(keys)).all() and (keys[places] == wanted).all() else None
 
+    def options_on(self, days: range) -> slice:
+        return slice(self.first_option[days.start], self.first_option[days.stop])
+
+    def on(self, days: range, first_layer: int) -> tuple["Menu", int]:
+        """These days alone, with layers counted from that one; and the time that their times count from.
+
+        Stretches that are alike share one object.
+        """
+        own = self.options_on(days)
+        origin = int(self.time[own][0]) if own.stop > own.start else 0
+        columns = self.day[own] - days.start, self.time[own] - origin, self.start[own] - first_layer, self.template[own]
+        return _shared_menu(self.templates, len(days), np.array(columns, int).tobytes()), origin
+
     def rested(self, rest: int, settled: int) -> Annotated[Ints, "option"]:
         """The earliest time of the next start."""
         return self.time + self.length + np.where(self.time < settled, 1, rest)
 
     def covered(self, allowed: Annotated[Bools, "option"], span: int, length: int) -> Annotated[Bools, "layer"]:
         """Where a run of this length could begin, within these options."""
-        start, size = self.pieces[allowed].reshape(-1, 2).T
-        start, last = start[size >= length], (start + size - length)[size >= length]
-        return (np.bincount(start, minlength=span + 1) - np.bincount(last + 1, minlength=span + 1)).cumsum()[:span] > 0
+        stretches = _run_starts(self.templates, length)[self.template[allowed]] + self.start[allowed, None, None]
+        begins, ends = (np.bincount(stretches[:, :, side].ravel(), minlength=span + 1) for side in (0, 1))
+        return (begins[:span] - ends[:span]).cumsum() > 0
+
+
+@lru_cache(maxsize=1024)
+def _shared_menu(templates: tuple[Template, ...], days: int, columns: bytes) -> Menu:
+    return Menu(templates, days, *np.frombuffer(columns, int).reshape(4, -1))
+
+
+@lru_cache(maxsize=256)
+def _run_starts(templates: tuple[Template, ...], length: int) -> Annotated[Ints, "template stretch 2"]:
+    """The first offset, and the one after the last, of each stretch in which such a run could begin. Some are empty."""
+    found = []
+    for template in templates:
+        period, (offset, size) = np.arange(template.length), template.pieces.reshape(-1, 2).T[:, :, None]
+        may_begin = ((offset <= period) & (period + length <= offset + size)).any(0)
+        found.append(np.flatnonzero(np.diff(may_begin, prepend=False, append=False)).reshape(-1, 2))
+    table = np.zeros((len(found), max(map(len, found), default=0), 2), int)
+    for row, own in zip(table, found):
+        row[: len(own)] = own
+    return table

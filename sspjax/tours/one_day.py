@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from fractions import Fraction
-from functools import lru_cache
 from math import inf
 from typing import Annotated
 
@@ -10,20 +9,14 @@ import numpy as np
 
 from sspjax._typing import Floats, Ints
 from sspjax.tours.counts import Count, Counts
-from sspjax.tours.menu import Menu
 from sspjax.tours.tour import Tour
-
-
-def options_on(menu: Menu, day: int) -> slice:
-    """The day's options."""
-    return slice(*menu.first_option[day : day + 2])
 
 
 def fees_on(tour: Tour, choices: Annotated[Ints, "day"], day: int) -> Annotated[Floats, "_choice"]:
     """For each choice of the day, what the tour would pay with it, up to a constant. Infinite where it is illegal."""
     first, end = tour.menu.first_choice[day : day + 2]
     fees, letters = tour.counts.float_fees[first:end].copy(), tour.counts.automaton.days[day].letter
-    fees[:-1][~are_rested(tour, choices, day)] = inf
+    fees[:-1][~are_rested(tour, choices, range(day, day + 1))] = inf
     for letter in np.unique(letters[fees < inf]).tolist():
         (alike,), changed = np.nonzero(letters == letter), choices.copy()
         changed[day] = first + alike[0]
@@ -34,11 +27,11 @@ def fees_on(tour: Tour, choices: Annotated[Ints, "day"], day: int) -> Annotated[
     return fees
 
 
-def are_rested(tour: Tour, choices: Annotated[Ints, "day"], day: int) -> np.ndarray:
-    """For each of the day's options: whether it leaves enough rest before and after it."""
-    menu, today = tour.menu, options_on(tour.menu, day)
+def are_rested(tour: Tour, choices: Annotated[Ints, "day"], days: range) -> np.ndarray:
+    """For each option of these days: whether it leaves enough rest to the shifts of the others."""
+    menu, today = tour.menu, tour.menu.options_on(days)
     options, rested = menu.option_of_choice[choices], menu.rested(tour.rest, tour.settled)
-    before, after = (own[own >= 0] for own in (options[:day], options[day + 1 :]))
+    before, after = (own[own >= 0] for own in (options[: days.start], options[days.stop :]))
     earliest = rested[before[-1]] if len(before) else tour.earliest
     return (menu.time[today] >= earliest) & (rested[today] <= (menu.time[after[0]] if len(after) else inf))
 
@@ -53,15 +46,9 @@ def _cost_of_counts(tour: Tour, choices: Ints, outcomes: Ints, day: int, alike: 
     return cost
 
 
-@lru_cache(maxsize=1024)
-def _menu_on(menu: Menu, day: int, first_layer: int) -> Menu:
-    own = options_on(menu, day)
-    return Menu(menu.templates, 1, 0 * menu.day[own], menu.time[own], menu.start[own] - first_layer, menu.template[own])
-
-
 def tour_on(tour: Tour, day: int, first_layer: int, fees: Annotated[Floats, "_choice"], step: Fraction) -> Tour:
     """The day under these fees, which differ by whole multiples of `step`. It counts its layers from `first_layer`."""
-    menu, steps = _menu_on(tour.menu, day, first_layer), np.rint((fees - fees.min()) / float(step))
+    menu, steps = tour.menu.on(range(day, day + 1), first_layer)[0], np.rint((fees - fees.min()) / float(step))
     counts = (Count(None, (steps == own) * 1, own if own == inf else int(own) * step) for own in set(steps.tolist()))
     tallies = tour.tallies[slice(*tour.menu.first_choice[day : day + 2])]
     return replace(

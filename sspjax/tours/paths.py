@@ -14,6 +14,7 @@ from sspjax.dag.exact_runs import RunPaths
 from sspjax.dag.network import Arcs
 from sspjax.dag.padding import fitted
 from sspjax.dag.units import Units
+from sspjax.model.stop import give_way
 from sspjax.tours.exact import Axis, CostsToGo, relaxed
 from sspjax.tours.family import may_be_banded
 from sspjax.tours.legal import legal_moves, whole_axes
@@ -31,6 +32,7 @@ class TourPrices(NamedTuple):
 
     cells: Annotated[Floats, "period letter"]  # of which they read the team's counts
     own: Annotated[Floats, "unit resource window"] | None = None  # per step, for the resources that are not tracked
+    share: float = 1  # of all units of the block, and so of the work that its bound may take
 
     def of(self, units: Ints) -> "TourPrices":
         return self._replace(own=None if self.own is None else self.own[units])
@@ -89,6 +91,7 @@ class TourPaths:
             longest = max(self.tours[members[0]].menu.longest_piece for members in groups)
             pieces = piece_table(self.units, groups[0][0], self.weights[groups[0][0]], longest)
             for members in groups:
+                give_way()
                 tour = self.tours[members[0]]
                 menu, table = tour.menu, table_of(tour, self.units.must_work[members[0]])
                 placements = cheapest_fillings(menu, table, pieces)
@@ -96,20 +99,24 @@ class TourPaths:
                 cost += tour.tally_prices(self.prices.cells) if self.prices else 0
                 yield _Group(members, table, placements, cost[table.choice] + tour.counts.outcome_fees[table.outcome])
 
+    def _work_for(self, members: list[int]) -> float:
+        """Their part of a bound's budget."""
+        share = len(members) / len(self.units) * (self.prices.share if self.prices else 1)
+        return min(max(share * STATES.bound_work, self.tours[members[0]].days * STATES.day_work), STATES.pass_work)
+
     def _shared_axes(self, members: list[int]) -> list[Axis] | None:
         """For a pass that tracks all resources of these units, if their part of a bound's budget allows that."""
         tours, table = (
             [self.tours[unit] for unit in members],
             table_of(self.tours[members[0]], self.units.must_work[members[0]]),
         )
-        axes = whole_axes(tours, table, min(STATES.bound_work * len(members) / len(self.units), STATES.pass_work))
+        axes = whole_axes(tours, table, self._work_for(members))
         return axes if len(axes) == len(tours[0].resources) else None
 
     def _own_axes(self, unit: int, table: Table) -> list[Axis]:
         """For a pass of one unit alone, within its part of that budget."""
-        work = min(STATES.bound_work / len(self.units), STATES.pass_work)
         prices = None if self.prices is None or self.prices.own is None else self.prices.own[unit]
-        return whole_axes([self.tours[unit]], table, work, prices)
+        return whole_axes([self.tours[unit]], table, self._work_for([unit]), prices)
 
     @property
     def tracks_the_bands(self) -> bool:

@@ -8,33 +8,47 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 
 from sspjax._typing import Floats, Ints
-from sspjax.dag.exact_runs import least_of_others
 from sspjax.dag.form import Form
 from sspjax.dag.outline import Outline
 from sspjax.dag.units import Units
+
+_TILE = 2048  # starts; so few stay in the cache
 
 
 def piece_table(units: Units, unit: int, weights: Annotated[Floats, "layer slot"], longest: int) -> Floats:
     """By length from 0 to `longest`, and by start. Infinite where there is no filling."""
     slots, span = max(1, units.slots[unit]), units.span[unit]
-    shortest, most, is_task = (column[unit, :slots, None] for column in (units.shortest, units.longest, units.is_task))
-    reach = int(np.clip(most.max(), 1, longest))
-    paid = np.pad(weights[:span, :slots].T, ((0, 0), (0, longest + reach)), constant_values=inf)
-    running, total = np.where(is_task, 0.0, paid), paid[:, : span + longest]
-    run: Annotated[Floats, "length slot start"] = np.empty((reach, *total.shape))
-    for length in range(1, reach + 1):
-        run[length - 1] = np.where((shortest <= length) & (length <= most), total, inf)
-        total = total + running[:, length : length + span + longest]
-    if slots == 1:  # a piece is then one run
-        return np.concatenate([np.zeros((1, span)), run[:, 0, :span], np.full((longest - reach, span), inf)])
-    closed: Annotated[Floats, "length slot start"] = np.full((longest + 1, slots, span), inf)
-    for first in range(longest):
-        before = least_of_others(closed[first]) + units.change if first else 0.0
-        ends = closed[first + 1 : first + 1 + reach]
-        np.minimum(ends, before + run[: len(ends), :, first : first + span], out=ends)
-    table = closed.min(1)
-    table[0] = 0.0
+    paid = np.pad(weights[:span, :slots].T, ((0, 0), (0, 2 * longest)), constant_values=inf)
+    tiles = (paid[:, first : first + _TILE + 2 * longest] for first in range(0, span, _TILE))
+    return np.hstack([_tile_of_table(units, unit, own, longest) for own in tiles])
+
+
+def _tile_of_table(units: Units, unit: int, paid: Annotated[Floats, "slot layer"], longest: int) -> Floats:
+    """The last layers only let pieces run over."""
+    slots, starts = len(paid), paid.shape[1] - 2 * longest
+    shortest, most = units.shortest[unit, :slots].tolist(), np.minimum(units.longest[unit, :slots], longest).tolist()
+    running, total = np.where(units.is_task[unit, :slots, None], 0.0, paid), paid[:, : starts + longest]
+    run: Annotated[Floats, "slot length end"] = np.full((slots, max(most) + 1, starts + longest), inf)
+    for length in range(1, max(most) + 1):
+        run[:, length, length:] = total[:, :-length]
+        total = total + running[:, length : length + starts + longest]
+    table, before = np.zeros((longest + 1, starts)), np.zeros((slots, longest + 1, starts))
+    for length in range(1, longest + 1):
+        closed = np.full((slots, starts), inf)
+        for slot, fewest in enumerate(shortest):
+            if fewest <= (fitting := min(most[slot], length)):
+                entries = before[slot, length - fitting : length - fewest + 1][::-1]
+                (entries + run[slot, fewest : fitting + 1, length : length + starts]).min(0, out=closed[slot])
+        table[length], second = _two_least(closed)
+        before[:, length] = np.where(closed == table[length], second, table[length]) + units.change
     return table
+
+
+def _two_least(values: Annotated[Floats, "slot start"]) -> tuple[Floats, Floats]:
+    least, second = values[0], np.full(values.shape[1], inf)
+    for own in values[1:]:
+        least, second = np.minimum(least, own), np.minimum(second, np.maximum(least, own))
+    return least, second
 
 
 class Pieces(NamedTuple):

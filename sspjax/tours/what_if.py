@@ -27,7 +27,7 @@ def objections(tour: Tour, choices: Annotated[Ints, "day"], day: int) -> Objecti
     """Beside the present `choices`."""
     today = np.arange(*tour.menu.first_choice[day : day + 2])
     found = Objections(*(defaultdict(lambda: np.zeros(len(today))) for _ in range(2)))
-    found.broken[REST_RULE] += np.append(~are_rested(tour, choices, day), False)
+    found.broken[REST_RULE] += np.append(~are_rested(tour, choices, range(day, day + 1)), False)
     for count in tour.counts.counts:
         if not count.first <= today[0] < count.first + len(count.letters):
             continue

@@ -17,6 +17,8 @@ class StateParams:
     bound_work: Positive = 1e9
     pass_work: Positive = 2e8
     word_work: Positive = 1e6
+    #: However large the crew and long the plan, a pass may compare so many for each day.
+    day_work: Positive = 5e4
 
 
 @params
@@ -33,6 +35,9 @@ class TurnParams:
     tally_scale: Positive = 8
     #: Distinct tours return for the set cover where people × days are at most so many.
     pooled_days: Whole = 1200
+    #: A long plan is taken in stretches of up to so many weeks, and of about so many people × weeks.
+    stretch_weeks: Whole = 4
+    stretch_size: Whole = 80
     #: A rounding from the best roster begins with a share of its attraction that is drawn from this range.
     reheat_attraction: tuple[Positive, Positive] = (0.04, 0.6)
     #: A rounding from the best roster has so many rounds of the crew. Fresh ones have ever more.

@@ -16,10 +16,10 @@ from sspjax.formats.tables.rule_words import SETTING_WORDS, WORDS, Record, Said,
 from sspjax.formats.tables.synonyms import BLANK, PRIORITY_WORDS
 from sspjax.formats.tables.table import Row, Table
 from sspjax.formats.tables.workplace import Workplace
+from sspjax.model.clock import WEEK
 from sspjax.rules.match import Match
 from sspjax.rules.registry import rule_kinds
 
-_WEEK = 7
 _SWITCHED_OFF = "off, ignore, never mind"
 
 
@@ -64,14 +64,14 @@ def _per(cell: Any) -> tuple[int | None, bool]:
     match = re.fullmatch(r"(?:(?:per|in|a|each|every) )?(any |rolling )?([1-9]\d{0,2})? ?(day|week)s?", text)
     if not match:
         raise InputError(f"expected week, 4 weeks, any 7 days, or a blank for the plan, got {text_of(cell)!r:.40}")
-    return int(match[2] or 1) * (_WEEK if match[3] == "week" else 1), bool(match[1])
+    return int(match[2] or 1) * (WEEK if match[3] == "week" else 1), bool(match[1])
 
 
 def per_in_words(per: int | None, rolling: bool) -> str:
     """As a cell would have it."""
     if not per:
         return ""
-    length = f"{per} days" if per % _WEEK or rolling else "week" if per == _WEEK else f"{per // _WEEK} weeks"
+    length = f"{per} days" if per % WEEK or rolling else "week" if per == WEEK else f"{per // WEEK} weeks"
     return f"any {length}" if rolling else length
 
 
@@ -158,7 +158,7 @@ class RuleRows:
             value = ", then ".join(map(_shifts_in_words, re.split(r"(?i),? then ", value)))
         elif str(spec.value).endswith("hours"):
             value = self._context.clock.duration(said.value)
-        per = per_in_words(said.per or _WEEK * (said.word == "steady starts"), said.rolling)
+        per = per_in_words(said.per or WEEK * (said.word == "steady starts"), said.rolling)
         per = f" {'in' if said.rolling else 'per'} {per}" if per else ""
         sentence = spec.sentence.format(value=value, shifts=_shifts_in_words(row["shifts"]), per=per)
         sentence = re.sub(r" (on|with) shifts(?! (before|after|\d))", "", sentence)

@@ -1,0 +1,83 @@
+"""How a long plan is cut into stretches of a few weeks, and handed out to the seeds that sweep through them."""
+
+import threading
+from math import ceil
+from typing import Annotated, NamedTuple, cast
+
+import numpy as np
+
+from sspjax._typing import Floats
+from sspjax.lagrange.shape import Shape, shape_for
+from sspjax.model.clock import WEEK
+from sspjax.problem.block import Block
+from sspjax.tours.family import TourFamily
+from sspjax.tours.tour import tours_of
+from sspjax.tuning.device import MEMORY
+from sspjax.tuning.tours import TURNS
+
+
+def fits_the_device(block: Block) -> bool:
+    """Whether a job may take all of the block."""
+    return block.units.cost.size <= 2 * MEMORY.open_cells
+
+
+def stretches_of(block: Block) -> list[range]:
+    """None where the plan is better taken whole: it is short, its shifts need no filling, or long sums tie it together.
+
+    Neighbours come far apart in the list, so that seeds seldom work on them at once.
+    """
+    days, longest = int(block.units.days.max()), WEEK * TURNS.stretch_weeks
+    if days <= longest + WEEK or (block.units.days < days).any() or not block.has_period_prices:
+        return []
+    windows = (own for tour in tours_of(block.units) for resource in tour.resources for own in resource.windows)
+    if fits_the_device(block) and any(own.last - own.first > longest + WEEK for own in windows):
+        return []
+    size = min(longest, WEEK * ceil(TURNS.stretch_size / len(block.units)))
+    stretches = [range(first, min(first + size, days)) for first in range(0, days, size)]
+    return stretches[::2] + stretches[1::2]
+
+
+class Turn(NamedTuple):
+    """One stretch of one sweep."""
+
+    sweep: int
+    days: range
+    left: int  # in this sweep, with this one
+
+
+class Weeks:
+    """What all seeds of a block share."""
+
+    def __init__(self, block: Block) -> None:
+        self.stretches = stretches_of(block)
+        self.prices: Annotated[Floats, "period activity"] = np.zeros_like(block.cover.demand)  # of the latest ascents
+        self._begun = self._climbed = 0
+        self._shape: Shape | None = None
+        self._misfits: list[Block] = []
+        self._lock = threading.Lock()
+
+    def shape_holding(self, part: Block, whole: Shape) -> Shape:
+        """One for all stretches and seeds as long as it holds them, so that they need only one program."""
+        with self._lock:
+            if not (self._shape and self._shape.holds(part)):
+                self._misfits.append(part)
+                own = shape_for(self._misfits)
+                *_, family = cast(tuple[TourFamily, ...], own.families)
+                roomy = own._replace(families=(family.for_any_days_of(cast(TourFamily, whole.families[-1])),))
+                self._shape = roomy if roomy.holds(part) else own
+            return self._shape
+
+    def next_turn(self, last_sweep: float) -> Turn | None:
+        """None once that sweep is handed out."""
+        with self._lock:
+            sweep, place = divmod(self._begun, len(self.stretches))
+            if sweep > last_sweep:
+                return None
+            self._begun += 1
+        return Turn(sweep, self.stretches[place], len(self.stretches) - place)
+
+    def note_ascent(self) -> bool:
+        """Returns whether every stretch now has new prices."""
+        with self._lock:
+            self._climbed += 1
+            return self._climbed % len(self.stretches) == 0

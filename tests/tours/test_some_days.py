@@ -1,0 +1,84 @@
+"""Some days as a part of their own price every change of those days as the whole plan does."""
+
+from math import inf
+
+import numpy as np
+import pytest
+from helpers import EXAMPLES
+from hypothesis import assume, given, settings
+from rule_oracle import ward
+from strategies import contract_instance, seeds
+
+import sspjax
+from sspjax._typing import REST
+from sspjax.checking.check import check_roster
+from sspjax.pricing.exact import best_words
+from sspjax.problem.assemble import assignments_of, chosen_shifts
+from sspjax.problem.split import split
+from sspjax.problem.tour_parts import one_day, some_days
+from sspjax.tours.sketch import sketched
+
+
+def with_rules(seed):
+    data = ward(seed, people=2)
+    data["activities"][0] |= {"under_cost": 9, "over_cost": 4}
+    return sspjax.Instance(**data | {"rules": [rule for rule in data["rules"] if rule["rule"] != "staffing"]})
+
+
+def with_staffing(seed):
+    return sspjax.Instance(**ward(seed, people=2))
+
+
+def with_contracts(seed):
+    return contract_instance(seed, {"rest", "in a row", "days off", "hours", "target", "pins", "given", "before"})
+
+
+@pytest.mark.parametrize("instance_of", [with_rules, with_contracts])
+@settings(max_examples=60 * EXAMPLES)
+@given(seeds)
+def test_a_day_holds_just_the_tours_that_agree_on_the_other_days(instance_of, seed):
+    (block,), random = split(instance_of(seed)).blocks, np.random.default_rng(seed)
+    values, roster = best_words(block.units, block.units.weights(random.normal(0, 50, block.cells)))
+    assume((values < inf).all())
+    days = block.units.days
+    part = one_day(block, roster, np.flatnonzero(days == days.max()), int(random.integers(days.max())))
+    assume(part)
+    assert (part.within(roster, part.origin) == roster).all()
+    other = best_words(part.block.units, part.block.units.weights(random.normal(0, 50, part.block.cells)))[1]
+    change = part.block.cost(other) - part.block.cost(part.origin)
+    assert block.cost(part.within(roster, other)) - block.cost(roster) == change
+
+
+@pytest.mark.parametrize("instance_of", [with_rules, with_contracts, with_staffing])
+@settings(max_examples=60 * EXAMPLES)
+@given(seeds)
+def test_several_days_hold_only_legal_tours_at_their_true_costs(instance_of, seed):
+    (block,), random = split(instance_of(seed)).blocks, np.random.default_rng(seed)
+    values, roster = best_words(block.units, block.units.weights(random.normal(0, 50, block.cells)))
+    assume((values < inf).all() and np.ptp(block.units.days) == 0)
+    first, last = np.sort(random.integers(block.units.days.max(), size=2))
+    part = some_days(block, roster, range(first, last + 1))
+    assume(part)
+    assert (part.within(roster, part.origin) == roster).all()
+    other = best_words(part.block.units, part.block.units.weights(random.normal(0, 50, part.block.cells)))[1]
+    changed = part.within(roster, other)
+    assert (changed[:, part.layers] == other)[other != REST].all()
+    change = part.block.cost(other) - part.block.cost(part.origin)
+    if any(tour.counts.spreads for tour in part.tours):  # a band that is held may no longer be the best
+        assert block.cost(changed) - block.cost(roster) <= change
+    else:
+        assert block.cost(changed) - block.cost(roster) == change
+
+
+@pytest.mark.parametrize("instance_of", [with_rules, with_contracts])
+@settings(max_examples=60 * EXAMPLES)
+@given(seeds)
+def test_a_sketched_tour_passes_the_check(instance_of, seed):
+    (block,) = split(instance := instance_of(seed)).blocks
+    values, roster = best_words(block.units, block.units.cost)
+    is_done, words = sketched(block.units)
+    assert (values[is_done] < inf).all()
+    assume(is_done.any() and (values < inf).all())
+    rosters = [(block, np.where(is_done[:, None], words, roster))]
+    parts = {"assignments": assignments_of(instance, rosters), "shifts": chosen_shifts(instance, rosters)}
+    assert not check_roster(instance, sspjax.Solution(cost=0, **parts)).violations
