@@ -7,15 +7,17 @@ import re
 import subprocess
 import sys
 
-from benchmarks import contracts, suites, workplaces
+from benchmarks import contracts, speed, suites, workplaces
 from benchmarks.measure import OUT, ROOT, Skip, reference
 
-KERNEL_SUITES = ("runs", "grammar", "growth", "tour_growth")
-CONTRACT_SUITES = ("nurses", "qu_curtois", "shops", "large_contracts")
+KERNEL_SUITES = ("runs", "grammar", "tours", "growth")
+CONTRACT_SUITES = ("nurses", "qu_curtois", "shops")
+SPEED_SUITES = ("fresh_shops", "garden_centre", "large_contracts", "tour_step")
 WORKPLACE_SUITES = ("workplaces", "markets", "edits")
 SUITES = (
     *WORKPLACE_SUITES,
     *CONTRACT_SUITES,
+    *SPEED_SUITES,
     "proof",
     "generated",
     "fresh",
@@ -37,7 +39,7 @@ PAGE = ROOT / "docs" / "benchmarks.md"
 def measure(suite: str) -> str:
     """Some suites need a process of their own: pinned to a core, with a mock device, or with CUDA's plugin."""
     if suite in KERNEL_SUITES:
-        if not suite.endswith("growth"):
+        if suite in ("runs", "grammar"):
             reference("*")
         subprocess.run([sys.executable, "-m", "benchmarks.kernels", suite], check=True)
     elif suite in ("dispatch", "launches"):
@@ -45,7 +47,7 @@ def measure(suite: str) -> str:
             [CUDA_PYTHON if suite == "launches" else sys.executable, "-m", f"benchmarks.{suite}"], check=True
         )
     else:
-        home = contracts if suite in CONTRACT_SUITES else workplaces if suite in WORKPLACE_SUITES else suites
+        home = next(own for own in (contracts, speed, workplaces, suites) if hasattr(own, suite))
         return getattr(home, suite)()
     return (OUT / f"{suite}.md").read_text()
 
@@ -76,7 +78,7 @@ def main() -> None:
     parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"of {', '.join(SUITES)}; by default all")
     parser.add_argument("--every-peer", action="store_true", help="run all three peers on every file; takes hours")
     parser.add_argument("--data", metavar="FOLDER", help="the published instances; see docs/benchmarks.md")
-    parser.add_argument("--no-peers", action="store_true", help="leave CP-SAT out of the shops")
+    parser.add_argument("--no-peers", action="store_true", help="leave CP-SAT out of the shops and the nurses")
     arguments = parser.parse_args()
     contracts.with_peer = not arguments.no_peers
     if arguments.data:

@@ -4,10 +4,10 @@ from pathlib import Path
 from statistics import fmean
 
 import sspjax
-from benchmarks.measure import FIGURES, OUT, figures, ours, outcome, process, reference, table, with_figures
+from benchmarks.measure import FIGURES, figures, ours, outcome, process, reference, table, with_figures
 
 SECONDS_PER_WEEK = 60
-with_peer = True  # on the shops
+with_peer = True
 #: By the file's number: the best roster in the repository trautschlaci/massp_sa.
 PUBLISHED = {5: 0, 6: 751, 12: 1375, 25: 688, 36: 2300, 50: 2100, 72: 6481, 75: 2713, 92: 3342, 115: 3914}
 PUBLISHED |= {147: 13141, 160: 696, 182: 12791, 222: 26127, 225: 10866}
@@ -32,8 +32,9 @@ def nurses() -> str:
     def row(number: int) -> list[object]:
         (path,), best = reference(f"nurses/Instance{number}.txt"), BEST_NURSES[number]
         result = ours(path, seconds := NURSE_SECONDS.get(number, 60))
-        other = with_figures(process("-m", "benchmarks.cpsat_nurses", path, seconds, kill_after=1.5 * seconds))
-        if max(other.bound, result.bound) > min(other.cost, result.cost, best) + 1e-6:
+        command = "-m", "benchmarks.cpsat_nurses", path, seconds
+        other = with_figures(process(*command, kill_after=1.5 * seconds)) if with_peer else None
+        if max((other or result).bound, result.bound) > min((other or result).cost, result.cost, best) + 1e-6:
             raise RuntimeError(f"{path.name}: a bound is above a roster")
         excess.extend([result.cost / best - 1] * (number <= 21))
         gaps.extend([result.gap] * (number <= 19))
@@ -76,8 +77,3 @@ def shops() -> str:
 
     text = table(["File", *FIGURES, "CP-SAT"], map(row, reference("stores/*.json")))
     return f"{text}\n\nMean gap of the four stores: **{fmean(gaps):.1%}**."
-
-
-def large_contracts() -> str:
-    sspjax.write(sspjax.generate(7, 1000, 15, 1, contracts=True), path := OUT / "7_1000_15_1-contracts.json")
-    return table(["File", *FIGURES], [[path.stem, *figures(ours(path, 120))]])

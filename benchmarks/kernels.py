@@ -1,6 +1,6 @@
 """The kernels alone beside plain C, and the time of one iteration as crews grow.
 
-usage: python -m benchmarks.kernels runs|grammar|growth|tour_growth     (on one core, or on the GPU where there is one)
+usage: python -m benchmarks.kernels runs|grammar|tours|growth     (on one core, or on the GPU where there is one)
 """
 
 # ruff: noqa: E402
@@ -12,7 +12,6 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -23,17 +22,18 @@ import numpy as np
 from jax import lax
 
 import sspjax
+from benchmarks import tour_kernel
 from benchmarks.measure import OUT, reference, table
+from benchmarks.speed import SHOPS
 from sspjax.dag.hints import COMPILER_OPTIONS, HINTS, native
 from sspjax.dag.padding import fitted
 from sspjax.dag.units import Units
 from sspjax.device.batch import Ticket, run_to_end
 from sspjax.device.target import Target
 from sspjax.lagrange.bound import Multipliers
-from sspjax.lagrange.jobs import Job, Outset, ascent_job
+from sspjax.lagrange.jobs import Job, ascent_job
 from sspjax.lagrange.shape import Shape, Shapes
 from sspjax.lagrange.tensors import Packed
-from sspjax.pricing.exact import best_words
 from sspjax.pricing.families import families_for, members_of
 from sspjax.pricing.from_instance import padded, unit_specs
 from sspjax.pricing.layers import layers_of
@@ -96,15 +96,21 @@ def our_kernel(units: Units, weights: np.ndarray) -> tuple[Pricings, np.ndarray]
     return ours, values
 
 
-def in_c(name: str, *arguments: Any) -> Pricings:
-    library = OUT / "kernels.so"
+def in_c(name: str, *arguments: Any, source: str = "kernels.c", repeats: int = REPEATS) -> Pricings:
+    """Arrays are of int32, unless they are of float32."""
+    library = (OUT / source).with_suffix(".so")
     subprocess.run(
-        ["cc", "-O3", "-march=native", "-shared", "-fPIC", Path(__file__).with_suffix(".c"), "-o", library], check=True
+        ["cc", "-O3", "-march=native", "-shared", "-fPIC", Path(__file__).with_name(source), "-o", library], check=True
     )
-    arrays = [np.ascontiguousarray(a, np.int32) if isinstance(a, np.ndarray) else int(a) for a in arguments]
+    arrays = [
+        np.ascontiguousarray(a, np.float32 if a.dtype == np.float32 else np.int32)
+        if isinstance(a, np.ndarray)
+        else int(a)
+        for a in arguments
+    ]
     pointers = [a.ctypes.data_as(ctypes.c_void_p) if isinstance(a, np.ndarray) else a for a in arrays]
     function = getattr(ctypes.CDLL(str(library)), name)
-    return lambda: [function(*pointers) for _ in range(REPEATS)]
+    return lambda: [function(*pointers) for _ in range(repeats)]
 
 
 def _problem(path: Path) -> tuple[sspjax.Instance, Units, np.ndarray]:
@@ -170,20 +176,28 @@ def grammar() -> str:
     )
 
 
+def tours_row(people: int, activities: int, seed: int) -> list[str]:
+    case = tour_kernel.case(people, activities, seed)
+    (ours, values), arguments = tour_kernel.ours(*case), tour_kernel.c_arguments(*case)
+    loop = in_c("price_tours", *arguments, source="tours.c", repeats=1)
+    took, plain = (own * REPEATS / people for own in microseconds(ours, loop))
+    if not np.allclose(values, arguments[-2], rtol=1e-6):
+        raise RuntimeError(f"{people} people: the kernels disagree")
+    return [f"{people}, {activities}", f"{took:.0f}", f"{plain:.0f}", f"{plain / took:.2f}"]
+
+
+def tours() -> str:
+    return table(["People, activities", "sspjax", "C", "C over ours"], [tours_row(*sizes) for sizes in SHOPS])
+
+
 def ascent(block: Block, shape: Shape, steps: int) -> Job:
-    """With tours, a step prices all of them."""
-    outset = None
-    if shape.has_tours:
-        shape = shape._replace(families=tuple(replace(own, batches=own.units) for own in shape.families))
-        outset = Outset(best_words(block.units, block.units.cost)[1], 0, np.random.default_rng(0))
-    params = profile(block).ascent._replace(steps=steps)
-    return ascent_job(Packed(block, shape), Multipliers.neutral(block), params, outset=outset)
+    return ascent_job(Packed(block, shape), Multipliers.neutral(block), profile(block).ascent._replace(steps=steps))
 
 
-def growth(contracts: bool = False, steps: int = 250) -> str:
+def growth(steps: int = 250) -> str:
     target, rows = Target(jax.local_devices()[0]), []
     for employees in (100, 300, 1000):
-        blocks = split(sspjax.generate(7, employees, 15, 1, contracts=contracts)).blocks
+        blocks = split(sspjax.generate(7, employees, 15, 1)).blocks
         jobs = [ascent(block, shape, steps) for block, shape in zip(blocks, Shapes().assign(blocks))]
         for _ in ("cold", "warm"):
             began = time.perf_counter()
@@ -196,10 +210,6 @@ def growth(contracts: bool = False, steps: int = 250) -> str:
             [employees, f"{took * 1e3:.1f}", f"{took * 1e6 / employees:.1f}", f"{arrays / 1e6:.1f}", f"{peak:.0f}"]
         )
     return table(["Employees", "ms per iteration", "µs per employee", "Device arrays, MB", "Process, MB"], rows)
-
-
-def tour_growth() -> str:
-    return growth(contracts=True, steps=50)  # whole chunks at every size
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Compile every device program for a GPU that is not there, and count the launches in one step.
+"""Compile every device program for a GPU that is not there, and count the launches, graphs and threads of one step.
 
 usage: python -m benchmarks.launches [CASE...]     (needs the `launches` extra; fails where a step has too many)
 """
@@ -16,18 +16,20 @@ from pathlib import Path
 os.environ["JAX_PLATFORMS"] = "cpu"
 
 import jax
-import numpy as np
 from jax.experimental import topologies
 
 import sspjax
+from benchmarks.gpu_work import work_of
 from benchmarks.measure import OUT, ROOT, Skip, reference, table
+from sspjax.dag.fused.launch import LAUNCHED
 from sspjax.dag.hints import traced_with
 from sspjax.device.programs import chunk_of, settings, sharding_on
 from sspjax.device.samples import ascent_of, published_of
+from sspjax.device.target import rows_that_fit
 from sspjax.lagrange.jobs import Job
 
 MOST_LAUNCHES = 60
-ROWS, STEPS = 8, 10
+STEPS = 10
 ARCHITECTURES = (75, 80, 90)
 # An A100, as XLA describes one.
 _DEVICE = {
@@ -48,6 +50,8 @@ _DEVICE = {
     "l2_cache_size": 40 << 20,
     "device_memory_size": 79 << 30,
     "clock_rate_ghz": 1.41,
+    "driver_version": '"13.0.0"',  # without these, XLA makes no CUDA graphs
+    "runtime_version": '"13.0.0"',
 }
 _NO_LAUNCH = {"parameter", "constant", "tuple", "get-tuple-element", "bitcast", "opt-barrier", "add-dependency"}
 
@@ -69,13 +73,16 @@ CASES: dict[str, Callable[[], Job]] = {
     "published": lambda: published_of(_bundled("7_100_15_1")),
     "tours": lambda: ascent_of(sspjax.generate(7, 30, 5, 1, contracts=True), side_by_side=True),
     "tours-squared": lambda: ascent_of(_published("qu-curtois/36_*"), side_by_side=True),
-    "nurses": lambda: ascent_of(_published("nurses/Instance12.txt"), side_by_side=True),
+    "nurses": lambda: ascent_of(_published("nurses/Instance13.txt"), side_by_side=True),
+    "store_1_100_8_1": lambda: ascent_of(_published("stores/store_1_100_8_1*"), side_by_side=True),
 }
+SPREAD_CASES = ("store_1_100_8_1", "7_100_15_1", "nurses")
 
 
 def stand_in() -> jax.Device:
     fields = " ".join(f"{name}: {value}" for name, value in _DEVICE.items())
     target = f"gpu_device_info {{ {fields} cuda_compute_capability {{ major: 8 }} }} dnn_version_info {{ major: 9 }}"
+    target += " runtime_version { major: 13 }"
     target += ' platform_name: "CUDA" device_description_str: "NVIDIA A100"'
     return topologies.get_topology_desc("a100", "cuda", target_config=target, topology="1x1x1").devices[0]
 
@@ -101,25 +108,50 @@ def launches_per_step(program: str) -> int:
     return steps
 
 
-def compiled_text(job: Job, fused: bool) -> str:
-    sharding = sharding_on(stand_in())
-    rows = jax.tree.map(lambda leaf: np.stack([leaf] * ROWS), (job.given, job.state))
-    with settings(job.packed.shape.wide), traced_with(fused=fused):
-        chunk = jax.jit(
-            chunk_of(job.loop, STEPS, True), in_shardings=sharding, out_shardings=sharding, donate_argnums=1
-        )
-        return chunk.lower(*rows).compile().as_text()
+def compiled(job: Job, rows: int) -> tuple[str, str]:
+    """The fused program, and what its runtime would execute."""
+    device = stand_in()
+    sharding = sharding_on(device)
+    shapes = jax.tree.map(lambda leaf: jax.ShapeDtypeStruct((rows, *leaf.shape), leaf.dtype), (job.given, job.state))
+    chunk = jax.jit(chunk_of(job.loop, STEPS, True), in_shardings=sharding, out_shardings=sharding, donate_argnums=1)
+    with settings(job.packed.shape.wide), traced_with(fused=True), jax.default_device(device):
+        lowered = chunk.lower(*shapes)
+    with tempfile.TemporaryDirectory() as folder:
+        program = lowered.compile({"xla_dump_to": folder}).as_text()
+        (thunks,) = Path(folder).glob("*thunk_sequence_after_thunk_passes*")
+        return program, thunks.read_text()
+
+
+def graphs_per_step(thunks: str) -> str:
+    """What the host launches in the body of the chunk's loop."""
+    body = re.search(r"(?s)\n  body:\n(.*?)(?=\n\d|$)", thunks)[1]
+    kinds = re.findall(r"(?m)^    \d+: (\w+)", body)
+    graphs = kinds.count("kCommandBuffer")
+    return f"{graphs}" + f", and {len(kinds) - graphs} outside" * (len(kinds) > graphs)
+
+
+def spread(name: str, job: Job, rows: int) -> list[list[object]]:
+    """For each of the kernels that this job launched last."""
+    pairs = zip(job.packed.shape.families, job.given.tensors.families)
+    work = [own for family, tensors in pairs for own in work_of(family, tensors.layers)]
+    in_all = sum(own.in_all for own in work)
+    threads = list(LAUNCHED.items())[-len(work) :]
+    of_kernel = {
+        own.kernel: [count for (kernel, _), count in threads if kernel.func.__name__ == own.kernel] for own in work
+    }
+    return [
+        [name, rows, f"`{kernel}`", f"{candidates / in_all:.0%}", f"{of_kernel[kernel].pop(0):,}", f"{in_a_row:,}"]
+        for kernel, candidates, in_a_row in work
+    ]
 
 
 def registers() -> str:
     """Of each kernel that the cases used, for the type that needs most."""
     import warp as wp
 
-    from sspjax.dag.fused.launch import LAUNCHED
-
     tool = next(Path(entry) for own in sys.path for entry in Path(own).glob("nvidia/*/bin/ptxas"))
     rows = []
-    for name, module in {kernel.func.__name__: kernel.module for kernel in LAUNCHED}.items():
+    for name, module in {kernel.func.__name__: kernel.module for kernel, _ in LAUNCHED}.items():
         rows.append([f"`{name}`"])
         for architecture in ARCHITECTURES:
             with tempfile.TemporaryDirectory() as folder:
@@ -132,14 +164,19 @@ def registers() -> str:
 
 
 def main(names: list[str]) -> None:
-    counts = {}
+    counts, steps, kernels = {}, [], []
     for name in names or CASES:
         with suppress(Skip):
-            counts[name] = launches_per_step(compiled_text(CASES[name](), fused=True))
-    text = table(["Case", "Launches per step"], counts.items())
+            rows = rows_that_fit(job := CASES[name](), _DEVICE["device_memory_size"])
+            program, thunks = compiled(job, rows)
+            counts[name] = launches_per_step(program)
+            steps.append([name, counts[name], graphs_per_step(thunks)])
+            kernels += spread(name, job, rows) if name in SPREAD_CASES else []
+    tables = [table(["Case", "Launches per step", "CUDA graphs"], steps)]
+    tables.append(table(["Case", "Rows", "Kernel", "Of the candidates", "Threads", "Most in a row"], kernels))
     if not names:
         OUT.mkdir(parents=True, exist_ok=True)
-        (OUT / "launches.md").write_text(f"{text}\n\n{registers()}")
+        (OUT / "launches.md").write_text("\n\n".join([*tables, registers()]))
     if max(counts.values()) > MOST_LAUNCHES:
         sys.exit(f"a step has more than {MOST_LAUNCHES} launches")
 

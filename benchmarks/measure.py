@@ -48,11 +48,17 @@ def reference(pattern: str) -> list[Path]:
     return paths
 
 
-def process(*command: object, cache: Path = CACHE, kill_after: float = inf, cores: int | None = None) -> Result:
-    environment = {**os.environ, "SSPJAX_CACHE_DIR": str(cache)}
+def environment(cache: Path = CACHE, source: Path = ROOT) -> dict[str, str]:
+    """`source` holds the version of sspjax to run."""
+    return {**os.environ, "SSPJAX_CACHE_DIR": str(cache), "PYTHONPATH": str(source)}
+
+
+def process(
+    *command: object, cache: Path = CACHE, kill_after: float = inf, cores: int | None = None, source: Path = ROOT
+) -> Result:
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as log:
-        began, peak = time.monotonic(), 0
-        child = psutil.Popen([sys.executable, *map(str, command)], stdout=output, stderr=log, env=environment, cwd=ROOT)
+        arguments, began, peak = [sys.executable, *map(str, command)], time.monotonic(), 0
+        child = psutil.Popen(arguments, stdout=output, stderr=log, env=environment(cache, source), cwd=source)
         child.cpu_affinity(child.cpu_affinity()[:cores])
         while child.returncode is None:
             with suppress(psutil.Error):

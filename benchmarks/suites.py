@@ -22,6 +22,7 @@ from benchmarks.measure import (
     table,
 )
 from benchmarks.peers import PEERS
+from benchmarks.speed import FIRST_RELEASE, release
 
 NAMES = {"highs": "HiGHS", "scip": "SCIP", "cpsat": "CP-SAT"}
 METHODS = ("mrl", "maee", "mate", "mh")
@@ -170,14 +171,16 @@ def batch() -> str:
 def many() -> str:
     paths = [_generated(1, 6 + 7 * seed % 19, 3 + seed % 4, seed) for seed in range(200)]
     rows = []
-    for count in (20, 200):
+    for name, source, count in (
+        ("sspjax", ROOT, 20),
+        ("sspjax", ROOT, 200),
+        (FIRST_RELEASE, release(FIRST_RELEASE), 200),
+    ):
         with tempfile.TemporaryDirectory() as cache:
-            result, solutions = _batch(paths[:count], "--time-limit", 1, cache=Path(cache))
+            result, solutions = _batch(paths[:count], "--time-limit", 1, cache=Path(cache), source=source)
             programs = len(list(Path(cache).iterdir()))
-        optimal = sum(solution.status == "optimal" for solution in solutions)
-        rows.append(
-            [f"sspjax, {count}", optimal, f"{60 * count / result.seconds:.0f}", programs, f"{result.megabytes:.0f}"]
-        )
+        optimal, pace = sum(solution.status == "optimal" for solution in solutions), 60 * count / result.seconds
+        rows.append([f"{name}, {count}", optimal, f"{pace:.0f}", programs, f"{result.megabytes:.0f}"])
     result = process("-m", "benchmarks.peers_many", 2, *paths[:20])
     rows.append(["HiGHS, 20", result.output.strip(), f"{60 * 20 / result.seconds:.0f}", "", f"{result.megabytes:.0f}"])
     return table(["Solver, instances", "Proven optimal", "Instances per minute", "Compilations", "MB"], rows)

@@ -117,19 +117,29 @@ class Programs:
             if entry.program is None:
                 began = time.monotonic()
                 hardware = device.id, device.device_kind, device.client.platform_version
-                path = cache.path_of(repr((loop.step.__module__, length, hardware, str(tree), shapes)))
-                # A fused program refers to this process's own launches, so it cannot be stored.
-                loaded = None if entry.distrusts_cache or fused else _loaded(path, device, given, state)
+                lower = partial(_lowered, loop, length, device, fused, given, state)
+                description = repr((loop.step.__module__, length, hardware, str(tree), shapes))
+                # Tracing a fused program registers its launches with this process, and its text names them.
+                traced = lower(hints=False) if fused else None
+                path = cache.path_of(description + (traced.as_text() if traced else ""))
+                loaded = None if entry.distrusts_cache else _loaded(path, device, given, state)
                 entry.source = path if loaded else None
-                entry.program = loaded or self._compile(None if fused else path, loop, length, device, given, state)
+                entry.program = loaded or self._compile(path, lower, traced, device)
                 _LOG.info("%s a program in %.2f s", "loaded" if loaded else "compiled", time.monotonic() - began)
             return entry.program
 
-    def _compile(self, *arguments: Any) -> Callable:
+    def _compile(self, path: Path, lower: Callable, traced: Any, device: Any) -> Callable:
         with self._compilers:
             if not IS_WANTED.get()():
                 raise Stopped
-            return _compiled(*arguments)
+            _FROM_JAX_CACHE.set(False)
+            program = traced.compile() if traced else _compiled(lower, device.platform == "cpu")
+        if not _FROM_JAX_CACHE.get():  # such a program serialises without its functions
+            try:
+                cache.store(path, serialize_executable.serialize(program)[0])
+            except (ValueError, NotImplementedError, jax.errors.JaxRuntimeError):
+                _LOG.info("this backend cannot store a program", exc_info=True)
+        return program
 
     def evict(self, program: Callable, error: Exception) -> bool:
         """Forget a program that failed, if it came from the cache. Returns whether asking again can help."""
@@ -154,35 +164,26 @@ def _loaded(path: Path, device: Any, given: Any, state: Any) -> Callable | None:
         return None
 
 
-def _compiled(path: Path | None, loop: Loop, length: int, device: Any, given: Any, state: Any) -> Callable:
-    """Without a path to store it under, it is the fused program."""
-    on_cpu, sharding = device.platform == "cpu", sharding_on(device)
-    trees = jax.tree.structure(given), jax.tree.structure(state)
+def _lowered(loop: Loop, length: int, device: Any, fused: bool, given: Any, state: Any, hints: bool) -> Any:
+    sharding, trees = sharding_on(device), (jax.tree.structure(given), jax.tree.structure(state))
 
-    def build(hints: bool) -> Any:
-        def flat(*leaves: list[Array]) -> tuple[list[Array], Array]:
-            state, finished = chunk_of(loop, length, not on_cpu)(*map(jax.tree.unflatten, trees, leaves))
-            return jax.tree.leaves(state), finished
+    def flat(*leaves: list[Array]) -> tuple[list[Array], Array]:
+        state, finished = chunk_of(loop, length, device.platform != "cpu")(*map(jax.tree.unflatten, trees, leaves))
+        return jax.tree.leaves(state), finished
 
-        jitted = jax.jit(flat, in_shardings=sharding, out_shardings=sharding, donate_argnums=1)
-        with traced_with(hints, fused=path is None), jax.default_device(device):
-            lowered = jitted.lower(jax.tree.leaves(given), jax.tree.leaves(state))
-        return lowered.compile(COMPILER_OPTIONS if hints else None)
+    jitted = jax.jit(flat, in_shardings=sharding, out_shardings=sharding, donate_argnums=1)
+    with traced_with(hints, fused), jax.default_device(device):
+        return jitted.lower(jax.tree.leaves(given), jax.tree.leaves(state))
 
-    _FROM_JAX_CACHE.set(False)
-    try:
-        program = build(hints=on_cpu and path is not None)
-    except jax.errors.JaxRuntimeError:
-        if not on_cpu:
-            raise
-        _LOG.warning("the compiler refused its hints", exc_info=True)
-        program = build(hints=False)
-    if path and not _FROM_JAX_CACHE.get():  # such a program serialises without its functions
+
+def _compiled(lower: Callable, with_hints: bool) -> Callable:
+    """A plain program."""
+    if with_hints:
         try:
-            cache.store(path, serialize_executable.serialize(program)[0])
-        except (ValueError, NotImplementedError, jax.errors.JaxRuntimeError):
-            _LOG.info("this backend cannot store a program", exc_info=True)
-    return program
+            return lower(hints=True).compile(COMPILER_OPTIONS)
+        except jax.errors.JaxRuntimeError:
+            _LOG.warning("the compiler refused its hints", exc_info=True)
+    return lower(hints=False).compile()
 
 
 PROGRAMS = Programs()

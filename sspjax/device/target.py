@@ -19,6 +19,12 @@ _ROOM_PER_BYTE = 60  # of a job: for its scratch, and for other batches beside i
 _PASSED_BYTES = 65_536  # on a CPU, smaller arrays go along with each call, which is quicker than placing them once
 
 
+def rows_that_fit(job: Job, memory: int) -> int:
+    """Into one batch of an accelerator with so many bytes."""
+    each = _ROOM_PER_BYTE * sum(leaf.nbytes for leaf in jax.tree.leaves((job.given, job.state)))
+    return max(1, min(BATCH.accelerator_rows, BATCH.accelerator_work // job.packed.shape.step_work, memory // each))
+
+
 class Target:
     """One device, with the programs that have been compiled for it."""
 
@@ -35,11 +41,8 @@ class Target:
         """How many such jobs one batch takes. On a CPU, more than one would only take longer to compile."""
         if self.is_cpu:
             return 1
-        work = job.packed.shape.work
         memory = (self.device.memory_stats() or {}).get("bytes_limit", _SMALLEST_MEMORY)
-        each = _ROOM_PER_BYTE * sum(leaf.nbytes for leaf in jax.tree.leaves((job.given, job.state)))
-        rows = min(BATCH.accelerator_rows, BATCH.accelerator_work // work, int(memory / each))
-        return max(1, rows >> self._halvings.get(job.key, 0))
+        return max(1, rows_that_fit(job, memory) >> self._halvings.get(job.key, 0))
 
     def placed(self, arrays: Any) -> Any:
         """A tree of the host's arrays, ready for a program."""

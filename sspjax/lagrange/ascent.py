@@ -82,6 +82,8 @@ def step(given: Given, state: State) -> State:
         priced.append(Priced(0 * crew.own_cost, crew.own_cost, crew.word.T, None, None))
         counts += crew_usage[: counts.size].reshape(counts.shape)
     pools = tuple(collect(pool, part.words, progress >= LOOP.warm_up) for pool, part in zip(state.pools, priced))
+    if crew:  # transposing all their words in each step would take long
+        priced[-1] = priced[-1]._replace(words=crew.word)
     broken = tuple(rule.excess(counts) if rule else own for rule, own in zip(tensors.rules, used.rules))
     learning = State(state.step, state.ascent, (), (), state.best, None, None, state.mode_usage)
     ascent, best = _learn(Given(common, params, (), None, given.pace), learning, used, priced, counts, broken)

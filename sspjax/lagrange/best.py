@@ -15,7 +15,7 @@ class Best(NamedTuple):
     bound: Annotated[Array, ""]  # an estimate that only picks the multipliers; the host recomputes it
     multipliers: Multipliers
     cost: Annotated[Array, ""]
-    words: tuple[Annotated[Array, "layer unit"], ...]
+    words: tuple[Array, ...]  # by layer and unit; the other way round for tours
     roster_multipliers: Multipliers
 
     def updated(self, bound: Array, cost: Array, multipliers: Multipliers, priced: Sequence[Priced]) -> "Best":

@@ -11,6 +11,7 @@ import numpy as np
 from jax import Array
 
 from sspjax._typing import REST, Bools, Floats, Words
+from sspjax.dag.family import Family
 from sspjax.dag.listed_kernel import ListedLayers
 from sspjax.dag.padding import fitted
 from sspjax.lagrange import ascent, subgradient
@@ -108,10 +109,11 @@ _SUBGRADIENT = Loop(subgradient.step, subgradient.finished, attrgetter("best", "
 
 
 def _nothing_yet(packed: Packed, multipliers: Multipliers) -> Best:
-    words: Any = tuple(
-        np.zeros((family.word_length, family.units), np.promote_types(family.word_type, np.int16))
-        for family in packed.shape.families
-    )
+    def blank(family: Family) -> Any:
+        by_unit = np.zeros((family.units, family.word_length), np.promote_types(family.word_type, np.int16))
+        return by_unit if family.takes_turns else by_unit.T
+
+    words = tuple(map(blank, packed.shape.families))
     return Best(packed.real(-np.inf), multipliers, packed.real(np.inf), words, multipliers)
 
 
@@ -154,7 +156,7 @@ def ascent_job(
         )
         pace = min(1.0, tours.at_once * tours.batches / len(packed.tours))
         params = params._replace(steps=chunk * ceil(params.steps / pace / chunk))
-        places[-1] = 2 * BATCH.pool_places if tours.units * tours.days <= TURNS.pooled_days else 0
+        places[-1] = 2 * BATCH.pool_places if tours.units <= TURNS.pooled_people else 0
     pools = tuple(map(Pool.empty, families, places))
     averages = ascent.Ascent(multipliers, zeros, zeros, zeros, zeros.cover[0])
     mode_usage: Any = np.zeros_like(packed.tensors.unpriced)

@@ -49,11 +49,15 @@ class Shape(NamedTuple):
         return self.families[-1].takes_turns
 
     @property
+    def step_work(self) -> int:
+        """That of one step, which prices only some of the tours."""
+        return self._with_cells(sum(family.step_work for family in self.families))
+
+    @property
     def chunk_length(self) -> int:
         """The steps in one call of a program."""
-        work = self._with_cells(sum(family.step_work for family in self.families))
         most = BATCH.tour_chunk_work if self.has_tours else BATCH.chunk_work
-        return next(steps for steps in CHUNK_LENGTHS if steps == 1 or steps * work <= most)
+        return next(steps for steps in CHUNK_LENGTHS if steps == 1 or steps * self.step_work <= most)
 
     @property
     def kind(self) -> Hashable:

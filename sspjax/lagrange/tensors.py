@@ -192,10 +192,12 @@ class Packed:
             return host_words(sizes, self.block.units[self.tours], owners, found)
         return fitted(found, (len(found), self.block.units.layers), REST, np.int16)
 
-    def roster(self, words: tuple[Annotated[Any, "layer unit"], ...]) -> Roster:
+    def roster(self, words: tuple[Any, ...]) -> Roster:
+        """From each family's words, as `Best` holds them."""
         roster = np.empty((len(self.block.units), self.block.units.layers), np.int16)
         for family, (own, part) in enumerate(zip(self.members, words)):
-            roster[own] = self.words(family, np.arange(len(own)), np.asarray(part).T[: len(own)])
+            by_unit = np.asarray(part) if self.shape.families[family].takes_turns else np.asarray(part).T
+            roster[own] = self.words(family, np.arange(len(own)), by_unit[: len(own)])
         return roster
 
     def _family(self, family: Family, units: Units) -> FamilyTensors:

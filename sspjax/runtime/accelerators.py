@@ -35,6 +35,9 @@ class Accelerators:
 
         `work` is that of a step of all the instance's blocks. `crowding` is the number of blocks for each core.
         """
+        shape = job.packed.shape
+        if shape.has_tours and job.packed.tour_family.at_once == 1 and not (options.timed or crowding > 1):
+            return False  # one person in a step, and neither seeds nor other blocks to keep them company
         if not self.dispatchers or options.device != "auto":
             return bool(self.dispatchers)
         if not options.timed:

@@ -125,8 +125,9 @@ class Scheduler:
         with self._changed:
             self._runs += runs
             for (run, state, number, bound_only), shape in zip(waiting, shapes):
-                shape = shape.side_by_side() if self.accelerators.dispatchers else shape
-                search = Search(state, number, shape, run.options, run.stop, solver_named(run.options.mip_solver), self)
+                solver, is_side_by_side = solver_named(run.options.mip_solver), bool(self.accelerators.dispatchers)
+                shape = shape.side_by_side() if is_side_by_side else shape
+                search = Search(state, number, shape, run.options, run.stop, solver, self, is_side_by_side)
                 self._work_of[run] = self._work_of.get(run, 0) + shape.work
                 method = hybrid.bound_only if bound_only else METHODS[run.options.method]
                 self._routines.append(_Routine(run, search, method(search), bound_only))

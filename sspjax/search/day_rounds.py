@@ -1,12 +1,13 @@
 """Round one day of the tours at a time. A rounding of the whole plan is seldom at its best on all days at once."""
 
+from dataclasses import replace
+from functools import partial
 from typing import cast
 
 import numpy as np
 
-from sspjax.lagrange.bound import relax
+from sspjax.lagrange.bound import Multipliers, relax
 from sspjax.lagrange.jobs import JobResult, Outset, ascent_job
-from sspjax.lagrange.shape import Shape, shape_for
 from sspjax.lagrange.tensors import Packed
 from sspjax.model.clock import WEEK
 from sspjax.problem.block import Block, Roster
@@ -29,15 +30,21 @@ class DayRounds:
     def __init__(self, search: Search, random: np.random.Generator) -> None:
         self._search, self._state, self._random = search, search.state, random
         self._days = int(search.block.units.days.max())
-        self._shape: Shape | None = None
+        self._order = [*range(0, self._days, 2), *range(1, self._days, 2)]  # seeds then seldom meet on next days
+
+    def compile(self) -> Steps[None]:
+        """Have their program ready for when there is a roster worth improving."""
+        if self._state.roster is not None and (part := self._part(0)):
+            params, outset = LINEAR_PERIODS.refinement._replace(steps=1), Outset(part.origin, 0, self._random)
+            yield ascent_job(self._packed(part.block), Multipliers.neutral(part.block), params, outset=outset)
 
     def while_they_pay(self) -> Steps[None]:
         """Pass over the days until that brings nothing. Without a clock, once."""
         while self._state.roster is not None and self._state.relaxation is not None:
             cost = self._state.cost
-            for day in self._random.permutation(self._days).tolist():
+            for _ in range(self._days):
                 yield None
-                if part := self._part(day):
+                if part := self._part(self._order[next(self._state.day_turns) % self._days]):
                     yield from self._round(part)
             if self._state.cost >= cost or not self._search.options.timed:
                 return
@@ -49,11 +56,15 @@ class DayRounds:
         return one_day(block, cast(Roster, self._state.roster), group, day)
 
     def _packed(self, block: Block) -> Packed:
-        """In one shape for all days, so that they need only one more program."""
-        if not (self._shape and self._shape.holds(block)):
+        """In one shape for all days and seeds, so that they need only one more program."""
+        if not ((shape := self._state.day_shape) and shape.holds(block)):
             week = filter(None, map(self._part, range(min(self._days, WEEK))))
-            self._shape = shape_for([block, *(own.block for own in week)])
-        return Packed(block, self._shape)
+            *others, family = (shape := self._search.shape_for([block, *(own.block for own in week)])).families
+            # More may be free on a day in another roster.
+            people = min(len(self._search.block.units), ROUNDS.large_crew)
+            family = replace(family, units=max(family.units, people))
+            shape = self._state.day_shape = shape._replace(families=(*others, family))
+        return Packed(block, shape)
 
     def _round(self, part: SomeDays) -> Steps[None]:
         """Roundings vary widely, so the wider the day's own gap, the more are worth making."""
@@ -66,7 +77,7 @@ class DayRounds:
         for attempt in range(1, 1 + DAYS.most_attempts):
             if block.cost(best) - bound <= attempt * DAYS.gap_per_attempt * block.price_scale:
                 return
-            temperature = DAYS.cooling * random.choice(ROUNDS.temperatures)
+            temperature = random.choice(ROUNDS.temperatures)
             params = step_rules.rounding(block, LENGTHS.rounding.steps / 2, temperature)
             if guided := random.random() < ROUNDS.guided_chance:
                 params = step_rules.reheating(params, random)
@@ -74,4 +85,4 @@ class DayRounds:
             new = repaired(block, found.roster, self._search.stop)
             if new is not None and block.cost(new) <= block.cost(best):
                 best = new
-                self._state.offer(part.within(cast(Roster, self._state.roster), best))
+                self._state.amend(partial(part.within, own=best))

@@ -8,6 +8,7 @@ from math import inf, log2, sqrt
 from sspjax.problem.block import Block
 from sspjax.problem.narrowed import is_worth_narrowing
 from sspjax.search import mip_moves
+from sspjax.search.day_rounds import DayRounds
 from sspjax.search.device_moves import DeviceMoves
 from sspjax.search.step_rules import crowding
 from sspjax.search.steps import Search, Steps
@@ -23,7 +24,10 @@ def run(search: Search) -> Steps[None]:
         return (yield from _by_weeks(search, seed=0))
     moves, mips = DeviceMoves(search, seed=0), mip_moves.MipTime(search, mip_moves.is_small(search.block))
     yield from _first_bound(moves, mips)
-    yield from _first_round(moves)
+    if moves.day_rounds and search.state.is_assisted:
+        yield from _prepare_days(moves, moves.day_rounds)
+    else:
+        yield from _first_round(moves)
     search.state.mark_under_way()
     rounds = search.options.rounds
     for number in count(1) if rounds is None else range(1, rounds + 1):
@@ -42,7 +46,6 @@ def assist(search: Search, seed: int) -> Steps[None]:
         return (yield from _by_weeks(search, seed))
     moves = DeviceMoves(search, seed)
     if moves.day_rounds:  # there a rounding finds its own multipliers, so the bound is left to the first seed
-        yield from moves.round_whole(LENGTHS.quick)
         yield from _first_round(moves)
     elif moves.has_tours:
         while not search.state.has_ascended:  # their first roster is poor, and the ascent slow
@@ -75,15 +78,26 @@ def _first_bound(moves: DeviceMoves, mips: mip_moves.MipTime) -> Steps[None]:
     search = moves.search
     if moves.has_tours:
         search.state.mark_under_way()
+    if moves.day_rounds and search.options.timed:
+        yield from moves.round_whole(LENGTHS.quick.times(1 / 2))
     yield from moves.ascend()
     if not search.block.has_fixed_head_count:
         search.state.mark_under_way()
         has_dear_steps = moves.has_tours or is_worth_narrowing(search.block)
-        is_helped = bool(moves.day_rounds) and search.state.is_assisted
-        if is_helped or not has_dear_steps:  # those go to a roster before a tight bound
+        if not has_dear_steps:  # those go to a roster before a tight bound
             yield from moves.refine(LENGTHS.first_refinement)
         if mip_moves.is_small(search.block):
             yield from mips.run(partial(mip_moves.dive, search, mip_moves.arcs_allowed(search, 0)))
+
+
+def _prepare_days(moves: DeviceMoves, days: DayRounds) -> Steps[None]:
+    """While another seed makes the first rounding. A second one would seldom be better."""
+    yield from days.compile()
+    for _ in range(round(LENGTHS.first_refinement.steps / LENGTHS.resumed.steps)):
+        yield from moves.refine(LENGTHS.resumed)
+        if moves.state.has_rounded_fully:
+            return
+    yield from _first_round(moves)
 
 
 def _first_rounding(block: Block) -> Allowance:
@@ -97,6 +111,7 @@ def _first_rounding(block: Block) -> Allowance:
 def _first_round(moves: DeviceMoves) -> Steps[None]:
     block = moves.block
     yield from moves.round_whole(_tour_rounding(moves, 1) if moves.has_tours else _first_rounding(block))
+    moves.state.has_rounded_fully = True
     if moves.state.gap < ROUNDS.tilt_gap * block.price_scale:
         yield from moves.tilt(LENGTHS.quick)
 

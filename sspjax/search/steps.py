@@ -1,7 +1,7 @@
 """What a method is, and what it is given."""
 
 import logging
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Protocol, TypeVar
@@ -9,7 +9,7 @@ from typing import Any, Protocol, TypeVar
 import numpy as np
 
 from sspjax.lagrange.jobs import Job
-from sspjax.lagrange.shape import Shape
+from sspjax.lagrange.shape import Shape, shape_for
 from sspjax.lagrange.tensors import Packed
 from sspjax.mip.request import Solver, SolverFailure
 from sspjax.model.options import Options
@@ -45,6 +45,7 @@ class Search:
     stop: Stop
     solver: Solver
     timing: Timing
+    is_side_by_side: bool = False  # whether its jobs may go to an accelerator
 
     @property
     def block(self) -> Block:
@@ -62,6 +63,10 @@ class Search:
     @property
     def seconds_to_come(self) -> float:
         return self.timing.seconds_to_come(self)
+
+    def shape_for(self, parts: Sequence[Block]) -> Shape:
+        """One that holds each of these parts, for the same devices as the whole."""
+        return shape_for(parts).side_by_side() if self.is_side_by_side else shape_for(parts)
 
     def random(self, seed: int) -> np.random.Generator:
         return np.random.default_rng([self.options.seed, self.number, seed])

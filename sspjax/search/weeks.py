@@ -15,6 +15,8 @@ from sspjax.tours.tour import tours_of
 from sspjax.tuning.device import MEMORY
 from sspjax.tuning.tours import TURNS
 
+_MONTH = 5 * WEEK  # at its longest
+
 
 def fits_the_device(block: Block) -> bool:
     """Whether a job may take all of the block."""
@@ -24,15 +26,15 @@ def fits_the_device(block: Block) -> bool:
 def stretches_of(block: Block) -> list[range]:
     """None where the plan is better taken whole: it is short, its shifts need no filling, or long sums tie it together.
 
-    Neighbours come far apart in the list, so that seeds seldom work on them at once.
+    There are at least four. Neighbours come far apart in the list, so that seeds seldom work on them at once.
     """
-    days, longest = int(block.units.days.max()), WEEK * TURNS.stretch_weeks
-    if days <= longest + WEEK or (block.units.days < days).any() or not block.has_period_prices:
+    days = int(block.units.days.max())
+    if days <= _MONTH or (block.units.days < days).any() or not block.has_period_prices:
         return []
     windows = (own for tour in tours_of(block.units) for resource in tour.resources for own in resource.windows)
-    if fits_the_device(block) and any(own.last - own.first > longest + WEEK for own in windows):
+    if fits_the_device(block) and any(own.last - own.first > _MONTH for own in windows):
         return []
-    size = min(longest, WEEK * ceil(TURNS.stretch_size / len(block.units)))
+    size = WEEK * min(ceil(TURNS.stretch_size / len(block.units)), days // WEEK // 4)
     stretches = [range(first, min(first + size, days)) for first in range(0, days, size)]
     return stretches[::2] + stretches[1::2]
 

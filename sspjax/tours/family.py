@@ -61,6 +61,7 @@ class TourFamily(Family):
     templates: int
     placements: int
     stages: int
+    starts: int  # only so many layers can begin a piece
     piece_layers: int
     shift_layers: int
     run_lengths: tuple[int, int]  # the table of pieces tries these, inclusive
@@ -158,7 +159,7 @@ class TourFamily(Family):
             ("units", "tables", "templates", "placements", "sources", "resources", "windows", "tallies"), 4
         )
         large = dict.fromkeys(("days", "openings", "chain"), 8) | dict.fromkeys(("graphs", "amount_tables"), 64)
-        large |= dict.fromkeys(("states", "slices", "moves", "layers", "arcs"), 32)
+        large |= dict.fromkeys(("states", "slices", "moves", "layers", "starts", "arcs"), 32)
         reach = power_of_two(self.shift_layers, 8)
         sizes: dict[str, Any] = {
             name: power_of_two(max(1, getattr(self, name)), least) for name, least in (small | large).items()
@@ -184,7 +185,7 @@ class TourFamily(Family):
         The held days may give each person a table of their own, but none of its days is larger than the whole plan's.
         """
         of_the_days = {
-            name: getattr(self, name) for name in ("days", "layers", "windows", "openings", "spread_windows")
+            name: getattr(self, name) for name in ("days", "layers", "starts", "windows", "openings", "spread_windows")
         }
         of_a_day = {name: max(getattr(self, name), getattr(whole, name)) for name in ("states", "sources", "moves")}
         days = self.units * self.days + 1
@@ -293,6 +294,7 @@ def _sizes(units: Units, width: int) -> dict[str, int]:
         "templates": max(len(menu.geometry[0]) for menu in menus),
         "placements": max(menu.pieces.shape[1] for menu in menus),
         "stages": max(menu.pieces.shape[2] for menu in menus),
+        "starts": rounded_up(max(menu.last_piece_start for menu in menus) + 1, LANES),
         "piece_layers": max(menu.longest_piece for menu in menus),
         "has_gaps": any(has_gaps(units, unit) for unit in range(len(units))),
         "shift_layers": max(int(menu.length.max(initial=1)) for menu in menus),

@@ -29,7 +29,7 @@ def slots_of(family: TourFamily, skills: Skills, weights: Annotated[Array, "slot
 
 def _lengths(family: TourFamily) -> Lengths:
     is_bounded = family.is_bounded and family.filling == "table"
-    return Lengths(family.piece_layers, *family.run_lengths, is_bounded, family.layers)
+    return Lengths(family.piece_layers, *family.run_lengths, is_bounded, family.starts)
 
 
 def blank_table(family: TourFamily, real: Any) -> PieceTable | None:

@@ -158,6 +158,10 @@ class Menu:
         return int(self.pieces[..., 1].max(initial=1))
 
     @cached_property
+    def last_piece_start(self) -> int:
+        return int(self.pieces[..., 0].max(initial=0))
+
+    @cached_property
     def _by_end(self) -> tuple[Annotated[Ints, "option"], Annotated[Ints, "option"]]:
         keys = self.end * len(self.templates) + self.template
         order = keys.argsort()

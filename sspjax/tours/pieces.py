@@ -12,7 +12,7 @@ from sspjax.dag.form import Form
 from sspjax.dag.outline import Outline
 from sspjax.dag.units import Units
 
-_TILE = 2048  # starts; so few stay in the cache
+_TILE = 768  # starts; so few stay in the cache
 
 
 def piece_table(units: Units, unit: int, weights: Annotated[Floats, "layer slot"], longest: int) -> Floats:
@@ -26,19 +26,20 @@ def piece_table(units: Units, unit: int, weights: Annotated[Floats, "layer slot"
 def _tile_of_table(units: Units, unit: int, paid: Annotated[Floats, "slot layer"], longest: int) -> Floats:
     """The last layers only let pieces run over."""
     slots, starts = len(paid), paid.shape[1] - 2 * longest
-    shortest, most = units.shortest[unit, :slots].tolist(), np.minimum(units.longest[unit, :slots], longest).tolist()
-    running, total = np.where(units.is_task[unit, :slots, None], 0.0, paid), paid[:, : starts + longest]
-    run: Annotated[Floats, "slot length end"] = np.full((slots, max(most) + 1, starts + longest), inf)
-    for length in range(1, max(most) + 1):
-        run[:, length, length:] = total[:, :-length]
+    shortest, most, is_task = (own[unit, :slots, None] for own in (units.shortest, units.longest, units.is_task))
+    reach, running, total = (
+        int(np.clip(most.max(), 1, longest)),
+        np.where(is_task, 0.0, paid),
+        paid[:, : starts + longest],
+    )
+    run: Annotated[Floats, "slot length end"] = np.full((slots, reach, starts + longest), inf)  # the longest first
+    for length in range(1, reach + 1):
+        np.copyto(run[:, -length, length:], total[:, :-length], where=(shortest <= length) & (length <= most))
         total = total + running[:, length : length + starts + longest]
     table, before = np.zeros((longest + 1, starts)), np.zeros((slots, longest + 1, starts))
     for length in range(1, longest + 1):
-        closed = np.full((slots, starts), inf)
-        for slot, fewest in enumerate(shortest):
-            if fewest <= (fitting := min(most[slot], length)):
-                entries = before[slot, length - fitting : length - fewest + 1][::-1]
-                (entries + run[slot, fewest : fitting + 1, length : length + starts]).min(0, out=closed[slot])
+        fitting = min(reach, length)
+        closed = (before[:, length - fitting : length] + run[:, -fitting:, length : length + starts]).min(1)
         table[length], second = _two_least(closed)
         before[:, length] = np.where(closed == table[length], second, table[length]) + units.change
     return table

@@ -37,7 +37,7 @@ class BatchParams:
     #: The work in one call of a program: about 40 ms of one CPU core.
     chunk_work: Whole = 100_000_000
     #: With tours it is more, since most of them wait in most steps, and a call copies their large tables.
-    tour_chunk_work: Whole = 600_000_000
+    tour_chunk_work: Whole = 1_200_000_000
     #: The most work per step, and rows, in one batch of an accelerator.
     accelerator_work: Whole = 200_000_000
     accelerator_rows: Whole = 64

@@ -33,10 +33,9 @@ class TurnParams:
     most_at_once: Whole = 4
     #: Beside priced periods, a cell of a staffing rule has so many price scales.
     tally_scale: Positive = 8
-    #: Distinct tours return for the set cover where people × days are at most so many.
-    pooled_days: Whole = 1200
-    #: A long plan is taken in stretches of up to so many weeks, and of about so many people × weeks.
-    stretch_weeks: Whole = 4
+    #: Distinct tours return for the set cover from crews of at most so many. It finds nothing for larger ones.
+    pooled_people: Whole = 40
+    #: A long plan is taken in stretches of about so many people × weeks.
     stretch_size: Whole = 80
     #: A rounding from the best roster begins with a share of its attraction that is drawn from this range.
     reheat_attraction: tuple[Positive, Positive] = (0.04, 0.6)
@@ -52,8 +51,6 @@ class DayParams:
     #: A day is rounded once for so many price scales of its own gap, up to so many times.
     gap_per_attempt: Positive = 3
     most_attempts: Whole = 4
-    #: A factor on the temperature that it draws.
-    cooling: Positive = 0.6
 
 
 STATES = StateParams()

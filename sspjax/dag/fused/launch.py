@@ -22,8 +22,8 @@ if wp.config.log_level == wp.LOG_INFO:  # its banner, and a line for each module
     wp.config.log_level = wp.LOG_WARNING
 
 Output = tuple[tuple[int, ...], Any]  # shape and type
-#: For each kernel that has been traced, with its types: the threads of its latest launch, and of one of its teams.
-LAUNCHED: dict[Any, tuple[int, int | None]] = {}
+#: For each kernel that has been traced, with its types and the sizes of a turn: the threads of its latest launch.
+LAUNCHED: dict[tuple[Any, tuple[int, ...]], int] = {}
 
 
 def kernel(function: Callable[..., None], **options: Any) -> Any:
@@ -79,7 +79,8 @@ def launch(
         arrays = tuple((array.dtype, array.ndim) for array in (*own, *shared))
         results = tuple((jnp.dtype(dtype), 1 + len(shape)) for shape, dtype in outputs)
         typed, function = _callable(generic, arrays, len(numbers), results, team)
-        LAUNCHED[typed] = turns * prod(threads) * (team or 1), team
+        LAUNCHED.pop((typed, threads), None)  # so that the latest comes last
+        LAUNCHED[typed, threads] = turns * prod(threads) * (team or 1)
         return function(
             *own,
             *shared,

@@ -109,6 +109,8 @@ def _walk_days(
         for item in range(thread, states * lanes, team):  # the best source of each state
             state, lane, least = item // lanes, item % lanes, costs.dtype(far)
             for source in range(sources.shape[2]):
+                if sources[row, graph, source, state] == dead:  # as all further ones are
+                    break
                 least = wp.min(least, slices[sources[row, graph, source, state], lane])
             for axis in range(1, 3):  # a narrow band ends in a lane of margin
                 if sizes[axis] > 1 and _sum_in(lane, axis, sizes) == sizes[axis] - 1:

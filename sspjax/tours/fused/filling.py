@@ -12,7 +12,7 @@ import warp as wp
 from jax import Array
 
 from sspjax._typing import BREAK, REST
-from sspjax.dag.fused.launch import WARP_THREADS, kernel, launch, synchronise, team_size
+from sspjax.dag.fused.launch import WARP_THREADS, kernel, launch, synchronise, team_least, team_size
 from sspjax.dag.piece_table import NO_SLOT
 from sspjax.dag.run_kernel import RunRules
 from sspjax.tours.family import TourFamily
@@ -151,13 +151,14 @@ def _spell_days(
     pieces: wp.array4d[int],
     starts: wp.array4d[int],
     is_bounded: int,
+    team: int,
     words: wp.array2d[int],
 ):
-    """A day's thread writes the word from its shift up to the next one; the first day's also what comes before.
+    """A day's team writes the word from its shift up to the next one; the first day's also what comes before.
 
-    It traces each piece back through the table.
+    It traces each piece back through the table, and shares the slots of each run.
     """
-    turn, day = wp.tid()
+    turn, day, thread = wp.tid()
     row, own = turn // (unit.shape[0] // of_unit.shape[0]), unit[turn]
     shapes, move, word, fee = of_unit[row, own], moves[turn, day], words[turn], tables.dtype(change[row])
     until = int(words.shape[1])
@@ -166,18 +167,19 @@ def _spell_days(
             until = starts[row, shapes, later, moves[turn, later]]
     works = starts[row, shapes, day, move] >= 0
     start = wp.where(works, starts[row, shapes, day, move], until)
-    for layer in range(wp.where(day == 0, 0, start), until):
+    for layer in range(wp.where(day == 0, 0, start) + thread, until, team):
         word[layer] = REST
+    synchronise()
     ended = int(start)
     for field in range(0, wp.where(works, pieces.shape[3], 0), 2):
         piece = pieces[row, shapes, best_placement[turn, day, move]]
         origin, left, next_slot = start + piece[field], int(piece[field + 1]), int(NO_SLOT)
-        for layer in range(ended, wp.where(left > 0, origin, ended)):
+        for layer in range(ended + thread, wp.where(left > 0, origin, ended), team):
             word[layer] = BREAK
         ended = wp.where(left > 0, origin + left, ended)
         while left > 0:
             least, best_slot, best_run = tables.dtype(wp.inf), int(0), int(left)
-            for slot in range(weights.shape[1]):
+            for slot in range(thread, weights.shape[1], team):
                 lengths = wp.vec2i(shortest[row, own, slot], _longest_to(longest[row, own, slot], origin + left - 1))
                 table, is_one = tables[turn, :, :, origin], is_task[row, own, slot]
                 total, run = _last_run(table, weights[turn, slot], fee, origin, left, slot, lengths, is_one, is_bounded)
@@ -185,10 +187,12 @@ def _spell_days(
                     least = total
                     best_slot = slot
                     best_run = run
-            for layer in range(origin + left - best_run, origin + left):
-                word[layer] = best_slot
+            cheapest = team_least(least)
+            next_slot = team_least(wp.where(least == cheapest, best_slot, weights.shape[1]))
+            best_run = team_least(wp.where(least == cheapest and best_slot == next_slot, best_run, left))
+            for layer in range(origin + left - best_run + thread, origin + left, team):
+                word[layer] = next_slot
             left -= best_run
-            next_slot = best_slot
 
 
 def fill(
@@ -223,6 +227,7 @@ def fill(
 
     def spell(chosen: Annotated[Array, "day"]) -> Annotated[Array, "layer"]:
         own, shared = [tables, weights, unit, chosen, placement], [skills.shapes, *limits, pieces, shapes.start]
-        return launch(_spell_days, (days,), own, [((family.layers,), jnp.int32)], [is_bounded], shared)[0]
+        word, warp = [((family.layers,), jnp.int32)], team_size(WARP_THREADS)
+        return launch(_spell_days, (days,), own, word, [is_bounded, warp], shared, warp)[0]
 
     return costs, spell, old
