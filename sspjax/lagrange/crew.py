@@ -1,5 +1,6 @@
 """The tours of a job, as the host hands them to the device and takes them back."""
 
+from collections.abc import Sequence
 from math import ceil
 from typing import Annotated, Any
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from sspjax._typing import Floats
 from sspjax.dag.padding import fitted
-from sspjax.lagrange.tensors import Packed
+from sspjax.lagrange.tensors import Packed, Tensors
 from sspjax.lagrange.turns import NOISE_SHIFTS, Crew, Turns
 from sspjax.pricing.exact import word_costs
 from sspjax.problem.block import Roster
@@ -52,3 +53,14 @@ def crew_of(
         missed_at=-1 / (1 + np.abs(prices).max(2)),  # before any turn, the dearer resources are the more urgent
     )
     return crew, packed.flat_cells(units.usage(words, packed.block.cells))
+
+
+def held_but_for(days: Sequence[int], tensors: Tensors, crew: Crew) -> Tensors:
+    """With every choice barred on the other days, but for each person's present one. It needs no other program."""
+    *others, tours = tensors.families
+    layers: Any = tours.layers
+    family, people = layers.family, layers.people
+    is_present = np.arange(family.moves) == crew.word[:, family.spelt_layers :, None]
+    is_free = is_present | np.isin(np.arange(family.days), days)[:, None]
+    people = people._replace(fee=np.where(is_free, people.fee, np.inf).astype(people.fee.dtype))
+    return tensors._replace(families=(*others, tours._replace(layers=layers._replace(people=people))))

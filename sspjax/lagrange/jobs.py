@@ -1,6 +1,6 @@
 """What the methods ask of the device, and what comes back."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from math import ceil
 from operator import attrgetter
@@ -17,7 +17,7 @@ from sspjax.dag.padding import fitted
 from sspjax.lagrange import ascent, subgradient
 from sspjax.lagrange.best import Best
 from sspjax.lagrange.bound import Multipliers
-from sspjax.lagrange.crew import crew_of, turns_of
+from sspjax.lagrange.crew import crew_of, held_but_for, turns_of
 from sspjax.lagrange.pool import Pool
 from sspjax.lagrange.shape import weight_capacity
 from sspjax.lagrange.tensors import Packed
@@ -123,6 +123,7 @@ class Outset(NamedTuple):
     roster: Roster  # its tours must be legal
     memory: float  # how far they are drawn to it at first, from 0 to 1
     random: np.random.Generator
+    free_days: Sequence[int] | None = None  # on all others, each person keeps the shift or day off that they have
 
 
 def ascent_job(
@@ -146,7 +147,7 @@ def ascent_job(
         noise = tuple(packed.by_family(bias * packed.block.price_scale / packed.quantum))[: len(recent)]
     places = [BATCH.pool_places] * len(families)
     turns = crew = crew_usage = None
-    pace = 1.0
+    tensors, pace = packed.tensors, 1.0
     if packed.shape.has_tours:
         assert outset
         tours, chunk = packed.tour_family, packed.shape.chunk_length
@@ -154,15 +155,17 @@ def ascent_job(
             turns_of(packed, outset.random),
             crew_of(packed, outset.roster, start.own, outset.memory),
         )
+        if outset.free_days is not None:
+            tensors = held_but_for(outset.free_days, tensors, crew)
         pace = min(1.0, tours.at_once * tours.batches / len(packed.tours))
         params = params._replace(steps=chunk * ceil(params.steps / pace / chunk))
-        places[-1] = 2 * BATCH.pool_places if tours.units <= TURNS.pooled_people else 0
+        places[-1] = 2 * BATCH.pool_places if tours.units <= TURNS.small_crew else 0
     pools = tuple(map(Pool.empty, families, places))
     averages = ascent.Ascent(multipliers, zeros, zeros, zeros, zeros.cover[0])
     mode_usage: Any = np.zeros_like(packed.tensors.unpriced)
     best = _nothing_yet(packed, multipliers)
     state = ascent.State(packed.real(0), averages, recent, pools, best, crew, crew_usage, mode_usage)
-    given = ascent.Given(packed.tensors, jax.tree.map(packed.real, params), noise, turns, packed.real(pace))
+    given = ascent.Given(tensors, jax.tree.map(packed.real, params), noise, turns, packed.real(pace))
     return Job(_ASCENT, packed, given, state)
 
 

@@ -1,6 +1,6 @@
 """Parts of a block with tours: some days, or all shifts with their times held. Each is used like a `Part`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from math import inf
 from typing import Annotated, NamedTuple, cast
@@ -32,10 +32,9 @@ class SomeDays(NamedTuple):
         """`whole` may have changed meanwhile. A member whose new shifts no longer fit their others keeps their word."""
         roster = whole.copy()
         for member, tour, new in zip(self.members, self.tours, own):
-            word = np.where(_on_days(tour, whole[member], self.days), REST, whole[member])
-            if not ((word[self.layers] != REST) & (new != REST)).any():
-                np.copyto(word[self.layers], new, where=new != REST)
-                roster[member] = word if tour.fee_of(word) < inf else whole[member]
+            word = np.full_like(whole[member], REST)
+            word[self.layers] = new
+            roster[member] = _with_shifts(tour, whole[member], [self.days], word)
         return roster
 
     def put_prices(
@@ -45,6 +44,22 @@ class SomeDays(NamedTuple):
         by_period = self.block.activities - self.block.tallies
         whole[self.periods, :by_period] = own[:, :by_period]
         whole[self.days.start : self.days.stop, by_period:] = own[: len(self.days), by_period:]
+
+
+def with_days_of(other: Roster, days: Sequence[int], block: Block, whole: Roster) -> Roster:
+    """`whole`, with the other roster's shifts on these days where they fit. All units are tours."""
+    singly, roster = [range(day, day + 1) for day in days], whole.copy()
+    for unit, tour in enumerate(tours_of(block.units)):
+        new = np.where(np.any([_on_days(tour, other[unit], day) for day in singly], 0), other[unit], REST)
+        roster[unit] = _with_shifts(tour, whole[unit], singly, new)
+    return roster
+
+
+def _with_shifts(tour: Tour, word: Annotated[Words, "layer"], stretches: list[range], new: Words) -> Words:
+    """The word with the new one's shifts in place of those on some days; or as it was, if that is not legal."""
+    held = np.where(np.any([_on_days(tour, word, days) for days in stretches], 0), REST, word)
+    joined = np.where(new != REST, new, held)
+    return word if ((held != REST) & (new != REST)).any() or tour.fee_of(joined) == inf else joined
 
 
 def _on_days(tour: Tour, word: Annotated[Words, "layer"], days: range) -> Annotated[Bools, "layer"]:

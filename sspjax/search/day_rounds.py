@@ -6,14 +6,14 @@ from typing import cast
 
 import numpy as np
 
-from sspjax.lagrange.bound import Multipliers, relax
+from sspjax.lagrange.bound import relax
 from sspjax.lagrange.jobs import JobResult, Outset, ascent_job
 from sspjax.lagrange.tensors import Packed
 from sspjax.model.clock import WEEK
 from sspjax.problem.block import Block, Roster
 from sspjax.problem.rules import repaired
 from sspjax.problem.tour_parts import SomeDays, one_day
-from sspjax.search import step_rules
+from sspjax.search import few_days, step_rules
 from sspjax.search.steps import Search, Steps
 from sspjax.tuning.search import LENGTHS, ROUNDS
 from sspjax.tuning.tours import DAYS, LINEAR_PERIODS
@@ -31,12 +31,7 @@ class DayRounds:
         self._search, self._state, self._random = search, search.state, random
         self._days = int(search.block.units.days.max())
         self._order = [*range(0, self._days, 2), *range(1, self._days, 2)]  # seeds then seldom meet on next days
-
-    def compile(self) -> Steps[None]:
-        """Have their program ready for when there is a roster worth improving."""
-        if self._state.roster is not None and (part := self._part(0)):
-            params, outset = LINEAR_PERIODS.refinement._replace(steps=1), Outset(part.origin, 0, self._random)
-            yield ascent_job(self._packed(part.block), Multipliers.neutral(part.block), params, outset=outset)
+        self._has_few_days = few_days.has_few_day_rounds(search.block)
 
     def while_they_pay(self) -> Steps[None]:
         """Pass over the days until that brings nothing. Without a clock, once."""
@@ -46,6 +41,10 @@ class DayRounds:
                 yield None
                 if part := self._part(self._order[next(self._state.day_turns) % self._days]):
                     yield from self._round(part)
+                for _ in range(2 * self._has_few_days):
+                    yield from few_days.improve(self._search, self._random)
+            if self._state.cost >= cost and self._has_few_days and self._search.options.timed:
+                yield from few_days.wander(self._search, self._random, self._days**2)
             if self._state.cost >= cost or not self._search.options.timed:
                 return
 
@@ -71,7 +70,7 @@ class DayRounds:
         assert self._state.relaxation
         block, packed, random = part.block, self._packed(part.block), self._random
         start = self._state.relaxation.multipliers.for_part(block, part.periods)
-        best, params = part.origin, LINEAR_PERIODS.refinement._replace(steps=DAYS.ascent_rounds)
+        best, params = part.origin, LINEAR_PERIODS.refinement._replace(steps=LENGTHS.quick.steps / 2)
         found: JobResult = yield ascent_job(packed, start, params, outset=Outset(best, 0, random))
         start, bound = found.multipliers, relax(block, found.multipliers).bound
         for attempt in range(1, 1 + DAYS.most_attempts):

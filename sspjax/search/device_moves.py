@@ -10,7 +10,7 @@ import numpy as np
 from sspjax._typing import Bools, Floats
 from sspjax.lagrange.bound import Multipliers, relax
 from sspjax.lagrange.jobs import JobResult, Outset, ascent_job
-from sspjax.lagrange.level import level_multipliers
+from sspjax.lagrange.level import level_multipliers, scarcity_multipliers
 from sspjax.lagrange.shape import Shape, shape_for
 from sspjax.lagrange.tensors import Packed
 from sspjax.pricing.exact import best_words
@@ -33,7 +33,7 @@ from sspjax.tours.tour import tours_of
 from sspjax.tuning.params import Allowance
 from sspjax.tuning.search import BRANCHING, LENGTHS, MIP, ROUNDS
 from sspjax.tuning.steps import StepParams
-from sspjax.tuning.tours import CURVED_PERIODS, TURNS
+from sspjax.tuning.tours import CURVED_PERIODS, LINEAR_PERIODS, TURNS
 
 # A rounding of tours with fewer rounds is worse than later moves can mend, so these may take nearly all the time.
 _SHORT_ROUNDING = Allowance(steps=LENGTHS.rounding.steps / 2, share=TURNS.rounding.share)
@@ -62,6 +62,12 @@ class DeviceMoves:
     @property
     def columns(self) -> list[Columns]:
         return [part for of_job in self._pooled for part in of_job]
+
+    def bound_by_scarcity(self) -> None:
+        """Where hours are only priced and too few, an ascent would take long to raise all their prices."""
+        is_priced = self._profile is LINEAR_PERIODS and not any(self._climbs_in_bands)
+        if is_priced and (start := scarcity_multipliers(self.block)) and relax(self.block, start).bound > 0:
+            self.state.certify(start)
 
     def ascend(self, allowance: Allowance | None = None, speed: float = 1) -> Steps[None]:
         """Find a first bound, from neutral multipliers."""

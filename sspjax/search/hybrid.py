@@ -8,7 +8,6 @@ from math import inf, log2, sqrt
 from sspjax.problem.block import Block
 from sspjax.problem.narrowed import is_worth_narrowing
 from sspjax.search import mip_moves
-from sspjax.search.day_rounds import DayRounds
 from sspjax.search.device_moves import DeviceMoves
 from sspjax.search.step_rules import crowding
 from sspjax.search.steps import Search, Steps
@@ -24,10 +23,9 @@ def run(search: Search) -> Steps[None]:
         return (yield from _by_weeks(search, seed=0))
     moves, mips = DeviceMoves(search, seed=0), mip_moves.MipTime(search, mip_moves.is_small(search.block))
     yield from _first_bound(moves, mips)
-    if moves.day_rounds and search.state.is_assisted:
-        yield from _prepare_days(moves, moves.day_rounds)
-    else:
-        yield from _first_round(moves)
+    yield from _first_round(moves)
+    if moves.day_rounds and search.state.is_assisted:  # the other seed goes on with the roster
+        yield from moves.refine(LENGTHS.first_refinement)
     search.state.mark_under_way()
     rounds = search.options.rounds
     for number in count(1) if rounds is None else range(1, rounds + 1):
@@ -78,7 +76,8 @@ def _first_bound(moves: DeviceMoves, mips: mip_moves.MipTime) -> Steps[None]:
     search = moves.search
     if moves.has_tours:
         search.state.mark_under_way()
-    if moves.day_rounds and search.options.timed:
+        moves.bound_by_scarcity()
+    if moves.day_rounds and search.options.timed:  # so that there is a usable roster early
         yield from moves.round_whole(LENGTHS.quick.times(1 / 2))
     yield from moves.ascend()
     if not search.block.has_fixed_head_count:
@@ -88,16 +87,6 @@ def _first_bound(moves: DeviceMoves, mips: mip_moves.MipTime) -> Steps[None]:
             yield from moves.refine(LENGTHS.first_refinement)
         if mip_moves.is_small(search.block):
             yield from mips.run(partial(mip_moves.dive, search, mip_moves.arcs_allowed(search, 0)))
-
-
-def _prepare_days(moves: DeviceMoves, days: DayRounds) -> Steps[None]:
-    """While another seed makes the first rounding. A second one would seldom be better."""
-    yield from days.compile()
-    for _ in range(round(LENGTHS.first_refinement.steps / LENGTHS.resumed.steps)):
-        yield from moves.refine(LENGTHS.resumed)
-        if moves.state.has_rounded_fully:
-            return
-    yield from _first_round(moves)
 
 
 def _first_rounding(block: Block) -> Allowance:
@@ -111,7 +100,6 @@ def _first_rounding(block: Block) -> Allowance:
 def _first_round(moves: DeviceMoves) -> Steps[None]:
     block = moves.block
     yield from moves.round_whole(_tour_rounding(moves, 1) if moves.has_tours else _first_rounding(block))
-    moves.state.has_rounded_fully = True
     if moves.state.gap < ROUNDS.tilt_gap * block.price_scale:
         yield from moves.tilt(LENGTHS.quick)
 
@@ -138,12 +126,15 @@ def _round_tours(moves: DeviceMoves, number: int, temperature: float) -> Steps[N
     if moves.day_rounds and moves.state.has_rounded:
         yield from moves.day_rounds.while_they_pay()
     guided = number % 2 == 1 and moves.state.has_rounded
-    yield from moves.round_whole(_tour_rounding(moves, 1 if guided else number), temperature, guided)
+    yield from moves.round_whole(
+        _tour_rounding(moves, 1 if guided else number, bool(moves.day_rounds)), temperature, guided
+    )
 
 
-def _tour_rounding(moves: DeviceMoves, length: int) -> Allowance:
+def _tour_rounding(moves: DeviceMoves, length: int, leaves_time: bool = False) -> Allowance:
+    """The first one gains more from its time than anything after it could."""
     steps = TURNS.rounding.steps * length if moves.search.options.timed else LENGTHS.quick.steps
-    return Allowance(steps=steps, share=(LENGTHS if moves.day_rounds else TURNS).rounding.share)
+    return Allowance(steps=steps, share=(LENGTHS if leaves_time else TURNS).rounding.share)
 
 
 def _part_round(moves: DeviceMoves, number: int, temperature: float) -> Steps[None]:

@@ -15,8 +15,9 @@ from sspjax.model.stop import Budget
 from sspjax.problem.block import Block, Columns
 from sspjax.problem.narrowed import is_worth_narrowing
 from sspjax.problem.part import near_in_time, part_of
+from sspjax.search.day_rounds import has_day_rounds
 from sspjax.search.steps import Search, Steps
-from sspjax.tuning.search import MIP
+from sspjax.tuning.search import MIP, ROUNDS
 
 _LEAST_STEP = 0.01  # of the price scale; raising the bound by less is not worth a MIP
 
@@ -62,7 +63,10 @@ def dive(search: Search, most_arcs: int, seconds: float) -> None:
     """Solve the flow model on the arcs of least reduced cost, however many more a proof would need."""
     relaxation, ceiling = search.state.relaxation, search.state.ceiling
     assert relaxation
-    _solve_flow(search, relaxation, reduced(search.block, relaxation, ceiling, most_arcs), ceiling, seconds)
+    state, left = search.state, reduced(search.block, relaxation, ceiling, most_arcs)
+    is_far = state.has_rounded and state.gap > ROUNDS.far_gap * state.cost
+    if not (is_far and left.ceiling < ceiling and has_day_rounds(search.block)):  # those then find more
+        _solve_flow(search, relaxation, left, ceiling, seconds)
 
 
 def _solve_flow(search: Search, relaxation: Relaxation, left: Reduced, ceiling: Cost, seconds: float) -> None:

@@ -34,7 +34,6 @@ class BlockState:
         self.under_way = False  # past its first steps, so that more seeds could work on it
         self.has_ascended = False  # so that its multipliers are worth rounding from
         self.has_rounded = False
-        self.has_rounded_fully = False  # not just quickly
         self.is_assisted = False  # by another seed
         self.problems: list[str] = []  # warnings, for the caller's thread to raise
         self._lock = threading.RLock()

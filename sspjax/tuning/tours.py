@@ -33,8 +33,8 @@ class TurnParams:
     most_at_once: Whole = 4
     #: Beside priced periods, a cell of a staffing rule has so many price scales.
     tally_scale: Positive = 8
-    #: Distinct tours return for the set cover from crews of at most so many. It finds nothing for larger ones.
-    pooled_people: Whole = 40
+    #: Up to so many people, distinct tours return for the set cover, and a week is rounded a few days at a time.
+    small_crew: Whole = 40
     #: A long plan is taken in stretches of about so many people × weeks.
     stretch_size: Whole = 80
     #: A rounding from the best roster begins with a share of its attraction that is drawn from this range.
@@ -47,7 +47,6 @@ class TurnParams:
 class DayParams:
     """Rounding one day of the tours."""
 
-    ascent_rounds: Whole = 100
     #: A day is rounded once for so many price scales of its own gap, up to so many times.
     gap_per_attempt: Positive = 3
     most_attempts: Whole = 4
