@@ -176,7 +176,7 @@ def _lowered(loop: Loop, length: int, device: Any, fused: bool, given: Any, stat
         return jitted.lower(jax.tree.leaves(given), jax.tree.leaves(state))
 
 
-def _compiled(lower: Callable, with_hints: bool) -> Callable:
+def _compiled(lower: Callable, with_hints: bool) -> Any:
     """A plain program."""
     if with_hints:
         try:

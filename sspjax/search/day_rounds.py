@@ -8,7 +8,7 @@ import numpy as np
 
 from sspjax.lagrange.bound import relax
 from sspjax.lagrange.jobs import JobResult, Outset, ascent_job
-from sspjax.lagrange.tensors import Packed
+from sspjax.lagrange.shape import Shape, shape_for
 from sspjax.model.clock import WEEK
 from sspjax.problem.block import Block, Roster
 from sspjax.problem.rules import repaired
@@ -54,21 +54,18 @@ class DayRounds:
         group = np.sort(self._random.permutation(tours)[: ROUNDS.large_crew])
         return one_day(block, cast(Roster, self._state.roster), group, day)
 
-    def _packed(self, block: Block) -> Packed:
-        """In one shape for all days and seeds, so that they need only one more program."""
-        if not ((shape := self._state.day_shape) and shape.holds(block)):
-            week = filter(None, map(self._part, range(min(self._days, WEEK))))
-            *others, family = (shape := self._search.shape_for([block, *(own.block for own in week)])).families
-            # More may be free on a day in another roster.
-            people = min(len(self._search.block.units), ROUNDS.large_crew)
-            family = replace(family, units=max(family.units, people))
-            shape = self._state.day_shape = shape._replace(families=(*others, family))
-        return Packed(block, shape)
+    def _shape_for_days(self, day: Block) -> Shape:
+        """It should hold any other day too, on which more people may be free."""
+        week = filter(None, map(self._part, range(min(self._days, WEEK))))
+        shape = shape_for([day, *(own.block for own in week)])
+        people = min(len(self._search.block.units), ROUNDS.large_crew)
+        return shape._replace(families=(replace(shape.families[0], units=people),))
 
     def _round(self, part: SomeDays) -> Steps[None]:
         """Roundings vary widely, so the wider the day's own gap, the more are worth making."""
         assert self._state.relaxation
-        block, packed, random = part.block, self._packed(part.block), self._random
+        block, random = part.block, self._random
+        packed = self._search.packed_part("day", block, partial(self._shape_for_days, block))
         start = self._state.relaxation.multipliers.for_part(block, part.periods)
         best, params = part.origin, LINEAR_PERIODS.refinement._replace(steps=LENGTHS.quick.steps / 2)
         found: JobResult = yield ascent_job(packed, start, params, outset=Outset(best, 0, random))

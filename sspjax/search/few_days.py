@@ -51,7 +51,7 @@ def _rounded(search: Search, roster: Roster, random: np.random.Generator) -> Ste
     """Some days of one week. Returns what puts their new shifts into a roster."""
     block, all_days = search.block, int(search.block.units.days[0])
     assert search.state.relaxation
-    first = min(WEEK * random.integers(ceil(all_days / WEEK)), max(0, all_days - WEEK))
+    first = min(WEEK * int(random.integers(ceil(all_days / WEEK))), max(0, all_days - WEEK))
     week = np.arange(all_days)[first : first + WEEK]
     days = random.permutation(week)[: random.integers(2, ROUNDS.days_at_once + 1)].tolist()
     temperature = sqrt(len(days)) * random.choice(ROUNDS.temperatures)  # whole shifts have to move

@@ -10,7 +10,6 @@ from math import inf
 from sspjax._exact import Cost
 from sspjax.lagrange.bound import Multipliers, Relaxation, relax
 from sspjax.lagrange.cost_levels import CostLevels
-from sspjax.lagrange.shape import Shape
 from sspjax.model.options import Options
 from sspjax.problem.block import Block, Roster
 from sspjax.search.tree import Tree
@@ -29,8 +28,7 @@ class BlockState:
         self.levels = CostLevels(block)
         self.tree = Tree(block)
         self.weeks = Weeks(block)
-        self.day_turns = count()  # the seeds share one walk through the days, and one shape for those
-        self.day_shape: Shape | None = None
+        self.day_turns = count()  # the seeds share one walk through the days
         self.under_way = False  # past its first steps, so that more seeds could work on it
         self.has_ascended = False  # so that its multipliers are worth rounding from
         self.has_rounded = False

@@ -1,8 +1,8 @@
 """What a method is, and what it is given."""
 
 import logging
-from collections.abc import Callable, Generator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Generator
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Protocol, TypeVar
 
@@ -46,6 +46,8 @@ class Search:
     solver: Solver
     timing: Timing
     is_side_by_side: bool = False  # whether its jobs may go to an accelerator
+    #: By the kind of part. Seeds share them, so that each kind needs only one program.
+    part_shapes: dict[str, Shape] = field(default_factory=dict)
 
     @property
     def block(self) -> Block:
@@ -64,9 +66,14 @@ class Search:
     def seconds_to_come(self) -> float:
         return self.timing.seconds_to_come(self)
 
-    def shape_for(self, parts: Sequence[Block]) -> Shape:
-        """One that holds each of these parts, for the same devices as the whole."""
-        return shape_for(parts).side_by_side() if self.is_side_by_side else shape_for(parts)
+    def packed_part(self, kind: str, part: Block, new_shape: Callable[[], Shape]) -> Packed:
+        """In the shape of its kind. Where that does not hold it, the kind gets a new one."""
+        if not ((known := self.part_shapes.get(kind)) and known.holds(part)):
+            shape = shape if (shape := new_shape()).holds(part) else shape_for([part])
+            shape = shape.side_by_side() if self.is_side_by_side else shape
+            latest = self.part_shapes.get(kind)  # another seed may have been quicker
+            known = self.part_shapes[kind] = latest if latest and latest.holds(part) else shape
+        return Packed(part, known)
 
     def random(self, seed: int) -> np.random.Generator:
         return np.random.default_rng([self.options.seed, self.number, seed])

@@ -2,11 +2,13 @@
 
 from functools import partial
 from math import ceil, log, sqrt
+from typing import cast
 
 import numpy as np
 
 from sspjax.lagrange.bound import Multipliers
 from sspjax.lagrange.jobs import JobResult, Outset, ascent_job
+from sspjax.lagrange.shape import Shape, shape_for
 from sspjax.lagrange.tensors import Packed
 from sspjax.problem.block import Block, Roster
 from sspjax.problem.rules import repaired
@@ -14,6 +16,7 @@ from sspjax.problem.tour_parts import SomeDays, some_days
 from sspjax.search import step_rules
 from sspjax.search.steps import Search, Steps
 from sspjax.search.weeks import Turn
+from sspjax.tours.family import TourFamily
 from sspjax.tuning.search import LENGTHS, ROUNDS
 from sspjax.tuning.tours import TURNS
 
@@ -83,5 +86,10 @@ class WeekRounds:
             self._state.amend(partial(part.within, own=own))
         self._state.has_rounded = True
 
-    def _packed(self, block: Block) -> Packed:
-        return Packed(block, self._weeks.shape_holding(block, self._search.shape))
+    def _packed(self, part: Block) -> Packed:
+        def for_any_stretch() -> Shape:
+            shape = shape_for([part])
+            own, whole = (cast(TourFamily, each.families[-1]) for each in (shape, self._search.shape))
+            return shape._replace(families=(own.for_any_days_of(whole),))
+
+        return self._search.packed_part("weeks", part, for_any_stretch)

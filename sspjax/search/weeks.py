@@ -2,15 +2,13 @@
 
 import threading
 from math import ceil
-from typing import Annotated, NamedTuple, cast
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from sspjax._typing import Floats
-from sspjax.lagrange.shape import Shape, shape_for
 from sspjax.model.clock import WEEK
 from sspjax.problem.block import Block
-from sspjax.tours.family import TourFamily
 from sspjax.tours.tour import tours_of
 from sspjax.tuning.device import MEMORY
 from sspjax.tuning.tours import TURNS
@@ -54,20 +52,7 @@ class Weeks:
         self.stretches = stretches_of(block)
         self.prices: Annotated[Floats, "period activity"] = np.zeros_like(block.cover.demand)  # of the latest ascents
         self._begun = self._climbed = 0
-        self._shape: Shape | None = None
-        self._misfits: list[Block] = []
         self._lock = threading.Lock()
-
-    def shape_holding(self, part: Block, whole: Shape) -> Shape:
-        """One for all stretches and seeds as long as it holds them, so that they need only one program."""
-        with self._lock:
-            if not (self._shape and self._shape.holds(part)):
-                self._misfits.append(part)
-                own = shape_for(self._misfits)
-                *_, family = cast(tuple[TourFamily, ...], own.families)
-                roomy = own._replace(families=(family.for_any_days_of(cast(TourFamily, whole.families[-1])),))
-                self._shape = roomy if roomy.holds(part) else own
-            return self._shape
 
     def next_turn(self, last_sweep: float) -> Turn | None:
         """None once that sweep is handed out."""

@@ -99,3 +99,16 @@ def test_the_devices_benchmark_prints_a_table_and_warp_prints_nothing(monkeypatc
     assert row.split(" | ")[1:3] == ["shop", "fused, agrees with plain"]
     assert float(row.split(" | ")[3]) > 0
     assert capfd.readouterr().out == ""
+
+
+def test_a_fused_program_is_loaded_from_the_cache_by_the_next_process(tmp_path):
+    script = """if True:
+        import logging, sspjax
+        logging.basicConfig()
+        logging.getLogger("sspjax").setLevel("INFO")
+        print(sspjax.solve(sspjax.generate(1, 8, 3, 1), rounds=1).cost)
+    """
+    first, second = (python(script, SSPJAX_KERNELS="fused", SSPJAX_CACHE_DIR=str(tmp_path)) for _ in range(2))
+    assert "compiled a program" in first.stderr
+    assert "loaded a program" in second.stderr and "compiled a program" not in second.stderr
+    assert first.stdout == second.stdout

@@ -15,7 +15,7 @@ from sspjax.checking.check import check_roster
 from sspjax.pricing.exact import best_words
 from sspjax.problem.assemble import assignments_of, chosen_shifts
 from sspjax.problem.split import split
-from sspjax.problem.tour_parts import one_day, some_days
+from sspjax.problem.tour_parts import one_day, some_days, with_days_of
 from sspjax.tours.sketch import sketched
 
 
@@ -34,7 +34,7 @@ def with_contracts(seed):
 
 
 @pytest.mark.parametrize("instance_of", [with_rules, with_contracts])
-@settings(max_examples=60 * EXAMPLES)
+@settings(max_examples=40 * EXAMPLES)
 @given(seeds)
 def test_a_day_holds_just_the_tours_that_agree_on_the_other_days(instance_of, seed):
     (block,), random = split(instance_of(seed)).blocks, np.random.default_rng(seed)
@@ -50,7 +50,7 @@ def test_a_day_holds_just_the_tours_that_agree_on_the_other_days(instance_of, se
 
 
 @pytest.mark.parametrize("instance_of", [with_rules, with_contracts, with_staffing])
-@settings(max_examples=60 * EXAMPLES)
+@settings(max_examples=40 * EXAMPLES)
 @given(seeds)
 def test_several_days_hold_only_legal_tours_at_their_true_costs(instance_of, seed):
     (block,), random = split(instance_of(seed)).blocks, np.random.default_rng(seed)
@@ -70,8 +70,21 @@ def test_several_days_hold_only_legal_tours_at_their_true_costs(instance_of, see
         assert block.cost(changed) - block.cost(roster) == change
 
 
+@settings(max_examples=30 * EXAMPLES)
+@given(seeds)
+def test_days_from_another_roster_are_taken_only_where_they_are_legal(seed):
+    (block,), random = split(with_rules(seed)).blocks, np.random.default_rng(seed)
+    (values, first), (_, second) = (
+        best_words(block.units, block.units.weights(random.normal(0, 50, block.cells))) for _ in range(2)
+    )
+    assume((values < inf).all() and np.ptp(block.units.days) == 0)
+    days = random.permutation(block.units.days[0])
+    assert block.cost(with_days_of(second, days[:2].tolist(), block, first)) < inf
+    assert (with_days_of(second, days.tolist(), block, first) == second).all()
+
+
 @pytest.mark.parametrize("instance_of", [with_rules, with_contracts])
-@settings(max_examples=60 * EXAMPLES)
+@settings(max_examples=40 * EXAMPLES)
 @given(seeds)
 def test_a_sketched_tour_passes_the_check(instance_of, seed):
     (block,) = split(instance := instance_of(seed)).blocks

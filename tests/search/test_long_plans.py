@@ -1,0 +1,61 @@
+"""Plans of many weeks."""
+
+import time
+
+import numpy as np
+import pytest
+from helpers import reference
+
+import sspjax
+from sspjax.lagrange.bound import Multipliers, relax
+from sspjax.lagrange.level import scarcity_multipliers
+from sspjax.model.stop import STOP, Stop, Stopped
+from sspjax.problem.split import split
+from sspjax.search.weeks import stretches_of
+
+
+def block_of(instance):
+    (block,) = split(instance).blocks
+    return block
+
+
+@pytest.mark.parametrize("days", [36, 45, 91])
+def test_stretches_hold_each_day_once(days):
+    stretches = stretches_of(block_of(sspjax.generate(days, 2, 2, 1, contracts=True)))
+    assert len(stretches) >= 4
+    assert sorted(day for own in stretches for day in own) == list(range(days))
+
+
+def test_a_month_is_taken_whole():
+    assert stretches_of(block_of(sspjax.generate(35, 2, 2, 1, contracts=True))) == []
+
+
+@pytest.mark.slow
+def test_sweeps_through_the_weeks_give_a_roster_near_its_bound():
+    instance = sspjax.generate(45, 8, 3, 1, contracts=True)
+    solution = sspjax.solve(instance, rounds=1)
+    assert not sspjax.check(instance, solution).violations
+    assert 0.7 * solution.cost < solution.lower_bound <= solution.cost
+
+
+def test_a_year_gets_work_on_every_day_without_any_time():
+    instance = sspjax.generate(364, 16, 4, 1, contracts=True)
+    solution = sspjax.solve(instance, time_limit=0)
+    assert {shift.start // 96 for shift in solution.shifts} == set(range(364))
+
+
+def test_scarce_annual_hours_are_bounded_by_the_demand_that_they_cannot_meet():
+    block = block_of(sspjax.read(reference("faults/annual-hours.json")))
+    unmet = block.cover.demand.sum() - 3 * 8320
+    assert relax(block, scarcity_multipliers(block)).bound == pytest.approx(100 * unmet)
+
+
+def test_a_bound_is_given_up_when_its_search_has_ended():
+    block = block_of(sspjax.generate(7, 2, 2, 1, contracts=True))
+    assert np.isfinite(relax(block, Multipliers.neutral(block)).least).all()
+    token = STOP.set(Stop(time.monotonic()))
+    try:
+        with pytest.raises(Stopped):
+            relax(block, Multipliers.neutral(block))
+    finally:
+        STOP.reset(token)
