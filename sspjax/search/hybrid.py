@@ -79,7 +79,7 @@ def _first_bound(moves: DeviceMoves, mips: mip_moves.MipTime) -> Steps[None]:
         moves.bound_by_scarcity()
     if moves.day_rounds and search.options.timed:  # so that there is a usable roster early
         yield from moves.round_whole(LENGTHS.quick.times(1 / 2))
-    yield from moves.ascend()
+    yield from moves.ascend(LENGTHS.quick if _is_easy(search.block) else None)
     if not search.block.has_fixed_head_count:
         search.state.mark_under_way()
         has_dear_steps = moves.has_tours or is_worth_narrowing(search.block)
@@ -89,11 +89,16 @@ def _first_bound(moves: DeviceMoves, mips: mip_moves.MipTime) -> Steps[None]:
             yield from mips.run(partial(mip_moves.dive, search, mip_moves.arcs_allowed(search, 0)))
 
 
+def _is_easy(block: Block) -> bool:
+    """A few fixed pieces, which a quick ascent and a quick rounding mostly solve."""
+    return block.has_fixed_head_count and len(block.units) <= LENGTHS.few_units
+
+
 def _first_rounding(block: Block) -> Allowance:
     """Fixed pieces settle sooner, and a few of them sooner still."""
     if not block.has_fixed_head_count:
         return LENGTHS.rounding
-    steps = LENGTHS.quick.steps if len(block.units) <= LENGTHS.few_units else LENGTHS.rounding.steps / 2
+    steps = LENGTHS.quick.steps if _is_easy(block) else LENGTHS.rounding.steps / 2
     return Allowance(steps=steps * sqrt(crowding(block)), share=LENGTHS.rounding.share)
 
 

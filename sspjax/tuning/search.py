@@ -16,7 +16,7 @@ class LengthParams:
     rounding: Allowance = Allowance(steps=1000, share=0.5)
     #: For what may end the search at once, or only fills a wait.
     quick: Allowance = Allowance(steps=250, share=0.1)
-    #: Up to so many fixed pieces get a quick first rounding: nine such days in ten end at their optimum.
+    #: Up to so many fixed pieces get a quick ascent and rounding: nine such days in ten end at their optimum.
     few_units: Whole = 24
 
 
