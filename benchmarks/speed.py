@@ -12,7 +12,7 @@ from benchmarks.measure import FIGURES, OUT, ROOT, environment, figures, ours, p
 
 RELEASE, FIRST_RELEASE = "80b4fce", "a25d992"
 SHOPS = ((20, 4, 201), (40, 6, 202), (100, 8, 203))  # people, activities, and a seed that played no part in tuning
-TURNS = 30
+TURNS = 60
 
 
 def release(commit: str) -> Path:

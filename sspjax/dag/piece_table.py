@@ -208,16 +208,15 @@ class _Row(NamedTuple):
                 return at(opened, slot, begun)
             return jnp.where(run <= self.in_last_layer(slots.longest, slot), at(opened, slot, begun), jnp.inf)
 
-        def best_of(group: Any) -> Array:
-            return reduce(least, map(way, _runs_of(group, fewest, most))) + at(paid, slot)
-
-        def written(closed: Array, row: Array) -> Array:
-            return put(closed, row[None, None], (length, slot, self.first))
+        def best_of(group: Any) -> Annotated[Array, "1 1 start"]:
+            own = jnp.where(group >= 0, slot, 0)  # with the counter in it, XLA leaves the slice inside the loop
+            return (reduce(least, map(way, _runs_of(group, fewest, most))) + at(paid, own))[None, None]
 
         def try_more(group: Array, closed: Array) -> Array:
-            return written(closed, least(best_of(group), self.of(closed, length, slot)))
+            return put(closed, least(best_of(group), cut(closed, place, (1, 1, self.tile))), place)
 
-        return lax.fori_loop(np.int32(1), _groups(fewest, most, self.lengths), try_more, written(closed, best_of(0)))
+        place = length, slot, self.first
+        return lax.fori_loop(np.int32(1), _groups(fewest, most, self.lengths), try_more, put(closed, best_of(0), place))
 
 
 def _other_slots(slot: Array, used: Array, count: int) -> list[Array]:

@@ -56,14 +56,14 @@ def filling_costs(family: TourFamily, shapes: Shapes, table: Pieces) -> Annotate
     def of_template(own: tuple[Array, Array | None]) -> Array:
         def place(best: Array, placement: Any) -> tuple[Array, None]:
             pieces, blocked = placement
-            total = reduce(jnp.add, (cut(table, (length, offset), (1, family.layers))[0] for offset, length in pieces))
-            return least(best, total if blocked is None else jnp.where(blocked, jnp.inf, total)), None
+            total = reduce(jnp.add, (cut(table, (length, offset), (1, family.starts))[0] for offset, length in pieces))
+            return least(best, total if blocked is None else jnp.where(blocked[: family.starts], jnp.inf, total)), None
 
-        return lax.scan(place, jnp.full(family.layers, jnp.inf, table.dtype), own)[0]
+        return lax.scan(place, jnp.full(family.starts, jnp.inf, table.dtype), own)[0]
 
-    costs = lax.map(of_template, (shapes.pieces, shapes.blocked)).ravel()
-    filled = costs.at[shapes.template * family.layers + jnp.maximum(shapes.start, 0)].get(mode="promise_in_bounds")
-    return jnp.where(shapes.start < 0, 0, filled)
+    costs = jnp.pad(lax.map(of_template, (shapes.pieces, shapes.blocked)).ravel(), (0, 1))  # a day off costs nothing
+    places = jnp.where(shapes.start < 0, len(costs) - 1, shapes.template * family.starts + shapes.start)
+    return costs.at[computed_once(places)].get(mode="promise_in_bounds", wrap_negative_indices=False)
 
 
 def best_pieces(

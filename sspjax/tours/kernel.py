@@ -128,7 +128,7 @@ def _costs_to_go(family: TourFamily, graphs: Graphs, days: Days, scratch: Scratc
         # Each uses its counter, or XLA would move its work out of it.
         is_opening = opens.any().astype(jnp.int32)
         opened = lax.fori_loop(np.int32(0), is_opening, keep_sums, scratch.opened)
-        values = lax.fori_loop(np.int32(0), is_opening, choose_sums, values)
+        values = lax.fori_loop(np.int32(0), is_opening * (day > 0), choose_sums, values)  # for the day before
         return Scratch(values, opened, slices), opening + is_opening
 
     end = put(scratch.values, jnp.zeros((1, 1, 1), real), (family.days, 0, family.margin))
