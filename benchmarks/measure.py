@@ -90,6 +90,8 @@ def ours(path: Path, seconds: float, *flags: object, cache: Path = CACHE, cores:
     )
     (saved := OUT / f"solution-{os.getpid()}.json").write_text(result.output)
     checked = process("-m", "sspjax_cli", "check", path, saved, "--json", *{"--ignore-tasks"}.intersection(flags))
+    if result.exit_status:
+        raise RuntimeError(f"{path.name}: the solve ended with status {result.exit_status}")
     if checked.exit_status:
         raise RuntimeError(f"{path.name}: {checked.output or 'no solution'}")
     result.costs = json.loads(checked.output)["costs"]

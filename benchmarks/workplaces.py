@@ -26,10 +26,14 @@ def _with_hard_rules_only(instance: sspjax.Instance) -> sspjax.Instance:
     return instance.model_copy(update={"rules": tuple(kept)})
 
 
-def _solved(instance: sspjax.Instance) -> tuple[sspjax.Solution, dict]:
-    sspjax.write(instance, path := OUT / "workplace.json")
+def _solved(instance: sspjax.Instance, name: str) -> tuple[sspjax.Solution, dict]:
+    """The instance and its report are kept under this name, to be looked at."""
+    sspjax.write(instance, path := OUT / f"{name}.json")
     solution = sspjax.read_solution(ours(path, _SECONDS).output.encode())
-    return solution, sspjax.Report(instance, solution).as_data()
+    report = sspjax.Report(instance, solution)
+    for suffix in (".html", ".xlsx", ".roster.json"):
+        report.write(path.with_suffix(suffix))
+    return solution, report.as_data()
 
 
 def staff_figures(instance: sspjax.Instance, solution: sspjax.Solution) -> list[str]:
@@ -66,7 +70,8 @@ def workplaces() -> str:
 
     def row(path: Path) -> list[str]:
         instance = sspjax.read(with_wishes(path), name=path.name, on_warning=len)
-        (solution, found), (_, without) = _solved(instance), _solved(_with_hard_rules_only(instance))
+        solution, found = _solved(instance, path.stem)
+        _, without = _solved(_with_hard_rules_only(instance), f"{path.stem}-hard")
         unmet = sum(miss.employee is None and "short" in miss.cause for miss in sspjax.check(instance, solution).misses)
         covers = (f"{own['headline']['covered']:.1%}" for own in (found, without))
         return [path.stem, f"{solution.gap:.1%}", *covers, str(unmet), *staff_figures(instance, solution)]

@@ -294,7 +294,7 @@ def _sizes(units: Units, width: int) -> dict[str, int]:
         "templates": max(len(menu.geometry[0]) for menu in menus),
         "placements": max(menu.pieces.shape[1] for menu in menus),
         "stages": max(menu.pieces.shape[2] for menu in menus),
-        "starts": rounded_up(max(menu.last_piece_start for menu in menus) + 1, LANES),
+        "starts": (max(menu.last_piece_start for menu in menus) // LANES + 1) * LANES,
         "piece_layers": max(menu.longest_piece for menu in menus),
         "has_gaps": any(has_gaps(units, unit) for unit in range(len(units))),
         "shift_layers": max(int(menu.length.max(initial=1)) for menu in menus),

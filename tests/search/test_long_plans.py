@@ -9,6 +9,7 @@ from helpers import reference
 import sspjax
 from sspjax.lagrange.bound import Multipliers, relax
 from sspjax.lagrange.level import scarcity_multipliers
+from sspjax.lagrange.shape import shape_for
 from sspjax.model.stop import STOP, Stop, Stopped
 from sspjax.problem.split import split
 from sspjax.search.weeks import stretches_of
@@ -24,6 +25,12 @@ def test_stretches_hold_each_day_once(days):
     stretches = stretches_of(block_of(sspjax.generate(days, 2, 2, 1, contracts=True)))
     assert len(stretches) >= 4
     assert sorted(day for own in stretches for day in own) == list(range(days))
+
+
+@pytest.mark.parametrize("days", range(8, 36, 3))
+def test_no_piece_of_a_shape_begins_past_its_layers(days):
+    (family,) = shape_for([block_of(sspjax.generate(days, 6, 2, 1, contracts=True))]).families
+    assert family.layers - 2 * family.shift_layers < family.starts <= family.layers
 
 
 def test_a_month_is_taken_whole():
