@@ -5,9 +5,11 @@ from functools import partial
 from itertools import count
 from math import inf, log2, sqrt
 
+from sspjax.model.clock import WEEK
 from sspjax.problem.block import Block
 from sspjax.problem.narrowed import is_worth_narrowing
 from sspjax.search import mip_moves
+from sspjax.search.day_rounds import DayRounds
 from sspjax.search.device_moves import DeviceMoves
 from sspjax.search.step_rules import crowding
 from sspjax.search.steps import Search, Steps
@@ -129,11 +131,24 @@ def _round_tours(moves: DeviceMoves, number: int, temperature: float) -> Steps[N
     if (moves.block.modes or not moves.block.units.is_tour.all()) and number % 2 == 0:
         yield from moves.round_held_shifts()
     if moves.day_rounds and moves.state.has_rounded:
-        yield from moves.day_rounds.while_they_pay()
+        yield from _improve_parts(moves, moves.day_rounds)
     guided = number % 2 == 1 and moves.state.has_rounded
     yield from moves.round_whole(
         _tour_rounding(moves, 1 if guided else number, bool(moves.day_rounds)), temperature, guided
     )
+
+
+def _improve_parts(moves: DeviceMoves, days: DayRounds) -> Steps[None]:
+    """Single days, and then single weeks, for as long as either pays."""
+    state, lengths = moves.state, moves.block.units.days
+    has_weeks = moves.search.options.timed and lengths.min() == lengths.max() >= 2 * WEEK
+    while True:
+        yield from days.while_they_pay()
+        cost = state.cost
+        if has_weeks and state.relaxation and state.roster is not None:
+            yield from WeekRounds(moves.search, moves.random).improve_each_week()
+        if not has_weeks or state.cost >= cost:
+            return
 
 
 def _tour_rounding(moves: DeviceMoves, length: int, leaves_time: bool = False) -> Allowance:

@@ -10,6 +10,7 @@ from sspjax.lagrange.bound import Multipliers
 from sspjax.lagrange.jobs import JobResult, Outset, ascent_job
 from sspjax.lagrange.shape import Shape, shape_for
 from sspjax.lagrange.tensors import Packed
+from sspjax.model.clock import WEEK
 from sspjax.problem.block import Block, Roster
 from sspjax.problem.rules import repaired
 from sspjax.problem.tour_parts import SomeDays, some_days
@@ -17,6 +18,7 @@ from sspjax.search import step_rules
 from sspjax.search.steps import Search, Steps
 from sspjax.search.weeks import Turn
 from sspjax.tours.family import TourFamily
+from sspjax.tuning.params import Allowance
 from sspjax.tuning.search import LENGTHS, ROUNDS
 from sspjax.tuning.tours import TURNS
 
@@ -43,6 +45,17 @@ class WeekRounds:
             if is_ascent and self._weeks.note_ascent():
                 self._state.certify(Multipliers.neutral(self._search.block)._replace(cover=self._weeks.prices.copy()))
                 self._state.mark_ascended()
+
+    def improve_each_week(self) -> Steps[None]:
+        """In a plan that is taken whole: round its weeks singly, from its own multipliers."""
+        block, state, random = self._search.block, self._state, self._random
+        days = int(block.units.days.max())
+        for first in random.permutation(range(0, days, WEEK)).tolist():
+            assert state.roster is not None and state.relaxation
+            if part := some_days(block, state.roster, range(min(first, days - WEEK), min(first + WEEK, days))):
+                start = state.relaxation.multipliers.for_part(part.block, part.periods)
+                guided = random.random() < ROUNDS.guided_chance
+                yield from self._rounded(part, start, LENGTHS.rounding, random.choice(ROUNDS.temperatures), guided)
 
     def _share(self, turn: Turn, of_sweep: float) -> float:
         """Of the time that is left, for a stretch of a sweep that has this share of the time at its start."""
@@ -73,11 +86,16 @@ class WeekRounds:
         temperature, guided = self._random.choice(ROUNDS.temperatures) if is_late else 1, turn.sweep % 2 == 1
         steps = TURNS.rounding.steps * (1 if guided else sqrt(turn.sweep / FIRST_ROUND))
         steps = LENGTHS.quick.steps if is_brief or not self._search.options.timed else steps
-        params = step_rules.rounding(part.block, steps, temperature)
+        share = self._share(turn, (LENGTHS.resumed if is_brief else TURNS.rounding).share)
+        return self._rounded(part, self._start(part), Allowance(steps=steps, share=share), temperature, guided)
+
+    def _rounded(
+        self, part: SomeDays, start: Multipliers, allowance: Allowance, temperature: float, guided: bool
+    ) -> Steps[None]:
+        params = step_rules.rounding(part.block, allowance.steps, temperature)
         params = step_rules.reheating(params, self._random) if guided else params
-        outset = Outset(part.origin, guided, self._random)
-        job = ascent_job(self._packed(part.block), self._start(part), params, outset=outset)
-        found: JobResult = yield job.within(self._share(turn, (LENGTHS.resumed if is_brief else TURNS.rounding).share))
+        job = ascent_job(self._packed(part.block), start, params, outset=Outset(part.origin, guided, self._random))
+        found: JobResult = yield job.within(allowance.share)
         self._offer(part, found.roster)
 
     def _offer(self, part: SomeDays, roster: Roster) -> None:
