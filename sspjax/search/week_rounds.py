@@ -38,6 +38,7 @@ class WeekRounds:
     def sweep(self, last: float) -> Steps[None]:
         """Take stretches until none is left, up to this sweep's."""
         while self._state.roster is not None and (turn := self._weeks.next_turn(last)):
+            yield None
             part = some_days(self._search.block, self._state.roster, turn.days)
             is_ascent = turn.sweep > _FIRST_LOOK and log(turn.sweep, 4) % 1 == 0
             if part:

@@ -22,17 +22,20 @@ def fits_the_device(block: Block) -> bool:
 
 
 def stretches_of(block: Block) -> list[range]:
-    """None where the plan is better taken whole: it is short, its shifts need no filling, or long sums tie it together.
+    """None where the plan is better taken whole.
 
-    There are at least four. Neighbours come far apart in the list, so that seeds seldom work on them at once.
+    That is where it is short or small, or its shifts need no filling; or where tasks or long sums tie it together.
+    Neighbours come far apart in the list, so that seeds seldom work on them at once.
     """
-    days = int(block.units.days.max())
-    if days <= _MONTH or (block.units.days < days).any() or not block.has_period_prices:
+    days, people = int(block.units.days.max()), len(block.units)
+    if days <= _MONTH or days * people <= 2 * WEEK * TURNS.stretch_size:
+        return []
+    if (block.units.days < days).any() or not block.has_period_prices:
         return []
     windows = (own for tour in tours_of(block.units) for resource in tour.resources for own in resource.windows)
-    if fits_the_device(block) and any(own.last - own.first > _MONTH for own in windows):
+    if fits_the_device(block) and (block.modes or any(own.last - own.first > _MONTH for own in windows)):
         return []
-    size = WEEK * min(ceil(TURNS.stretch_size / len(block.units)), days // WEEK // 4)
+    size = WEEK * ceil(TURNS.stretch_size / people)
     stretches = [range(first, min(first + size, days)) for first in range(0, days, size)]
     return stretches[::2] + stretches[1::2]
 

@@ -22,8 +22,8 @@ def block_of(instance):
 
 @pytest.mark.parametrize("days", [36, 45, 91])
 def test_stretches_hold_each_day_once(days):
-    stretches = stretches_of(block_of(sspjax.generate(days, 2, 2, 1, contracts=True)))
-    assert len(stretches) >= 4
+    stretches = stretches_of(block_of(sspjax.generate(days, 32, 2, 1, contracts=True)))
+    assert len(stretches) > 1
     assert sorted(day for own in stretches for day in own) == list(range(days))
 
 
@@ -33,13 +33,14 @@ def test_no_piece_of_a_shape_begins_past_its_layers(days):
     assert family.layers - 2 * family.shift_layers < family.starts <= family.layers
 
 
-def test_a_month_is_taken_whole():
-    assert stretches_of(block_of(sspjax.generate(35, 2, 2, 1, contracts=True))) == []
+def test_a_month_or_a_few_people_are_taken_whole():
+    assert stretches_of(block_of(sspjax.generate(35, 40, 2, 1, contracts=True))) == []
+    assert stretches_of(block_of(sspjax.generate(91, 2, 2, 1, contracts=True))) == []
 
 
 @pytest.mark.slow
 def test_sweeps_through_the_weeks_give_a_roster_near_its_bound():
-    instance = sspjax.generate(45, 8, 3, 1, contracts=True)
+    instance = sspjax.generate(45, 26, 2, 1, contracts=True)
     solution = sspjax.solve(instance, rounds=1)
     assert not sspjax.check(instance, solution).violations
     assert 0.7 * solution.cost < solution.lower_bound <= solution.cost
