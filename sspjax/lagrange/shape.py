@@ -138,6 +138,12 @@ def _roomy(shape: Shape) -> Shape:
     )
 
 
+def _with_spare_periods(shape: Shape) -> Shape:
+    """Half as many again, where they add next to no work. A later block with a longer day then needs no new program."""
+    longer = shape._replace(periods=rounded_up(shape.periods * 3 // 2, LANES))
+    return longer if longer.work - shape.work < PADDING.trivial_work / LANES else shape
+
+
 def _padded(overall: int, timed: int, modes: int) -> RuleSizes:
     """A rule on tasks always gets some timed rows, so that blocks with and without precedences share a shape."""
     multiple = PADDING.multiple
@@ -168,7 +174,7 @@ class Shapes:
     def __init__(self) -> None:
         self._known: dict[Hashable, list[Shape]] = defaultdict(list)
 
-    def assign(self, blocks: Sequence[Block]) -> list[Shape]:
+    def assign(self, blocks: Sequence[Block], more_may_come: bool = False) -> list[Shape]:
         own = [shape_for([block]) for block in blocks]
         kinds = [shape.kind for shape in own]
         padding = PADDING.most_padding if len(blocks) < PADDING.many_blocks else PADDING.most_padding_of_many
@@ -184,6 +190,7 @@ class Shapes:
                 alike = [i for i in range(len(blocks)) if i not in found and kinds[i] == kinds[largest]]
                 shape = shape_for([blocks[i] for i in alike if own[largest].work <= budget[i]])
                 shape = shape if shape.work <= budget[largest] else own[largest]
+                shape = _with_spare_periods(shape) if more_may_come else shape
                 self._known[kinds[largest]].append(shape)
             found[largest] = shape
         return [found[index] for index in range(len(blocks))]

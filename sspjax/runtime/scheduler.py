@@ -26,7 +26,7 @@ from sspjax.device.target import Target
 from sspjax.lagrange.jobs import Job
 from sspjax.lagrange.shape import Shapes
 from sspjax.mip.solvers import solver_named
-from sspjax.model.stop import STOP, Stopped
+from sspjax.model.stop import STOP, Budget, Stopped
 from sspjax.runtime.accelerators import Accelerators
 from sspjax.runtime.instance_run import InstanceRun
 from sspjax.search import hybrid
@@ -121,7 +121,8 @@ class Scheduler:
             for number, state in enumerate(objective.states)
             if not state.is_settled(run.options)
         ]
-        shapes = self._shapes.assign([state.block for _, state, *_ in waiting])
+        is_batch = any(isinstance(run.stop, Budget) for run in runs)
+        shapes = self._shapes.assign([state.block for _, state, *_ in waiting], is_batch)
         with self._changed:
             self._runs += runs
             for (run, state, number, bound_only), shape in zip(waiting, shapes):
