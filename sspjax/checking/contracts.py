@@ -37,12 +37,8 @@ class TypeCheck:
 
     def mismatch(self, kind: ShiftType, shift: Shift) -> str | None:
         """Why a shift without ranges, within the plan, is not of this type."""
-        instance, calendar, start, length = (
-            self._instance,
-            self._calendar,
-            start_range(shift)[0],
-            length_range(shift)[0],
-        )
+        instance, calendar = self._instance, self._calendar
+        start, length = start_range(shift)[0], length_range(shift)[0]
         for what, value, (low, high) in (
             ("starts at period {} of its day", calendar.time_of_day[start], start_range(kind)),
             ("lasts {} periods", length, length_range(kind)),

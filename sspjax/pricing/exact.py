@@ -17,15 +17,14 @@ from sspjax.tuning.device import MEMORY
 Weights = Annotated[Floats, "unit layer slot"]
 
 
-def _portions(members: Ints, cells_each: int) -> list[Ints]:
-    size = max(1, MEMORY.host_cells // max(1, cells_each))
+def _portions(members: Ints, cells_each: int, most_cells: int | None = None) -> list[Ints]:
+    size = max(1, (most_cells or MEMORY.host_cells) // max(1, cells_each))
     return [members[first : first + size] for first in range(0, len(members), size)]
 
 
 def in_portions(units: Units, members: Ints) -> list[Ints]:
     """So few of them at a time that their weights fit the memory."""
-    size = max(1, MEMORY.open_cells // units.cost[0].size)
-    return [members[first : first + size] for first in range(0, len(members), size)]
+    return _portions(members, units.cost[0].size, MEMORY.open_cells)
 
 
 def _passes(

@@ -64,10 +64,8 @@ def _with_shifts(tour: Tour, word: Annotated[Words, "layer"], stretches: list[ra
 
 def _on_days(tour: Tour, word: Annotated[Words, "layer"], days: range) -> Annotated[Bools, "layer"]:
     """The layers from the word's first shift on those days to the mark of the last."""
-    found, options = (
-        np.zeros(len(word), bool),
-        tour.menu.option_of_choice[tour.choices_in(word)[days.start : days.stop]],
-    )
+    found = np.zeros(len(word), bool)
+    options = tour.menu.option_of_choice[tour.choices_in(word)[days.start : days.stop]]
     if len(options := options[options >= 0]):
         found[tour.menu.start[options[0]] : tour.menu.end[options[-1]] + 1] = True
     return found

@@ -27,11 +27,8 @@ def _tile_of_table(units: Units, unit: int, paid: Annotated[Floats, "slot layer"
     """The last layers only let pieces run over."""
     slots, starts = len(paid), paid.shape[1] - 2 * longest
     shortest, most, is_task = (own[unit, :slots, None] for own in (units.shortest, units.longest, units.is_task))
-    reach, running, total = (
-        int(np.clip(most.max(), 1, longest)),
-        np.where(is_task, 0.0, paid),
-        paid[:, : starts + longest],
-    )
+    reach = int(np.clip(most.max(), 1, longest))
+    running, total = np.where(is_task, 0.0, paid), paid[:, : starts + longest]
     run: Annotated[Floats, "slot length end"] = np.full((slots, reach, starts + longest), inf)  # the longest first
     for length in range(1, reach + 1):
         np.copyto(run[:, -length, length:], total[:, :-length], where=(shortest <= length) & (length <= most))
