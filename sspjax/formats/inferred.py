@@ -36,15 +36,18 @@ def draft_of(
 ) -> Solution:
     """The same without its cost."""
     worked, shifts = periods_by_employee(assignments), list[ChosenShift]()
+    check = TypeCheck(instance)
     for employee in (employee for employee in instance.employees if employee.contract):
         periods = [period for period in worked[employee.name] if period < instance.periods]
-        shifts += sorted(_chosen(instance, employee, periods, labels or {}), key=reach)
+        shifts += sorted(_chosen(instance, check, employee, periods, labels or {}), key=reach)
     times = instance.model_dump(include={"start", "period_minutes", "timezone"})
     fields |= times | {"instance": instance.name, "run": Run(method=EDITED)}
     return Solution(cost=0, assignments=tuple(assignments), shifts=tuple(shifts), **fields)
 
 
-def _chosen(instance: Instance, employee: Employee, periods: list[int], labels: Labels) -> Iterator[ChosenShift]:
+def _chosen(
+    instance: Instance, check: TypeCheck, employee: Employee, periods: list[int], labels: Labels
+) -> Iterator[ChosenShift]:
     assert employee.contract
     types = sorted(types_of(instance, employee.contract), key=lambda kind: kind.cost)
     given = {period for shift in employee.shifts for period in range(*reach(shift))}
@@ -69,16 +72,14 @@ def _chosen(instance: Instance, employee: Employee, periods: list[int], labels: 
                 loose.remove(period)
     for (_, name), own in stated if types else ():
         shift = shift_around(own)
-        fitting = [kind.name for kind in types if not TypeCheck(instance).mismatch(kind, shift)]
+        fitting = [kind.name for kind in types if not check.mismatch(kind, shift)]
         nearest = min(types, key=lambda kind: _distance(kind, shift)).name
         name = name if name in fitting else fitting[0] if fitting else name or nearest
         yield _as_type(employee, shift, name, types)
-    yield from _implied(instance, employee, types, loose)
+    yield from _implied(check, employee, types, loose)
 
 
-def _implied(
-    instance: Instance, employee: Employee, types: list[ShiftType], periods: list[int]
-) -> Iterator[ChosenShift]:
+def _implied(check: TypeCheck, employee: Employee, types: list[ShiftType], periods: list[int]) -> Iterator[ChosenShift]:
     stretches = [
         [period for _, period in own] for _, own in groupby(enumerate(periods), lambda pair: pair[1] - pair[0])
     ]
@@ -88,10 +89,7 @@ def _implied(
             shift_around([*chain(*stretches[:count])]) for count in range(1, 2 + max(len(own.breaks) for own in types))
         ]
         fits = (
-            (count, kind)
-            for count, shift in enumerate(shifts)
-            for kind in types
-            if not TypeCheck(instance).mismatch(kind, shift)
+            (count, kind) for count, shift in enumerate(shifts) for kind in types if not check.mismatch(kind, shift)
         )
         pause = max(sum(own.length for own in kind.breaks) for kind in types) * _BREAK_LEEWAY
         close = sum(1 for shift in shifts[: len(stretches)] if all(own.length <= pause for own in shift.breaks)) - 1

@@ -29,8 +29,7 @@ from sspjax.mip.solvers import solver_named
 from sspjax.model.stop import STOP, Budget, Stopped
 from sspjax.runtime.accelerators import Accelerators
 from sspjax.runtime.instance_run import InstanceRun
-from sspjax.search import hybrid
-from sspjax.search.methods import METHODS, racing, takes_help
+from sspjax.search.methods import assisting, bounding, main_steps, racing, takes_help
 from sspjax.search.steps import Search, Steps
 from sspjax.tuning.device import BATCH
 from sspjax.tuning.search import ROUNDS
@@ -130,8 +129,8 @@ class Scheduler:
                 shape = shape.side_by_side() if is_side_by_side else shape
                 search = Search(state, number, shape, run.options, run.stop, solver, self, is_side_by_side)
                 self._work_of[run] = self._work_of.get(run, 0) + shape.work
-                method = hybrid.bound_only if bound_only else METHODS[run.options.method]
-                self._routines.append(_Routine(run, search, method(search), bound_only))
+                steps = bounding(search) if bound_only else main_steps(search)
+                self._routines.append(_Routine(run, search, steps, bound_only))
                 if race := None if bound_only else racing(search, run.cells):
                     self._routines.append(_Routine(run, search, race, is_extra=True))
             self._changed.notify_all()
@@ -310,6 +309,6 @@ class Scheduler:
         if mains:
             seeds = Counter(routine.search for routine in alive)
             neediest = min(mains, key=lambda routine: seeds[routine.search])
-            steps = hybrid.assist(neediest.search, next(self._extra_seeds))
+            steps = assisting(neediest.search, next(self._extra_seeds))
             self._routines.append(_Routine(neediest.run, neediest.search, steps, False, True, fills_a_row))
             self._changed.notify_all()

@@ -66,8 +66,10 @@ class DeviceMoves:
     def bound_by_scarcity(self) -> None:
         """Where hours are only priced and too few, an ascent would take long to raise all their prices."""
         is_priced = self._profile is LINEAR_PERIODS and not any(self._climbs_in_bands)
-        if is_priced and (start := scarcity_multipliers(self.block)) and relax(self.block, start).bound > 0:
-            self.state.certify(start)
+        if is_priced and (start := scarcity_multipliers(self.block)):
+            relaxation = relax(self.block, start)
+            if relaxation.bound > 0:
+                self.state.adopt(relaxation)
 
     def ascend(self, allowance: Allowance | None = None, speed: float = 1) -> Steps[None]:
         """Find a first bound, from neutral multipliers."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 from itertools import count
-from math import inf, log2, sqrt
+from math import log2, sqrt
 
 from sspjax.model.clock import WEEK
 from sspjax.problem.block import Block
@@ -13,7 +13,7 @@ from sspjax.search.day_rounds import DayRounds
 from sspjax.search.device_moves import DeviceMoves
 from sspjax.search.step_rules import crowding
 from sspjax.search.steps import Search, Steps
-from sspjax.search.week_rounds import FIRST_ROUND, WeekRounds
+from sspjax.search.week_rounds import WeekRounds
 from sspjax.tuning.params import Allowance
 from sspjax.tuning.search import BRANCHING, LENGTHS, ROUNDS
 from sspjax.tuning.tours import TURNS
@@ -21,8 +21,6 @@ from sspjax.tuning.tours import TURNS
 
 def run(search: Search) -> Steps[None]:
     """The steps of `docs/method.md`. The scheduler stops asking for more as soon as the block is proven."""
-    if search.state.weeks.stretches:
-        return (yield from _by_weeks(search, seed=0))
     moves, mips = DeviceMoves(search, seed=0), mip_moves.MipTime(search, mip_moves.is_small(search.block))
     yield from _first_bound(moves, mips)
     yield from _first_round(moves)
@@ -42,8 +40,6 @@ def run(search: Search) -> Steps[None]:
 def assist(search: Search, seed: int) -> Steps[None]:
     """More rounds, from another seed. One that comes before the first bound tries an ascent at another speed."""
     search.state.is_assisted = True
-    if search.state.weeks.stretches:
-        return (yield from _by_weeks(search, seed))
     moves = DeviceMoves(search, seed)
     if moves.day_rounds:  # there a rounding finds its own multipliers, so the bound is left to the first seed
         yield from _first_round(moves)
@@ -60,18 +56,9 @@ def assist(search: Search, seed: int) -> Steps[None]:
 
 
 def bound_only(search: Search) -> Steps[None]:
-    if search.state.weeks.stretches:
-        return (yield from WeekRounds(search, search.random(0)).sweep(FIRST_ROUND - 1))
     moves = DeviceMoves(search, seed=0)
     yield from moves.ascend(LENGTHS.first_refinement)
     yield from moves.refine(LENGTHS.first_refinement)
-
-
-def _by_weeks(search: Search, seed: int) -> Steps[None]:
-    """In a long plan, a round is a sweep through its weeks."""
-    weeks, rounds = WeekRounds(search, search.random(seed)), search.options.rounds
-    search.state.mark_under_way()
-    yield from weeks.sweep(inf if rounds is None else FIRST_ROUND + rounds)
 
 
 def _first_bound(moves: DeviceMoves, mips: mip_moves.MipTime) -> Steps[None]:

@@ -78,7 +78,10 @@ class BlockState:
 
     def certify(self, multipliers: Multipliers, tilt: float = 0.0) -> None:
         """Compute the bound that these multipliers prove."""
-        relaxation = relax(self.levels.tilted(tilt) if tilt else self.block, multipliers)
+        self.adopt(relax(self.levels.tilted(tilt) if tilt else self.block, multipliers), tilt)
+
+    def adopt(self, relaxation: Relaxation, tilt: float = 0.0) -> None:
+        """Take the bound of this relaxation, and keep it if it is the best."""
         with self._lock:
             if not tilt and (self.relaxation is None or relaxation.bound > self.relaxation.bound):
                 self.relaxation = relaxation
