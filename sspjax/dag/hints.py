@@ -11,6 +11,7 @@ from typing import Any, Literal
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import Array, lax
 from jax.experimental.xla_metadata import set_xla_metadata
 
@@ -70,7 +71,10 @@ def folded(kind: Literal["sum", "min"], array: Array, axis: int = 0) -> Array:
 
 
 def least(first: Array, second: Array) -> Array:
-    """Without `minimum`'s care for NaN, which takes three instructions."""
+    """Without `minimum`'s care for NaN, which takes three instructions.
+
+    Never store the result over one of the two: LLVM makes that a masked store, which is slow on AMD's AVX2.
+    """
     return jnp.where(first < second, first, second)
 
 
@@ -88,8 +92,13 @@ def least_along(array: Array, axis: int) -> Array:
 
 
 def cut(array: Array, start: Sequence[Any], size: Sequence[int]) -> Array:
-    """A slice, without the test for negative starts."""
-    return lax.dynamic_slice(array, [jnp.asarray(at, jnp.int32) for at in start], size, allow_negative_indices=False)
+    """A slice. A start that is negative or too large gives some other slice."""
+    return lax.dynamic_slice(array, _unsigned(start), size)
+
+
+def _unsigned(start: Sequence[Any]) -> list[Any]:
+    """XLA keeps each index in range, which takes half the work without a sign."""
+    return [np.uint32(at) if isinstance(at, int) else lax.convert_element_type(at, np.uint32) for at in start]
 
 
 def at(table: Array, *index: Any) -> Array:
@@ -100,9 +109,7 @@ def at(table: Array, *index: Any) -> Array:
 
 def put(array: Array, part: Array, start: Sequence[Any]) -> Array:
     """The array with `part` written at `start`, which must not be negative."""
-    return lax.dynamic_update_slice(
-        array, part, [jnp.asarray(at, jnp.int32) for at in start], allow_negative_indices=False
-    )
+    return lax.dynamic_update_slice(array, part, _unsigned(start))
 
 
 def computed_once(array: Any) -> Any:

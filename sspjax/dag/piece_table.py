@@ -17,6 +17,7 @@ from sspjax.dag.hints import HINTS, at, computed_once, cut, least, put
 from sspjax.dag.padding import LANES, rounded_up
 
 _RUNS_PER_STEP = 6
+_SPARE_ROWS = _RUNS_PER_STEP - 1  # before those of the openings, so that any group of runs is one slice
 _TILE = 512  # starts
 NO_SLOT = -1
 
@@ -60,7 +61,7 @@ class PieceTable(NamedTuple):
     best: Plane
     closed: Annotated[Array, "longest_piece+1 slot layer"] | None = None  # the cheapest that ends in the slot
     #: For one tile of starts: the cost up to beginning a run, less the sum of the slot's weights up to there.
-    opened: Annotated[Array, "slot longest_piece+1 start"] | None = None
+    opened: Annotated[Array, "slot _row start"] | None = None
 
     @classmethod
     def blank(cls, lengths: Lengths, slots: int, layers: int, real: Any) -> "PieceTable":
@@ -68,9 +69,8 @@ class PieceTable(NamedTuple):
         best = jnp.zeros((rows, max(tiles * tile, layers) if lengths.is_bounded else layers), real)
         if not lengths.is_bounded:
             return cls(best)
-        return cls(
-            best, *(jnp.full(shape, jnp.inf, real) for shape in ((rows, slots, tiles * tile), (slots, rows, tile)))
-        )
+        closed, opened = (rows, slots, tiles * tile), (slots, _SPARE_ROWS + rows, tile)
+        return cls(best, jnp.full(closed, jnp.inf, real), jnp.full(opened, jnp.inf, real))
 
 
 def _tiles(lengths: Lengths, layers: int) -> tuple[int, int]:
@@ -195,28 +195,31 @@ class _Row(NamedTuple):
         others = (self.of(closed, before, own) for own in _other_slots(slot, self.used, len(slots.weights)))
         entry = reduce(least, others) + jnp.where(self.used > 1, change, jnp.inf)
         opening = jnp.where(before > 0, entry, 0) + self.in_last_layer(slots.weights, slot) - at(paid, slot)
-        return put(opened, opening[None, None], (slot, before, 0))
+        return put(opened, opening[None, None], (slot, _SPARE_ROWS + before, 0))
 
     def close(self, opened: Array, paid: Array, slot: Array, closed: Array) -> Array:
         """End the slot's best run in the pieces' last layer."""
         slots, length = self.slots, self.length
         fewest, most = at(slots.shortest, slot), jnp.minimum(at(slots.reach, slot), length)
 
-        def way(run: Array) -> Array:
-            begun = jnp.where(run < fewest, self.lengths.longest_piece, length - run)  # that row stays infinite
-            if slots.longest is None:
-                return at(opened, slot, begun)
-            return jnp.where(run <= self.in_last_layer(slots.longest, slot), at(opened, slot, begun), jnp.inf)
-
-        def best_of(group: Any) -> Annotated[Array, "1 1 start"]:
+        def ways(group: Any) -> list[Annotated[Array, "1 1 start"]]:
             own = jnp.where(group >= 0, slot, 0)  # with the counter in it, XLA leaves the slice inside the loop
-            return (reduce(least, map(way, _runs_of(group, fewest, most))) + at(paid, own))[None, None]
+            shortest = fewest + group * _RUNS_PER_STEP
+            begun = cut(opened, (slot, length - shortest, 0), (1, _RUNS_PER_STEP, self.tile))[0]
+            first, *others = (way(begun[-1 - more], shortest + more, own) for more in range(_RUNS_PER_STEP))
+            return [(best + at(paid, own))[None, None] for best in (first, reduce(least, others))]
+
+        def way(begun: Annotated[Array, "start"], run: Array, slot: Array) -> Array:
+            if slots.longest is None:
+                return begun + jnp.where(run <= most, 0, jnp.inf)
+            return jnp.where(run <= jnp.minimum(self.in_last_layer(slots.longest, slot), most), begun, jnp.inf)
 
         def try_more(group: Array, closed: Array) -> Array:
-            return put(closed, least(best_of(group), cut(closed, place, (1, 1, self.tile))), place)
+            return put(closed, reduce(least, ways(group), cut(closed, place, (1, 1, self.tile))), place)
 
         place = length, slot, self.first
-        return lax.fori_loop(np.int32(1), _groups(fewest, most, self.lengths), try_more, put(closed, best_of(0), place))
+        closed = put(closed, least(*ways(0)), place)
+        return lax.fori_loop(np.int32(1), _groups(fewest, most, self.lengths), try_more, closed)
 
 
 def _other_slots(slot: Array, used: Array, count: int) -> list[Array]:

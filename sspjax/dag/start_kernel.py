@@ -67,7 +67,7 @@ def _start_values(table: Annotated[Array, "length layer"], timing: Timing) -> An
             filled = cut(table, (ends + stage.handover - at, stage.begin + at), nowhere.shape)
             return least(leave, cut(entry, (at, 0), (1, starts)) + filled), None
 
-        leave = lax.scan(enter, nowhere, jnp.arange(ends, dtype=jnp.int32))[0]
+        leave = lax.scan(enter, nowhere, jnp.arange(ends, dtype=jnp.int32), unroll=2)[0]  # see `least`
         return (jnp.where(stage.may_end, leave, jnp.inf), table), None
 
     return folded("min", lax.scan(piece, (nowhere.at[0].set(0), table), timing)[0][0])

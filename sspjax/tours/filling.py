@@ -18,6 +18,7 @@ from sspjax.tours.family import TourFamily
 from sspjax.tours.tensors import Shapes, Skills
 
 Pieces = Annotated[Array, "piece_layers+1 width"]  # the cheapest filling, by length and start
+_PLACEMENTS_PER_PASS = 8
 
 
 def slots_of(family: TourFamily, skills: Skills, weights: Annotated[Array, "slot layer"]) -> Slots:
@@ -59,7 +60,7 @@ def filling_costs(family: TourFamily, shapes: Shapes, table: Pieces) -> Annotate
             total = reduce(jnp.add, (cut(table, (length, offset), (1, family.starts))[0] for offset, length in pieces))
             return least(best, total if blocked is None else jnp.where(blocked[: family.starts], jnp.inf, total)), None
 
-        return lax.scan(place, jnp.full(family.starts, jnp.inf, table.dtype), own)[0]
+        return lax.scan(place, jnp.full(family.starts, jnp.inf, table.dtype), own, unroll=_PLACEMENTS_PER_PASS)[0]
 
     costs = jnp.pad(lax.map(of_template, (shapes.pieces, shapes.blocked)).ravel(), (0, 1))  # a day off costs nothing
     places = jnp.where(shapes.start < 0, len(costs) - 1, shapes.template * family.starts + shapes.start)
