@@ -13,7 +13,7 @@ from sspjax.lagrange.bound import Multipliers
 from sspjax.lagrange.pool import Pool, collect
 from sspjax.lagrange.pricing import Bias, Priced, flattened, one_hot, price, usage, weights_of
 from sspjax.lagrange.tensors import FamilyTensors, Tensors
-from sspjax.lagrange.turns import Crew, Pull, Setting, Turns, take_turns
+from sspjax.lagrange.turns import Crew, Pull, Setting, Turns, along_edges, take_turns
 from sspjax.problem.block import RuleMultipliers
 from sspjax.tuning.device import PRICE_SCALE
 from sspjax.tuning.steps import LOOP, StepParams
@@ -46,6 +46,7 @@ class Given(NamedTuple):
     noise: tuple[Array, ...]  # like `State.recent`
     turns: Turns | None
     pace: Annotated[Array, ""]  # the share of the tours that one step prices; rates and averages are per round
+    first_prices: Annotated[Array, "activity period"]  # the multipliers on demand that the job began with
 
 
 def finished(given: Given, state: State) -> Array:
@@ -86,7 +87,8 @@ def step(given: Given, state: State) -> State:
         priced[-1] = priced[-1]._replace(words=crew.word)
     broken = tuple(rule.excess(counts) if rule else own for rule, own in zip(tensors.rules, used.rules))
     learning = State(state.step, state.ascent, (), (), state.best, None, None, state.mode_usage)
-    ascent, best = _learn(Given(common, params, (), None, given.pace), learning, used, priced, counts, broken)
+    for_learning = given._replace(tensors=common, noise=(), turns=None)
+    ascent, best = _learn(for_learning, learning, used, priced, counts, broken)
     mode_usage = _averaged(state.mode_usage, counts[len(tensors.usable) :], LOOP.long_momentum)
     return State(state.step + 1, ascent, tuple(recents), pools, best, crew, crew_usage, mode_usage)
 
@@ -109,7 +111,8 @@ def _setting(
     tensors, params, progress = given.tensors, given.params, step / given.params.steps
     family: Any = cast(Any, tensors.families[-1].layers).family
     heat = jnp.clip((1 - progress) / params.quench, 0, 1)
-    pull = (params.first_pull + progress * (params.last_pull - params.first_pull)) * params.quench_pull ** (1 - heat)
+    quenching = params.quench_pull ** (1 - heat)
+    pull = (params.first_pull + progress * (params.last_pull - params.first_pull)) * quenching
     strength = tensors.price_scale * pull * _stiffness(given, cover_prices)
     slopes = Pull.of(tensors.cells, cover_prices, strength, others[: len(cover_prices)])
 
@@ -123,6 +126,8 @@ def _setting(
         noise=tensors.price_scale * params.noise * heat,
         attraction=attraction * heat,
         tally_scale=cast(Array, tensors.column_scale).max(),
+        edge_pull=params.edge_pull * heat / quenching,
+        edge_attraction=jnp.asarray(params.edge_attraction),
         forgetting=jnp.asarray(params.forgetting),
         own_step=params.own_rate * _rate(given, progress) * (family.shift_layers if family.spelt_layers else 1),
         is_choosy=jnp.greater(params.attraction, 0),
@@ -157,11 +162,14 @@ def _learn(
         if rule:
             bound += rule.constant(own)
             cost += rule.penalty(counts, excess)
-    if tensors.column_scale is not None:  # tours that take turns add up to no bound, so the last multipliers count
-        bound = state.step
+    best = state.best
+    if tensors.column_scale is not None:
+        bound = state.step  # tours that take turns add up to no bound, so the last multipliers count
+        is_early = state.step < LOOP.warm_up * given.params.steps  # or the roster that they began at could win
+        best = best._replace(cost=jnp.where(is_early, jnp.inf, best.cost))
     of_cover = cells.excess(cover, used.cover, _rate(given, state.step / given.params.steps) / 2)
     ascent = _ascend(given, state, Multipliers(of_cover, broken, None))
-    return ascent, state.best.updated(bound, cost, used, priced)
+    return ascent, best.updated(bound, cost, used, priced)
 
 
 def _rate(given: Given, progress: Array) -> Array:
@@ -196,10 +204,15 @@ def _ascend(given: Given, state: State, excess: Multipliers) -> Ascent:
 
     scales = _step_scales(given, progress)
     if given.tensors.column_scale is not None:
-        scales = scales._replace(cover=scales.cover * _stiffness(given, ascent.multipliers.cover))
+        strayed = jnp.abs(ascent.multipliers.cover - given.first_prices) / given.tensors.price_scale
+        factor = _stiffness(given, ascent.multipliers.cover) + params.escalation * strayed
+        scales = scales._replace(cover=scales.cover * factor)
     moved = jax.tree.map(
         lambda old, scale, *own: old + scale * move(*own), ascent.multipliers, scales, direction, square
     )
+    if given.tensors.is_work is not None:
+        of_work = move(direction.cover, square.cover) * (given.tensors.usable & given.tensors.is_work)
+        moved = moved._replace(cover=moved.cover + params.edge_rate * along_edges(of_work) * given.tensors.is_work)
     common = params.common_rate * move(_of_work(given.tensors, direction.cover), period_square)
     rules = tuple(
         jax.tree.map(lambda price, most: jnp.clip(price, 0, most), own, rule.ceilings) if rule else own

@@ -25,8 +25,7 @@ from sspjax.problem.block import Columns, Roster
 from sspjax.tuning.device import BATCH
 from sspjax.tuning.params import Allowance
 from sspjax.tuning.search import PUBLISHED
-from sspjax.tuning.steps import StepParams
-from sspjax.tuning.tours import TURNS
+from sspjax.tuning.steps import CROWD, StepParams
 
 _LARGEST_POOL = 50_000_000  # bytes
 
@@ -132,11 +131,12 @@ def ascent_job(
     params: StepParams,
     bias: Annotated[Floats, "unit layer slot"] | None = None,
     outset: Outset | None = None,
+    pools_tours: bool = True,
 ) -> Job:
     """The default loop, from the multipliers `start`. A block with tours needs an `outset`.
 
     `bias` is added to the weights of all other units throughout, in price scales. `params.steps` counts rounds, in
-    which each unit is priced once.
+    which each unit is priced once. `pools_tours` is whether a small crew's distinct tours return as columns.
     """
     # Outside the box the loop would overrate its first bound, and never replace it.
     multipliers = packed.to_device(start._replace(cover=np.clip(start.cover, *packed.block.box)))
@@ -159,13 +159,13 @@ def ascent_job(
             tensors = held_but_for(outset.free_days, tensors, crew)
         pace = min(1.0, tours.at_once * tours.batches / len(packed.tours))
         params = params._replace(steps=chunk * ceil(params.steps / pace / chunk))
-        places[-1] = 2 * BATCH.pool_places if tours.units <= TURNS.small_crew else 0
+        places[-1] = 2 * BATCH.pool_places if pools_tours and tours.units <= CROWD.small_crew else 0
     pools = tuple(map(Pool.empty, families, places))
     averages = ascent.Ascent(multipliers, zeros, zeros, zeros, zeros.cover[0])
     mode_usage: Any = np.zeros_like(packed.tensors.unpriced)
     best = _nothing_yet(packed, multipliers)
     state = ascent.State(packed.real(0), averages, recent, pools, best, crew, crew_usage, mode_usage)
-    given = ascent.Given(tensors, jax.tree.map(packed.real, params), noise, turns, packed.real(pace))
+    given = ascent.Given(tensors, jax.tree.map(packed.real, params), noise, turns, packed.real(pace), multipliers.cover)
     return Job(_ASCENT, packed, given, state)
 
 

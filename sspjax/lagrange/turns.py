@@ -2,6 +2,9 @@
 
 A crew that all reacts to the same prices herds into the same cells. So a cell weighs the slope of its augmented
 Lagrangian: its multiplier, pulled towards its true cost by the cover that the others give it.
+
+Pull and attraction also act on *edges*, the changes from one period to the next. A run that is missing has two edges
+however long it is, so the pull on them lets whole runs pass from person to person, and still ties each end to a start.
 """
 
 from functools import partial
@@ -47,6 +50,7 @@ class Turns(NamedTuple):
 class Pull(NamedTuple):
     """The slope of each cell's augmented Lagrangian, as a function of the tours' usage. Cells are flattened."""
 
+    prices: Annotated[Array, "_cell"]  # the multipliers
     strength: Annotated[Array, "_cell"]  # per person
     base: Annotated[Array, "_cell"]  # the slope without any tour, were there no limits to it
     under: Annotated[Array, "_cell"]
@@ -65,7 +69,7 @@ class Pull(NamedTuple):
                 for own in (curve.under_squared, curve.over_squared)
             )
             bend = strength * (curve.most - cells.demand), *shares
-        return cls(strength, base, cells.under, cells.over, bend)  # type: ignore[arg-type]
+        return cls(prices, strength, base, cells.under, cells.over, bend)  # type: ignore[arg-type]
 
     def slope(self, usage: Array) -> Array:
         free = self.base + self.strength * usage
@@ -86,6 +90,8 @@ class Setting(NamedTuple):
     noise: Annotated[Array, ""]  # its width
     attraction: Annotated[Array, ""]  # the discount on a person's recent cells
     tally_scale: Annotated[Array, ""]  # the factor on those two for the team's counts
+    edge_pull: Annotated[Array, ""]  # beside that on cells
+    edge_attraction: Annotated[Array, ""]  # likewise
     forgetting: Annotated[Array, ""]
     own_step: Annotated[Array, ""]  # the most by which one turn moves a resource's price, per shift
     is_choosy: Annotated[Array, ""]  # whether a person keeps their tour unless the new one is truly better
@@ -109,6 +115,23 @@ def _paid(family: FamilyTensors, unit: Array, word: Array, amounts: Array) -> tu
 def _cells_of(family: FamilyTensors, unit: Array) -> tuple[Any, Any, Any]:
     """The first cell of each row of `_paid`."""
     return family.cell[:, unit] if family.span else None, family.tally_cell, family.team_cell
+
+
+def along_edges(table: Annotated[Array, "_row _period"]) -> Annotated[Array, "_row _period"]:
+    """The weights under which a run pays the table's rise at its start, and its fall at its end."""
+    padded = computed_once(jnp.pad(table, ((0, 0), (1, 1))))
+    return 2 * padded[:, 1:-1] - padded[:, :-2] - padded[:, 2:]
+
+
+def _edge_weights(setting: Setting, usage: Array, first_cell: Array, paid: Array, recent: Array) -> Array:
+    """By slot and layer. A miss whose full cost is already in its price pulls no further, so it makes no edge."""
+
+    def of_row(row: tuple[Array, Array]) -> Array:
+        pull, used = jax.tree.map(lambda table: cut(table, row[:1], row[1].shape), (setting.pull, usage))
+        return pull.slope(used - row[1]) - pull.prices
+
+    pulled = mapped(of_row, (first_cell, paid))
+    return along_edges(setting.edge_pull * pulled - setting.edge_attraction * setting.attraction * recent)
 
 
 def _prices(setting: Setting, usage: Annotated[Array, "_cell"], first_cell: Array, paid: Array) -> Array:
@@ -181,7 +204,10 @@ def _turn(
 
     person = layers.person(unit)
     of_teams = 0 if paid[2] is None else _team_prices(family, setting, usage, unit, paid[2])
-    weights = None if paid[0] is None else weighed(0, periods, family.cost[unit] + of_teams)
+    weights = None
+    if paid[0] is not None:
+        of_edges = _edge_weights(setting, usage, family.cell[:, unit], paid[0], old.recent[0])
+        weights = weighed(0, periods, family.cost[unit] + of_teams + of_edges)
     tally_weights = weighed(1, setting.tally_scale, 0, family.counts_people)
     terms = Terms(weights, tally_weights, old.own_prices, old.missed_at, old.amounts)
     if person.spreads:  # an ascent leaves them out, as the bound does

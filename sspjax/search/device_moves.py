@@ -56,10 +56,6 @@ class DeviceMoves:
         self._next_day = int(self.random.integers(len(self.days)))
 
     @property
-    def multipliers(self) -> Multipliers:
-        return self.state.relaxation.multipliers if self.state.relaxation else Multipliers.neutral(self.block)
-
-    @property
     def columns(self) -> list[Columns]:
         return [part for of_job in self._pooled for part in of_job]
 
@@ -98,7 +94,7 @@ class DeviceMoves:
         packed, params = self._packed, step_rules.lasting(params, allowance.steps)
         if self.has_tours and not self._climbs_in_bands[0]:
             packed = packed.with_tour_family(packed.tour_family.relaxed())
-        job = ascent_job(packed, self.multipliers, params, outset=self._outset(0))
+        job = ascent_job(packed, self.state.multipliers, params, outset=self._outset(0))
         found: JobResult = yield job.within(allowance.share)
         before = self.state.relaxation
         self.state.certify(found.multipliers)
@@ -123,7 +119,9 @@ class DeviceMoves:
                 return
             params = params if leaf.stalls else params._replace(first_rate=LENGTHS.resumed_rate)
             params = step_rules.lasting(params, BRANCHING.ascent.steps * (1 + leaf.stalls))
-            job = ascent_job(self._packed, leaf.multipliers or self.multipliers, params, barring(self.block, leaf))
+            job = ascent_job(
+                self._packed, leaf.multipliers or self.state.multipliers, params, barring(self.block, leaf)
+            )
             found: JobResult = yield job.within(BRANCHING.ascent.share)
             if not leaf.barred.any():
                 state.certify(found.multipliers)
@@ -137,20 +135,20 @@ class DeviceMoves:
         if leaves := self.state.tree.leaves_below(self.state.ceiling):
             leaf = leaves[self.random.integers(len(leaves), size=2).min()]
             bias = noise(self.block, self.random, 1) + barring(self.block, leaf)
-            yield from self._round_all(leaf.multipliers or self.multipliers, bias, allowance, 1)
+            yield from self._round_all(leaf.multipliers or self.state.multipliers, bias, allowance, 1)
 
     def tilt(self, allowance: Allowance) -> Steps[None]:
         """Bound the rosters with more shortage than the relaxation has, and those with less."""
         for tilt in self.state.levels.tilts:
             packed = Packed(self.state.levels.tilted(tilt), self._packed.shape)
             params = step_rules.resumed(self.block, allowance.steps)
-            found: JobResult = yield ascent_job(packed, self.multipliers, params).within(allowance.share)
+            found: JobResult = yield ascent_job(packed, self.state.multipliers, params).within(allowance.share)
             self.state.certify(found.multipliers, tilt)
 
     def round_whole(self, allowance: Allowance, temperature: float = 1.0, guided: bool = False) -> Steps[None]:
         """Round all units: afresh, or guided by the best roster."""
         bias = self._bias(self.block, temperature, self.state.roster if guided else None)
-        yield from self._round_all(self.multipliers, bias, allowance, temperature, guided)
+        yield from self._round_all(self.state.multipliers, bias, allowance, temperature, guided)
 
     def _round_all(
         self,
@@ -167,7 +165,9 @@ class DeviceMoves:
         is_long = self.has_tours and allowance.steps >= _SHORT_ROUNDING.steps
         found: JobResult = yield job.within(allowance.share, _SHORT_ROUNDING if is_long else None)
         self._pooled.append(found.columns)
-        self._offer(self._finished(self.block, found.roster))
+        self._offer(roster := self._finished(self.block, found.roster))
+        if self.day_rounds and roster is not None:
+            yield from self.day_rounds.catch_up(roster)
 
     def round_part(self, allowance: Allowance, temperature: float, guided: bool, days: int) -> Steps[None]:
         """Round some days of a block that side rules link, or a group of a large crew, against everyone else."""
@@ -190,7 +190,9 @@ class DeviceMoves:
         assert roster is not None
         part = narrowed(self.block, roster, self.random)
         packed = Packed(part.block, shape_for([part.block]))
-        return self._round_within(part, packed, self.multipliers, allowance, temperature, roster if guided else None)
+        return self._round_within(
+            part, packed, self.state.multipliers, allowance, temperature, roster if guided else None
+        )
 
     def round_held_shifts(self) -> Steps[None]:
         """Hold each tour to its shifts, and round their breaks, fillings and tasks with those of the given shifts."""
@@ -204,7 +206,7 @@ class DeviceMoves:
     def _ascend_and_round(
         self, part: Part | HeldShifts, packed: Packed, allowance: Allowance, temperature: float, guiding: Roster | None
     ) -> Steps[None]:
-        start = self.multipliers.for_part(part.block, part.periods)
+        start = self.state.multipliers.for_part(part.block, part.periods)
         job = ascent_job(packed, start, step_rules.resumed(part.block, LENGTHS.resumed.steps))
         found: JobResult = yield job.within(LENGTHS.ascent_share)
         yield from self._round_within(part, packed, found.multipliers, allowance, temperature, guiding)

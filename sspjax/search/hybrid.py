@@ -3,17 +3,16 @@
 from collections.abc import Iterator
 from functools import partial
 from itertools import count
-from math import log2, sqrt
+from math import ceil, log2, sqrt
 
-from sspjax.model.clock import WEEK
 from sspjax.problem.block import Block
 from sspjax.problem.narrowed import is_worth_narrowing
 from sspjax.search import mip_moves
 from sspjax.search.day_rounds import DayRounds
 from sspjax.search.device_moves import DeviceMoves
+from sspjax.search.kicks import has_kicks, kick
 from sspjax.search.step_rules import crowding
 from sspjax.search.steps import Search, Steps
-from sspjax.search.week_rounds import WeekRounds
 from sspjax.tuning.params import Allowance
 from sspjax.tuning.search import BRANCHING, LENGTHS, ROUNDS
 from sspjax.tuning.tours import TURNS
@@ -23,9 +22,10 @@ def run(search: Search) -> Steps[None]:
     """The steps of `docs/method.md`. The scheduler stops asking for more as soon as the block is proven."""
     moves, mips = DeviceMoves(search, seed=0), mip_moves.MipTime(search, mip_moves.is_small(search.block))
     yield from _first_bound(moves, mips)
-    yield from _first_round(moves)
-    if moves.day_rounds and search.state.is_assisted:  # the other seed goes on with the roster
+    if moves.day_rounds and search.state.is_assisted:  # the other seed is at work on the roster
         yield from moves.refine(LENGTHS.first_refinement)
+    else:
+        yield from _first_round(moves)
     search.state.mark_under_way()
     rounds = search.options.rounds
     for number in count(1) if rounds is None else range(1, rounds + 1):
@@ -66,8 +66,10 @@ def _first_bound(moves: DeviceMoves, mips: mip_moves.MipTime) -> Steps[None]:
     if moves.has_tours:
         search.state.mark_under_way()
         moves.bound_by_scarcity()
-    if moves.day_rounds and search.options.timed:  # so that there is a usable roster early
-        yield from moves.round_whole(LENGTHS.quick.times(1 / 2))
+    if moves.day_rounds and search.options.timed:
+        if search.timing.cores > 1:  # while the other seed compiles the whole plan's program
+            yield from moves.day_rounds.prepare()
+        yield from moves.round_whole(LENGTHS.quick.times(1 / 2))  # so that there is a usable roster early
     yield from moves.ascend(LENGTHS.quick if _is_easy(search.block) else None)
     if not search.block.has_fixed_head_count:
         search.state.mark_under_way()
@@ -118,30 +120,27 @@ def _round_tours(moves: DeviceMoves, number: int, temperature: float) -> Steps[N
     if (moves.block.modes or not moves.block.units.is_tour.all()) and number % 2 == 0:
         yield from moves.round_held_shifts()
     if moves.day_rounds and moves.state.has_rounded:
-        yield from _improve_parts(moves, moves.day_rounds)
-    guided = number % 2 == 1 and moves.state.has_rounded
-    yield from moves.round_whole(
-        _tour_rounding(moves, 1 if guided else number, bool(moves.day_rounds)), temperature, guided
-    )
-
-
-def _improve_parts(moves: DeviceMoves, days: DayRounds) -> Steps[None]:
-    """Single days, and then single weeks, for as long as either pays."""
-    state, lengths = moves.state, moves.block.units.days
-    has_weeks = moves.search.options.timed and lengths.min() == lengths.max() >= 2 * WEEK
-    while True:
-        yield from days.while_they_pay()
-        cost = state.cost
-        if has_weeks and state.relaxation and state.roster is not None:
-            yield from WeekRounds(moves.search, moves.random).improve_each_week()
-        if not has_weeks or state.cost >= cost:
+        yield from moves.day_rounds.while_they_pay()
+        if has_kicks(moves.block) and moves.state.roster is not None:
+            yield from _kicks(moves, moves.day_rounds)
+            if number % ROUNDS.whole_every == 0:
+                yield from moves.round_whole(_tour_rounding(moves, sqrt(number / ROUNDS.whole_every)), temperature)
             return
+    guided = number % 2 == 1 and moves.state.has_rounded
+    yield from moves.round_whole(_tour_rounding(moves, 1 if guided else number), temperature, guided)
 
 
-def _tour_rounding(moves: DeviceMoves, length: int, leaves_time: bool = False) -> Allowance:
-    """The first one gains more from its time than anything after it could."""
+def _kicks(moves: DeviceMoves, day_rounds: DayRounds) -> Steps[None]:
+    """One for each day, but fewer where the days themselves take more effort. Without a clock, one."""
+    days = moves.block.units.days.max()
+    for _ in range(ceil(days / moves.state.day_effort**2) if moves.search.options.timed else 1):
+        yield from kick(moves.search, day_rounds, moves.random)
+
+
+def _tour_rounding(moves: DeviceMoves, length: float) -> Allowance:
+    """It gains more from its time than anything after it could, except for rounds of single days."""
     steps = TURNS.rounding.steps * length if moves.search.options.timed else LENGTHS.quick.steps
-    return Allowance(steps=steps, share=(LENGTHS if leaves_time else TURNS).rounding.share)
+    return Allowance(steps=steps, share=(LENGTHS if moves.day_rounds else TURNS).rounding.share)
 
 
 def _part_round(moves: DeviceMoves, number: int, temperature: float) -> Steps[None]:

@@ -27,7 +27,7 @@ _SECONDS = 300
 def run(search: Search) -> Steps[None]:
     block, state, everything = search.block, search.state, Remainder(search)
     start = everything.starting_multipliers
-    found = yield from everything.loop(start, PUBLISHED.first_loop_share, _LAST_EPSILON, collect=True)
+    found = yield from everything.loop(start, LENGTHS.ascent_share, _LAST_EPSILON, collect=True)
     columns, _ = merged(block, found.columns)
     if not _is_close(search):
         yield from _round_among(search, columns)

@@ -11,7 +11,7 @@ from sspjax.lagrange.subgradient import LAST_EPSILON, Ending
 from sspjax.lagrange.tensors import Packed
 from sspjax.problem.block import Block
 from sspjax.search.steps import Search, Steps
-from sspjax.tuning.search import PUBLISHED
+from sspjax.tuning.search import LENGTHS, PUBLISHED
 
 Choose = Callable[[Block, Annotated[Bools, "unit"]], Annotated[Ints, "chosen"]]
 
@@ -60,7 +60,7 @@ def fix_in_batches(search: Search, choose: Choose) -> Steps[None]:
     multipliers = remainder.starting_multipliers
     for index, chosen in enumerate(batches):
         # The first loop gives the bound, so it gets more than its turn.
-        share = max(1 / (len(batches) - index), PUBLISHED.first_loop_share if index == 0 else 0)
+        share = max(1 / (len(batches) - index), LENGTHS.ascent_share if index == 0 else 0)
         found = yield from remainder.loop(multipliers, share)
         covered = remainder.fix(chosen)  # their cheapest words under the best roster's multipliers are that roster's
         multipliers = np.where(covered, remainder.starting_multipliers, found.roster_multipliers.cover)

@@ -14,6 +14,7 @@ from sspjax.model.options import Options
 from sspjax.problem.block import Block, Roster
 from sspjax.search.tree import Tree
 from sspjax.search.weeks import Weeks
+from sspjax.tuning.steps import CROWD
 
 
 class BlockState:
@@ -29,6 +30,7 @@ class BlockState:
         self.tree = Tree(block)
         self.weeks = Weeks(block)
         self.day_turns = count()  # the seeds share one walk through the days
+        self.day_effort = max(1, len(block.units) / CROWD.small_crew)  # a factor on the length of a day's rounding
         self.under_way = False  # past its first steps, so that more seeds could work on it
         self.has_ascended = False  # so that its multipliers are worth rounding from
         self.has_rounded = False
@@ -36,6 +38,11 @@ class BlockState:
         self.problems: list[str] = []  # warnings, for the caller's thread to raise
         self._lock = threading.RLock()
         self._amending = threading.Lock()
+
+    @property
+    def multipliers(self) -> Multipliers:
+        """The best ones so far."""
+        return self.relaxation.multipliers if self.relaxation else Multipliers.neutral(self.block)
 
     @property
     def gap(self) -> float:

@@ -59,4 +59,5 @@ def resumed(block: Block, steps: float) -> StepParams:
 
 def reheating(params: StepParams, random: np.random.Generator) -> StepParams:
     """A rounding of tours that begins at a roster, and is drawn to it from the start."""
-    return params._replace(first_attraction=np.exp(random.uniform(*np.log(TURNS.reheat_attraction))))
+    more = np.exp(random.uniform(*np.log(TURNS.reheat_attraction)))
+    return params._replace(first_attraction=params.first_attraction + more)

@@ -10,7 +10,6 @@ from sspjax.lagrange.bound import Multipliers
 from sspjax.lagrange.jobs import JobResult, Outset, ascent_job
 from sspjax.lagrange.shape import Shape, shape_for
 from sspjax.lagrange.tensors import Packed
-from sspjax.model.clock import WEEK
 from sspjax.problem.block import Block, Roster
 from sspjax.problem.rules import repaired
 from sspjax.problem.tour_parts import SomeDays, some_days
@@ -18,7 +17,6 @@ from sspjax.search import step_rules
 from sspjax.search.steps import Search, Steps
 from sspjax.search.weeks import Turn
 from sspjax.tours.family import TourFamily
-from sspjax.tuning.params import Allowance
 from sspjax.tuning.search import LENGTHS, ROUNDS
 from sspjax.tuning.tours import TURNS
 
@@ -47,17 +45,6 @@ class WeekRounds:
                 self._state.certify(Multipliers.neutral(self._search.block)._replace(cover=self._weeks.prices.copy()))
                 self._state.mark_ascended()
 
-    def improve_each_week(self) -> Steps[None]:
-        """In a plan that is taken whole: round its weeks singly, from its own multipliers."""
-        block, state, random = self._search.block, self._state, self._random
-        days = int(block.units.days.max())
-        for first in random.permutation(range(0, days, WEEK)).tolist():
-            assert state.roster is not None and state.relaxation
-            if part := some_days(block, state.roster, range(min(first, days - WEEK), min(first + WEEK, days))):
-                start = state.relaxation.multipliers.for_part(part.block, part.periods)
-                guided = random.random() < ROUNDS.guided_chance
-                yield from self._rounded(part, start, LENGTHS.rounding, random.choice(ROUNDS.temperatures), guided)
-
     def _share(self, turn: Turn, of_sweep: float) -> float:
         """Of the time that is left, for a stretch of a sweep that has this share of the time at its start."""
         if turn.sweep > FIRST_ROUND:
@@ -75,7 +62,10 @@ class WeekRounds:
         profile = step_rules.profile(part.block)
         params = profile.ascent if turn.sweep == _ASCENT else profile.refinement._replace(steps=LENGTHS.resumed.steps)
         job = ascent_job(
-            self._packed(part.block), self._start(part), params, outset=Outset(part.origin, 0, self._random)
+            packed_weeks(self._search, part.block),
+            self._start(part),
+            params,
+            outset=Outset(part.origin, 0, self._random),
         )
         found: JobResult = yield job.within(self._share(turn, LENGTHS.ascent_share))
         part.put_prices(found.multipliers.cover, self._weeks.prices)
@@ -88,15 +78,11 @@ class WeekRounds:
         steps = TURNS.rounding.steps * (1 if guided else sqrt(turn.sweep / FIRST_ROUND))
         steps = LENGTHS.quick.steps if is_brief or not self._search.options.timed else steps
         share = self._share(turn, (LENGTHS.resumed if is_brief else TURNS.rounding).share)
-        return self._rounded(part, self._start(part), Allowance(steps=steps, share=share), temperature, guided)
-
-    def _rounded(
-        self, part: SomeDays, start: Multipliers, allowance: Allowance, temperature: float, guided: bool
-    ) -> Steps[None]:
-        params = step_rules.rounding(part.block, allowance.steps, temperature)
+        params = step_rules.rounding(part.block, steps, temperature)
         params = step_rules.reheating(params, self._random) if guided else params
-        job = ascent_job(self._packed(part.block), start, params, outset=Outset(part.origin, guided, self._random))
-        found: JobResult = yield job.within(allowance.share)
+        outset = Outset(part.origin, guided, self._random)
+        job = ascent_job(packed_weeks(self._search, part.block), self._start(part), params, outset=outset)
+        found: JobResult = yield job.within(share)
         self._offer(part, found.roster)
 
     def _offer(self, part: SomeDays, roster: Roster) -> None:
@@ -105,10 +91,13 @@ class WeekRounds:
             self._state.amend(partial(part.within, own=own))
         self._state.has_rounded = True
 
-    def _packed(self, part: Block) -> Packed:
-        def for_any_stretch() -> Shape:
-            shape = shape_for([part])
-            own, whole = (cast(TourFamily, each.families[-1]) for each in (shape, self._search.shape))
-            return shape._replace(families=(own.for_any_days_of(whole),))
 
-        return self._search.packed_part("weeks", part, for_any_stretch)
+def packed_weeks(search: Search, part: Block) -> Packed:
+    """Some weeks of the search's block, in a shape that suits any others too."""
+
+    def for_any_stretch() -> Shape:
+        shape = shape_for([part])
+        own, whole = (cast(TourFamily, each.families[-1]) for each in (shape, search.shape))
+        return shape._replace(families=(own.for_any_days_of(whole),))
+
+    return search.packed_part("weeks", part, for_any_stretch)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from fractions import Fraction
+from functools import lru_cache
 from math import inf
 from typing import Annotated
 
@@ -48,7 +49,12 @@ def _cost_of_counts(tour: Tour, choices: Ints, outcomes: Ints, day: int, alike: 
 
 def tour_on(tour: Tour, day: int, first_layer: int, fees: Annotated[Floats, "_choice"], step: Fraction) -> Tour:
     """The day under these fees, which differ by whole multiples of `step`. It counts its layers from `first_layer`."""
-    menu, steps = tour.menu.on(range(day, day + 1), first_layer)[0], np.rint((fees - fees.min()) / float(step))
+    return _tour_on(tour, day, first_layer, np.rint((fees - fees.min()) / float(step)).tobytes(), step)
+
+
+@lru_cache(maxsize=1 << 11)  # most fees recur, and much is kept with a tour
+def _tour_on(tour: Tour, day: int, first_layer: int, fee_steps: bytes, step: Fraction) -> Tour:
+    menu, steps = tour.menu.on(range(day, day + 1), first_layer)[0], np.frombuffer(fee_steps)
     counts = (Count(None, (steps == own) * 1, own if own == inf else int(own) * step) for own in set(steps.tolist()))
     tallies = tour.tallies[slice(*tour.menu.first_choice[day : day + 2])]
     return replace(

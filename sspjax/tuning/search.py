@@ -8,6 +8,7 @@ class LengthParams:
     """How long jobs are. More steps give a better result, later."""
 
     #: The first ascent's steps are its profile's. A short limit goes to a decent roster before a tight bound.
+    #: MH's loop gets this share too, and the first loop of MAEE and MATE at least this.
     ascent_share: Share = 0.2
     first_refinement: Allowance = Allowance(steps=1500, share=0.15)
     #: Any ascent from multipliers that are good for a problem much like it; and its first rate.
@@ -100,8 +101,6 @@ class PublishedParams:
     """What fits the published methods into a time limit."""
 
     most_steps: Whole = 20_000
-    #: The share of the time for MH's loop, and the least for the first loop of MAEE and MATE. They give the bound.
-    first_loop_share: Share = 0.2
     #: MH keeps so many words for each unit. It offers its MIP a few of those in turn, and then all.
     mh_words: Whole = 1024
     mh_columns: tuple[Whole, ...] = (16, 64)

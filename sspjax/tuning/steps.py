@@ -39,6 +39,12 @@ class StepParams(NamedTuple):
     #: One person too many raises a price by so much. It goes from the first value to the last.
     first_pull: Weight = 0
     last_pull: Weight = 0
+    #: Pull, attraction and step act on the changes from one period to the next, too, with these factors.
+    edge_pull: Weight = 0
+    edge_attraction: Weight = 0
+    edge_rate: Weight = 0
+    #: A step grows by this share for each price scale that its multiplier has strayed, so a stubborn miss soon pays.
+    escalation: Weight = 0
     #: Step and pull grow by this share for each price scale that a multiplier is away from 0.
     stiffness: Weight = 0
     #: In this last share of a job, noise and attraction fade, and the pull grows by this factor at least.
@@ -100,7 +106,7 @@ FREE_HEAD_COUNT = StepProfile(
 class CrowdParams:
     """A large crew herds, since all react to the same prices. *Crowding* is its size over that of a small one."""
 
-    #: People at work at once, up to which nothing changes.
+    #: People at work at once, up to which nothing changes. Up to as many tours return as columns for the set cover.
     small_crew: Positive = 40
     #: The powers of the crowding by which the first rate falls, and noise grows.
     rate_power: Weight = 0.4

@@ -33,28 +33,16 @@ class TurnParams:
     most_at_once: Whole = 4
     #: Beside priced periods, a cell of a staffing rule has so many price scales.
     tally_scale: Positive = 8
-    #: Up to so many people, distinct tours return for the set cover, and a week is rounded a few days at a time.
-    small_crew: Whole = 40
     #: A long plan is taken in stretches of about so many people × weeks.
     stretch_size: Whole = 80
-    #: A rounding from the best roster begins with a share of its attraction that is drawn from this range.
+    #: A rounding from the best roster begins with a further share of its attraction, drawn from this range.
     reheat_attraction: tuple[Positive, Positive] = (0.04, 0.6)
     #: A rounding from the best roster has so many rounds of the crew. Fresh ones have ever more.
     rounding: Allowance = Allowance(steps=2000, share=0.9)
 
 
-@params
-class DayParams:
-    """Rounding one day of the tours."""
-
-    #: A day is rounded once for so many price scales of its own gap, up to so many times.
-    gap_per_attempt: Positive = 3
-    most_attempts: Whole = 4
-
-
 STATES = StateParams()
 TURNS = TurnParams()
-DAYS = DayParams()
 
 
 _ASCENT = StepParams(
@@ -79,19 +67,24 @@ LINEAR_PERIODS = StepProfile(
     ascent=_ASCENT._replace(wide_box_power=1.2),
     refinement=_REFINEMENT,
     rounding=_ROUNDING._replace(
-        first_rate=0.42,
-        last_rate=0.42,
-        momentum=0.18,
-        long_weight=0.42,
-        optimism=0.4,
-        damping=0.34,
-        attraction=1.35,
-        attraction_power=1.05,
-        forgetting=0.09,
-        first_pull=0.068,
-        last_pull=1.15,
-        noise=0.24,
-        quench=0.12,
+        first_rate=0.25,
+        last_rate=0.25,
+        momentum=0.2,
+        long_weight=0.75,
+        optimism=0.13,
+        damping=0.45,
+        attraction=0.5,
+        first_attraction=0.16,
+        attraction_power=1.3,
+        forgetting=0.065,
+        first_pull=0.026,
+        last_pull=0.33,
+        noise=0.25,
+        quench=0.22,
+        edge_pull=8,
+        edge_attraction=1.3,
+        edge_rate=0.35,
+        escalation=0.25,
     ),
 )
 #: With squared costs the pull alone comes near the true costs, so little attraction is needed.

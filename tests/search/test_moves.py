@@ -182,7 +182,7 @@ def test_rounding_among_listed_words_picks_only_those_and_costs_them_rightly():
     moves, state = ascended(sspjax.generate(1, 14, 4, 2))
     block, packed = state.block, Packed(state.block, moves.search.shape)
     words, fees = listed(block, state.relaxation.prices, merged(block, moves.columns)[0], 8)
-    job = among_words(ascent_job(packed, moves.multipliers, step_rules.rounding(block, 250, 1)), words, fees)
+    job = among_words(ascent_job(packed, moves.state.multipliers, step_rules.rounding(block, 250, 1)), words, fees)
     roster = result_of(job).roster
     assert (words == roster[:, None]).all(2).any(1).all()
     assert fees[:, 3].tolist() == word_costs(block.units, words[:, 3]).tolist()  # nobody has costs of their own
