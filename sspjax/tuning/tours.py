@@ -64,8 +64,8 @@ _ROUNDING = StepParams(steps=0, first_rate=0, last_rate=0, decay_power=1, common
 
 #: Demand in each period, with the same cost for each person who is missing or too many, as in a shop.
 LINEAR_PERIODS = StepProfile(
-    ascent=_ASCENT._replace(wide_box_power=1.2),
-    refinement=_REFINEMENT,
+    ascent=_ASCENT._replace(wide_box_power=1.2, decay_power=2.5, first_pull=0.03, last_pull=0.0005),
+    refinement=_REFINEMENT._replace(first_rate=0.5, decay_power=2, first_pull=0.008, last_pull=0.0003),
     rounding=_ROUNDING._replace(
         first_rate=0.25,
         last_rate=0.25,
