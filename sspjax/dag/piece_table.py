@@ -3,6 +3,7 @@
 It counts in floats, which hold its whole numbers exactly, and keeps no choices. `traced_run` finds those again.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial, reduce
 from math import ceil
@@ -17,7 +18,6 @@ from sspjax.dag.hints import HINTS, at, computed_once, cut, least, put
 from sspjax.dag.padding import LANES, rounded_up
 
 _RUNS_PER_STEP = 6
-_SPARE_ROWS = _RUNS_PER_STEP - 1  # before those of the openings, so that any group of runs is one slice
 _TILE = 512  # starts
 NO_SLOT = -1
 
@@ -61,7 +61,8 @@ class PieceTable(NamedTuple):
     best: Plane
     closed: Annotated[Array, "longest_piece+1 slot layer"] | None = None  # the cheapest that ends in the slot
     #: For one tile of starts: the cost up to beginning a run, less the sum of the slot's weights up to there.
-    opened: Annotated[Array, "slot _row start"] | None = None
+    #: Its row is the piece's length with the run's first layer, so row 0 stays infinite.
+    opened: Annotated[Array, "slot longest_piece+1 start"] | None = None
 
     @classmethod
     def blank(cls, lengths: Lengths, slots: int, layers: int, real: Any) -> "PieceTable":
@@ -69,7 +70,7 @@ class PieceTable(NamedTuple):
         best = jnp.zeros((rows, max(tiles * tile, layers) if lengths.is_bounded else layers), real)
         if not lengths.is_bounded:
             return cls(best)
-        closed, opened = (rows, slots, tiles * tile), (slots, _SPARE_ROWS + rows, tile)
+        closed, opened = (rows, slots, tiles * tile), (slots, rows, tile)
         return cls(best, jnp.full(closed, jnp.inf, real), jnp.full(opened, jnp.inf, real))
 
 
@@ -91,7 +92,7 @@ def _groups(fewest: Any, most: Any, lengths: Lengths) -> Any:
     return _trips((most - fewest) // _RUNS_PER_STEP + 1, all_groups)
 
 
-def _runs_of(group: Array, fewest: Any, most: Any) -> list[Array]:
+def _runs_of(group: Any, fewest: Any, most: Any) -> list[Array]:
     """The last group repeats `most`."""
     return [jnp.minimum(fewest + group * _RUNS_PER_STEP + own, most) for own in range(_RUNS_PER_STEP)]
 
@@ -195,30 +196,28 @@ class _Row(NamedTuple):
         others = (self.of(closed, before, own) for own in _other_slots(slot, self.used, len(slots.weights)))
         entry = reduce(least, others) + jnp.where(self.used > 1, change, jnp.inf)
         opening = jnp.where(before > 0, entry, 0) + self.in_last_layer(slots.weights, slot) - at(paid, slot)
-        return put(opened, opening[None, None], (slot, _SPARE_ROWS + before, 0))
+        return put(opened, opening[None, None], (slot, self.length, 0))
 
     def close(self, opened: Array, paid: Array, slot: Array, closed: Array) -> Array:
         """End the slot's best run in the pieces' last layer."""
         slots, length = self.slots, self.length
         fewest, most = at(slots.shortest, slot), jnp.minimum(at(slots.reach, slot), length)
 
-        def ways(group: Any) -> list[Annotated[Array, "1 1 start"]]:
-            own = jnp.where(group >= 0, slot, 0)  # with the counter in it, XLA leaves the slice inside the loop
-            shortest = fewest + group * _RUNS_PER_STEP
-            begun = cut(opened, (slot, length - shortest, 0), (1, _RUNS_PER_STEP, self.tile))[0]
-            first, *others = (way(begun[-1 - more], shortest + more, own) for more in range(_RUNS_PER_STEP))
-            return [(best + at(paid, own))[None, None] for best in (first, reduce(least, others))]
-
-        def way(begun: Annotated[Array, "start"], run: Array, slot: Array) -> Array:
+        def way(run: Array, slot: Array) -> Annotated[Array, "start"]:
+            begun = at(opened, slot, jnp.where(fewest <= most, length + 1 - run, 0))
             if slots.longest is None:
-                return begun + jnp.where(run <= most, 0, jnp.inf)
-            return jnp.where(run <= jnp.minimum(self.in_last_layer(slots.longest, slot), most), begun, jnp.inf)
+                return begun
+            return jnp.where(run <= self.in_last_layer(slots.longest, slot), begun, jnp.inf)
+
+        def with_best(ways: Iterable[Array], slot: Array, closed: Array) -> Array:
+            return put(closed, (reduce(least, ways) + at(paid, slot))[None, None], (length, slot, self.first))
 
         def try_more(group: Array, closed: Array) -> Array:
-            return put(closed, reduce(least, ways(group), cut(closed, place, (1, 1, self.tile))), place)
+            own = jnp.where(group >= 0, slot, 0)  # with the counter in it, XLA leaves the slices inside the loop
+            so_far = self.of(closed, length, slot) - at(paid, own)
+            return with_best([so_far, *(way(run, own) for run in _runs_of(group, fewest, most))], own, closed)
 
-        place = length, slot, self.first
-        closed = put(closed, least(*ways(0)), place)
+        closed = with_best((way(run, slot) for run in _runs_of(0, fewest, most)), slot, closed)
         return lax.fori_loop(np.int32(1), _groups(fewest, most, self.lengths), try_more, closed)
 
 

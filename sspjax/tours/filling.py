@@ -62,9 +62,9 @@ def filling_costs(family: TourFamily, shapes: Shapes, table: Pieces) -> Annotate
 
         return lax.scan(place, jnp.full(family.starts, jnp.inf, table.dtype), own, unroll=_PLACEMENTS_PER_PASS)[0]
 
-    costs = jnp.pad(lax.map(of_template, (shapes.pieces, shapes.blocked)).ravel(), (0, 1))  # a day off costs nothing
-    places = jnp.where(shapes.start < 0, len(costs) - 1, shapes.template * family.starts + shapes.start)
-    return costs.at[computed_once(places)].get(mode="promise_in_bounds", wrap_negative_indices=False)
+    costs = lax.map(of_template, (shapes.pieces, shapes.blocked)).ravel()
+    places = (shapes.template * family.starts + jnp.maximum(shapes.start, 0)).astype(jnp.uint32)
+    return jnp.where(shapes.start < 0, 0, costs.at[places].get(mode="promise_in_bounds"))  # a day off costs nothing
 
 
 def best_pieces(

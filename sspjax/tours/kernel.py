@@ -114,18 +114,16 @@ def _costs_to_go(family: TourFamily, graphs: Graphs, days: Days, scratch: Scratc
             return put(opened, every_sum, (opening, 0, 0))
 
         def choose_sums(zero: Array, values: Array) -> Array:
-            every_sum = at(opened, opening + zero)[None]
+            every_sum = at(opened, opening)[None]
             own = every_sum.reshape(-1, *family.strides)
             for axis in (axis for axis, band in enumerate(family.bands) if band > 1):
-                cost, is_first = (
-                    part.reshape(family.strides)
-                    for part in (at(days.opening_cost, day, axis)[sums[axis]], sums[axis] == 0)
-                )
+                cost = at(days.opening_cost, day + zero, axis)[sums[axis]].reshape(family.strides)
+                is_first = (sums[axis] == 0).reshape(family.strides)
                 own = jnp.where(opens[axis], jnp.where(is_first, least_along(own + cost, 1 + axis), jnp.inf), own)
             return put(values, lax.optimization_barrier(own.reshape(every_sum.shape)), (day, 0, family.margin))
 
         # Unlike a branch, a loop that runs at most once copies nothing, as long as it does not read what it writes.
-        # Each uses its counter, or XLA would move its work out of it.
+        # Each uses its counter, on an axis longer than 1, or XLA would move its work out of it.
         is_opening = opens.any().astype(jnp.int32)
         opened = lax.fori_loop(np.int32(0), is_opening, keep_sums, scratch.opened)
         values = lax.fori_loop(np.int32(0), is_opening * (day > 0), choose_sums, values)  # for the day before
