@@ -17,7 +17,9 @@ from sspjax.problem.tour_parts import SomeDays, one_day, with_days_of
 from sspjax.search import step_rules
 from sspjax.search.steps import Search, Steps
 from sspjax.tuning.search import LENGTHS, ROUNDS
-from sspjax.tuning.tours import LINEAR_PERIODS
+from sspjax.tuning.tours import LINEAR_PERIODS, TURNS
+
+_MOST_EFFORT = TURNS.rounding.steps / LENGTHS.quick.steps  # beyond it, the time is better spent on the whole plan
 
 
 def has_day_rounds(block: Block) -> bool:
@@ -100,5 +102,5 @@ class DayRounds:
             return None
         rise = block.cost(own) - block.cost(part.origin)
         if rise >= 0:
-            state.day_effort = max(1, state.day_effort * 2 ** ((1 if rise else -1) / WEEK))
+            state.day_effort = float(np.clip(state.day_effort * 2 ** ((1 if rise else -1) / WEEK), 1, _MOST_EFFORT))
         return own if rise <= 0 else None

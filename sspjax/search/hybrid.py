@@ -133,7 +133,7 @@ def _round_tours(moves: DeviceMoves, number: int, temperature: float) -> Steps[N
 def _kicks(moves: DeviceMoves, day_rounds: DayRounds) -> Steps[None]:
     """One for each day, but fewer where the days themselves take more effort. Without a clock, one."""
     days = moves.block.units.days.max()
-    for _ in range(ceil(days / moves.state.day_effort**2) if moves.search.options.timed else 1):
+    for _ in range(ceil(days / moves.state.day_effort) if moves.search.options.timed else 1):
         yield from kick(moves.search, day_rounds, moves.random)
 
 
