@@ -1,12 +1,11 @@
 """Each move on its own, driven without the scheduler."""
 
-from contextlib import suppress
 from math import inf
-from types import SimpleNamespace
 
 import numpy as np
 import oracle
 import pytest
+from driving import ascended, drive, search_of
 from helpers import EXAMPLES, result_of
 from hypothesis import given, settings
 from strategies import clashing_tasks, crowded_instance, seeds
@@ -15,11 +14,8 @@ import sspjax
 from sspjax.checking.check import check_roster
 from sspjax.dag.narrowing import start_counts
 from sspjax.lagrange.jobs import among_words, ascent_job
-from sspjax.lagrange.shape import shape_for
 from sspjax.lagrange.tensors import Packed
 from sspjax.mip.set_cover import listed, merged
-from sspjax.mip.solvers import solver_named
-from sspjax.model.options import Options
 from sspjax.model.stop import Stop
 from sspjax.pricing.exact import least_values, word_costs
 from sspjax.problem.assemble import assignments_of
@@ -28,36 +24,9 @@ from sspjax.problem.marginal import marginal_prices
 from sspjax.problem.split import split
 from sspjax.search import hybrid, mip_moves, step_rules
 from sspjax.search.device_moves import DeviceMoves, cross_over
-from sspjax.search.first_roster import first_roster
 from sspjax.search.polish import polish
-from sspjax.search.state import BlockState
-from sspjax.search.steps import Search
 from sspjax.tuning.params import Allowance
 from sspjax.tuning.search import BRANCHING, ROUNDS
-
-
-def search_of(instance):
-    (block,) = split(instance).blocks
-    state = BlockState(block)
-    state.offer(first_roster(block)[0])
-    timing = SimpleNamespace(seconds_spent=lambda _: 0, seconds_to_come=lambda _: inf)
-    return Search(state, 0, shape_for([block]), Options(rounds=1), Stop(), solver_named("scip"), timing)
-
-
-def drive(steps):
-    """Returns the blocks that the jobs were for."""
-    result, blocks = None, []
-    with suppress(StopIteration):
-        while True:
-            result = result_of(job) if (job := steps.send(result)) else None
-            blocks += [job.packed.block] if job else []
-    return blocks
-
-
-def ascended(instance):
-    moves = DeviceMoves(search_of(instance), seed=0)
-    drive(moves.ascend())
-    return moves, moves.state
 
 
 def test_an_ascent_nears_the_lp_bound():
