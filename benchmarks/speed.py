@@ -67,7 +67,9 @@ def tour_step() -> str:
 
 
 def garden_centre() -> str:
-    results = [ours(ROOT / "instances" / "garden-centre", 15, "--seed", seed) for seed in range(101, 106)]
+    path = ROOT / "instances" / "garden-centre"
+    ours(path, 15)  # it compiles, so that the seeds are all that differs between the others
+    results = [ours(path, 15, "--seed", seed) for seed in range(101, 106)]
     costs = [result.cost for result in results]
     listed, bound = ", ".join(f"{cost:g}" for cost in costs), max(own.bound for own in results)
     return (

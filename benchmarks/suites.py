@@ -3,6 +3,7 @@
 import shutil
 import tempfile
 from collections.abc import Iterator, Sequence
+from operator import itemgetter
 from pathlib import Path
 from statistics import fmean, geometric_mean
 
@@ -170,17 +171,17 @@ def batch() -> str:
 
 def many() -> str:
     paths = [_generated(1, 6 + 7 * seed % 19, 3 + seed % 4, seed) for seed in range(200)]
-    rows = []
-    for name, source, count in (
-        ("sspjax", ROOT, 20),
-        ("sspjax", ROOT, 200),
-        (FIRST_RELEASE, release(FIRST_RELEASE), 200),
-    ):
+    cases = ("sspjax", ROOT, 20), ("sspjax", ROOT, 200), (FIRST_RELEASE, release(FIRST_RELEASE), 200)
+
+    def row(name: str, source: Path, count: int) -> list[object]:
         with tempfile.TemporaryDirectory() as cache:
             result, solutions = _batch(paths[:count], "--time-limit", 1, cache=Path(cache), source=source)
             programs = len(list(Path(cache).iterdir()))
         optimal, pace = sum(solution.status == "optimal" for solution in solutions), 60 * count / result.seconds
-        rows.append([f"{name}, {count}", optimal, f"{pace:.0f}", programs, f"{result.megabytes:.0f}"])
+        return [f"{name}, {count}", optimal, round(pace), programs, f"{result.megabytes:.0f}"]
+
+    turns = [[row(*case) for case in cases] for _ in range(5)]  # so that a slow spell of the machine meets all
+    rows = [sorted(runs, key=itemgetter(2))[len(runs) // 2] for runs in zip(*turns)]
     result = process("-m", "benchmarks.peers_many", 2, *paths[:20])
     rows.append(["HiGHS, 20", result.output.strip(), f"{60 * 20 / result.seconds:.0f}", "", f"{result.megabytes:.0f}"])
     return table(["Solver, instances", "Proven optimal", "Instances per minute", "Compilations", "MB"], rows)
