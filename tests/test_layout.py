@@ -103,7 +103,7 @@ def test_the_cache_key_covers_every_module_that_tracing_runs():
     called = set()
 
     def note(frame, event, _):
-        called.add(Path(frame.f_code.co_filename))
+        called.add(frame.f_code.co_filename)
 
     for instance in (sspjax.generate(1, 3, 2, tasks=1, flexible=0.5), sspjax.generate(2, 3, 2, contracts=True)):
         job = ascent_of(instance)
@@ -113,7 +113,7 @@ def test_the_cache_key_covers_every_module_that_tracing_runs():
                 jax.eval_shape(job.loop.step, job.given, job.state)
             finally:
                 sys.setprofile(None)
-    traced = called & set(FILES.values())
+    traced = set(map(Path, called)) & set(FILES.values())
     assert len(traced) > 15
     assert {path.resolve() for path in traced} <= {path.resolve() for path in traced_sources()}
 

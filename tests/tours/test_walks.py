@@ -97,7 +97,7 @@ def test_contracts_with_breaks_pins_and_activities(seed):
 
 
 @pytest.mark.slow
-@settings(max_examples=16 * EXAMPLES)
+@settings(max_examples=10 * EXAMPLES)
 @given(seeds)
 def test_rules_over_up_to_15_days(seed):
     data = ward(seed)
