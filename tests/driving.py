@@ -25,12 +25,12 @@ def search_of(instance):
     return Search(state, 0, shape_for([block]), Options(rounds=1), Stop(), solver_named("scip"), timing)
 
 
-def drive(steps):
-    """Returns the blocks that the jobs were for."""
+def drive(steps, answer=result_of):
+    """Returns the blocks that the jobs were for. `answer` gives each job's result."""
     result, blocks = None, []
     with suppress(StopIteration):
         while True:
-            result = result_of(job) if (job := steps.send(result)) else None
+            result = answer(job) if (job := steps.send(result)) else None
             blocks += [job.packed.block] if job else []
     return blocks
 

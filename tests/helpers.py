@@ -15,6 +15,7 @@ import pytest
 from typer.testing import CliRunner
 
 import sspjax
+from sspjax.checking.check import check_roster
 from sspjax.device.batch import Ticket, run_to_end
 from sspjax.device.target import Target
 from sspjax.lagrange.bound import Multipliers
@@ -23,6 +24,7 @@ from sspjax.mip.request import Effort, SolverFailure
 from sspjax.mip.solvers import solver_named
 from sspjax.model.stop import Stop
 from sspjax.pricing.exact import best_words
+from sspjax.problem.assemble import assignments_of, chosen_shifts
 from sspjax.problem.rules import repaired
 from sspjax.problem.split import split
 from sspjax.search.state import BlockState
@@ -139,6 +141,13 @@ def proofs_from_poor_starts(instance, seed, solver="scip"):
 def every_feature():
     """Given shifts with ranges, pins, preferences and tasks."""
     return sspjax.read(FIXTURES / "v1-instance.json")
+
+
+def violations_of(instance, block, roster):
+    """What the independent check finds in the roster of an instance's only block."""
+    rosters = [(block, roster)]
+    parts = {"assignments": assignments_of(instance, rosters), "shifts": chosen_shifts(instance, rosters)}
+    return check_roster(instance, sspjax.Solution(cost=0, **parts)).violations
 
 
 def result_of(job):

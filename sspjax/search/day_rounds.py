@@ -19,7 +19,7 @@ from sspjax.search.steps import Search, Steps
 from sspjax.tuning.search import LENGTHS, ROUNDS
 from sspjax.tuning.tours import LINEAR_PERIODS, TURNS
 
-_MOST_EFFORT = TURNS.rounding.steps / LENGTHS.quick.steps  # beyond it, the time is better spent on the whole plan
+_MOST_EFFORT = TURNS.rounding.steps / LENGTHS.quick.steps  # longer roundings of days would take the kicks' time
 
 
 def has_day_rounds(block: Block) -> bool:

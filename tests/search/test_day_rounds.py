@@ -1,17 +1,15 @@
 """Rounds of single days, and the kicks between them."""
 
-from contextlib import suppress
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from driving import drive, search_of
+from helpers import violations_of
 
 import sspjax
 from sspjax._typing import REST
-from sspjax.checking.check import check_roster
 from sspjax.lagrange.turns import along_edges
-from sspjax.problem.assemble import assignments_of, chosen_shifts
 from sspjax.search.day_rounds import DayRounds
 from sspjax.search.kicks import kick
 from sspjax.tours.tour import tours_of
@@ -28,16 +26,6 @@ def choices(block, roster):
     return np.array([tour.choices_in(word) for tour, word in zip(tours_of(block.units), roster)])
 
 
-def answered(steps, roster_for):
-    """Each job gets this answer in place of the device's. Returns the number of jobs."""
-    result, jobs = None, 0
-    with suppress(StopIteration):
-        while True:
-            job = steps.send(result)
-            result, jobs = job and SimpleNamespace(roster=roster_for(job)), jobs + bool(job)
-    return jobs
-
-
 @pytest.mark.parametrize(("first", "end"), [(0, 9), (0, 1), (2, 6), (8, 9)])
 def test_a_run_pays_only_at_its_two_edges(first, end):
     table = np.random.default_rng(0).integers(-9, 9, (1, 9))
@@ -50,9 +38,7 @@ def test_a_pass_over_the_days_gives_a_cheaper_legal_roster():
     search, state, day_rounds = start()
     first, instance = state.cost, sspjax.generate(**SHOP)
     assert len(drive(day_rounds.while_they_pay())) == 7
-    rosters = [(search.block, state.roster)]
-    parts = {"assignments": assignments_of(instance, rosters), "shifts": chosen_shifts(instance, rosters)}
-    assert not check_roster(instance, sspjax.Solution(cost=0, **parts)).violations
+    assert not violations_of(instance, search.block, state.roster)
     assert state.cost < first / 2
 
 
@@ -71,16 +57,18 @@ def test_days_get_longer_roundings_while_those_end_dearer_and_shorter_ones_while
     _, state, day_rounds = start()
     drive(day_rounds.while_they_pay())
 
-    def idle_shifts(job):
-        """The present shifts, each spent on the person's first skill."""
-        crew = job.packed.roster((job.state.crew.word,))
-        return np.where(crew > REST, 0, crew)
+    def unchanged(job):
+        return SimpleNamespace(roster=job.packed.roster((job.state.crew.word,)))
 
-    def efforts(roster_for):
-        return [answered(day_rounds.while_they_pay(), roster_for) and state.day_effort for _ in range(5)]
+    def on_first_skills(job):
+        roster = unchanged(job).roster
+        return SimpleNamespace(roster=np.where(roster > REST, 0, roster))
 
-    assert efforts(idle_shifts)[-1] == 8
-    assert efforts(lambda job: job.packed.roster((job.state.crew.word,))) == pytest.approx([4, 2, 1, 1, 1])
+    def efforts(answer):
+        return [drive(day_rounds.while_they_pay(), answer) and state.day_effort for _ in range(5)]
+
+    assert efforts(on_first_skills)[-1] == 8
+    assert efforts(unchanged) == pytest.approx([4, 2, 1, 1, 1])
 
 
 @pytest.mark.slow

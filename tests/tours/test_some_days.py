@@ -4,16 +4,14 @@ from math import inf
 
 import numpy as np
 import pytest
-from helpers import EXAMPLES
+from helpers import EXAMPLES, violations_of
 from hypothesis import assume, given, settings
 from rule_oracle import ward
 from strategies import contract_instance, seeds
 
 import sspjax
 from sspjax._typing import REST
-from sspjax.checking.check import check_roster
 from sspjax.pricing.exact import best_words
-from sspjax.problem.assemble import assignments_of, chosen_shifts
 from sspjax.problem.split import split
 from sspjax.problem.tour_parts import one_day, some_days, with_days_of
 from sspjax.tours.sketch import sketched
@@ -92,6 +90,4 @@ def test_a_sketched_tour_passes_the_check(instance_of, seed):
     is_done, words = sketched(block.units)
     assert (values[is_done] < inf).all()
     assume(is_done.any() and (values < inf).all())
-    rosters = [(block, np.where(is_done[:, None], words, roster))]
-    parts = {"assignments": assignments_of(instance, rosters), "shifts": chosen_shifts(instance, rosters)}
-    assert not check_roster(instance, sspjax.Solution(cost=0, **parts)).violations
+    assert not violations_of(instance, block, np.where(is_done[:, None], words, roster))
