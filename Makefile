@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 CUDA_VENV := .venv/cuda
+GPU_RUN = -m benchmarks.gpu $(FOLDER) $(FLAGS)
 
-.PHONY: serve demo test test-slow lint bench launches
+.PHONY: serve demo test test-slow lint bench launches gpu
 
 serve: .venv/.web
 	$(BIN)/sspjax serve
@@ -29,6 +30,11 @@ bench: .venv/.bench $(if $(SUITES),$(if $(filter launches,$(SUITES)),$(CUDA_VENV
 
 launches: $(CUDA_VENV)/.ready
 	$(CUDA_VENV)/bin/python -m benchmarks.launches tasks tours
+
+# A GPU host often has its own JAX and no network, so a Python that has everything is taken as it is.
+gpu:
+	@if $(PYTHON) -c 'import jax, psutil, pyscipopt, sspjax_cli' 2>/dev/null; then $(PYTHON) $(GPU_RUN); \
+	else $(MAKE) --no-print-directory .venv/.dev && $(BIN)/python $(GPU_RUN); fi
 
 # Apart from the rest, since JAX's CUDA plugin would try to start in every test.
 $(CUDA_VENV)/.ready: pyproject.toml | $(BIN)/python

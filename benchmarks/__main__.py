@@ -3,12 +3,11 @@
 import argparse
 import json
 import os
-import re
 import subprocess
 import sys
 
 from benchmarks import contracts, speed, suites, workplaces
-from benchmarks.measure import OUT, ROOT, Skip, reference
+from benchmarks.measure import OUT, ROOT, Skip, publish, reference
 
 KERNEL_SUITES = ("runs", "grammar", "tours", "growth")
 CONTRACT_SUITES = ("nurses", "qu_curtois", "shops")
@@ -33,7 +32,6 @@ SUITES = (
     "launches",
 )
 CUDA_PYTHON = ROOT / ".venv" / "cuda" / "bin" / "python"  # the Makefile installs it
-PAGE = ROOT / "docs" / "benchmarks.md"
 
 
 def measure(suite: str) -> str:
@@ -96,8 +94,7 @@ def main() -> None:
             continue
         print(text.splitlines()[-1], flush=True)
         (OUT / f"{suite}.md").write_text(text)
-        section = rf"(?s)(<!-- {suite} -->\n).*?(<!-- end -->)"
-        PAGE.write_text(re.sub(section, lambda match: f"{match[1]}{text}\n{match[2]}", PAGE.read_text()))  # noqa: B023
+        publish(suite, text)
         if suites.traces:
             kept = OUT / "traces.json"
             kept.write_text(json.dumps((json.loads(kept.read_text()) if kept.exists() else {}) | suites.traces))

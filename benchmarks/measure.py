@@ -18,6 +18,7 @@ import psutil
 ROOT = Path(__file__).parent.parent
 OUT = ROOT / "out" / "benchmarks"
 CACHE = OUT / "cache"
+PAGE = ROOT / "docs" / "benchmarks.md"
 
 
 class Skip(Exception):
@@ -109,6 +110,12 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
         lines.append("| " + " | ".join(map(str, row)) + " |")
         print(lines[-1], flush=True)
     return "\n".join(lines)
+
+
+def publish(suite: str, text: str) -> None:
+    """Put the text into docs/benchmarks.md, between the suite's markers."""
+    section = rf"(?s)(<!-- {suite} -->\n).*?(<!-- end -->)"
+    PAGE.write_text(re.sub(section, lambda match: f"{match[1]}{text}\n{match[2]}", PAGE.read_text()))
 
 
 def outcome(result: Result | None) -> str:

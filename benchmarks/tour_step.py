@@ -35,7 +35,7 @@ def main(path: str) -> None:
     is_release = find_spec("sspjax._device") is not None
     job, tours = (release_job if is_release else our_job)(sspjax.read(path))
     batches = import_module("sspjax._device.batch" if is_release else "sspjax.device.batch")
-    batch = batches.Batch(batches.Target(jax.local_devices()[0]), [batches.Ticket(job)])
+    batch = batches.Batch(batches.Target(jax.local_devices()[0]), [batches.Ticket(job)], *([] if is_release else [1]))
     for _ in sys.stdin:
         batch.advance()
         print(batch.seconds_per_step * 1e6 / tours, flush=True)

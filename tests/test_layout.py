@@ -12,7 +12,7 @@ from helpers import FIXTURES, ROOT, python
 import sspjax
 from sspjax.dag.hints import traced_with
 from sspjax.device.cache import traced_sources
-from sspjax.device.programs import settings
+from sspjax.device.compiling import settings
 from sspjax.device.samples import ascent_of
 
 ORDER = ["tuning", "rules", "model", "checking", "formats", "dag", "tours", "pricing", "report", "problem", "editing"]

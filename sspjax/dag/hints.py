@@ -18,6 +18,7 @@ from jax.experimental.xla_metadata import set_xla_metadata
 HINTS = ContextVar("hints", default=False)  # read while tracing
 _IS_NATIVE = ContextVar("is_native", default=False)  # inside a routine
 FUSED = ContextVar("fused", default=False)
+LAUNCHES = ContextVar[list[Any] | None]("launches", default=None)  # of fused kernels, as they are traced
 _MOST_UNROLLED = 32
 COMPILER_OPTIONS: dict[str, Any] = {
     "xla_cpu_prefer_vector_width": 512,
@@ -130,11 +131,15 @@ def running_sum(table: Array, reverse: bool = False) -> Array:
 
 
 @contextmanager
-def traced_with(hints: bool = False, fused: bool = False) -> Iterator[None]:
-    """Choose the form of the kernels that are traced inside: with the hints for a CPU, or fused."""
-    tokens = HINTS.set(hints), FUSED.set(fused)
+def traced_with(hints: bool = False, fused: bool = False) -> Iterator[list[Any]]:
+    """Choose the form of the kernels that are traced inside: with the hints for a CPU, or fused.
+
+    Gives a list that gains a `Launch` for each call of a fused kernel.
+    """
+    launches: list[Any] = []
+    tokens = HINTS.set(hints), FUSED.set(fused), LAUNCHES.set(launches)
     try:
-        yield
+        yield launches
     finally:
-        HINTS.reset(tokens[0])
-        FUSED.reset(tokens[1])
+        for token in tokens:
+            token.var.reset(token)  # type: ignore[arg-type]

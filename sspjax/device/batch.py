@@ -10,7 +10,9 @@ from typing import Any
 import jax
 import numpy as np
 
-from sspjax.device.programs import IS_WANTED, PROGRAMS, settings
+from sspjax.device.compiling import settings
+from sspjax.device.faults import is_out_of_memory
+from sspjax.device.programs import IS_WANTED, PROGRAMS
 from sspjax.device.target import Target
 from sspjax.lagrange.jobs import Job
 from sspjax.model.stop import Stopped
@@ -49,10 +51,10 @@ def _row_of(rows: Any, row: int) -> Any:
 
 
 class Batch:
-    def __init__(self, target: Target, tickets: list[Ticket]) -> None:
+    def __init__(self, target: Target, tickets: list[Ticket], rows: int) -> None:
         """Rows without a job are given 0 steps, which leaves them idle."""
-        self._target, self._job = target, tickets[0].job
-        self.chunk, rows = self._job.packed.shape.chunk_length, target.rows(self._job)
+        self.target, self._job = target, tickets[0].job
+        self.chunk = self._job.packed.shape.chunk_length
         self.tickets: list[Ticket | None] = [*tickets, *[None] * (rows - len(tickets))]
         pairs = [(job.given, job.state) for job in (own.job if own else self._job for own in self.tickets)]
         stacked = jax.tree.map(lambda *parts: np.array(parts), *pairs)
@@ -111,13 +113,16 @@ class Batch:
             self._state = jax.tree.unflatten(tree, leaves)
             return np.asarray(flags)
         except Exception as error:
-            if "RESOURCE_EXHAUSTED" not in str(error) and PROGRAMS.evict(self._program, error):
+            if is_out_of_memory(error):
+                raise
+            self.target.require_alive()
+            if PROGRAMS.evict(self._program, error):
                 raise StaleProgram from error
             raise
 
     def _outputs(self, row: int) -> Any:
         outputs = self._job.loop.outputs(self._state)
-        if self._target.is_cpu:  # it shares the host's memory, and a slice on the device would have to be compiled
+        if self.target.is_cpu:  # it shares the host's memory, and a slice on the device would have to be compiled
             return jax.tree.map(lambda whole: np.array(np.asarray(whole)[row]), outputs)
         return jax.device_get(_row_of(outputs, row))
 
@@ -131,7 +136,7 @@ def run_to_end(target: Target, ticket: Ticket) -> None:
     while True:
         rows, token = target.rows(ticket.job), IS_WANTED.set(ticket.is_wanted)
         try:
-            batch = Batch(target, [ticket])
+            batch = Batch(target, [ticket], rows)
             while batch.live:
                 batch.advance()
             return

@@ -1,6 +1,5 @@
 """The one thread that feeds an accelerator. It keeps a batch for each program, and refills rows as they come free."""
 
-import logging
 import threading
 import time
 from collections.abc import Callable
@@ -12,6 +11,11 @@ from sspjax.device.target import Target
 from sspjax.tuning.device import BATCH
 
 _IDLE_BATCHES = 2  # those without a job that keep their memory
+
+#: Takes the tickets that have left, after each chunk.
+Deliver = Callable[[list[Ticket]], None]
+#: Told once, when the device has failed. The dispatcher then does nothing more.
+Fail = Callable[["Dispatcher", Exception], None]
 
 
 @dataclass(eq=False)
@@ -46,13 +50,14 @@ class _Queue:
 class Dispatcher:
     """One accelerator's thread, which gathers jobs into batches and refills their rows."""
 
-    def __init__(self, target: Target, deliver: Callable[[list[Ticket], Exception | None], None]) -> None:
-        """`deliver` is called on the dispatcher's thread after each chunk, with the tickets that have left."""
-        self.target, self._deliver = target, deliver
+    def __init__(self, target: Target, deliver: Deliver, fail: Fail) -> None:
+        """Both functions are called on the dispatcher's thread."""
+        self.target, self._deliver, self._fail = target, deliver, fail
         self.seconds_per_step: dict[tuple, float] = {}  # of a whole batch, by the jobs' key
         self.row_steps = self.useful_row_steps = 0
         self._changed = threading.Condition()
         self._queues: dict[tuple, _Queue] = {}
+        self._tickets: set[Ticket] = set()
         self._closed = False
         threading.Thread(target=copy_context().run, args=(self._work,), name="sspjax-worker").start()
 
@@ -61,6 +66,10 @@ class Dispatcher:
             self._closed = True
             self._changed.notify()
 
+    def holds(self, ticket: Ticket) -> bool:
+        """Whether the ticket was submitted here, and has not been delivered."""
+        return ticket in self._tickets
+
     def submit(self, ticket: Ticket) -> None:
         with self._changed:
             if (key := ticket.job.key) not in self._queues:
@@ -68,6 +77,7 @@ class Dispatcher:
             if not (queue := self._queues[key]).jobs:
                 queue.since = time.monotonic()
             queue.waiting.append(ticket)
+            self._tickets.add(ticket)
             self._changed.notify()
 
     @property
@@ -97,29 +107,34 @@ class Dispatcher:
             return None
 
     def _work(self) -> None:
-        while turn := self._next():
-            key, queue = turn
-            if unwanted := self._drop_unwanted(queue):  # first, so that other jobs get their rows
-                self._deliver(unwanted, None)
-                continue
-            running = queue.batch.live if queue.batch else []
-            entering = queue.waiting[: queue.rows - len(running)]
-            try:
-                left, failure = self._advance(key, queue, entering), None
-            except Exception as error:
-                queue.batch, left, failure = None, running + entering, error
-                if isinstance(error, StaleProgram) or self.target.can_shrink(left[0].job, queue.rows, error):
-                    queue.rows = self.target.rows(left[0].job)
-                    with self._changed:
-                        queue.waiting[: len(entering)] = left
-                    continue
-                logging.getLogger(__name__).exception("the device failed")
+        try:
+            while turn := self._next():
+                left = self._drop_unwanted(turn[1]) or self._take_turn(*turn)  # first, so that other jobs get those rows
+                self._deliver(left)
+                self._tickets.difference_update(left)
+        except Exception as error:
+            self._fail(self, error)
+
+    def _take_turn(self, key: tuple, queue: _Queue) -> list[Ticket]:
+        """Fill the queue's batch and run one chunk. Returns the tickets that leave."""
+        running = queue.batch.live if queue.batch else []
+        entering = queue.waiting[: queue.rows - len(running)]
+        try:
+            left = self._advance(key, queue, entering)
+        except Exception as error:
+            job = (running + entering)[0].job
+            if not isinstance(error, StaleProgram) and not self.target.can_shrink(job, queue.rows, error):
+                raise
             with self._changed:
-                del queue.waiting[: len(entering)]
-                queue.since = time.monotonic()
-                for idle in [own for own in self._queues.values() if own.batch and not own.jobs][:-_IDLE_BATCHES]:
-                    idle.batch = None
-            self._deliver(left, failure)
+                queue.batch, queue.rows = None, self.target.rows(job)
+                queue.waiting[:0] = running
+            return []
+        with self._changed:
+            del queue.waiting[: len(entering)]
+            queue.since = time.monotonic()
+            for idle in [own for own in self._queues.values() if own.batch and not own.jobs][:-_IDLE_BATCHES]:
+                idle.batch = None
+        return left
 
     def _drop_unwanted(self, queue: _Queue) -> list[Ticket]:
         with self._changed:
@@ -129,7 +144,7 @@ class Dispatcher:
 
     def _advance(self, key: tuple, queue: _Queue, entering: list[Ticket]) -> list[Ticket]:
         if queue.batch is None:
-            batch = Batch(self.target, entering)
+            batch = Batch(self.target, entering, queue.rows)
         else:
             batch = queue.batch
             for ticket in entering:

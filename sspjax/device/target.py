@@ -3,15 +3,20 @@
 import logging
 import os
 import threading
+from collections import deque
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import jax
+import numpy as np
 
-from sspjax._errors import warn
+from sspjax.device.compiling import Chunk
+from sspjax.device.faults import in_one_line, is_out_of_memory
 from sspjax.device.programs import PROGRAMS
-from sspjax.device.self_check import fault_of_fused
+from sspjax.device.self_check import compiled_and_checked
 from sspjax.lagrange.jobs import Job
+from sspjax.model.stop import Stopped
 from sspjax.tuning.device import BATCH
 
 _SMALLEST_MEMORY = 4 << 30  # of a device that does not tell
@@ -33,7 +38,8 @@ class Target:
         self.is_cpu = device.platform == "cpu"
         chosen = os.environ.get("SSPJAX_KERNELS")
         self.is_fused = chosen == "fused" or (chosen != "plain" and device.platform == "gpu")
-        self._checked: set[Any] = set()
+        self.warnings: deque[str] = deque()  # for the caller's thread to raise
+        self._memory = _SMALLEST_MEMORY if self.is_cpu else (device.memory_stats() or {}).get("bytes_limit", _SMALLEST_MEMORY)
         self._lock = threading.Lock()
         self._halvings: dict[tuple, int] = {}
 
@@ -41,8 +47,7 @@ class Target:
         """How many such jobs one batch takes. On a CPU, more than one would only take longer to compile."""
         if self.is_cpu:
             return 1
-        memory = (self.device.memory_stats() or {}).get("bytes_limit", _SMALLEST_MEMORY)
-        return max(1, rows_that_fit(job, memory) >> self._halvings.get(job.key, 0))
+        return max(1, rows_that_fit(job, self._memory) >> self._halvings.get(job.key, 0))
 
     def placed(self, arrays: Any) -> Any:
         """A tree of the host's arrays, ready for a program."""
@@ -54,24 +59,32 @@ class Target:
 
     def can_shrink(self, job: Job, rows: int, error: Exception) -> bool:
         """After a batch of so many rows failed. Where memory ran out, later ones have half as many."""
-        if "RESOURCE_EXHAUSTED" not in str(error) or rows == 1:
+        if not is_out_of_memory(error) or rows == 1:
             return False
         self._halvings[job.key] = self._halvings.get(job.key, 0) + (self.rows(job) == rows)  # or another thread did
         return True
 
     def program(self, job: Job, given: Any, state: Any) -> Callable:
-        """For these rows of jobs like this one."""
-        self.check_fused(job)
-        return PROGRAMS.get(job.loop, job.packed.shape.chunk_length, self.device, self.is_fused, given, state)
+        """For these rows of jobs like this one. Where a fused kernel fails or is wrong, all are given up."""
+        chunk = Chunk(job.loop, job.packed.shape.chunk_length, self.device, self.is_fused, given, state)
+        if chunk.fused:
+            try:
+                return PROGRAMS.get(chunk, partial(compiled_and_checked, job.packed))
+            except Exception as fault:  # Warp may be missing, or fail to load, compile or launch
+                if isinstance(fault, Stopped) or is_out_of_memory(fault):
+                    raise
+                self.require_alive()
+                self._give_up_fused(fault)
+        return PROGRAMS.get(chunk._replace(fused=False))
 
-    def check_fused(self, job: Job) -> None:
-        """Each fused kernel must agree with the plain one before its first use. Otherwise all are given up."""
+    def require_alive(self) -> None:
+        """Raises where the device itself has failed, so that no kernel or cache gets the blame."""
+        jax.device_get(jax.device_put(np.zeros(1, np.int32), self.device))
+
+    def _give_up_fused(self, fault: Exception) -> None:
         with self._lock:
-            if self.is_fused and (kind := job.packed.shape.kind) not in self._checked:
-                self._checked.add(kind)
-                if fault := fault_of_fused(job.packed, self.device):
-                    self.is_fused = False
-                    logging.getLogger(__name__).warning("the fused kernel is given up", exc_info=fault)
-                    cause = " ".join(f"{type(fault).__name__}: {fault}".split())
-                    message = f"the fused kernel cannot be used on {self.device.device_kind} ({cause:.300})"
-                    warn(f"{message}; using the plain one, which is slower")
+            was_fused, self.is_fused = self.is_fused, False
+        if was_fused:
+            logging.getLogger(__name__).warning("the fused kernel is given up", exc_info=fault)
+            message = f"the fused kernel cannot be used on {self.device.device_kind} ({in_one_line(fault)})"
+            self.warnings.append(f"{message}; using the plain one, which is slower")

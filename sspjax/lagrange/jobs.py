@@ -66,6 +66,11 @@ class Job:
     def within(self, share: float, floor: Allowance | None = None) -> "Job":
         return replace(self, share=share, floor=floor)
 
+    def lasting(self, steps: float) -> "Job":
+        """The same job, with this length."""
+        params = self.given.params._replace(steps=self.packed.real(steps))
+        return replace(self, given=self.given._replace(params=params))
+
     @property
     def steps(self) -> float:
         return float(self.given.params.steps)

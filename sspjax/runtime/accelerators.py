@@ -1,11 +1,10 @@
 """Which jobs go to an accelerator. Under `auto`, both sides are timed on the work at hand."""
 
 import time
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 
 from sspjax.device.batch import Ticket
-from sspjax.device.dispatcher import Dispatcher
+from sspjax.device.dispatcher import Deliver, Dispatcher, Fail
 from sspjax.device.target import Target
 from sspjax.lagrange.jobs import Job
 from sspjax.model.options import Options
@@ -17,8 +16,8 @@ _TRIAL_CHUNKS = 2  # the first also loads the kernels
 class Accelerators:
     """The scheduler calls these under its lock."""
 
-    def __init__(self, targets: Sequence[Target], deliver: Callable[[list[Ticket], Exception | None], None]) -> None:
-        self.dispatchers = [Dispatcher(target, deliver) for target in targets]
+    def __init__(self, targets: Sequence[Target], deliver: Deliver, fail: Fail) -> None:
+        self.dispatchers = [Dispatcher(target, deliver, fail) for target in targets]  # of the devices that still work
         self.host_seconds_per_step: dict[tuple, float] = {}  # of one job on one core, by its key
         self._began = time.monotonic()
         self._rows: dict[tuple, int] = {}  # of the keys that have been tried
@@ -62,5 +61,4 @@ class Accelerators:
         """Have a copy timed, while the job itself goes on at the host. An idle row takes as long as any other."""
         if job.key not in self._rows and time.monotonic() - self._began > BATCH.accelerator_delay:
             self._rows[job.key] = self.dispatchers[0].target.rows(job)
-            params = job.given.params._replace(steps=job.packed.real(_TRIAL_CHUNKS * job.packed.shape.chunk_length))
-            self.dispatchers[0].submit(Ticket(replace(job, given=job.given._replace(params=params))))
+            self.dispatchers[0].submit(Ticket(job.lasting(_TRIAL_CHUNKS * job.packed.shape.chunk_length)))

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar, cast
 
-from sspjax._errors import InputError, NoRosterError
+from sspjax._errors import InputError, NoRosterError, warn
 from sspjax.mip.solvers import solver_named
 from sspjax.model.instance import Instance
 from sspjax.model.options import Options
@@ -123,6 +123,8 @@ class _Driver(Generic[Key]):
             for run in self.open if self.cancel.is_set() else ():
                 self.scheduler.end(run, "interrupt")
             ended = self.scheduler.finished(min(_POLL_SECONDS, *(run.stop.seconds_left for run in self.open)))
+            for message in self.scheduler.warnings():
+                warn(message)
         for run, reason in ended:
             key = self.open.pop(run)
             try:

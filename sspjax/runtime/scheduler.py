@@ -12,7 +12,7 @@ import os
 import threading
 import time
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextvars import copy_context
 from dataclasses import dataclass
 from functools import partial
@@ -22,6 +22,8 @@ from typing import Any, NamedTuple, cast
 from weakref import WeakKeyDictionary, WeakSet
 
 from sspjax.device.batch import Ticket, run_to_end
+from sspjax.device.dispatcher import Dispatcher
+from sspjax.device.faults import in_one_line
 from sspjax.device.target import Target
 from sspjax.lagrange.jobs import Job
 from sspjax.lagrange.shape import Shapes
@@ -86,7 +88,9 @@ class _Outcome(NamedTuple):
 class Scheduler:
     def __init__(self, host: Target, accelerators: Sequence[Target], threads: int | None = None) -> None:
         self._host, self._shapes = host, Shapes()
-        self.accelerators = Accelerators(accelerators, self._deliver)
+        self._targets = [host, *accelerators]
+        self.accelerators = Accelerators(accelerators, self._deliver, self._retire)
+        self._device_failure: Exception | None = None  # once no accelerator is left
         self._dispatched: dict[Ticket, _Routine] = {}
         self._accelerated: WeakSet[InstanceRun] = WeakSet()
         self.cores = min(threads or _MOST_WORKERS, core_count())
@@ -175,8 +179,14 @@ class Scheduler:
         return min(left, left * self.cores / max(len(blocks), 1) + arrears)
 
     def platform_of(self, run: InstanceRun) -> str:
-        """An accelerator's, if one has done any of the run's jobs."""
-        return (self.accelerators.dispatchers[0].target if run in self._accelerated else self._host).platform
+        """An accelerator's, if one has done any of the run's jobs and none has left them to the host by failing."""
+        return (self._targets[-1] if run in self._accelerated else self._host).platform
+
+    def warnings(self) -> Iterator[str]:
+        """About the devices, for the caller's thread to raise. Each is given once."""
+        for target in self._targets:
+            while target.warnings:
+                yield target.warnings.popleft()
 
     def _work(self) -> None:
         while routine := self._take():
@@ -215,7 +225,13 @@ class Scheduler:
 
     def _dispatch(self, routine: _Routine) -> None:
         """Send the routine's new job to an accelerator, if that is where it belongs."""
-        if not self.accelerators.dispatchers or routine.job is None:
+        if routine.job is None:
+            return
+        if self._device_failure and routine.run.options.require_device:
+            self._abandon(routine, f"the device failed ({in_one_line(self._device_failure)})")
+        elif self._device_failure:
+            self._accelerated.discard(routine.run)
+        if not self.accelerators.dispatchers:
             return
         mains = [own for own in self._routines if not own.is_extra and own.is_needed]
         work = self._work_of[routine.run]
@@ -227,7 +243,7 @@ class Scheduler:
             self._dispatched[ticket], routine.busy = routine, True
             self.accelerators.submit(ticket)
 
-    def _deliver(self, tickets: list[Ticket], error: Exception | None) -> None:
+    def _deliver(self, tickets: list[Ticket]) -> None:
         with self._changed:
             for ticket in tickets:
                 if (routine := self._dispatched.pop(ticket, None)) is None:  # a trial
@@ -237,8 +253,25 @@ class Scheduler:
                 self._charge(routine, working=False)
                 # An extra seed's time counts for nothing, or its many rows would use up the block's turns.
                 seconds = 0.0 if routine.is_extra else ticket.seconds
-                self._record(routine, _Outcome(seconds, result=ticket.result, ended=bool(error), error=error))
+                self._record(routine, _Outcome(seconds, result=ticket.result))
             self._changed.notify_all()  # rows may have come free
+
+    def _retire(self, dispatcher: Dispatcher, error: Exception) -> None:
+        """A device has failed. Its jobs begin again, on another accelerator or on the host."""
+        logging.getLogger(__name__).warning("the device failed", exc_info=error)
+        with self._changed:
+            self.accelerators.dispatchers.remove(dispatcher)
+            has_others = bool(self.accelerators.dispatchers)
+            if not has_others:
+                self._device_failure = error
+                self._routines = [routine for routine in self._routines if not routine.fills_a_row]
+            if has_others or not any(run.options.require_device for run in self._runs):
+                failed = f"the {dispatcher.target.platform.upper()} failed ({in_one_line(error)})"
+                dispatcher.target.warnings.append(f"{failed}; going on {'without it' if has_others else 'on the CPU'}")
+            for ticket in [ticket for ticket in self._dispatched if dispatcher.holds(ticket)]:
+                routine = self._dispatched.pop(ticket)
+                self._charge(routine, working=False)
+                self._record(routine, _Outcome(0.0, job=ticket.job))
 
     def _advance(self, routine: _Routine) -> _Outcome:
         began = time.monotonic()
@@ -261,10 +294,12 @@ class Scheduler:
             if outcome.ended and routine in self._routines:
                 self._routines.remove(routine)
             if outcome.error:
-                problem = f"the search failed ({outcome.error!r:.500}); keeping the best roster so far"
-                routine.search.state.report(problem)
-                self.end(routine.run, "error")
+                self._abandon(routine, f"the search failed ({outcome.error!r:.500})")
             self._changed.notify_all()
+
+    def _abandon(self, routine: _Routine, problem: str) -> None:
+        routine.search.state.report(f"{problem}; keeping the best roster so far")
+        self.end(routine.run, "error")
 
     def _take(self) -> _Routine | None:
         """Waits for work. None once the scheduler is closed."""

@@ -61,7 +61,7 @@ def test_auto_follows_the_timings(device_pace, sooner, seeds):
     from sspjax.device.samples import ascent_of
     from sspjax.model.options import Options
 
-    job, both = ascent_of(shop()), accelerators.Accelerators([MockAccelerator()], print)
+    job, both = ascent_of(shop()), accelerators.Accelerators([MockAccelerator()], print, print)
     both.close()
     both._rows[job.key], both.host_seconds_per_step[job.key] = 64, 1
     both.dispatchers[0].seconds_per_step[job.key] = device_pace

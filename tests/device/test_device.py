@@ -14,7 +14,8 @@ import sspjax
 from sspjax.dag.hints import HINTS
 from sspjax.device.batch import Ticket, run_to_end
 from sspjax.device.devices import Found
-from sspjax.device.programs import PROGRAMS, chunk_of, settings
+from sspjax.device.compiling import Chunk, chunk_of, settings
+from sspjax.device.programs import PROGRAMS
 from sspjax.device.samples import ascent_of
 from sspjax.device.target import Target
 from sspjax.lagrange.bound import Multipliers, relax
@@ -81,7 +82,7 @@ def test_the_accelerator_form_finds_the_bound_that_the_host_does(name):
 def test_a_chunk_makes_no_trip_to_the_host():
     job = JOBS["fixed"]()
     given, state = two_rows(job)
-    program = PROGRAMS.get(job.loop, 10, jax.local_devices()[0], False, given, state)
+    program = PROGRAMS.get(Chunk(job.loop, 10, jax.local_devices()[0], False, given, state))
     given, state = jax.device_put((jax.tree.leaves(given), jax.tree.leaves(state)), program.input_shardings[0])
     with jax.transfer_guard("disallow_explicit"):
         for _ in range(3):
@@ -186,7 +187,7 @@ def test_an_ascent_that_starts_outside_the_box_still_improves():
 
 def test_a_job_that_is_no_longer_wanted_is_not_compiled(monkeypatch):
     compiled = []
-    monkeypatch.setattr("sspjax.device.programs._compiled", lambda *arguments: compiled.append(arguments))
+    monkeypatch.setattr("sspjax.device.compiling.Chunk.lowered", lambda *arguments, **_: compiled.append(arguments))
     ticket = Ticket(ascent_of(sspjax.generate(1, 3, 11, 5, tasks=2, flexible=1.0)), is_wanted=lambda: False)
     run_to_end(Target(jax.local_devices()[0]), ticket)
     assert (compiled, ticket.result) == ([], None)

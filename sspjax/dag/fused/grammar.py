@@ -7,12 +7,11 @@ import warp as wp
 from jax import Array
 
 from sspjax._typing import REST
-from sspjax.dag.fused.launch import kernel, launch, synchronise, team_size
+from sspjax.dag.fused.launch import launch, synchronise, team_size
 from sspjax.dag.grammar_kernel import TAG_BITS, GrammarLayers
 from sspjax.dag.slices import DEAD, FAN_IN, FIRST_LEAF, NOTHING, WIDTH
 
 
-@kernel
 def _inside(
     weights: wp.array4d[Any],
     allowed: wp.array4d[bool],
@@ -50,7 +49,6 @@ def _inside(
                 table[target[row, own] + place] = least
 
 
-@kernel
 def _spell(
     tables: wp.array3d[Any],
     root: wp.array2d[int],

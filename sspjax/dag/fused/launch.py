@@ -1,12 +1,11 @@
 """Call a Warp kernel from JAX, under any number of `vmap`s.
 
-Every array gets a first axis. A kernel's own arrays have one entry there for each *turn*: a row of the batch, or one
-person in a row. Its shared arrays have one for each row.
+A kernel is written as a plain function with Warp's types. Its parameters are own arrays, shared arrays, whole numbers,
+and then its outputs. Every array gets a first axis. A kernel's own arrays have one entry there for each *turn*: a row
+of the batch, or one person in a row. Its shared arrays have one for each row.
 """
 
 from collections.abc import Callable, Sequence
-from functools import cache
-from math import prod
 from typing import Any
 
 import jax
@@ -15,20 +14,13 @@ import warp as wp
 from jax import Array
 from jax.custom_batching import custom_vmap
 
+from sspjax.dag.fused.variants import ArrayType, Launch
+from sspjax.dag.hints import LAUNCHES
+
 WARP_THREADS, BLOCK_THREADS, MOST_THREADS = 32, 256, 1024  # the sizes of teams
 _EMULATED_THREADS = 8  # enough to show a missing barrier; more are slow
 
-if wp.config.log_level == wp.LOG_INFO:  # its banner, and a line for each module
-    wp.config.log_level = wp.LOG_WARNING
-
 Output = tuple[tuple[int, ...], Any]  # shape and type
-#: For each kernel that has been traced, with its types and the sizes of a turn: the threads of its latest launch.
-LAUNCHED: dict[tuple[Any, tuple[int, ...]], int] = {}
-
-
-def kernel(function: Callable[..., None], **options: Any) -> Any:
-    """Its parameters are own arrays, shared arrays, whole numbers, and then its outputs."""
-    return wp.kernel(function, module="unique", enable_backward=False, **options)
 
 
 @wp.func_native("WP_TILE_SYNC();")
@@ -50,11 +42,9 @@ def team_size(threads: int = BLOCK_THREADS) -> int:
     return min(threads, _EMULATED_THREADS) if wp.config.enable_cpu_blocks else 1
 
 
-@cache
-def _callable(generic: Any, arrays: tuple, numbers: int, outputs: tuple, block: int | None) -> Any:
-    inputs, results = ([wp.array(dtype=wp.dtype_from_numpy(d), ndim=n) for d, n in own] for own in (arrays, outputs))
-    typed = wp.overload(generic, [*inputs, *[int] * numbers, *results])
-    return typed, wp.jax_kernel(typed, len(outputs), block_dim=block)
+def warp_settings() -> tuple[str, bool]:
+    """What a fused program depends on, beside our own source."""
+    return wp.__version__, wp.config.enable_cpu_blocks
 
 
 def _merged(size: int, arrays: Sequence[Array], batched: Sequence[bool]) -> list[Array]:
@@ -63,7 +53,7 @@ def _merged(size: int, arrays: Sequence[Array], batched: Sequence[bool]) -> list
 
 
 def launch(
-    generic: Any,
+    kernel: Callable[..., None],
     threads: tuple[int, ...],
     own: Sequence[Array],
     outputs: Sequence[Output],
@@ -75,19 +65,18 @@ def launch(
 
     @custom_vmap
     def call(own: list[Array], shared: list[Array]) -> list[Array]:
-        turns, names = len(own[0]), [argument.label for argument in generic.adj.args[-len(outputs) :]]
-        arrays = tuple((array.dtype, array.ndim) for array in (*own, *shared))
-        results = tuple((jnp.dtype(dtype), 1 + len(shape)) for shape, dtype in outputs)
-        typed, function = _callable(generic, arrays, len(numbers), results, team)
-        LAUNCHED.pop((typed, threads), None)  # so that the latest comes last
-        LAUNCHED[typed, threads] = turns * prod(threads) * (team or 1)
-        return function(
-            *own,
-            *shared,
-            *map(int, numbers),
-            launch_dims=(turns, *threads, *([team] if team else [])),
-            output_dims={name: (turns, *shape) for name, (shape, _) in zip(names, outputs)},
+        turns, arrays = len(own[0]), [*own, *shared]
+        described = Launch(
+            kernel,
+            inputs=tuple(ArrayType(array.shape, array.dtype.name) for array in arrays),
+            numbers=tuple(map(int, numbers)),
+            outputs=tuple(ArrayType((turns, *map(int, shape)), jnp.dtype(dtype).name) for shape, dtype in outputs),
+            grid=(turns, *map(int, threads)),
+            team=team,
         )
+        if (noted := LAUNCHES.get()) is not None:
+            noted.append(described)
+        return described.traced(*arrays)
 
     @call.def_vmap
     def call_all(size: int, batched: list, own: list[Array], shared: list[Array]) -> tuple[list[Array], list[bool]]:

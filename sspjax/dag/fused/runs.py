@@ -9,7 +9,7 @@ from jax import Array
 from sspjax._typing import REST
 from sspjax.dag.fixed_point import bits_for
 from sspjax.dag.flexible_kernel import FlexibleLayers
-from sspjax.dag.fused.launch import WARP_THREADS, kernel, launch, synchronise, team_least, team_size
+from sspjax.dag.fused.launch import WARP_THREADS, launch, synchronise, team_least, team_size
 from sspjax.dag.run_kernel import RunLayers, RunRules, Tag
 
 # A piece's table has these rows, by boundary: the cost up to beginning there, and the two best ways to end a run there.
@@ -117,7 +117,6 @@ def _enter_at_start(table: wp.array2d[Any], tag: wp.vec3i, thread: int, team: in
         table[ENTRY, boundary] = wp.where(boundary == 0, table.dtype(0), _infinity(table.dtype(0), tag))
 
 
-@kernel
 def _price_pieces(
     weights: wp.array4d[Any],
     longest: wp.array4d[int],
@@ -153,7 +152,6 @@ def _stays_empty(table: wp.array2d[Any], may_be_empty: bool, boundary: int, tag:
     return may_be_empty and table[ENTRY, boundary] <= _cleared(table[BEST, boundary], tag)
 
 
-@kernel
 def _price_starts(
     weights: wp.array4d[Any],
     longest: wp.array4d[int],
@@ -192,7 +190,6 @@ def _price_starts(
             table[TABLE_ROWS + ENTRY, onward] = leave
 
 
-@kernel
 def _spell_best_start(
     tables: wp.array4d[Any],
     change: wp.array[Any],

@@ -1,13 +1,12 @@
 """A tour's days in one launch, with a team of threads for each person. Neighbouring threads have neighbouring lanes."""
 
-from functools import partial
 from typing import Annotated, Any
 
 import jax.numpy as jnp
 import warp as wp
 from jax import Array
 
-from sspjax.dag.fused.launch import BLOCK_THREADS, MOST_THREADS, kernel, launch, synchronise, team_least, team_size
+from sspjax.dag.fused.launch import BLOCK_THREADS, MOST_THREADS, launch, synchronise, team_least, team_size
 from sspjax.dag.padding import power_of_two
 from sspjax.tours.family import TourFamily
 from sspjax.tours.tensors import Days, Graphs
@@ -52,7 +51,6 @@ def _slice_of(last: int, firsts: wp.array[int], link: int):
     return wp.min(firsts[last] + link, last)
 
 
-@partial(kernel, launch_bounds=MOST_THREADS)
 def _walk_days(
     graph_of: wp.array2d[int],
     costs: wp.array3d[Any],

@@ -12,7 +12,7 @@ import warp as wp
 from jax import Array
 
 from sspjax._typing import BREAK, REST
-from sspjax.dag.fused.launch import WARP_THREADS, kernel, launch, synchronise, team_least, team_size
+from sspjax.dag.fused.launch import WARP_THREADS, launch, synchronise, team_least, team_size
 from sspjax.dag.piece_table import NO_SLOT
 from sspjax.dag.run_kernel import RunRules
 from sspjax.tours.family import TourFamily
@@ -61,7 +61,6 @@ def _last_run(
     return closed, run
 
 
-@kernel
 def _fill_pieces(
     weights: wp.array3d[Any],
     unit: wp.array[int],
@@ -106,7 +105,6 @@ def _fill_pieces(
             tables[turn, _LAST_SLOT, size, start] = tables.dtype(last_slot)
 
 
-@kernel
 def _cost_moves(
     tables: wp.array4d[Any],
     unit: wp.array[int],
@@ -136,7 +134,6 @@ def _cost_moves(
     best_placement[turn, day, move] = best
 
 
-@kernel
 def _spell_days(
     tables: wp.array4d[Any],
     weights: wp.array3d[Any],
