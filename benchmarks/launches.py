@@ -11,6 +11,7 @@ import tempfile
 from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
+from math import prod
 from pathlib import Path
 
 os.environ["JAX_PLATFORMS"] = "cpu"
@@ -21,9 +22,8 @@ from jax.experimental import topologies
 import sspjax
 from benchmarks.gpu_work import work_of
 from benchmarks.measure import OUT, ROOT, Skip, reference, table
-from sspjax.dag.fused.launch import LAUNCHED
-from sspjax.dag.hints import traced_with
-from sspjax.device.programs import chunk_of, settings, sharding_on
+from sspjax.dag.fused.variants import Launch, declared
+from sspjax.device.compiling import GPU_OPTIONS, Chunk, settings
 from sspjax.device.samples import ascent_of, published_of
 from sspjax.device.target import rows_that_fit
 from sspjax.lagrange.jobs import Job
@@ -108,18 +108,17 @@ def launches_per_step(program: str) -> int:
     return steps
 
 
-def compiled(job: Job, rows: int) -> tuple[str, str]:
-    """The fused program, and what its runtime would execute."""
-    device = stand_in()
-    sharding = sharding_on(device)
+def compiled(job: Job, rows: int) -> tuple[str, str, list[Launch]]:
+    """The fused program, what its runtime would execute, and its launches of fused kernels."""
     shapes = jax.tree.map(lambda leaf: jax.ShapeDtypeStruct((rows, *leaf.shape), leaf.dtype), (job.given, job.state))
-    chunk = jax.jit(chunk_of(job.loop, STEPS, True), in_shardings=sharding, out_shardings=sharding, donate_argnums=1)
-    with settings(job.packed.shape.wide), traced_with(fused=True), jax.default_device(device):
-        lowered = chunk.lower(*shapes)
+    with settings(job.packed.shape.wide):
+        lowered, launches = Chunk(job.loop, STEPS, stand_in(), True, *shapes).lowered()
     with tempfile.TemporaryDirectory() as folder:
-        program = lowered.compile({"xla_dump_to": folder}).as_text()
+        program = lowered.compile(GPU_OPTIONS | {"xla_dump_to": folder}).as_text()
         (thunks,) = Path(folder).glob("*thunk_sequence_after_thunk_passes*")
-        return program, thunks.read_text()
+        most_turns = {launch.kernel: max(own.grid[0] for own in launches if own.kernel is launch.kernel) for launch in launches}
+        batched = [launch for launch in dict.fromkeys(launches) if launch.grid[0] == most_turns[launch.kernel]]
+        return program, thunks.read_text(), batched
 
 
 def graphs_per_step(thunks: str) -> str:
@@ -130,28 +129,28 @@ def graphs_per_step(thunks: str) -> str:
     return f"{graphs}" + f", and {len(kinds) - graphs} outside" * (len(kinds) > graphs)
 
 
-def spread(name: str, job: Job, rows: int) -> list[list[object]]:
-    """For each of the kernels that this job launched last."""
+def spread(name: str, job: Job, rows: int, launches: list[Launch]) -> list[list[object]]:
+    """For each of the job's launches."""
     pairs = zip(job.packed.shape.families, job.given.tensors.families)
     work = [own for family, tensors in pairs for own in work_of(family, tensors.layers)]
-    in_all = sum(own.in_all for own in work)
-    threads = list(LAUNCHED.items())[-len(work) :]
-    of_kernel = {
-        own.kernel: [count for (kernel, _), count in threads if kernel.func.__name__ == own.kernel] for own in work
-    }
+    in_all, of_kernel = sum(own.in_all for own in work), defaultdict(list)
+    for launch in launches:
+        of_kernel[launch.kernel.__name__].append(prod(launch.grid) * (launch.team or 1))
     return [
         [name, rows, f"`{kernel}`", f"{candidates / in_all:.0%}", f"{of_kernel[kernel].pop(0):,}", f"{in_a_row:,}"]
         for kernel, candidates, in_a_row in work
     ]
 
 
-def registers() -> str:
-    """Of each kernel that the cases used, for the type that needs most."""
+def registers(launches: list[Launch]) -> str:
+    """Of each kernel, in its variant with the largest team, which leaves a thread the fewest."""
     import warp as wp
 
     tool = next(Path(entry) for own in sys.path for entry in Path(own).glob("nvidia/*/bin/ptxas"))
     rows = []
-    for name, module in {kernel.func.__name__: kernel.module for kernel, _ in LAUNCHED}.items():
+    largest = {own.kernel.__name__: own.variant for own in sorted(launches, key=lambda launch: launch.team or 0)}
+    for name, variant in sorted(largest.items()):
+        module = declared(variant).kernel.module
         rows.append([f"`{name}`"])
         for architecture in ARCHITECTURES:
             with tempfile.TemporaryDirectory() as folder:
@@ -164,19 +163,20 @@ def registers() -> str:
 
 
 def main(names: list[str]) -> None:
-    counts, steps, kernels = {}, [], []
+    counts, steps, kernels, launched = {}, [], [], []
     for name in names or CASES:
         with suppress(Skip):
             rows = rows_that_fit(job := CASES[name](), _DEVICE["device_memory_size"])
-            program, thunks = compiled(job, rows)
+            program, thunks, launches = compiled(job, rows)
+            launched += launches
             counts[name] = launches_per_step(program)
             steps.append([name, counts[name], graphs_per_step(thunks)])
-            kernels += spread(name, job, rows) if name in SPREAD_CASES else []
+            kernels += spread(name, job, rows, launches) if name in SPREAD_CASES else []
     tables = [table(["Case", "Launches per step", "CUDA graphs"], steps)]
     tables.append(table(["Case", "Rows", "Kernel", "Of the candidates", "Threads", "Most in a row"], kernels))
     if not names:
         OUT.mkdir(parents=True, exist_ok=True)
-        (OUT / "launches.md").write_text("\n\n".join([*tables, registers()]))
+        (OUT / "launches.md").write_text("\n\n".join([*tables, registers(launched)]))
     if max(counts.values()) > MOST_LAUNCHES:
         sys.exit(f"a step has more than {MOST_LAUNCHES} launches")
 

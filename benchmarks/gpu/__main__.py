@@ -45,7 +45,8 @@ def machine() -> dict[str, Any]:
         "gpu": device.device_kind if device.platform == "gpu" else None,
         "cpu": next((line.partition(": ")[2] for line in cpus if line.startswith("model name")), platform.machine()),
         "cores": len(os.sched_getaffinity(0)),
-        "software": {"Python": platform.python_version()} | {own: versions[own] for own in _PACKAGES if own in versions},
+        "software": {"Python": platform.python_version()}
+        | {own: versions[own] for own in _PACKAGES if own in versions},
     }
 
 
@@ -83,7 +84,11 @@ def page(host: dict[str, Any], results: dict[str, Any]) -> str:
     sections = [f"{host['gpu'] or 'No GPU'}, beside {host['cores']} cores of {host['cpu']}. {software}."]
     for part, result in results.items():
         headings = list(dict.fromkeys(heading for row in result["rows"] for heading in row))
-        lines = [headings, ["---"] * len(headings), *([cell(row.get(own, "")) for own in headings] for row in result["rows"])]
+        lines = [
+            headings,
+            ["---"] * len(headings),
+            *([cell(row.get(own, "")) for own in headings] for row in result["rows"]),
+        ]
         sections += [f"**{PARTS[part].title}**", "\n".join(f"| {' | '.join(line)} |" for line in lines)]
     return "\n\n".join(sections)
 

@@ -20,7 +20,7 @@ from sspjax.problem.block import Block
 from sspjax.tours.pricing import Terms
 
 FLEXIBLE = "flexible shifts"
-_MOST_COUNTS = 1  # of the rules that count days. Tracking all of a ward's sums in full would take minutes
+_MOST_COUNTS = 2  # of the rules that count days. Tracking all of a ward's sums in full would take minutes
 _TOLERANCE = 1e-9
 
 
@@ -92,7 +92,9 @@ def _twice(case: str, sizes: Sizes, seed: int) -> host.Row:
 
 def rows(sizes: Sizes, seed: int) -> Iterator[host.Row]:
     cases = [*sizes.cases, FLEXIBLE] if len(sizes.cases) > 1 else sizes.cases
-    checks = {f"{case}, {bits} bits": partial(_kernels, case, sizes, seed, bits == 64) for bits in (32, 64) for case in cases}
+    checks = {
+        f"{case}, {bits} bits": partial(_kernels, case, sizes, seed, bits == 64) for bits in (32, 64) for case in cases
+    }
     checks |= {f"{case}, solved": partial(_twice, case, sizes, seed) for case in (GIVEN, SHOP) if case in cases}
     for name, outcome in zip(checks, host.outcomes(checks.values())):
         yield {"Case": name} | ({"Failed": in_one_line(outcome)} if isinstance(outcome, Exception) else outcome)

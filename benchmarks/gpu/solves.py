@@ -24,7 +24,9 @@ def rows(sizes: Sizes, seed: int) -> Iterator[host.Row]:
     cores = len(os.sched_getaffinity(0))
     machines = [("gpu", cores)] * host.has_gpu() + [("cpu", own) for own in sorted({cores, _PEER_CORES})[::-1]]
     kinds = dict.fromkeys(device for device, _ in machines)
-    warming = [(case, device, cores, sizes, seed, _WARMING * sizes.solve_seconds) for case in sizes.solved for device in kinds]
+    warming = [
+        (case, device, cores, sizes, seed, _WARMING * sizes.solve_seconds) for case in sizes.solved for device in kinds
+    ]
     for process in [_start(*arguments) for arguments in warming]:
         process.communicate()
     for case in sizes.solved:

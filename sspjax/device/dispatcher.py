@@ -109,7 +109,9 @@ class Dispatcher:
     def _work(self) -> None:
         try:
             while turn := self._next():
-                left = self._drop_unwanted(turn[1]) or self._take_turn(*turn)  # first, so that other jobs get those rows
+                left = self._drop_unwanted(turn[1]) or self._take_turn(
+                    *turn
+                )  # first, so that other jobs get those rows
                 self._deliver(left)
                 self._tickets.difference_update(left)
         except Exception as error:

@@ -68,7 +68,9 @@ class Programs:
         with entry.lock:
             if entry.program is None:
                 began = time.monotonic()
-                path = cache.path_of(repr((chunk.loop.step.__module__, chunk.length, _platform(chunk), str(tree), shapes)))
+                path = cache.path_of(
+                    repr((chunk.loop.step.__module__, chunk.length, _platform(chunk), str(tree), shapes))
+                )
                 loaded = None if entry.distrusts_cache else _loaded(path, chunk)
                 entry.source = path if loaded else None
                 entry.program = loaded or self._compile(path, chunk, compiler)

@@ -39,7 +39,9 @@ class Target:
         chosen = os.environ.get("SSPJAX_KERNELS")
         self.is_fused = chosen == "fused" or (chosen != "plain" and device.platform == "gpu")
         self.warnings: deque[str] = deque()  # for the caller's thread to raise
-        self._memory = _SMALLEST_MEMORY if self.is_cpu else (device.memory_stats() or {}).get("bytes_limit", _SMALLEST_MEMORY)
+        self._memory = (
+            _SMALLEST_MEMORY if self.is_cpu else (device.memory_stats() or {}).get("bytes_limit", _SMALLEST_MEMORY)
+        )
         self._lock = threading.Lock()
         self._halvings: dict[tuple, int] = {}
 

@@ -91,12 +91,16 @@ def tour_layers(
 def _graph(family: TourFamily, day: Day) -> Graphs:
     slices, arcs = day.sliced(family.arcs_per_slice), (family.arcs_per_slice, family.slices)
     sources = np.where(slices.sources == DEAD, family.slices - 1, slices.sources)
+    source_counts = (slices.sources != DEAD).sum(1)
+    order = np.argsort(-source_counts, kind="stable")
     fields: tuple[Any, ...] = (
         fitted(day.head[slices.arc.T], arcs, family.states, np.int32),
         fitted(day.move[slices.arc.T], arcs, 0, np.int32),
         np.append(slices.first, np.arange(len(slices.first), family.slices)).astype(np.int32),
         fitted(sources.T, (family.sources, family.states), family.slices - 1, np.int32),
         np.array([len(slices.arc), len(sources)], np.int32),
+        fitted(slices.arc[:, -1] - slices.arc[:, 0] + 1, (family.slices,), 0, np.int8),
+        fitted(np.column_stack([order, source_counts[order]]), (family.states, 2), 0, np.int32),
     )
     return Graphs(*fields)
 

@@ -18,6 +18,9 @@ class Graphs(NamedTuple):
     first: Annotated[Array, "graph slice"]  # of the slices that each continues
     sources: Annotated[Array, "graph source state"]
     sizes: Annotated[Array, "graph 2"]  # how many slices and states are not padding
+    # These let the fused kernel skip padding, and share the rest evenly among its threads.
+    arc_counts: Annotated[Array, "graph slice"]  # without the repeats
+    by_sources: Annotated[Array, "graph state 2"]  # each state and its number of sources, those with the most first
 
 
 class Limits(NamedTuple):

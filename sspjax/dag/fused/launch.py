@@ -21,6 +21,7 @@ WARP_THREADS, BLOCK_THREADS, MOST_THREADS = 32, 256, 1024  # the sizes of teams
 _EMULATED_THREADS = 8  # enough to show a missing barrier; more are slow
 
 Output = tuple[tuple[int, ...], Any]  # shape and type
+PAIR = "vec2i"  # an output's type: two int32 that a kernel reads and writes as one
 
 
 @wp.func_native("WP_TILE_SYNC();")
@@ -47,6 +48,10 @@ def warp_settings() -> tuple[str, bool]:
     return wp.__version__, wp.config.enable_cpu_blocks
 
 
+def _name_of(dtype: Any) -> str:
+    return PAIR if dtype is PAIR else jnp.dtype(dtype).name
+
+
 def _merged(size: int, arrays: Sequence[Array], batched: Sequence[bool]) -> list[Array]:
     whole = (own if has else jnp.broadcast_to(own, (size, *own.shape)) for own, has in zip(arrays, batched))
     return [own.reshape(-1, *own.shape[2:]) for own in whole]
@@ -70,7 +75,7 @@ def launch(
             kernel,
             inputs=tuple(ArrayType(array.shape, array.dtype.name) for array in arrays),
             numbers=tuple(map(int, numbers)),
-            outputs=tuple(ArrayType((turns, *map(int, shape)), jnp.dtype(dtype).name) for shape, dtype in outputs),
+            outputs=tuple(ArrayType((turns, *map(int, shape)), _name_of(dtype)) for shape, dtype in outputs),
             grid=(turns, *map(int, threads)),
             team=team,
         )

@@ -16,7 +16,6 @@ from types import FunctionType
 from typing import Any, NamedTuple
 
 import jax
-import numpy as np
 import warp as wp
 from jax import Array
 
@@ -35,7 +34,7 @@ class ArrayType(NamedTuple):
     """An argument of a launch, without its content."""
 
     shape: tuple[int, ...]
-    dtype: str
+    dtype: str  # as Warp names it
 
 
 class Variant(NamedTuple):
@@ -65,7 +64,7 @@ def _declared(variant: Variant) -> Declared:
     source: Any = variant.kernel
     typed = FunctionType(source.__code__, source.__globals__)
     typed.__qualname__ = variant.name
-    types = (wp.array(dtype=wp.dtype_from_numpy(np.dtype(own)), ndim=axes) if axes else int for own, axes in variant.types)
+    types = (wp.array(dtype=getattr(wp, own), ndim=axes) if axes else int for own, axes in variant.types)
     typed.__annotations__ = dict(zip(inspect.signature(source).parameters, types, strict=True))
     kernel = wp.kernel(typed, module="unique", enable_backward=False, grid_stride=False, launch_bounds=variant.team)
     return Declared(kernel, wp.jax_kernel(kernel, variant.outputs, block_dim=variant.team), threading.Lock())

@@ -1,54 +1,120 @@
-"""A tour's days in one launch, with a team of threads for each person. Neighbouring threads have neighbouring lanes."""
+"""A tour's days in one launch, with a team of threads for each person.
 
+The team is cut into *groups*, with one thread for each lane that is not margin. A group takes one slice or state at a
+time. On the way back through the days, each state and lane notes its best *step*, so that one thread can follow them.
+A step is a move and the *place* that it leads to on the next day, which is state × lanes + lane.
+"""
+
+from math import prod
 from typing import Annotated, Any
 
 import jax.numpy as jnp
 import warp as wp
 from jax import Array
 
-from sspjax.dag.fused.launch import BLOCK_THREADS, MOST_THREADS, launch, synchronise, team_least, team_size
+from sspjax.dag.fused.launch import MOST_THREADS, PAIR, WARP_THREADS, launch, synchronise, team_size
 from sspjax.dag.padding import power_of_two
 from sspjax.tours.family import TourFamily
 from sspjax.tours.tensors import Days, Graphs
 
-_CANDIDATES_PER_THREAD = 500
+_CANDIDATES_PER_THREAD = 200  # in a usual tour
 
 
 @wp.func
-def _onward(values: wp.array2d[Any], state: int, lane: int):
-    """A state or a lane outside the values is dead."""
-    if state < values.shape[0] and lane >= 0 and lane < values.shape[1]:
-        return values[state, lane]
-    return values.dtype(wp.inf)
+def _sums_of(number: int, bands: wp.vec3i):
+    """The place in each band of the lane with this number among those that are not margin."""
+    return wp.vec3i(number // (bands[1] * bands[2]), number // bands[2] % bands[1], number % bands[2])
 
 
 @wp.func
-def _sum_in(lane: int, axis: int, sizes: wp.vec3i):
-    """The lane's place in one band."""
-    return wp.where(axis == 0, lane // (sizes[1] * sizes[2]), wp.where(axis == 1, lane // sizes[2], lane) % sizes[axis])
-
-
-@wp.func
-def _best_sums(values: wp.array[Any], opens: wp.array[bool], costs: wp.array2d[Any], lane: int, sizes: wp.vec3i):
-    """The cheapest lane that differs from this one only where a window opens, and its value with those sums' costs."""
-    least, best = values.dtype(wp.inf), int(0)
-    for other in range(values.shape[0]):
-        total = values[other]
-        for axis in range(3):
-            if opens[axis]:
-                total += costs[axis, _sum_in(other, axis, sizes)]
-            elif _sum_in(other, axis, sizes) != _sum_in(lane, axis, sizes):
-                total = values.dtype(wp.inf)
-        if total < least:
+def _best_arcs(
+    heads: wp.array2d[int],
+    moves: wp.array2d[int],
+    costs: wp.array[Any],
+    shifts: wp.array[int],
+    values: wp.array[Any],
+    part: int,
+    arcs: int,
+    lane: int,
+    lanes: int,
+):
+    """The value and the step of the best of a slice's first `arcs`. Among equals the first wins."""
+    least, best_move, best_place = costs.dtype(wp.inf), int(0), int(0)
+    for arc in range(arcs):
+        move = moves[arc, part]
+        onward = lane + shifts[move]
+        place = heads[arc, part] * lanes + wp.clamp(onward, 0, lanes - 1)
+        total = values[place] + costs[move]
+        if onward >= 0 and onward < lanes and total < least:
             least = total
-            best = other
+            best_move = move
+            best_place = place
+    return least, wp.vec2i(best_move, best_place)
+
+
+@wp.func
+def _carry_along(
+    slices: wp.array[Any],
+    steps: wp.array[wp.vec2i],
+    firsts: wp.array[int],
+    first: int,
+    used: int,
+    lane: int,
+    lanes: int,
+):
+    """Give each slice of the chain that begins at `first` the best of those up to it."""
+    least = slices[first * lanes + lane]
+    best = steps[first * lanes + lane]
+    part = first + 1
+    while part < used and firsts[part] == first:
+        place = part * lanes + lane
+        if slices[place] < least:
+            least = slices[place]
+            best = steps[place]
+        slices[place] = least
+        steps[place] = best
+        part += 1
+
+
+@wp.func
+def _best_source(sources: wp.array[int], count: int, slices: wp.array[Any], lane: int, lanes: int):
+    """The value of the best of a state's first `count` sources, and its place among the slices."""
+    least, best = slices.dtype(wp.inf), int(0)
+    for source in range(count):
+        place = sources[source] * lanes + lane
+        if slices[place] < least:
+            least = slices[place]
+            best = place
     return least, best
 
 
 @wp.func
-def _slice_of(last: int, firsts: wp.array[int], link: int):
-    """The slice at this place of the chain that ends with `last`."""
-    return wp.min(firsts[last] + link, last)
+def _choose_sums(
+    values: wp.array[Any],
+    steps: wp.array[wp.vec2i],
+    costs: wp.array2d[Any],
+    first: int,
+    extent: wp.vec3i,
+    lanes_per_step: wp.vec3i,
+):
+    """Where windows open, any sum may be to come. The place `first` gets the best one with its cost, the others none.
+
+    `extent` is the band of each axis that opens, and 1 for the others.
+    """
+    least, best = values.dtype(wp.inf), int(first)
+    for number in range(extent[0] * extent[1] * extent[2]):
+        sums = _sums_of(number, extent)
+        place = first + wp.dot(sums, lanes_per_step)
+        total = values[place]
+        for axis in range(3):
+            if extent[axis] > 1:
+                total += costs[axis, sums[axis]]
+        values[place] = values.dtype(wp.inf)
+        if total < least:
+            least = total
+            best = place
+    values[first] = least
+    steps[first] = steps[best]
 
 
 def _walk_days(
@@ -61,117 +127,99 @@ def _walk_days(
     moves: wp.array4d[int],
     firsts: wp.array3d[int],
     sources: wp.array4d[int],
-    counts: wp.array3d[int],
+    sizes: wp.array3d[int],
+    arc_counts: wp.array3d[wp.int8],
+    by_sources: wp.array4d[int],
     team: int,
-    chain: int,
+    is_chained: int,
     wide: int,
     first_narrow: int,
     second_narrow: int,
-    all_values: wp.array4d[Any],
-    all_sums: wp.array4d[Any],
-    all_slices: wp.array3d[Any],
+    all_values: wp.array2d[Any],
+    all_steps: wp.array3d[wp.vec2i],
+    all_slices: wp.array2d[Any],
+    all_slice_steps: wp.array2d[wp.vec2i],
     chosen: wp.array2d[int],
     exists: wp.array[bool],
 ):
-    """`sums` are the values before any window's sum is chosen, and `values` those after."""
+    """`values` are the cheapest ways on from one day, by place; their last state is dead."""
     turn, thread = wp.tid()
     row = turn // (graph_of.shape[0] // heads.shape[0])
-    values, sums, slices = all_values[turn], all_sums[turn], all_slices[turn]
-    days, lanes, dead, far = costs.shape[1], values.shape[2], slices.shape[0] - 1, costs.dtype(wp.inf)
-    sizes = wp.vec3i(wide, first_narrow, second_narrow)
+    values, slices, slice_steps = all_values[turn], all_slices[turn], all_slice_steps[turn]
+    bands = wp.vec3i(wide, first_narrow, second_narrow)
+    second_stride = second_narrow + wp.where(second_narrow > 1, 1, 0)
+    lanes_per_step = wp.vec3i((first_narrow + wp.where(first_narrow > 1, 1, 0)) * second_stride, second_stride, 1)
+    lanes, live = wide * lanes_per_step[0], wide * first_narrow * second_narrow
+    width = wp.min(live, team)
+    groups, group = team // width, thread // width
+    first_number = wp.where(group < groups, thread % width, live)  # a thread beyond the last group has no lane
 
-    for lane in range(thread, lanes, team):
-        values[days, 0, lane] = wp.where(lane == 0, costs.dtype(0.0), far)
-        slices[dead, lane] = far
-    for day in range(days - 1, -1, -1):
-        graph, following = graph_of[turn, day], values[day + 1]
-        used, states = counts[row, graph, 0], counts[row, graph, 1]
+    for place in range(thread, values.shape[0], team):
+        values[place] = wp.where(place == 0, values.dtype(0.0), values.dtype(wp.inf))
+    for day in range(costs.shape[1] - 1, -1, -1):
+        graph, steps = graph_of[turn, day], all_steps[turn, day]
+        used, states = sizes[row, graph, 0], sizes[row, graph, 1]
         synchronise()
-        for item in range(thread, used * lanes, team):  # the best arc of each slice
-            least = costs.dtype(far)
-            for place in range(heads.shape[2]):
-                move = moves[row, graph, place, item // lanes]
-                after = _onward(
-                    following, heads[row, graph, place, item // lanes], item % lanes + shifts[turn, day, move]
+        for number in range(first_number, live, width):
+            lane = wp.dot(_sums_of(number, bands), lanes_per_step)
+            for part in range(group, used, groups):
+                arcs, fees, moved = int(arc_counts[row, graph, part]), costs[turn, day], shifts[turn, day]
+                least, step = _best_arcs(
+                    heads[row, graph], moves[row, graph], fees, moved, values, part, arcs, lane, lanes
                 )
-                least = wp.min(least, after + costs[turn, day, move])
-            slices[item // lanes, item % lanes] = least
+                slices[part * lanes + lane] = least
+                slice_steps[part * lanes + lane] = step
         synchronise()
-        for item in range(thread, used * lanes, team):  # the first slice of each chain takes the minimum along it
-            first, lane = item // lanes, item % lanes
-            part = first + 1
-            while part < used and firsts[row, graph, part] == first:
-                slices[part, lane] = wp.min(slices[part, lane], slices[part - 1, lane])
-                part += 1
-        synchronise()
-        for item in range(thread, states * lanes, team):  # the best source of each state
-            state, lane, least = item // lanes, item % lanes, costs.dtype(far)
-            for source in range(sources.shape[2]):
-                if sources[row, graph, source, state] == dead:  # as all further ones are
-                    break
-                least = wp.min(least, slices[sources[row, graph, source, state], lane])
-            for axis in range(1, 3):  # a narrow band ends in a lane of margin
-                if sizes[axis] > 1 and _sum_in(lane, axis, sizes) == sizes[axis] - 1:
-                    least = far
-            sums[day, state, lane] = least
-            values[day, state, lane] = least
-        synchronise()
-        is_opening = opens[turn, day, 0] or opens[turn, day, 1] or opens[turn, day, 2]
-        for item in range(thread, wp.where(is_opening, states * lanes, 0), team):
-            state, lane, least, is_first = item // lanes, item % lanes, costs.dtype(far), int(1)
-            for axis in range(3):
-                if opens[turn, day, axis] and _sum_in(lane, axis, sizes) > 0:
-                    is_first = 0
-            if is_first > 0:
-                least, _best = _best_sums(sums[day, state], opens[turn, day], opening_costs[turn, day], lane, sizes)
-            values[day, state, lane] = least
+        if is_chained > 0:
+            for number in range(first_number, live, width):
+                lane = wp.dot(_sums_of(number, bands), lanes_per_step)
+                for part in range(group, used, groups):
+                    if firsts[row, graph, part] == part:
+                        _carry_along(slices, slice_steps, firsts[row, graph], part, used, lane, lanes)
+            synchronise()
+        for number in range(first_number, live, width):
+            lane = wp.dot(_sums_of(number, bands), lanes_per_step)
+            for deal in range((states + groups - 1) // groups):  # to and fro, so that all groups get equal work
+                rank = deal * groups + wp.where(deal % 2 == 0, group, groups - 1 - group)
+                if rank < states:
+                    state, count = by_sources[row, graph, rank, 0], by_sources[row, graph, rank, 1]
+                    least, best = _best_source(sources[row, graph, :, state], count, slices, lane, lanes)
+                    values[state * lanes + lane] = least
+                    steps[state * lanes + lane] = slice_steps[best]
+        extent = wp.vec3i(1)
+        for axis in range(3):
+            extent[axis] = wp.where(opens[turn, day, axis], bands[axis], 1)
+        if wp.max(extent) > 1:
+            synchronise()
+            kept = wp.cw_div(bands, extent)
+            for item in range(thread, states * kept[0] * kept[1] * kept[2], team):
+                first = item % states * lanes + wp.dot(_sums_of(item // states, kept), lanes_per_step)
+                _choose_sums(values, steps, opening_costs[turn, day], first, extent, lanes_per_step)
     synchronise()
-
-    now, at, found = int(0), int(0), int(1)
-    places, per_source = heads.shape[2], chain * heads.shape[2]
-    for day in range(days):  # all threads follow the path, and share the arcs of each state on it
-        today = graph_of[turn, day]
-        if opens[turn, day, 0] or opens[turn, day, 1] or opens[turn, day, 2]:
-            _least, best = _best_sums(sums[day, now], opens[turn, day], opening_costs[turn, day], at, sizes)
-            at = best
-        least, winner = costs.dtype(far), int(0)
-        for item in range(thread, wp.where(found > 0, sources.shape[2] * per_source, 0), team):
-            part = _slice_of(
-                sources[row, today, item // per_source, now], firsts[row, today], item % per_source // places
-            )
-            move = moves[row, today, item % places, part]
-            state = heads[row, today, item % places, part]
-            total = costs[turn, day, move] + _onward(values[day + 1], state, at + shifts[turn, day, move])
-            if total < least:
-                least = total
-                winner = item
-        cheapest = team_least(least)
-        winner = team_least(wp.where(least == cheapest, winner, sources.shape[2] * per_source))
-        part = _slice_of(
-            sources[row, today, winner // per_source, now], firsts[row, today], winner % per_source // places
-        )
-        found = wp.where(cheapest < far, found, 0)
-        now = wp.where(found > 0, heads[row, today, winner % places, part], 0)
-        taken = wp.where(found > 0, moves[row, today, winner % places, part], 0)
-        at = wp.clamp(at + shifts[turn, day, taken], 0, lanes - 1)
-        if thread == 0:
-            chosen[turn, day] = taken
-            exists[turn] = found > 0
+    if thread == 0:
+        exists[turn] = values[0] < values.dtype(wp.inf)
+        at = int(0)
+        for day in range(costs.shape[1]):
+            taken = wp.where(exists[turn], all_steps[turn, day, at], wp.vec2i(0))
+            chosen[turn, day] = taken[0]
+            at = taken[1]
 
 
 def team_of(family: TourFamily) -> int:
-    """As many threads as keep each one's share of the arcs short."""
-    wanted = family.days * family.arcs * family.lanes // _CANDIDATES_PER_THREAD
-    return min(power_of_two(max(wanted, 1), BLOCK_THREADS), MOST_THREADS)
+    """As many threads as keep each one's share of the arcs short, but no more than the largest day has work for."""
+    live = prod(family.bands)
+    wanted = min(family.days * family.arcs * live // _CANDIDATES_PER_THREAD, family.slices * live)
+    return min(power_of_two(max(wanted, 1), WARP_THREADS), MOST_THREADS)
 
 
 def cheapest_moves(
     family: TourFamily, graphs: Graphs, days: Days, scratch: None
 ) -> tuple[Annotated[Array, "day"], Annotated[Array, ""], None]:
     """As the plain `cheapest_moves`."""
-    real, values = days.cost.dtype, (family.days + 1, family.states, family.lanes)
-    outputs: Any = [(values, real), (values, real), ((family.slices, family.lanes), real)]
-    outputs += [((family.days,), jnp.int32), ((), jnp.bool_)]
+    real, of_slices = days.cost.dtype, (family.slices * family.lanes,)
+    outputs: Any = [(((family.states + 1) * family.lanes,), real), ((family.days, family.states * family.lanes), PAIR)]
+    outputs += [(of_slices, real), (of_slices, PAIR), ((family.days,), jnp.int32), ((), jnp.bool_)]
     team = team_size(team_of(family))
-    *_, moves, exists = launch(_walk_days, (), days, outputs, [team, family.chain, *family.strides], graphs, team)
+    numbers = team, family.chain > 1, *family.bands
+    *_, moves, exists = launch(_walk_days, (), days, outputs, numbers, graphs, team)
     return moves, exists, None
