@@ -1,7 +1,7 @@
 """How the fused kernels spread their work over threads. The counts follow the bounds of their loops, at the worst."""
 
 from collections.abc import Iterator
-from math import ceil
+from math import ceil, prod
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -41,13 +41,28 @@ def _of_a_tour(family: TourFamily, layers: Any) -> Iterator[Work]:
         yield Work("_cost_moves", family.days * family.moves * pieces, pieces)
         traced = family.stages * sum(runs[::-shortest])
         yield Work("_spell_days", family.days * slots * traced, ceil(slots / WARP_THREADS) * traced)
-    graphs, team, lanes = layers.graphs, team_of(family), family.lanes
-    sources = (graphs.sources < family.slices - 1).sum(1)  # by graph and state
-    arcs = graphs.sizes[:, 0] * family.arcs_per_slice + sources.sum(1)
-    of_items = np.pad(sources.repeat(lanes, 1), ((0, 0), (0, -family.states * lanes % team)))
-    by_thread = of_items.reshape(len(arcs), -1, team).sum(1)
-    by_thread += -(-graphs.sizes[:, :1] * lanes // team) * family.arcs_per_slice + family.chain
-    by_thread += ceil(family.sources * family.chain * family.arcs_per_slice / team)  # on the path
-    of_openings = family.openings * lanes * (1 + ceil(family.states / team)) * (lanes > 1)
-    busiest = max(by_thread[days].sum(0).max() for days in layers.people.graph)
-    yield Work("_walk_days", int(arcs[layers.people.graph].sum(1).mean() * lanes), int(busiest + of_openings))
+    graphs, days = layers.graphs, layers.people.graph
+    live, team = prod(family.bands), team_of(family)
+    groups, lanes_each = max(1, team // live), ceil(live / team)
+    sources = graphs.by_sources[:, :, 1]
+    by_group = _dealt(graphs.arc_counts, groups, to_and_fro=False).max(1) + _dealt(
+        sources, groups, to_and_fro=True
+    ).max(1)
+    chained = _chained(graphs.first, groups)
+    of_openings = family.openings * live * ceil(family.states / team) * (live > 1)
+    busiest = lanes_each * (by_group + chained)[days].sum(1).max() + of_openings + family.days  # the last is the path
+    yield Work("_walk_days", int((graphs.arc_counts.sum(1) + sources.sum(1))[days].sum(1).mean() * live), int(busiest))
+
+
+def _dealt(counts: np.ndarray, groups: int, to_and_fro: bool) -> np.ndarray:
+    """For each graph and group: the sum of the counts that it is dealt. All groups wait for the busiest one each day."""
+    deals = np.pad(counts, ((0, 0), (0, -counts.shape[1] % groups))).reshape(len(counts), -1, groups).astype(int)
+    if to_and_fro:
+        deals[:, 1::2] = deals[:, 1::2, ::-1]
+    return deals.sum(1)
+
+
+def _chained(firsts: np.ndarray, groups: int) -> np.ndarray:
+    """For each graph: the most slices that one group carries a minimum along."""
+    lengths = np.array([np.bincount(own, minlength=len(own)) for own in firsts])
+    return _dealt(np.maximum(lengths - 1, 0), groups, to_and_fro=False).max(1)

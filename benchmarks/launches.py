@@ -11,7 +11,7 @@ import tempfile
 from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
-from math import prod
+from math import ceil, prod
 from pathlib import Path
 
 os.environ["JAX_PLATFORMS"] = "cpu"
@@ -23,13 +23,12 @@ import sspjax
 from benchmarks.gpu_work import work_of
 from benchmarks.measure import OUT, ROOT, Skip, reference, table
 from sspjax.dag.fused.variants import Launch, declared
-from sspjax.device.compiling import GPU_OPTIONS, Chunk, settings
+from sspjax.device.compiling import GPU_OPTIONS, Chunk
 from sspjax.device.samples import ascent_of, published_of
-from sspjax.device.target import rows_that_fit
 from sspjax.lagrange.jobs import Job
 
 MOST_LAUNCHES = 60
-STEPS = 10
+ROWS = 64
 ARCHITECTURES = (75, 80, 90)
 # An A100, as XLA describes one.
 _DEVICE = {
@@ -110,13 +109,13 @@ def launches_per_step(program: str) -> int:
 
 def compiled(job: Job, rows: int) -> tuple[str, str, list[Launch]]:
     """The fused program, what its runtime would execute, and its launches of fused kernels."""
-    shapes = jax.tree.map(lambda leaf: jax.ShapeDtypeStruct((rows, *leaf.shape), leaf.dtype), (job.given, job.state))
-    with settings(job.packed.shape.wide):
-        lowered, launches = Chunk(job.loop, STEPS, stand_in(), True, *shapes).lowered()
+    lowered, launches = Chunk(job, stand_in(), True, rows).lowered()
     with tempfile.TemporaryDirectory() as folder:
         program = lowered.compile(GPU_OPTIONS | {"xla_dump_to": folder}).as_text()
         (thunks,) = Path(folder).glob("*thunk_sequence_after_thunk_passes*")
-        most_turns = {launch.kernel: max(own.grid[0] for own in launches if own.kernel is launch.kernel) for launch in launches}
+        most_turns = {
+            launch.kernel: max(own.grid[0] for own in launches if own.kernel is launch.kernel) for launch in launches
+        }
         batched = [launch for launch in dict.fromkeys(launches) if launch.grid[0] == most_turns[launch.kernel]]
         return program, thunks.read_text(), batched
 
@@ -166,10 +165,11 @@ def main(names: list[str]) -> None:
     counts, steps, kernels, launched = {}, [], [], []
     for name in names or CASES:
         with suppress(Skip):
-            rows = rows_that_fit(job := CASES[name](), _DEVICE["device_memory_size"])
+            job, rows = CASES[name](), ROWS
             program, thunks, launches = compiled(job, rows)
             launched += launches
-            counts[name] = launches_per_step(program)
+            batches = job.packed.tour_family.batches if job.packed.shape.has_tours else 1
+            counts[name] = ceil(launches_per_step(program) / batches)
             steps.append([name, counts[name], graphs_per_step(thunks)])
             kernels += spread(name, job, rows, launches) if name in SPREAD_CASES else []
     tables = [table(["Case", "Launches per step", "CUDA graphs"], steps)]

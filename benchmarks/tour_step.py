@@ -26,7 +26,6 @@ def release_job(instance: sspjax.Instance) -> tuple[object, int]:
 
 def our_job(instance: sspjax.Instance) -> tuple[object, int]:
     job = import_module("sspjax.device.samples").ascent_of(instance)
-    job.given = job.given._replace(params=job.given.params._replace(steps=job.packed.real(ENDLESS)))
     return job, job.packed.tour_family.batches
 
 
@@ -35,7 +34,8 @@ def main(path: str) -> None:
     is_release = find_spec("sspjax._device") is not None
     job, tours = (release_job if is_release else our_job)(sspjax.read(path))
     batches = import_module("sspjax._device.batch" if is_release else "sspjax.device.batch")
-    batch = batches.Batch(batches.Target(jax.local_devices()[0]), [batches.Ticket(job)], *([] if is_release else [1]))
+    target = batches.Target(jax.local_devices()[0])
+    batch = batches.Batch(target, [batches.Ticket(job)]) if is_release else batches.warmed_up(target, job, 1)
     for _ in sys.stdin:
         batch.advance()
         print(batch.seconds_per_step * 1e6 / tours, flush=True)

@@ -42,7 +42,7 @@ def mismatches(axes, values):
 
 
 def annotated_functions():
-    """But for `device` and a loop's outputs, where every array has one more axis, for the rows of a batch."""
+    """But for `device`, where every array has one more axis, for the rows of a batch."""
     for module in [module for name, module in sys.modules.items() if name.startswith("sspjax.")]:
         for thing in list(vars(module).values()):
             for member in list(vars(thing).values()) if inspect.isclass(thing) else [thing]:
@@ -53,7 +53,7 @@ def annotated_functions():
 
 @contextmanager
 def axes_checked():
-    functions = {own.__code__: own for own in annotated_functions() if own.__name__ != "_ascent_outputs"}
+    functions = {own.__code__: own for own in annotated_functions()}
     arguments, problems, checked = {}, set(), set()
 
     def hook(frame, event, result):

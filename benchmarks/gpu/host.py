@@ -10,7 +10,6 @@ from typing import Any
 import jax
 
 from benchmarks.gpu.cases import Sizes, instance_of
-from sspjax.device.compiling import settings
 from sspjax.device.samples import ascent_of
 from sspjax.device.target import Target
 from sspjax.lagrange.jobs import Job
@@ -40,8 +39,9 @@ def why_not_fused() -> str:
 
 
 def target(fused: bool, on: Any = None) -> Target:
+    """The GPU; or without one, the CPU in its place, with batches of rows. With `on`, that device as it is."""
     made = Target(on or device())
-    made.is_fused = fused
+    made.is_fused, made.is_cpu = fused, made.is_cpu and on is not None
     return made
 
 
@@ -51,9 +51,7 @@ def job_of(case: str, sizes: Sizes, seed: int, side_by_side: bool = True) -> Job
 
 def compile_for(on: Target, job: Job, rows: int) -> None:
     """Have the program of such a batch ready. Raises where fused kernels were wanted, and given up."""
-    shapes = jax.tree.map(lambda leaf: jax.ShapeDtypeStruct((rows, *leaf.shape), leaf.dtype), (job.given, job.state))
-    with settings(job.packed.shape.wide):
-        on.program(job, *shapes)
+    on.program(job, rows)
     if on.warnings:
         raise RuntimeError(on.warnings[0])
 

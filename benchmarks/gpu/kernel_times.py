@@ -11,8 +11,8 @@ import jax
 
 from benchmarks.gpu import host
 from benchmarks.gpu.cases import Sizes
+from sspjax.device.batch import warmed_up
 from sspjax.device.faults import in_one_line
-from sspjax.device.speed import endless_batch
 from sspjax.device.target import Target
 from sspjax.lagrange.jobs import Job
 
@@ -31,7 +31,7 @@ def _events(folder: str) -> Iterator[tuple[str, float]]:
 
 
 def _profile(target: Target, job: Job, rows: int) -> Iterator[host.Row]:
-    batch = endless_batch(target, job, rows)
+    batch = warmed_up(target, job, rows)
     options = jax.profiler.ProfileOptions()
     options.python_tracer_level = 0
     with tempfile.TemporaryDirectory() as folder:

@@ -15,7 +15,13 @@ from typing import Any
 def units_priced(ticket: Any) -> float:
     """By a job that has left its batch. One that was given up counts for nothing."""
     job = ticket.job
-    return (ticket.result is not None) * ticket.steps * float(job.given.pace) * len(job.packed.block.units)
+    return (
+        (ticket.result is not None)
+        * ticket.attempts
+        * ticket.steps
+        * float(job.given.pace)
+        * len(job.packed.block.units)
+    )
 
 
 def main(case: str, device: str, cores: str, size: str, seed: str, seconds: str) -> None:

@@ -7,6 +7,7 @@ import jax
 
 from benchmarks.gpu import host
 from benchmarks.gpu.cases import Sizes
+from sspjax.device.batch import warmed_up
 from sspjax.device.faults import in_one_line
 from sspjax.device.speed import seconds_per_step
 from sspjax.device.target import Target
@@ -16,9 +17,7 @@ FUSED, PLAIN, CPU = "fused", "plain", "one core of the CPU"
 
 
 def _pace(target: Target, job: Job, rows: int, seconds: float) -> int:
-    """With tours a step prices a few people, and not equally many on all devices. So it counts for their share."""
-    share = job.given.pace if job.packed.shape.has_tours else 1
-    return round(float(share) * rows / seconds_per_step(target, job, rows, seconds))
+    return round(rows / seconds_per_step(warmed_up(target, job, rows), seconds))
 
 
 def rows(sizes: Sizes, seed: int) -> Iterator[host.Row]:

@@ -2,20 +2,23 @@
 
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
 from math import inf
-from typing import Any
+from typing import Annotated, Any
 
-import jax
 import numpy as np
 
+from sspjax._typing import Bools, Floats, Ints
 from sspjax.device.compiling import settings
 from sspjax.device.faults import is_out_of_memory
 from sspjax.device.programs import IS_WANTED, PROGRAMS
+from sspjax.device.rows import DeviceRows, HostRow
 from sspjax.device.target import Target
 from sspjax.lagrange.jobs import Job
 from sspjax.model.stop import Stopped
+
+_ENDLESS = 10**7  # steps
 
 
 @dataclass(eq=False)
@@ -26,6 +29,9 @@ class Ticket:
     is_wanted: Callable[[], bool] = lambda: True
     #: Called when the job gets its row, so after any compiling. Returns the time that the job's share is of.
     begin: Callable[[], float] = lambda: inf
+    #: The share of a batch's rows that a rounding may take, for further attempts under other noise. The best counts.
+    room: float = 0.0
+    attempts: int = 0  # that it got
     result: Any = None  # stays None where the job was no longer wanted
     seconds: float = 0.0  # that it has had
     steps: int = 0  # that it has done
@@ -40,48 +46,48 @@ class Ticket:
         return min(job.steps, max(job.share * in_all, floor, self.steps) // chunk * chunk)
 
 
-@partial(jax.jit, donate_argnums=0)
-def _with_row(rows: Any, row: int, new: Any) -> Any:
-    return jax.tree.map(lambda whole, own: whole.at[row].set(own), rows, new)
-
-
-@jax.jit
-def _row_of(rows: Any, row: int) -> Any:
-    return jax.tree.map(lambda whole: whole[row], rows)
-
-
 class Batch:
-    def __init__(self, target: Target, tickets: list[Ticket], rows: int) -> None:
-        """Rows without a job are given 0 steps, which leaves them idle."""
-        self.target, self._job = target, tickets[0].job
-        self.chunk = self._job.packed.shape.chunk_length
-        self.tickets: list[Ticket | None] = [*tickets, *[None] * (rows - len(tickets))]
-        pairs = [(job.given, job.state) for job in (own.job if own else self._job for own in self.tickets)]
-        stacked = jax.tree.map(lambda *parts: np.array(parts), *pairs)
-        with settings(self._job.packed.shape.wide):
-            self._program = target.program(self._job, *stacked)
-            self._given, self._state = target.placed(stacked)
+    """It has the shape of `job`. Rows without a ticket are given 0 steps, which leaves them idle."""
+
+    def __init__(self, target: Target, job: Job, rows: int = 1) -> None:
+        """This compiles, where there is no program yet. A CPU has one row, and is made for that very job."""
+        self.target, self._job, self.chunk = target, job, job.packed.shape.chunk_length
+        self._program = target.program(job, rows)
+        with settings(job.packed.shape.wide):
+            self._rows: Any = HostRow(job, target.device) if target.is_cpu else DeviceRows(job, target.device, rows)
+        self.rows = rows
+        self._rows_of: dict[Ticket, Ints] = {}
         self.seconds_per_step = 0.0  # of all rows together, as last measured
-        for ticket in tickets:
-            self._begin(ticket)
 
     @property
     def live(self) -> list[Ticket]:
-        return [ticket for ticket in self.tickets if ticket]
+        return list(self._rows_of)
 
-    def _begin(self, ticket: Ticket) -> None:
-        ticket.seconds, ticket.steps, ticket.seconds_to_come = 0.0, 0, ticket.begin()
+    @property
+    def free_rows(self) -> int:
+        return self.rows - sum(map(len, self._rows_of.values()))
 
-    def admit(self, ticket: Ticket) -> None:
-        self.tickets[row := self.tickets.index(None)] = ticket
-        with settings(self._job.packed.shape.wide):
-            pair = ticket.job.given, ticket.job.state
-            self._given, self._state = _with_row((self._given, self._state), row, pair)
-        self._begin(ticket)
+    def admit(self, ticket: Ticket, attempts: int = 1) -> None:
+        """Into so many of the free rows."""
+        taken = np.concatenate([[], *self._rows_of.values()])
+        rows = np.setdiff1d(np.arange(self.rows), taken)[:attempts]
+        if not self.target.is_cpu:
+            with settings(self._job.packed.shape.wide):
+                self._rows.put(ticket.job, rows)
+        self._rows_of[ticket] = rows
+        ticket.attempts, ticket.seconds, ticket.steps, ticket.seconds_to_come = len(rows), 0.0, 0, ticket.begin()
+
+    def take_over(self, smaller: "Batch | None") -> None:
+        """Go on with its jobs, in place of the present ones."""
+        self._rows_of = smaller._rows_of if smaller else {}
+        if smaller:
+            with settings(self._job.packed.shape.wide):
+                self._rows.take_over(smaller._rows)
 
     def drop_unwanted(self) -> list[Ticket]:
         leaving = [ticket for ticket in self.live if not ticket.is_wanted()]
-        self.tickets = [None if ticket in leaving else ticket for ticket in self.tickets]
+        for ticket in leaving:
+            del self._rows_of[ticket]
         return leaving
 
     def advance(self) -> list[Ticket]:
@@ -91,27 +97,24 @@ class Batch:
             return leaving
         with settings(self._job.packed.shape.wide):
             began = time.monotonic()
-            finished = self._run_chunk()
+            finished, costs = self._run_chunk()
             seconds = time.monotonic() - began
             self.seconds_per_step = seconds / self.chunk
-            for row, ticket in enumerate(self.tickets):
-                if ticket:
-                    ticket.steps += self.chunk
-                    ticket.seconds += seconds
-                if ticket and finished[row]:
-                    ticket.result, self.tickets[row] = ticket.job.result(self._outputs(row)), None
+            for ticket, rows in list(self._rows_of.items()):
+                ticket.steps += self.chunk
+                ticket.seconds += seconds
+                if finished[rows].all():
+                    ticket.result = ticket.job.result(self._rows.state_of(int(rows[costs[rows].argmin()])))
+                    del self._rows_of[ticket]
                     leaving.append(ticket)
         return leaving
 
-    def _run_chunk(self) -> np.ndarray:
-        """Only the rows' lengths go to the device, and only a flag for each comes back."""
-        steps = [ticket.steps_that_fit(self.chunk) if ticket else 0 for ticket in self.tickets]
-        given = self._given._replace(params=self._given.params._replace(steps=np.array(steps, self._job.packed.real)))
-        leaves, tree = jax.tree.flatten(self._state)
+    def _run_chunk(self) -> tuple[Annotated[Bools, "row"], Annotated[Floats, "row"]]:
+        steps, attempts = np.zeros(self.rows, self._job.packed.real), np.zeros(self.rows, int)
+        for ticket, rows in self._rows_of.items():
+            steps[rows], attempts[rows] = ticket.steps_that_fit(self.chunk), np.arange(len(rows))
         try:
-            leaves, flags = self._program(jax.tree.leaves(given), leaves)
-            self._state = jax.tree.unflatten(tree, leaves)
-            return np.asarray(flags)
+            return self._rows.run(self._program, steps, attempts)
         except Exception as error:
             if is_out_of_memory(error):
                 raise
@@ -120,30 +123,32 @@ class Batch:
                 raise StaleProgram from error
             raise
 
-    def _outputs(self, row: int) -> Any:
-        outputs = self._job.loop.outputs(self._state)
-        if self.target.is_cpu:  # it shares the host's memory, and a slice on the device would have to be compiled
-            return jax.tree.map(lambda whole: np.array(np.asarray(whole)[row]), outputs)
-        return jax.device_get(_row_of(outputs, row))
-
 
 class StaleProgram(Exception):
     """A program from the cache has failed, and is evicted. The batch's jobs can be run again."""
 
 
+def warmed_up(target: Target, job: Job, rows: int) -> Batch:
+    """A batch to be timed: all its rows attempt the job, without end. It has run one chunk, which loads the kernels."""
+    endless = job.lasting(_ENDLESS)
+    batch = Batch(target, endless, rows)
+    batch.admit(Ticket(endless), rows)
+    batch.advance()
+    return batch
+
+
 def run_to_end(target: Target, ticket: Ticket) -> None:
     """On the calling thread."""
-    while True:
-        rows, token = target.rows(ticket.job), IS_WANTED.set(ticket.is_wanted)
-        try:
-            batch = Batch(target, [ticket], rows)
-            while batch.live:
-                batch.advance()
-            return
-        except Stopped:
-            return
-        except Exception as error:
-            if not isinstance(error, StaleProgram) and not target.can_shrink(ticket.job, rows, error):
-                raise
-        finally:
-            IS_WANTED.reset(token)
+    token = IS_WANTED.set(ticket.is_wanted)
+    try:
+        while True:
+            with suppress(StaleProgram):
+                batch = Batch(target, ticket.job)
+                batch.admit(ticket)
+                while batch.live:
+                    batch.advance()
+                return
+    except Stopped:
+        return
+    finally:
+        IS_WANTED.reset(token)

@@ -11,7 +11,8 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from sspjax.dag.hints import COMPILER_OPTIONS, native, traced_with
-from sspjax.lagrange.jobs import Loop
+from sspjax.device.layout import Layout, Vectors
+from sspjax.lagrange.jobs import Job, Loop
 
 GPU_OPTIONS: dict[str, Any] = {
     # The autotuner picks emitters by timing them, which can reorder sums. One seed would then give several rosters.
@@ -20,30 +21,26 @@ GPU_OPTIONS: dict[str, Any] = {
 }
 
 
-def chunk_of(loop: Loop, length: int, vectorised: bool) -> Callable[[Any, Any], tuple[Any, Array]]:
-    """A finished row is left alone. A GPU takes the rows side by side; a CPU is faster taking them in turn."""
-
-    def side_by_side(given: Any, state: Any) -> tuple[Any, Array]:
-        advanced = lax.scan(lambda state, _: (loop.step(given, state), None), state, None, length)[0]
-        state = jax.tree.map(partial(jnp.where, loop.finished(given, state)), state, advanced)
-        return state, loop.finished(given, state)
+def alone(loop: Loop, length: int, given: Any, state: Any) -> tuple[Any, Array]:
+    """One job's state after a chunk, and whether it is finished. This is the form for a CPU."""
 
     def advance(given: Any, state: Any) -> Any:
         steps = jnp.where(loop.finished(given, state), 0, length)  # a branch would copy the state
         return lax.fori_loop(0, steps, lambda _, state: loop.step(given, state), state)
 
-    def row(pair: tuple[Any, Any]) -> tuple[Any, Array]:
-        given, state = pair
-        state = (native(advance) if loop.is_one_routine(given) else advance)(given, state)
-        return state, loop.finished(given, state)
+    state = (native(advance) if loop.is_one_routine(given) else advance)(given, state)
+    return state, loop.finished(given, state)
 
-    def in_turn(given: Any, state: Any) -> tuple[Any, Array]:
-        if len(given.params.steps) > 1:
-            return lax.map(row, (given, state))
-        only = jax.tree.map(lambda rows: rows[0], (given, state))  # a loop would copy its row
-        return jax.tree.map(lambda own: own[None], row(only))
 
-    return jax.vmap(side_by_side) if vectorised else in_turn
+def among_others(loop: Loop, length: int, given: Any, state: Any) -> tuple[Any, Array]:
+    """The same for `vmap` on an accelerator, where a loop has a fixed length. A finished job's steps are undone."""
+    was_finished = loop.finished(given, state)
+    params = given.params._replace(steps=jnp.where(was_finished, jnp.inf, given.params.steps))  # an idle row has 0
+    advanced = lax.scan(lambda state, _: (loop.step(given._replace(params=params), state), None), state, None, length)[
+        0
+    ]
+    state = jax.tree.map(partial(jnp.where, was_finished), state, advanced)
+    return state, loop.finished(given, state)
 
 
 def sharding_on(device: Any) -> Any:
@@ -68,27 +65,56 @@ def settings(wide: bool) -> Iterator[None]:
 
 
 class Chunk(NamedTuple):
-    """What a program is made from. It takes and returns the leaves of `given` and `state` as lists."""
+    """What a program is made from. `HostRow` and `DeviceRows` say how each kind is called."""
 
-    loop: Loop
-    length: int
+    job: Job  # only its loop, shapes and types count
     device: Any
-    fused: bool
-    given: Any  # with a first axis for the rows; only shapes and types count
-    state: Any
+    fused: bool = False
+    rows: int | None = None  # None for the one row of a CPU
+
+    @property
+    def identity(self) -> tuple:
+        """Equal for chunks that can share a program."""
+        job = self.job
+        leaves, tree = jax.tree.flatten((job.given, job.state))
+        shapes = tuple((leaf.shape, leaf.dtype.name) for leaf in leaves)
+        return job.loop.step.__module__, job.packed.shape.chunk_length, self.fused, self.rows, tree, shapes
 
     def lowered(self, hints: bool = False) -> tuple[Any, list[Any]]:
         """For XLA's compiler; and the launches of fused kernels in it."""
-        sharding, trees = sharding_on(self.device), (jax.tree.structure(self.given), jax.tree.structure(self.state))
-        chunk = chunk_of(self.loop, self.length, vectorised=self.device.platform != "cpu")
+        function, arguments = self._on_vectors(self.rows) if self.rows else self._on_leaves()
+        sharding = sharding_on(self.device)
+        jitted = jax.jit(function, in_shardings=sharding, out_shardings=sharding, donate_argnums=1)
+        wide = self.job.packed.shape.wide
+        with settings(wide), jax.default_device(self.device), traced_with(hints, self.fused) as launches:
+            return jitted.lower(*arguments), launches
 
-        def flat(*leaves: list[Array]) -> tuple[list[Array], Array]:
-            state, finished = chunk(*map(jax.tree.unflatten, trees, leaves))
+    def _on_leaves(self) -> tuple[Callable, tuple]:
+        job = self.job
+        arguments, trees = zip(*map(jax.tree.flatten, (job.given, job.state)))
+
+        def chunk(*leaves: list[Array]) -> tuple[list[Array], Array]:
+            state, finished = alone(job.loop, job.packed.shape.chunk_length, *map(jax.tree.unflatten, trees, leaves))
             return jax.tree.leaves(state), finished
 
-        jitted = jax.jit(flat, in_shardings=sharding, out_shardings=sharding, donate_argnums=1)
-        with traced_with(hints, self.fused) as launches, jax.default_device(self.device):
-            return jitted.lower(jax.tree.leaves(self.given), jax.tree.leaves(self.state)), launches
+        return chunk, arguments
+
+    def _on_vectors(self, rows: int) -> tuple[Callable, tuple]:
+        job, of_given, of_state = self.job, Layout(self.job.given), Layout(self.job.state)
+        form = alone if self.device.platform == "cpu" else among_others
+
+        def row(vectors: tuple[Vectors, Vectors, Array]) -> tuple[Vectors, Array]:
+            given, state, (steps, attempt) = of_given.unpacked(vectors[0]), of_state.unpacked(vectors[1]), vectors[2]
+            given = job.loop.varied(
+                given._replace(params=given.params._replace(steps=steps)), attempt.astype(jnp.int32)
+            )
+            state, finished = form(job.loop, job.packed.shape.chunk_length, given, state)
+            return of_state.packed(state, jnp), jnp.stack([finished, state.best.cost])
+
+        def chunk(*vectors: Any) -> tuple[Vectors, Array]:
+            return lax.map(row, vectors) if form is alone else jax.vmap(row)(vectors)  # a CPU is quicker in turn
+
+        return chunk, (of_given.shapes(rows), of_state.shapes(rows), jax.ShapeDtypeStruct((rows, 2), job.packed.real))
 
 
 def options_for(device: Any) -> dict[str, Any]:

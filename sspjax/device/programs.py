@@ -17,7 +17,7 @@ import jax
 from jax.experimental import serialize_executable
 
 from sspjax.device import cache
-from sspjax.device.compiling import Chunk, compiled
+from sspjax.device.compiling import Chunk, compiled, settings
 from sspjax.model.stop import Stopped
 
 _MOST_KEPT = 64  # compiled programs in memory
@@ -57,9 +57,8 @@ class Programs:
 
     def get(self, chunk: Chunk, compiler: Compiler = compiled) -> Callable:
         """The chunk's program. What `compiler` returns is kept, so it must raise for one that is not to be used."""
-        leaves, tree = jax.tree.flatten((chunk.given, chunk.state))
-        shapes = tuple((leaf.shape, leaf.dtype.name) for leaf in leaves)
-        key = chunk.loop, chunk.length, chunk.device, chunk.fused, tree, shapes
+        identity = chunk.identity
+        key = chunk.device, identity
         with self._lock:
             entry = self._entries.setdefault(key, _Entry())
             self._entries.move_to_end(key)
@@ -68,9 +67,7 @@ class Programs:
         with entry.lock:
             if entry.program is None:
                 began = time.monotonic()
-                path = cache.path_of(
-                    repr((chunk.loop.step.__module__, chunk.length, _platform(chunk), str(tree), shapes))
-                )
+                path = cache.path_of(repr((_platform(chunk), identity)))
                 loaded = None if entry.distrusts_cache else _loaded(path, chunk)
                 entry.source = path if loaded else None
                 entry.program = loaded or self._compile(path, chunk, compiler)
@@ -85,7 +82,7 @@ class Programs:
             program, launches = compiler(chunk)
         if not _FROM_JAX_CACHE.get():  # such a program serialises without its functions
             try:
-                cache.store(path, pickle.dumps((serialize_executable.serialize(program)[0], launches)))
+                cache.store(path, pickle.dumps((serialize_executable.serialize(program), launches)))
             except (ValueError, NotImplementedError, jax.errors.JaxRuntimeError):
                 _LOG.info("this backend cannot store a program", exc_info=True)
         return program
@@ -115,11 +112,9 @@ def _platform(chunk: Chunk) -> tuple:
 def _loaded(path: Path, chunk: Chunk) -> Callable | None:
     if (stored := cache.load(path)) is None:
         return None
-    inputs = jax.tree.structure(((jax.tree.leaves(chunk.given), jax.tree.leaves(chunk.state)), {}))
-    outputs = jax.tree.structure((jax.tree.leaves(chunk.state), 0))
     try:
-        program, launches = pickle.loads(stored)
-        with jax.default_device(chunk.device):
+        (program, inputs, outputs), launches = pickle.loads(stored)
+        with settings(chunk.job.packed.shape.wide), jax.default_device(chunk.device):
             for launch in launches:
                 launch.prepare()
         return serialize_executable.deserialize_and_load(program, inputs, outputs, chunk.device.client, [chunk.device])

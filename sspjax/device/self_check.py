@@ -77,8 +77,9 @@ def require_equal(fused: Found, plain: Found) -> None:
         raise ArithmeticError("its words differ from the plain kernel's")
 
 
-def compiled_and_checked(packed: Packed, chunk: Chunk) -> tuple[Any, list[Any]]:
-    """A fused program for this block's shape. Raises unless each of its kernels has agreed with the plain one."""
+def compiled_and_checked(chunk: Chunk) -> tuple[Any, list[Any]]:
+    """A fused program. Raises unless each of its kernels has agreed with the plain one."""
+    packed = chunk.job.packed
     lowered, launches = chunk.lowered()
     variants = {(chunk.device, launch.variant) for launch in launches}
     with ThreadPoolExecutor(thread_name_prefix="sspjax-worker") as pool:  # all these programs compile side by side

@@ -5,15 +5,14 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from sspjax._errors import warn
-from sspjax.device.batch import Batch, Ticket
+from sspjax.device.batch import Batch, warmed_up
 from sspjax.device.samples import ascent_of, with_grammar
 from sspjax.device.target import Target
-from sspjax.lagrange.jobs import Job
 from sspjax.model.generate import generate
 from sspjax.model.instance import Instance
 
 _SECONDS = 0.5  # for each timing
-_ENDLESS = 10**7  # steps
+_ROWS = 256
 
 CASES: dict[str, Callable[[], Instance]] = {
     "fixed, 100 people": lambda: generate(1, 100, 15),
@@ -31,17 +30,8 @@ class Speed(NamedTuple):
     microseconds_in_batch: float  # per step and row
 
 
-def endless_batch(target: Target, job: Job, rows: int) -> Batch:
-    """Full of copies of the job that never end. It has run one chunk, which also loads the kernels."""
-    endless = job.lasting(_ENDLESS)
-    batch = Batch(target, [Ticket(endless) for _ in range(rows)], rows)
-    batch.advance()
-    return batch
-
-
-def seconds_per_step(target: Target, job: Job, rows: int, seconds: float = _SECONDS) -> float:
-    """Of a whole batch of such jobs, timed for about so many seconds."""
-    batch = endless_batch(target, job, rows)
+def seconds_per_step(batch: Batch, seconds: float = _SECONDS) -> float:
+    """Of a batch from `warmed_up`, timed for about so many seconds."""
     began, steps = time.monotonic(), 0
     while not steps or time.monotonic() - began < seconds:
         batch.advance()
@@ -52,8 +42,9 @@ def seconds_per_step(target: Target, job: Job, rows: int, seconds: float = _SECO
 def speeds(target: Target) -> Iterator[Speed]:
     """A fused kernel is first compared with the plain one. If it fails, that warns, and the plain one is timed."""
     for case, instance in CASES.items():
-        rows = target.rows(job := ascent_of(instance(), not target.is_cpu))
-        alone, together = (1e6 * seconds_per_step(target, job, count) / count for count in (1, rows))
+        job = ascent_of(instance(), not target.is_cpu)
+        rows = 1 if target.is_cpu else min(_ROWS, target.most_rows(job))
+        alone, together = (1e6 * seconds_per_step(warmed_up(target, job, count)) / count for count in (1, rows))
         while target.warnings:
             warn(target.warnings.popleft())
         yield Speed(case, "fused, agrees with plain" if target.is_fused else "plain", alone, rows, together)

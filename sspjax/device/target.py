@@ -5,7 +5,6 @@ import os
 import threading
 from collections import deque
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import jax
@@ -17,17 +16,9 @@ from sspjax.device.programs import PROGRAMS
 from sspjax.device.self_check import compiled_and_checked
 from sspjax.lagrange.jobs import Job
 from sspjax.model.stop import Stopped
-from sspjax.tuning.device import BATCH
 
 _SMALLEST_MEMORY = 4 << 30  # of a device that does not tell
-_ROOM_PER_BYTE = 60  # of a job: for its scratch, and for other batches beside it
-_PASSED_BYTES = 65_536  # on a CPU, smaller arrays go along with each call, which is quicker than placing them once
-
-
-def rows_that_fit(job: Job, memory: int) -> int:
-    """Into one batch of an accelerator with so many bytes."""
-    each = _ROOM_PER_BYTE * sum(leaf.nbytes for leaf in jax.tree.leaves((job.given, job.state)))
-    return max(1, min(BATCH.accelerator_rows, BATCH.accelerator_work // job.packed.shape.step_work, memory // each))
+_ROOM_PER_BYTE = 20  # of a job: for its scratch, and for other batches beside it
 
 
 class Target:
@@ -43,35 +34,18 @@ class Target:
             _SMALLEST_MEMORY if self.is_cpu else (device.memory_stats() or {}).get("bytes_limit", _SMALLEST_MEMORY)
         )
         self._lock = threading.Lock()
-        self._halvings: dict[tuple, int] = {}
 
-    def rows(self, job: Job) -> int:
-        """How many such jobs one batch takes. On a CPU, more than one would only take longer to compile."""
-        if self.is_cpu:
-            return 1
-        return max(1, rows_that_fit(job, self._memory) >> self._halvings.get(job.key, 0))
+    def most_rows(self, job: Job) -> int:
+        """How many such jobs fit into the memory of one batch."""
+        each = _ROOM_PER_BYTE * sum(leaf.nbytes for leaf in jax.tree.leaves((job.given, job.state)))
+        return max(1, self._memory // each)
 
-    def placed(self, arrays: Any) -> Any:
-        """A tree of the host's arrays, ready for a program."""
-        if not self.is_cpu:
-            return jax.device_put(arrays, self.device)
-        return jax.tree.map(
-            lambda own: own if own.nbytes <= _PASSED_BYTES else jax.device_put(own, self.device), arrays
-        )
-
-    def can_shrink(self, job: Job, rows: int, error: Exception) -> bool:
-        """After a batch of so many rows failed. Where memory ran out, later ones have half as many."""
-        if not is_out_of_memory(error) or rows == 1:
-            return False
-        self._halvings[job.key] = self._halvings.get(job.key, 0) + (self.rows(job) == rows)  # or another thread did
-        return True
-
-    def program(self, job: Job, given: Any, state: Any) -> Callable:
-        """For these rows of jobs like this one. Where a fused kernel fails or is wrong, all are given up."""
-        chunk = Chunk(job.loop, job.packed.shape.chunk_length, self.device, self.is_fused, given, state)
+    def program(self, job: Job, rows: int) -> Callable:
+        """For so many rows of jobs like this one. Where a fused kernel fails or is wrong, all are given up."""
+        chunk = Chunk(job, self.device, self.is_fused, None if self.is_cpu else rows)
         if chunk.fused:
             try:
-                return PROGRAMS.get(chunk, partial(compiled_and_checked, job.packed))
+                return PROGRAMS.get(chunk, compiled_and_checked)
             except Exception as fault:  # Warp may be missing, or fail to load, compile or launch
                 if isinstance(fault, Stopped) or is_out_of_memory(fault):
                     raise

@@ -15,8 +15,11 @@ from sspjax.lagrange.pricing import Bias, Priced, flattened, one_hot, price, usa
 from sspjax.lagrange.tensors import FamilyTensors, Tensors
 from sspjax.lagrange.turns import Crew, Pull, Setting, Turns, along_edges, take_turns
 from sspjax.problem.block import RuleMultipliers
+from sspjax.tours.drawn_bands import uniform
 from sspjax.tuning.device import PRICE_SCALE
 from sspjax.tuning.steps import LOOP, StepParams
+
+_BATCHES_APART = 97  # a prime, so that attempts seldom begin at the same place of the people's order
 
 
 class Ascent(NamedTuple):
@@ -56,6 +59,17 @@ def finished(given: Given, state: State) -> Array:
 def has_no_scatter(given: Given) -> bool:
     """Only given shifts and tasks need one."""
     return all(family.takes_turns and family.task_length is None for family in given.tensors.families)
+
+
+def varied(given: Given, attempt: Annotated[Array, ""]) -> Given:
+    """Given shifts get more noise, and tours begin elsewhere in their order and their noise. Attempt 0 is unchanged."""
+    width = (attempt > 0) * given.params.noise * given.tensors.price_scale
+    noise = tuple(
+        own + width * (uniform(attempt, family, own.shape).astype(own.dtype) - 0.5)
+        for family, own in enumerate(given.noise)
+    )
+    turns = given.turns and given.turns._replace(first_batch=attempt * _BATCHES_APART)
+    return given._replace(noise=noise, turns=turns)
 
 
 def step(given: Given, state: State) -> State:
@@ -120,7 +134,7 @@ def _setting(
         return flattened(tensors, jnp.vstack([table, tensors.unpriced]))
 
     return Setting(
-        turn=step.astype(jnp.int32) * (family.at_once * family.batches),
+        turn=(cast(Turns, given.turns).first_batch + step.astype(jnp.int32) * family.batches) * family.at_once,
         pull=jax.tree.map(flat, slopes),
         rule_prices=flattened(tensors, prices) - flat(cover_prices) if any(tensors.rules) else None,
         noise=tensors.price_scale * params.noise * heat,

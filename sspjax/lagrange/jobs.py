@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from math import ceil
-from operator import attrgetter
 from typing import Annotated, Any, NamedTuple
 
 import jax
@@ -35,8 +34,9 @@ class Loop(NamedTuple):
 
     step: Callable[[Any, Any], Any]  # (given, state) -> state
     finished: Callable[[Any, Any], Array]
-    outputs: Callable[[Any], Any]  # the part of a state that returns to the host
-    read: Callable[[Packed, Any], Any]  # makes the job's result of that
+    read: Callable[[Packed, Any], Any]  # makes the job's result of its last state
+    #: (given, attempt) -> given, with other noise for each attempt but the first, whose number is 0.
+    varied: Callable[[Any, Array], Any] = lambda given, attempt: given
     #: Whether a CPU can take all steps in one native routine, which saves copying the state for each.
     is_one_routine: Callable[[Any], bool] = lambda given: False
 
@@ -84,32 +84,32 @@ class Job:
             tuple(len(pool.keys) for pool in getattr(self.state, "pools", ())),
         )
 
-    def result(self, outputs: Any) -> Any:
-        return self.loop.read(self.packed, outputs)
+    @property
+    def is_rounding(self) -> bool:
+        """Whether only its roster counts, so that the best of several attempts is better than one."""
+        return self.loop is _ASCENT and bool(self.given.params.attraction > 0)
+
+    def result(self, state: Any) -> Any:
+        return self.loop.read(self.packed, state)
 
 
-def _result(packed: Packed, outputs: tuple[Best, tuple[Pool, ...]], own_prices: Any = None) -> JobResult:
-    (best, pools), columns = outputs, []
-    for family, (members, pool) in enumerate(zip(packed.members, pools)):
+def _result(packed: Packed, state: Any, own_prices: Any = None) -> JobResult:
+    best, columns = state.best, []
+    for family, (members, pool) in enumerate(zip(packed.members, state.pools)):
         unit, place = np.nonzero(pool.keys.T[: len(members)])
         columns.append(Columns(members[unit], packed.words(family, unit, np.asarray(pool.words[unit, place]))))
     multipliers = packed.to_host(best.multipliers, own_prices)
     return JobResult(multipliers, packed.roster(best.words), packed.to_host(best.roster_multipliers), columns)
 
 
-def _ascent_outputs(state: Any) -> tuple[Best, tuple[Pool, ...], Any, Any]:
-    """Of a whole batch of states."""
-    return state.best, state.pools, state.crew and state.crew.own_prices, state.mode_usage
-
-
-def _ascent_result(packed: Packed, outputs: tuple[Best, tuple[Pool, ...], Any, Any]) -> JobResult:
+def _ascent_result(packed: Packed, state: Any) -> JobResult:
     block = packed.block
-    mode_usage = fitted(outputs[3].T, (len(block.periods), block.modes), 0, float)
-    return _result(packed, outputs[:2], outputs[2])._replace(mode_usage=mode_usage)
+    mode_usage = fitted(state.mode_usage.T, (len(block.periods), block.modes), 0, float)
+    return _result(packed, state, state.crew and state.crew.own_prices)._replace(mode_usage=mode_usage)
 
 
-_ASCENT = Loop(ascent.step, ascent.finished, _ascent_outputs, _ascent_result, ascent.has_no_scatter)
-_SUBGRADIENT = Loop(subgradient.step, subgradient.finished, attrgetter("best", "pools"), _result)
+_ASCENT = Loop(ascent.step, ascent.finished, _ascent_result, ascent.varied, ascent.has_no_scatter)
+_SUBGRADIENT = Loop(subgradient.step, subgradient.finished, _result)
 
 
 def _nothing_yet(packed: Packed, multipliers: Multipliers) -> Best:

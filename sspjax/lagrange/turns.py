@@ -12,6 +12,7 @@ from typing import Annotated, Any, NamedTuple, cast
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import Array, lax
 
 from sspjax._typing import REST
@@ -45,6 +46,7 @@ class Turns(NamedTuple):
     order: Annotated[Any, "_turn"]  # of the people; it repeats
     length: Annotated[Any, ""]  # of the order, without padding
     noise: Annotated[Any, "_row _"]
+    first_batch: Annotated[Any, ""] = np.int32(0)  # the turns are counted from there
 
 
 class Pull(NamedTuple):
@@ -258,9 +260,11 @@ def _side_by_side(
         new, changes = jax.vmap(partial(_turn, family, turns, setting, usage, scratch=layers.scratch()))(
             turn, units, old
         )[:2]
-        for first, change in zip(jax.vmap(partial(_cells_of, family))(units), changes):
+        # A GPU adds in any order. So what may be fractional, the team's counts, is summed over the people first.
+        firsts: Any = jax.vmap(partial(_cells_of, family))(units)[0], family.tally_cell, family.team_cell
+        for first, change in zip(firsts, (changes[0], *jax.tree.map(lambda own: own.sum(0), changes[1:]))):
             if change is not None and change.size:
-                usage = usage.at[first[:, :, None] + jnp.arange(change.shape[2])].add(change, mode="promise_in_bounds")
+                usage = usage.at[first[..., None] + jnp.arange(change.shape[-1])].add(change, mode="promise_in_bounds")
         write = lambda table, rows: table.at[units].set(rows, unique_indices=True, mode="promise_in_bounds")  # noqa: E731
         return jax.tree.map(write, crew, new), usage
 

@@ -13,7 +13,7 @@ from sspjax.model.progress import Progress
 from sspjax.model.solution import Solution
 from sspjax.model.stop import Budget, Stop
 from sspjax.runtime.instance_run import InstanceRun, Solved
-from sspjax.tuning.device import BATCH, MEMORY
+from sspjax.tuning.device import MEMORY
 
 if TYPE_CHECKING:
     from sspjax.runtime.scheduler import Scheduler
@@ -113,7 +113,7 @@ class _Driver(Generic[Key]):
 
         host, accelerators = targets_for(self.options.device, self.options.require_device)
         self.scheduler = Scheduler(host, accelerators, self.options.threads)
-        self._room = MEMORY.open_per_core * self.scheduler.cores + 2 * BATCH.accelerator_rows * len(accelerators)
+        self._room = MEMORY.open_per_core * self.scheduler.cores + MEMORY.open_per_accelerator * len(accelerators)
 
     def finished(self) -> Iterator[tuple[Key, Result]]:
         """Waits briefly for instances to end."""

@@ -54,6 +54,7 @@ class _Routine:
     bound_only: bool = False
     is_extra: bool = False  # one more seed, or the race against the compiler
     fills_a_row: bool = False  # an extra one for an accelerator
+    is_away: bool = False  # whether its latest job went to an accelerator
     key: tuple = ()  # of its latest job
     job: Job | None = None  # waiting for the device
     result: Any = None  # waiting for the method
@@ -232,16 +233,21 @@ class Scheduler:
         elif self._device_failure:
             self._accelerated.discard(routine.run)
         if not self.accelerators.dispatchers:
+            routine.is_away = False
             return
         mains = [own for own in self._routines if not own.is_extra and own.is_needed]
         work = self._work_of[routine.run]
-        is_sooner = self.accelerators.is_sooner(routine.job, routine.search.options, work, len(mains) / self.cores)
-        is_sooner &= not routine.search.options.timed or routine in _of_common_shapes(mains)
-        if routine.fills_a_row or (is_sooner and not routine.is_extra):
+        options, crowding = routine.search.options, len(mains) / self.cores
+        is_common = not options.timed or routine in _of_common_shapes(mains)
+        is_sooner = is_common and self.accelerators.is_sooner(routine.job, options, work, crowding)
+        routine.is_away = routine.fills_a_row or (is_sooner and not routine.is_extra)
+        if routine.is_away:
             charge = partial(routine.search.stop.charge, routine)
             ticket = self._ticket(routine, lambda: charge(1 / max(1, len(self._dispatched))), is_dispatched=True)
+            if takes_help(routine.search):
+                ticket.room = 1 / max(1, sum(own.is_away and own.key == routine.key for own in self._routines))
             self._dispatched[ticket], routine.busy = routine, True
-            self.accelerators.submit(ticket)
+            self.accelerators.submit(ticket, routine.search.options)
 
     def _deliver(self, tickets: list[Ticket]) -> None:
         with self._changed:
@@ -254,7 +260,6 @@ class Scheduler:
                 # An extra seed's time counts for nothing, or its many rows would use up the block's turns.
                 seconds = 0.0 if routine.is_extra else ticket.seconds
                 self._record(routine, _Outcome(seconds, result=ticket.result))
-            self._changed.notify_all()  # rows may have come free
 
     def _retire(self, dispatcher: Dispatcher, error: Exception) -> None:
         """A device has failed. Its jobs begin again, on another accelerator or on the host."""
@@ -268,7 +273,7 @@ class Scheduler:
             if has_others or not any(run.options.require_device for run in self._runs):
                 failed = f"the {dispatcher.target.platform.upper()} failed ({in_one_line(error)})"
                 dispatcher.target.warnings.append(f"{failed}; going on {'without it' if has_others else 'on the CPU'}")
-            for ticket in [ticket for ticket in self._dispatched if dispatcher.holds(ticket)]:
+            for ticket in [ticket for ticket in self._dispatched if ticket in dispatcher.tickets]:
                 routine = self._dispatched.pop(ticket)
                 self._charge(routine, working=False)
                 self._record(routine, _Outcome(0.0, job=ticket.job))
@@ -333,13 +338,11 @@ class Scheduler:
         mains = [own for own in alive if not own.is_extra and not own.bound_only and takes_help(own.search)]
         for_rows = [own for own in mains if own.key and self.accelerators.is_worth_a_seed(own.key, own.search.options)]
         for_rows = _of_common_shapes(for_rows)
-        filling = [own for own in alive if own.fills_a_row]
-        is_backlog = sum(not own.busy for own in filling) >= self.cores
-        if fills_a_row := bool(for_rows) and not is_backlog and self.accelerators.wants_seed(len(filling)):
+        away = [own for own in alive if own.is_away or own.fills_a_row]
+        if fills_a_row := bool(for_rows) and len(away) < BATCH.accelerator_seeds * len(self.accelerators.dispatchers):
             mains = for_rows
         else:
-            away = set(self._dispatched.values())
-            is_idle = sum(own not in away and not own.fills_a_row for own in alive) < self.cores
+            is_idle = len(alive) - len(away) < self.cores
             mains = [own for own in mains if is_idle and own.search.state.under_way]
         if mains:
             seeds = Counter(routine.search for routine in alive)

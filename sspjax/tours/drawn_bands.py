@@ -28,8 +28,8 @@ def cost_of_spreads(spreads: Spreads, moves: Annotated[Array, "day"]) -> Annotat
     return (spreads.miss_cost[:, None] * _bands_near(spreads, moves)[1].min(2)).sum()
 
 
-def _uniform(turn: Array, salt: int, shape: tuple[int, ...]) -> Array:
-    """From 0 to 1, by a hash of the turn."""
+def uniform(turn: Array, salt: int, shape: tuple[int, ...]) -> Array:
+    """From 0 to 1, by a hash of the turn. The shape has three axes, and salts up to 2 give other numbers."""
     count = jnp.arange(shape[0] * shape[1] * shape[2], dtype=jnp.uint32).reshape(shape)
     key = (turn.astype(jnp.uint32) * 3 + salt) * jnp.uint32(0x9E3779B1) + count * jnp.uint32(0x85EBCA6B)
     key = (key ^ (key >> 15)) * jnp.uint32(0x2C1B3C6D)
@@ -39,12 +39,12 @@ def _uniform(turn: Array, salt: int, shape: tuple[int, ...]) -> Array:
 def drawn_fees(spreads: Spreads, moves: Annotated[Array, "day"], turn: Array) -> Annotated[Array, "day move"]:
     """Each window gets one of the best bands of the present tour; but in about every other turn, one gets any band."""
     bands, misses = _bands_near(spreads, moves)
-    best = (misses + _uniform(turn, 0, misses.shape)).argmin(2, keepdims=True)
+    best = (misses + uniform(turn, 0, misses.shape)).argmin(2, keepdims=True)
     near = jnp.take_along_axis(bands, best, 2, mode="promise_in_bounds")
     lowest, highest = (spreads.extent[:, end, None, None] for end in (0, 1))
-    anywhere = jnp.floor(lowest + _uniform(turn, 1, near.shape) * (highest - lowest + 1))
+    anywhere = jnp.floor(lowest + uniform(turn, 1, near.shape) * (highest - lowest + 1))
     is_empty = (bands <= 0).all(2, keepdims=True)
-    chosen = jnp.where(is_empty | (_uniform(turn, 2, near.shape) * 2 * near.size < 1), anywhere, near)[:, :, 0]
+    chosen = jnp.where(is_empty | (uniform(turn, 2, near.shape) * 2 * near.size < 1), anywhere, near)[:, :, 0]
     by_day = jnp.take_along_axis(chosen, spreads.window, 1, mode="promise_in_bounds")
     fees = spreads.miss_cost[:, None, None] * _outside(spreads, spreads.values, by_day[:, :, None])
     return fees.sum(0).astype(spreads.values.dtype)

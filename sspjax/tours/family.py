@@ -200,8 +200,9 @@ class TourFamily(Family):
         return replace(self, bands=(1, 1, 1))
 
     def side_by_side(self) -> "TourFamily":
-        """For an accelerator, where a step is one batch."""
-        return replace(self, at_once=int(np.clip(self.units // TURNS.crew_per_lane, 1, TURNS.most_at_once)), batches=1)
+        """For an accelerator. A step prices about as many people as before, but several at once."""
+        at_once = int(np.clip(self.units // TURNS.crew_per_lane, 1, TURNS.most_at_once))
+        return replace(self, at_once=at_once, batches=max(1, self.at_once * self.batches // at_once))
 
 
 def widest(tour: Tour) -> int | None:

@@ -38,14 +38,13 @@ class BatchParams:
     chunk_work: Whole = 100_000_000
     #: With tours it is more, since most of them wait in most steps, and a call copies their large tables.
     tour_chunk_work: Whole = 1_200_000_000
-    #: The most work per step, and rows, in one batch of an accelerator.
-    accelerator_work: Whole = 200_000_000
-    accelerator_rows: Whole = 64
-    #: A batch that is not full waits for more jobs: so many seconds, or as long as two of its chunks take.
-    gather_seconds: Positive = 0.02
-    #: Seeds are added until a batch has so many jobs for each row, but up to so many seeds for each row.
-    queue_depth: Positive = 1.5
-    seeds_per_row: Whole = 4
+    #: An accelerator's batch begins with so many rows. While jobs could use more, it grows by this factor, as long as
+    #: that is timed to make a step at most so much slower.
+    first_rows: Whole = 16
+    row_growth: Whole = 4
+    most_slowdown: Positive = 1.6
+    #: So many seeds share an accelerator, so that it has work while the host reads the result of one.
+    accelerator_seeds: Whole = 4
     #: Jobs stay on the CPU if their shape has fewer blocks than this share of the commonest one's.
     rare_shape: Share = 0.2
     #: `auto` first tries an accelerator after so many seconds, by when a small week is solved. Without a clock, it
@@ -64,8 +63,9 @@ class MemoryParams:
     host_cells: Whole = 2_000_000
     #: Units × layers × slots over all open instances. Each cell takes about 100 bytes.
     open_cells: Whole = 4_000_000
-    #: Open instances for each core. An accelerator gets enough to fill two batches.
+    #: Open instances for each core. And for each accelerator, whose rows they fill.
     open_per_core: Whole = 8
+    open_per_accelerator: Whole = 128
 
 
 PADDING = PaddingParams()

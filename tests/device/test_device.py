@@ -13,8 +13,8 @@ from mock_device import MockAccelerator, attached
 import sspjax
 from sspjax.dag.hints import HINTS
 from sspjax.device.batch import Ticket, run_to_end
-from sspjax.device.devices import Found
 from sspjax.device.compiling import Chunk, chunk_of, settings
+from sspjax.device.devices import Found
 from sspjax.device.programs import PROGRAMS
 from sspjax.device.samples import ascent_of
 from sspjax.device.target import Target
