@@ -55,7 +55,7 @@ def _of_a_tour(family: TourFamily, layers: Any) -> Iterator[Work]:
 
 
 def _dealt(counts: np.ndarray, groups: int, to_and_fro: bool) -> np.ndarray:
-    """For each graph and group: the sum of the counts that it is dealt. All groups wait for the busiest one each day."""
+    """For each graph and group: the sum of the counts that it is dealt. Each day, all wait for the busiest."""
     deals = np.pad(counts, ((0, 0), (0, -counts.shape[1] % groups))).reshape(len(counts), -1, groups).astype(int)
     if to_and_fro:
         deals[:, 1::2] = deals[:, 1::2, ::-1]

@@ -17,6 +17,7 @@ from sspjax.lagrange.jobs import Job, Loop
 GPU_OPTIONS: dict[str, Any] = {
     # The autotuner picks emitters by timing them, which can reorder sums. One seed would then give several rosters.
     "xla_gpu_autotune_level": 0,
+    "xla_gpu_experimental_enable_fusion_autotuner": False,
     "xla_gpu_graph_min_graph_size": 1,  # outside a CUDA graph, each launch of a fused kernel goes through Python
 }
 

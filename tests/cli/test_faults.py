@@ -30,7 +30,7 @@ sspjax_cli.main()
 """
 STAGES = {
     "reading": ("sspjax.formats.reading", "parse_json", 0, signal.SIGINT),
-    "compiling": ("sspjax.device.compiling", "chunk_of", 0, signal.SIGTERM),
+    "compiling": ("sspjax.device.compiling", "alone", 0, signal.SIGTERM),
     "inside SCIP": ("sspjax.mip.scip", "load_into", 0.1, signal.SIGINT),
 }
 

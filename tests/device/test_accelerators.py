@@ -1,14 +1,19 @@
 """The dispatcher on a mock device, and the fused kernels in whole solves."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
+import jax
 import pytest
 from helpers import assert_solved, cli, python, reference, shop
 from mock_device import MockAccelerator, attached
 from strategies import contract_instance
 
 import sspjax
+from sspjax.dag.fused.runs import cheapest_pieces
 from sspjax.device import speed
+from sspjax.device.batch import Batch
+from sspjax.device.programs import Programs
 from sspjax.runtime import accelerators
 from sspjax.tuning.device import BATCH
 
@@ -41,11 +46,15 @@ print([bool(mock.live_rows) for mock in mocks], {{solution.run.device for soluti
     assert python(script, JAX_NUM_CPU_DEVICES="2").stdout == "[True, True] {'gpu'}\n"
 
 
-def test_spare_rows_are_filled_with_seeds():
-    with attached(mock := MockAccelerator()):
+def test_spare_rows_are_filled_with_attempts(monkeypatch):
+    tickets, admit = [], Batch.admit
+    monkeypatch.setattr(Batch, "admit", lambda *given: tickets.append(given[1]) or admit(*given))
+    with attached(MockAccelerator()):
         solution = sspjax.solve(instance := sspjax.generate(1, 30, 6, 3), "gpu", gap=0.02)
     assert (sspjax.check(instance, solution).ok, solution.run.device) == (True, "gpu")
-    assert max(mock.live_rows) > 8
+    with_room = [ticket for ticket in tickets if ticket.room]
+    assert max(ticket.attempts for ticket in with_room if ticket.job.is_rounding) > 1
+    assert {ticket.attempts for ticket in with_room if not ticket.job.is_rounding} == {1}
 
 
 @pytest.mark.parametrize("options", [{}, {"rounds": 1}])
@@ -63,8 +72,8 @@ def test_auto_follows_the_timings(device_pace, sooner, seeds):
 
     job, both = ascent_of(shop()), accelerators.Accelerators([MockAccelerator()], print, print)
     both.close()
-    both._rows[job.key], both.host_seconds_per_step[job.key] = 64, 1
-    both.dispatchers[0].seconds_per_step[job.key] = device_pace
+    both.host_seconds_per_step[job.key] = 1
+    both.dispatchers[0]._queues[job.key] = SimpleNamespace(rows=64, seconds_per_step=device_pace)
     assert (both.is_sooner(job, Options(), 0, 1), both.is_worth_a_seed(job.key, Options())) == (sooner, seeds)
 
 
@@ -77,14 +86,25 @@ def test_whole_solves_on_the_fused_kernels(monkeypatch):
     assert_solved(week := sspjax.read(reference("bank-week.json")), sspjax.solve(week, rounds=30), 21905)
 
 
+def right_in_one_row_only(layers, weights):
+    """As a kernel that forgets its row: it reads the first one's weights."""
+    first = jax.custom_batching.custom_vmap(lambda own: own)
+    first.def_vmap(lambda size, _, rows: (rows[:1].repeat(size, 0), True))
+    return cheapest_pieces(layers, first(weights))
+
+
 @pytest.mark.parametrize(
     ("broken", "cause"),
     [
         (lambda layers, weights: 1 / 0, "ZeroDivisionError"),
-        (lambda own, weights: own.cheapest(-weights), "values differ"),
+        (lambda own, weights: cheapest_pieces(own, -weights), "values differ"),
+        (right_in_one_row_only, "values differ"),
     ],
 )
-def test_a_fused_kernel_that_fails_or_differs_is_given_up_with_its_cause(monkeypatch, broken, cause):
+def test_a_fused_kernel_that_fails_or_differs_is_given_up_with_its_cause(monkeypatch, tmp_path, broken, cause):
+    monkeypatch.setenv("SSPJAX_CACHE_DIR", str(tmp_path))  # only programs that have passed are kept
+    monkeypatch.setattr("sspjax.device.target.PROGRAMS", Programs())
+    monkeypatch.setattr("sspjax.device.self_check._AGREED", set())
     monkeypatch.setenv("SSPJAX_KERNELS", "fused")
     monkeypatch.setattr("sspjax.dag.fused.runs.cheapest_pieces", broken)
     with pytest.warns(sspjax.SolverWarning, match=f"{cause}.*using the plain one"):
@@ -101,14 +121,15 @@ def test_the_devices_benchmark_prints_a_table_and_warp_prints_nothing(monkeypatc
     assert capfd.readouterr().out == ""
 
 
-def test_a_fused_program_is_loaded_from_the_cache_by_the_next_process(tmp_path):
+def test_the_next_process_loads_a_fused_program_whatever_it_has_traced_before(tmp_path):
     script = """if True:
         import logging, sspjax
         logging.basicConfig()
         logging.getLogger("sspjax").setLevel("INFO")
-        print(sspjax.solve(sspjax.generate(1, 8, 3, 1), rounds=1).cost)
+        print(sorted((people, sspjax.solve(sspjax.generate(1, people, 3, 1), rounds=1).cost) for people in {}))
     """
-    first, second = (python(script, SSPJAX_KERNELS="fused", SSPJAX_CACHE_DIR=str(tmp_path)) for _ in range(2))
-    assert "compiled a program" in first.stderr
-    assert "loaded a program" in second.stderr and "compiled a program" not in second.stderr
+    environment = {"SSPJAX_KERNELS": "fused", "SSPJAX_CACHE_DIR": str(tmp_path)}
+    first, second = (python(script.format(order), **environment) for order in ((8, 20), (20, 8)))
+    assert first.stderr.count("compiled a program") == second.stderr.count("loaded a program") == 2
+    assert "compiled a program" not in second.stderr
     assert first.stdout == second.stdout

@@ -3,6 +3,8 @@
 import json
 import os
 import re
+from functools import partial
+from types import SimpleNamespace
 
 import jax
 import numpy as np
@@ -13,10 +15,11 @@ from mock_device import MockAccelerator, attached
 import sspjax
 from sspjax.dag.hints import HINTS
 from sspjax.device.batch import Ticket, run_to_end
-from sspjax.device.compiling import Chunk, chunk_of, settings
+from sspjax.device.compiling import Chunk, among_others, compiled, settings
 from sspjax.device.devices import Found
 from sspjax.device.programs import PROGRAMS
 from sspjax.device.samples import ascent_of
+from sspjax.device.self_check import compiled_and_checked
 from sspjax.device.target import Target
 from sspjax.lagrange.bound import Multipliers, relax
 from sspjax.lagrange.jobs import ascent_job, subgradient_job
@@ -55,11 +58,15 @@ def two_rows(job):
     return jax.tree.map(lambda leaf: np.stack([leaf, leaf]), (job.given, job.state))
 
 
+def side_by_side(job, steps):
+    return jax.jit(jax.vmap(partial(among_others, job.loop, steps)))
+
+
 @pytest.mark.parametrize("make", JOBS.values(), ids=JOBS)
 def test_every_program_lowers_for_cuda_without_callbacks_or_open_loops(make):
     job = make()
     with settings(job.packed.shape.wide):
-        chunk = jax.jit(chunk_of(job.loop, 5, vectorised=True))
+        chunk = side_by_side(job, 5)
         assert not re.search(r"callback|infeed|outfeed|\bwhile\[", str(jax.make_jaxpr(chunk)(*two_rows(job))))
         text = jax.export.export(chunk, platforms=["cuda"])(*two_rows(job)).mlir_module()
     assert "stablehlo.while" in text
@@ -72,23 +79,30 @@ def test_the_accelerator_form_finds_the_bound_that_the_host_does(name):
     job = JOBS[name]()
     found = result_of(job)
     assert not HINTS.get()
-    state, finished = jax.jit(chunk_of(job.loop, 250, vectorised=True))(*two_rows(job))
-    other = job.result(jax.tree.map(lambda leaf: np.asarray(leaf)[1], job.loop.outputs(state)))
+    state, finished = side_by_side(job, 250)(*two_rows(job))
+    other = job.result(jax.tree.map(lambda leaf: np.asarray(leaf)[1], state))
     bounds = [relax(job.packed.block, own.multipliers).value for own in (found, other)]
     assert finished.all()
     assert bounds[0] == pytest.approx(bounds[1], rel=0.05)
 
 
+def test_a_gpu_is_compiled_for_without_the_autotuner(monkeypatch):
+    """It would pick emitters by timing, so one seed could give several rosters. `make launches` compiles with these."""
+    given = []
+    lowered = SimpleNamespace(compile=given.append)
+    monkeypatch.setattr(Chunk, "lowered", lambda _: (lowered, []))
+    for compiler in (compiled, compiled_and_checked):
+        compiler(Chunk(JOBS["fixed"](), SimpleNamespace(platform="gpu")))
+    assert [options["xla_gpu_experimental_enable_fusion_autotuner"] for options in given] == [False, False]
+
+
 def test_a_chunk_makes_no_trip_to_the_host():
     job = JOBS["fixed"]()
-    given, state = two_rows(job)
-    program = PROGRAMS.get(Chunk(job.loop, 10, jax.local_devices()[0], False, given, state))
-    given, state = jax.device_put((jax.tree.leaves(given), jax.tree.leaves(state)), program.input_shardings[0])
+    program = PROGRAMS.get(Chunk(job, jax.local_devices()[0]))
+    given, state = jax.device_put((jax.tree.leaves(job.given), jax.tree.leaves(job.state)), program.input_shardings[0])
     with jax.transfer_guard("disallow_explicit"):
-        for _ in range(3):
-            state, finished = program(given, state)
-    assert finished.shape == (2,)
-    assert state[0].tolist() == [30, 30]
+        state, finished = program(given, state)
+    assert (finished.tolist(), state[0].tolist()) == (True, 250)
 
 
 @pytest.mark.parametrize(
@@ -137,17 +151,17 @@ def test_a_missing_cpu_is_not_replaced_by_the_cpu(monkeypatch):
 def test_a_batch_that_runs_out_of_memory_is_split(monkeypatch):
     program, sizes = Target.program, []
 
-    def cramped(self, job, given, state):
-        sizes.append(len(state.step))
-        if sizes[-1] > 1:
+    def cramped(self, job, rows):
+        sizes.append(rows)
+        if rows > 2:
             raise jax.errors.JaxRuntimeError("RESOURCE_EXHAUSTED: out of memory")
-        return program(self, job, given, state)
+        return program(self, job, rows)
 
     monkeypatch.setattr(Target, "program", cramped)
-    assert [solution.cost for solution in sspjax.solve_many([shop()] * 5)] == [30] * 5
     with attached(MockAccelerator()):
-        assert [solution.cost for solution in sspjax.solve_many([shop()] * 5, "gpu", rounds=2)] == [30] * 5
-    assert max(sizes) == 64
+        solutions = sspjax.solve_many([shop()] * 5, "gpu", rounds=2)
+    assert [(solution.cost, solution.run.device) for solution in solutions] == [(30, "gpu")] * 5
+    assert sizes == [16, 8, 4, 2]
 
 
 def test_a_job_is_cut_to_its_share_of_the_time_and_still_returns():
@@ -186,8 +200,8 @@ def test_an_ascent_that_starts_outside_the_box_still_improves():
 
 
 def test_a_job_that_is_no_longer_wanted_is_not_compiled(monkeypatch):
-    compiled = []
-    monkeypatch.setattr("sspjax.device.compiling.Chunk.lowered", lambda *arguments, **_: compiled.append(arguments))
+    traced = []
+    monkeypatch.setattr("sspjax.device.compiling.Chunk.lowered", lambda *arguments, **_: traced.append(arguments))
     ticket = Ticket(ascent_of(sspjax.generate(1, 3, 11, 5, tasks=2, flexible=1.0)), is_wanted=lambda: False)
     run_to_end(Target(jax.local_devices()[0]), ticket)
-    assert (compiled, ticket.result) == ([], None)
+    assert (traced, ticket.result) == ([], None)

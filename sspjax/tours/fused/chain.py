@@ -131,10 +131,16 @@ def _walk_days(
     arc_counts: wp.array3d[wp.int8],
     by_sources: wp.array4d[int],
     team: int,
+    width: int,
+    groups: int,
     is_chained: int,
+    lanes: int,
+    live: int,
     wide: int,
     first_narrow: int,
     second_narrow: int,
+    wide_step: int,
+    first_narrow_step: int,
     all_values: wp.array2d[Any],
     all_steps: wp.array3d[wp.vec2i],
     all_slices: wp.array2d[Any],
@@ -142,16 +148,16 @@ def _walk_days(
     chosen: wp.array2d[int],
     exists: wp.array[bool],
 ):
-    """`values` are the cheapest ways on from one day, by place; their last state is dead."""
+    """`values` are the cheapest ways on from one day, by place; their last state is dead.
+
+    A group is `width` threads wide, and `live` lanes are not margin. The host works these out, which saves registers.
+    """
     turn, thread = wp.tid()
     row = turn // (graph_of.shape[0] // heads.shape[0])
     values, slices, slice_steps = all_values[turn], all_slices[turn], all_slice_steps[turn]
     bands = wp.vec3i(wide, first_narrow, second_narrow)
-    second_stride = second_narrow + wp.where(second_narrow > 1, 1, 0)
-    lanes_per_step = wp.vec3i((first_narrow + wp.where(first_narrow > 1, 1, 0)) * second_stride, second_stride, 1)
-    lanes, live = wide * lanes_per_step[0], wide * first_narrow * second_narrow
-    width = wp.min(live, team)
-    groups, group = team // width, thread // width
+    lanes_per_step = wp.vec3i(wide_step, first_narrow_step, 1)
+    group = thread // width
     first_number = wp.where(group < groups, thread % width, live)  # a thread beyond the last group has no lane
 
     for place in range(thread, values.shape[0], team):
@@ -220,6 +226,17 @@ def cheapest_moves(
     outputs: Any = [(((family.states + 1) * family.lanes,), real), ((family.days, family.states * family.lanes), PAIR)]
     outputs += [(of_slices, real), (of_slices, PAIR), ((family.days,), jnp.int32), ((), jnp.bool_)]
     team = team_size(team_of(family))
-    numbers = team, family.chain > 1, *family.bands
+    live = prod(family.bands)
+    width = min(live, team)
+    numbers = (
+        team,
+        width,
+        team // width,
+        family.chain > 1,
+        family.lanes,
+        live,
+        *family.bands,
+        *family.lanes_per_step[:2],
+    )
     *_, moves, exists = launch(_walk_days, (), days, outputs, numbers, graphs, team)
     return moves, exists, None
