@@ -12,7 +12,7 @@ demo: .venv/.base
 	@mkdir -p out
 	@rm -f out/shop.xlsx
 	$(BIN)/sspjax template --kind shop out/shop.xlsx
-	$(BIN)/sspjax solve out/shop.xlsx --time-limit 30 -o out/roster.html -o out/roster.xlsx -o out/roster.json
+	$(BIN)/sspjax solve out/shop.xlsx --time-limit 30 -o out/roster.html -o out/roster.xlsx -o out/roster.json --report out/report.html
 
 test: .venv/.dev
 	$(BIN)/python -m pytest -n 2 --dist worksteal -m "not slow"

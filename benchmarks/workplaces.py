@@ -96,6 +96,7 @@ def edits() -> str:
 
     from sspjax.web.app import application
     from sspjax.web.plans import Plans
+    from sspjax.web.upload import read_here
 
     data = sspjax.generate(28, 100, 8, 1, contracts=True).model_dump()
     names = [own["name"] for own in data["employees"]]
@@ -134,7 +135,8 @@ def edits() -> str:
     with tempfile.TemporaryDirectory() as folder:
         plans = Plans(Path(folder))
         sspjax.write(instance, content := io.BytesIO(), format="json")
-        with plans.opened(plans.create(content.getvalue(), "plan.json").id) as (plan, version):
+        created = plans.create(content.getvalue(), "plan.json", read_here(content.getvalue(), "plan.json"))
+        with plans.opened(created.id) as (plan, version):
             plans.step(plan, version, "Solved", draft)
         time.sleep(3)  # while the solver's process starts
         client = TestClient(application(plans, None), base_url="http://localhost")

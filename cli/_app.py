@@ -9,6 +9,7 @@ from typer import Argument, Option
 import sspjax
 from sspjax_cli import _flags as flag
 from sspjax_cli._console import guarded
+from sspjax_cli._outputs import Outputs
 
 app = typer.Typer(
     help="Decide who does what and when, and prove how close that roster is to the cheapest.",
@@ -43,6 +44,7 @@ def solve(
             "-o", "--output", metavar="FILE", help=".json, .csv, .xlsx, .html, .png, .svg, .ics or .xml; repeatable."
         ),
     ] = None,
+    reports: flag.Reports = None,
     employee: flag.Only = None,
     *,
     flags: flag.SolveFlags,
@@ -51,7 +53,8 @@ def solve(
     from sspjax_cli._request import Request
     from sspjax_cli._solve import run
 
-    raise typer.Exit(run(source, outputs or [], Request.of(flags, source), employee))
+    files = Outputs(outputs or [], reports or [], employee, flags.force)
+    raise typer.Exit(run(source, files, Request.of(flags, source)))
 
 
 @app.command()
@@ -103,18 +106,22 @@ def report(
     source: flag.Input,
     solution: flag.SolutionFile,
     outputs: Annotated[
-        list[Path], Option("-o", "--output", metavar="FILE", help=".html, .xlsx, .csv, .png, .svg, .ics or .xml.")
-    ],
+        list[Path] | None,
+        Option("-o", "--output", metavar="FILE", help=".html, .xlsx, .csv, .png, .svg, .ics or .xml."),
+    ] = None,
+    reports: flag.Reports = None,
     ignore_tasks: flag.IgnoreTasks = False,
     employee: flag.Only = None,
     freeze_before: flag.FreezeBefore = None,
     allow_breaches: flag.AllowBreaches = False,
     after: flag.After = None,
+    force: flag.Force = False,
 ) -> None:
     """Draw or list a stored solution."""
     from sspjax_cli._review import Stored, run_report
 
-    run_report(Stored(source, solution, ignore_tasks, after, freeze_before), outputs, employee, allow_breaches)
+    stored = Stored(source, solution, ignore_tasks, after, freeze_before)
+    raise typer.Exit(run_report(stored, Outputs(outputs or [], reports or [], employee, force), allow_breaches))
 
 
 _INSTANCE_OUTPUT = ".json, .xlsx, or no extension for a folder of CSV tables."
@@ -127,9 +134,10 @@ def convert(
     output: Annotated[Path, Argument(help=_INSTANCE_OUTPUT)],
     ignore_tasks: flag.IgnoreTasks = False,
     transition_cost: flag.TransitionCost = None,
+    force: flag.Force = False,
 ) -> None:
     """Write an instance in another format."""
-    sspjax.require_writable(output, inputs=[source], roster=False)
+    sspjax.require_writable(output, inputs=[source], roster=False, force=force)
     sspjax.write(sspjax.read(source, ignore_tasks=ignore_tasks, transition_cost=transition_cost), output)
 
 
@@ -147,8 +155,10 @@ def generate(
         float, Option(metavar="FRACTION", help="The share of shifts whose start and break may move.")
     ] = 0.0,
     contracts: Annotated[bool, Option("--contracts", help="Give people contracts in place of shifts.")] = False,
+    force: flag.Force = False,
 ) -> None:
     """Write a seeded random instance."""
+    sspjax.require_writable(output, roster=False, force=force)
     sspjax.write(
         sspjax.generate(
             days,
@@ -169,10 +179,11 @@ def generate(
 def template(
     output: Annotated[Path, Argument(help=_INSTANCE_OUTPUT)],
     kind: Annotated[flag.TemplateKind, Option(help="The kind of workplace.")] = flag.TemplateKind.basic,
+    force: flag.Force = False,
 ) -> None:
     """Write a small filled example to edit."""
-    if output.is_file() or (output.is_dir() and any(output.glob("*.csv"))):
-        raise sspjax.InputError(f"{output}: exists already; a template never replaces your work")
+    if not force and (output.is_file() or (output.is_dir() and any(output.glob("*.csv")))):
+        raise sspjax.InputError(f"{output}: exists already; choose another name, or give --force to replace it")
     sspjax.write_template(output, kind.value)
 
 

@@ -29,11 +29,13 @@ def run(arguments: list[str], folder: Path, request: Request, resume: bool, sche
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"{folder}: cannot be written: {error.strerror or error}") from None
-    sspjax.require_writable(folder / "summary.csv")
+    sspjax.require_writable(folder / "summary.csv", force=request.flags.force)
     sources = {path.resolve() for path in inputs.values()}
     for target in (folder / f"{name}.json" for name in inputs):
         if target.resolve() in sources:
             raise InputError(f"{target}: is an input, and would be overwritten; choose another folder")
+        if target.is_file():
+            sspjax.require_writable(target, force=request.flags.force)
     with batch_progress(len(inputs), request.flags.quiet) as advance:
         batch = _Batch(inputs, folder, request, advance)
         try:
@@ -46,7 +48,7 @@ def run(arguments: list[str], folder: Path, request: Request, resume: bool, sche
         print(json.dumps(list(batch.rows.values()), indent=2))
     else:
         print(f"{', '.join(f'{count} {status}' for status, count in counts.items())}. See {folder / 'summary.csv'}")
-    failed = counts["error"] or any(row.get("stopped_by") == "error" for row in batch.rows.values())
+    failed = counts["error"] or any(row.get("stopped_by") == "error" or row.get("error") for row in batch.rows.values())
     return INTERRUPTED if CANCEL.is_set() else 1 if failed else 0
 
 
@@ -70,7 +72,7 @@ class _Batch:
                 continue
             fingerprint = self._fingerprint(instance)
             if resume and (stored := self._stored(name, fingerprint)):
-                self._record(name, stored, "kept")
+                self._record(name, instance, stored, "kept")
             else:
                 self._open[name] = instance
                 yield (name, fingerprint), instance
@@ -92,20 +94,26 @@ class _Batch:
         instance = self._open.pop(name)
         if isinstance(result, Exception):
             return self._fail(name, InputError(f"{self.inputs[name]}: {result}"))
+        target = self.folder / f"{name}.json"
         try:
-            sspjax.write_solution(instance, self.request.stamped(result, fingerprint), self.folder / f"{name}.json")
+            sspjax.require_writable(target, force=self.request.flags.force)
+            sspjax.write_solution(instance, self.request.stamped(result, fingerprint), target)
         except InputError as error:
             return self._fail(name, error)
-        self._record(name, result, f"{result.run.seconds:.1f} s")
+        self._record(name, instance, result, f"{result.run.seconds:.1f} s")
 
     def _fail(self, name: str, error: Exception) -> None:
         tell("error", error)
         self._update(name, "error", status="error", error=" | ".join(str(error).splitlines()))
 
-    def _record(self, name: str, solution: Solution, note: str) -> None:
+    def _record(self, name: str, instance: Instance, solution: Solution, note: str) -> None:
         figures = solution.model_dump(include={"status", "cost", "lower_bound", "gap"}) | solution.run.model_dump(
             include={"seconds", "stopped_by"}
         )
+        has_musts = any(getattr(rule, "must", False) for rule in instance.rules)
+        if broken := sspjax.check(instance, solution).broken_musts if has_musts else []:
+            figures["error"] = f"broken rules: {len(broken)}, the first on {broken[0]}"
+            tell("error", f"{self.inputs[name]}: {figures['error']}")
         self._update(name, f"{solution.status}, cost {solution.cost:.10g} ({note})", output=f"{name}.json", **figures)
 
     def _update(self, name: str, line: str, **fields: Any) -> None:

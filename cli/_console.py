@@ -4,7 +4,7 @@ import logging
 import sys
 import time
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import wraps
 from typing import TYPE_CHECKING, Any
@@ -17,11 +17,18 @@ if TYPE_CHECKING:  # it would slow down `--help`
     from sspjax import Progress
 
 _LINE_SECONDS = 1.0
+_MUSTS_TOLD = 8
 
 
 def tell(kind: str, message: object) -> None:
     for line in str(message).splitlines():
         print(f"{kind}: {line}", file=sys.stderr)
+
+
+def tell_broken(musts: Sequence[str]) -> None:
+    """The first few, where there are any."""
+    more = [f"and {len(musts) - _MUSTS_TOLD} more"] * (len(musts) > _MUSTS_TOLD)
+    tell("broken rule", "\n".join([*musts[:_MUSTS_TOLD], *more]))
 
 
 @contextmanager

@@ -69,6 +69,11 @@ After = Annotated[
     Path | None,
     Option(metavar="SOLUTION", help="The roster before this one; rest, days in a row and rules carry over."),
 ]
+Force = Annotated[bool, Option("--force", help="Replace files that are not earlier outputs of the same kind.")]
+Reports = Annotated[
+    list[Path] | None,
+    Option("--report", metavar="FILE", help="The planner's report, with costs and wages: .html, .xlsx, .png or .svg."),
+]
 Only = Annotated[str | None, Option("--employee", metavar="NAME", help="Write only this person's part.")]
 
 
@@ -94,6 +99,7 @@ class SolveFlags(NamedTuple):
     verbose: Verbose = False
     mend: Mend = False
     threads: Threads = None
+    force: Force = False
 
 
 def with_solve_flags(command: Callable[..., None]) -> Callable[..., None]:

@@ -32,6 +32,7 @@ def prepare(catch_signals: bool) -> None:
         signal.signal(number, _on_signal if catch_signals else signal.default_int_handler)
     os.environ.setdefault("XLA_PYTHON_CLIENT_PREALLOCATE", "false")  # or one process takes 75 % of a GPU
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin on cores that we need
+    os.environ.setdefault("FOR_DISABLE_CONSOLE_CTRL_HANDLER", "1")  # or on Windows, Fortran's runtime aborts at Ctrl-C
     sys.setswitchinterval(_SWITCH_SECONDS)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import sspjax
 from sspjax import InputError, Instance, Solution, Verdict
-from sspjax_cli._console import about, tell
+from sspjax_cli._console import about, tell, tell_broken
+from sspjax_cli._outputs import Outputs
 from sspjax_cli._request import is_json
 
 
@@ -36,9 +37,11 @@ class Stored(NamedTuple):
         with about("--freeze-before"):
             freeze = None if self.freeze_before is None else sspjax.period_at(instance, self.freeze_before)
         verdict = sspjax.check(instance, solution, freeze_before=freeze)
-        if verdict.violations and solution.instance not in ("", instance.name):
+        musts = set(verdict.broken_musts)
+        misfits = [own for own in verdict.violations if own not in musts]
+        if misfits and solution.instance not in ("", instance.name):
             cause = f"is a solution for another instance, {solution.instance!r}, and does not fit {instance.name!r}"
-            raise InputError(f"{self.path}: {cause}: {verdict.violations[0]}")
+            raise InputError(f"{self.path}: {cause}: {misfits[0]}")
         return solution, freeze, verdict
 
 
@@ -56,9 +59,11 @@ def run_check(stored: Stored, transition_cost: float | None, as_json: bool) -> i
     return 0 if verdict.ok else 1
 
 
-def run_report(stored: Stored, outputs: list[Path], employee: str | None, allow_breaches: bool) -> None:
-    sspjax.require_writable(*outputs, inputs=[stored.source, stored.path])
-    for output in (own for own in outputs if own.suffix.lower() == ".json" and is_json(stored.path)):
+def run_report(stored: Stored, outputs: Outputs, allow_breaches: bool) -> int:
+    if not outputs.paths:
+        raise InputError("name a file to write, with -o or --report")
+    outputs.require_writable(inputs=[stored.source, stored.path])
+    for output in (own for own in outputs.rosters if own.suffix.lower() == ".json" and is_json(stored.path)):
         raise InputError(f"{output}: the extension must be one of .csv, .xlsx, .html, .png, .svg, .ics, .xml")
     ignored_tasks, transition_cost = stored.made_with
     understood = sspjax.inspect(
@@ -68,18 +73,20 @@ def run_report(stored: Stored, outputs: list[Path], employee: str | None, allow_
         after=stored.after,
     )
     solution, freeze, _ = stored.checked(instance := understood.instance)
-    sspjax.require_writable(*outputs, instance=instance, employee=employee)
+    outputs.require_writable(instance=instance)
     with about(stored.path):
         report = sspjax.Report(
             instance,
             solution,
-            employee=employee,
+            employee=outputs.employee,
             allow_breaches=allow_breaches,
             freeze_before=freeze,
             understood=understood,
         )
-    for output in outputs:
-        report.write(output)
+    for output in outputs.paths:
+        outputs.write(report, output)
+    tell_broken(report.broken_musts)
+    return int(bool(report.broken_musts) and not allow_breaches)
 
 
 def run_inspect(source: Path, as_json: bool) -> None:

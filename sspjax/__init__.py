@@ -5,7 +5,7 @@ The names in `__all__` are the whole public interface. Every module and subpacka
 
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-__version__ = "1.2.0"
+__version__ = "1.3.0"
 
 __all__ = [
     "Activity",
@@ -46,6 +46,7 @@ __all__ = [
     "check",
     "describe_devices",
     "generate",
+    "handed_out",
     "inspect",
     "period_at",
     "read",
@@ -90,6 +91,7 @@ if _TYPE_CHECKING:
         Workload,
     )
     from sspjax.model.progress import Progress
+    from sspjax.model.revisions import handed_out
     from sspjax.model.solution import Assignment, Solution
     from sspjax.model.times import period_at, time_at
     from sspjax.report.readback import ReadBack
@@ -136,6 +138,8 @@ else:
                 import sspjax.model.parts as home
             case "Queue" | "Shift" | "ShiftType" | "Task" | "TimeOff" | "Workload":
                 import sspjax.model.parts as home
+            case "handed_out":
+                import sspjax.model.revisions as home
             case "Progress":
                 import sspjax.model.progress as home
             case "Assignment" | "Solution":

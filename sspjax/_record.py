@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from datetime import date, timedelta
+from functools import cache
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 from pydantic import (
@@ -21,6 +22,7 @@ from pydantic import (
 from sspjax import _limits
 from sspjax._errors import InputError, refuse, suggestion
 
+_MOST_UNKNOWN = 20  # keys that are told, of one object
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -56,6 +58,9 @@ def _ordered(pair: tuple[int, int]) -> tuple[int, int]:
     return pair
 
 
+_Entry = TypeVar("_Entry")
+#: A list that may be long. Only its first bad entry is told, since millions of errors would fill the memory.
+Many = Annotated[tuple[_Entry, ...], Field(fail_fast=True)]
 Numeric = BeforeValidator(_plain)
 KnownVersion = BeforeValidator(_known_version)
 Count = Annotated[int, Field(ge=0, le=10**9), Numeric]
@@ -80,7 +85,7 @@ def _or_times(kind: type) -> WrapValidator:
 
 OrDatetime, OrTimedelta = _or_times(date), _or_times(timedelta)
 Either = Discriminator(_one_or_many)
-Amounts = Annotated[tuple[Amount, ...], Field(max_length=_limits.PERIODS), Numeric]
+Amounts = Annotated[Many[Amount], Field(max_length=_limits.PERIODS), Numeric]
 OneOrMany = Annotated[Annotated[Amount, Tag("<one>")] | Annotated[Amounts, Tag("<many>")], Either, Numeric]
 
 
@@ -112,8 +117,18 @@ class Record(BaseModel, metaclass=_RaisesInputError):
             if "version" in fields:
                 _known_version(data.get("version"))
             if unknown := [str(key) for key in data if key not in fields]:
-                refuse([f"unknown key {key!r:.60}{suggestion(key, fields)}" for key in unknown])
+                refuse([f"unknown key {key!r:.60}{suggestion(key, fields)}" for key in unknown[:_MOST_UNKNOWN]])
+            for key, most in _most_entries(cls):
+                if isinstance(entries := data.get(key), list | dict) and len(entries) > most:
+                    raise ValueError(f"{key}: has {len(entries)} entries, but may have at most {most}")
         return data
+
+
+@cache
+def _most_entries(kind: type[Record]) -> list[tuple[str, int]]:
+    """Of each field that has a limit. Pydantic would look at every entry before it counts them."""
+    limits = ((key, own) for key, field in kind.__pydantic_fields__.items() for own in field.metadata)
+    return [(key, limit.max_length) for key, limit in limits if hasattr(limit, "max_length")]
 
 
 R = TypeVar("R", bound=Record)

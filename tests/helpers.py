@@ -1,3 +1,5 @@
+import csv
+import io
 import json
 import os
 import subprocess
@@ -11,6 +13,7 @@ from unittest.mock import patch
 
 import jax
 import numpy as np
+import openpyxl
 import pytest
 from typer.testing import CliRunner
 
@@ -70,6 +73,23 @@ def python(script, **environment):
     )
     assert done.returncode == 0, done.stderr
     return done
+
+
+def keeps_personal_rules(verdict):
+    """A first roster may well miss a team's `must`."""
+    return verdict.violations == verdict.broken_musts
+
+
+def workbook(**sheets):
+    """The bytes of an .xlsx file. Each sheet is given as lines of cells between commas."""
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, text in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in csv.reader(text.strip().splitlines()):
+            sheet.append([cell.strip() or None for cell in row])
+    book.save(content := io.BytesIO())
+    return content.getvalue()
 
 
 def assert_solved(instance, solution, optimum):

@@ -13,7 +13,7 @@ import jsonschema
 import openpyxl
 import pytest
 import typer
-from helpers import FIXTURES, ROOT, cli, every_feature, python
+from helpers import FIXTURES, ROOT, cli, every_feature, keeps_personal_rules, python
 
 import sspjax
 from sspjax.formats.schemas import schema_of
@@ -106,7 +106,9 @@ def run_commands(shell_blocks):
     commands = [shlex.split(line, comments=True) for block in shell_blocks for line in block.splitlines()]
     assert commands
     for program, *arguments in commands:
-        assert (program, cli(*arguments).exit_code, arguments) == ("sspjax", 0, arguments)
+        done = cli(*arguments)
+        is_broken = "broken rule" in done.output or "short, against" in done.output  # with no time to search
+        assert (program, done.exit_code, arguments) == ("sspjax", int(is_broken), arguments)
 
 
 def test_the_commands_in_the_manual_run(in_tmp):
@@ -135,6 +137,7 @@ def test_the_planners_page_runs_from_the_template_to_a_sick_call(in_tmp):
         for solution in map(sspjax.read_solution, ("roster.json", "new.json"))
     )
     assert {own for own in old if own[2] < gone} == {own for own in new if own[2] < gone}
+    assert keeps_personal_rules(sspjax.check(sspjax.read("ward.xlsx"), sspjax.read_solution("new.json")))
     assert not any(name == "Asha" and gone <= at < back for name, _, at in new)
     assert sspjax.read_solution("new.json").replan.frozen_before == gone
 

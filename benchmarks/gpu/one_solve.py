@@ -48,7 +48,8 @@ def main(case: str, device: str, cores: str, size: str, seed: str, seconds: str)
     else:
         solutions = [sspjax.solve(instances[0], device, limit, require_device=True)]
     taken = time.monotonic() - began
-    if not all(sspjax.check(*pair).ok for pair in zip(instances, solutions)):
+    verdicts = [sspjax.check(*pair) for pair in zip(instances, solutions)]
+    if any(verdict.violations != verdict.broken_musts for verdict in verdicts):
         sys.exit("a roster is illegal")
     if any(solution.run.stopped_by == "error" for solution in solutions):
         sys.exit("a search failed")

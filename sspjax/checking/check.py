@@ -107,7 +107,7 @@ class Checker:
                 audit.to_parse[key] += words
         audit.grammars()
         if instance.rules:
-            audit.rules.teams()
+            audit.violations += audit.rules.teams()
             audit.costs["staffing"] = audit.rules.costs["staffing"]
         known = [run for runs, _ in work.values() for run in runs]
         audit.violations += task_violations(instance, known, audit.clock)

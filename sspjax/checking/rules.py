@@ -1,17 +1,18 @@
 """A workplace's rules, checked on each person's diary."""
 
+from bisect import bisect_left
 from fractions import Fraction
 
 from sspjax._exact import exact
-from sspjax.checking.verdict import Breach, RuleMiss
+from sspjax.checking.verdict import Breach, RuleMiss, TeamBreach
 from sspjax.model.derived import calendar_of, clock_of, first_open_day, may_fall_short, plan_of, rules_by_employee
 from sspjax.model.diaries import WorkedShift, member_of
 from sspjax.model.instance import Instance
 from sspjax.model.parts import Employee
-from sspjax.model.times import times_of_days
+from sspjax.model.times import time_at, times_of_days
 from sspjax.rules.diary import Miss
 from sspjax.rules.rule import PersonalRule, Rule
-from sspjax.rules.team import Member, Staff, TeamRule
+from sspjax.rules.team import Member, Staff, TeamMiss, TeamRule
 
 
 class RuleAudit:
@@ -61,21 +62,30 @@ class RuleAudit:
             return True
         return miss.is_lack and may_fall_short(self._instance, employee, (miss.first, miss.last), self._frozen_before)
 
-    def teams(self) -> None:
-        """Call it once, after everyone's shifts."""
-        staff, day_of = self.staff, calendar_of(self._instance).day
+    def teams(self) -> list[TeamBreach]:
+        """Call it once, after everyone's shifts. Returns a violation for each miss of a `must` that is not past."""
+        staff, violations = self.staff, []
         for rule in (rule for rule in self._instance.rules if isinstance(rule, TeamRule)):
             for miss in rule.misses(staff):
+                days, periods = self._place_of(miss)
+                cause, when = miss.cause, self._clock.days_name(days[0], days[-1])
                 if miss.periods:
-                    days = day_of[miss.periods[0]], day_of[miss.periods[-1]]
-                    when = self._clock.stretch(miss.periods.start, miss.periods.stop)
-                    cause = f"{miss.cause}, {self._clock.hours(miss.periods.start, miss.periods.stop)}"
-                elif miss.days:
-                    days = miss.days[0], miss.days[-1]
-                    when, cause = self._clock.days_name(*days), miss.cause
-                self._pay(
-                    "staffing", miss.cost, rule, None, days, f"{when}: {miss.cause}, against {rule.label!r}", cause
-                )
+                    when = self._clock.stretch(periods.start, periods.stop)
+                    cause += f", {self._clock.hours(periods.start, periods.stop)}"
+                message = f"{when}: {miss.cause}, against {rule.label!r}"
+                self._pay("staffing", miss.cost, rule, None, (days[0], days[-1]), message, cause)
+                if rule.must and not miss.is_side_cost and periods.stop > (self._frozen_before or 0):
+                    start, end = (time_at(self._instance, own) for own in (periods.start, periods.stop))
+                    violations.append(TeamBreach(message, days=days, rule=rule.label, start=start, end=end))
+        return violations
+
+    def _place_of(self, miss: TeamMiss) -> tuple[range, range]:
+        """Its days, and its periods."""
+        day_of = calendar_of(self._instance).day
+        if miss.periods:
+            return range(day_of[miss.periods[0]], day_of[miss.periods[-1]] + 1), miss.periods
+        assert miss.days
+        return miss.days, range(bisect_left(day_of, miss.days.start), bisect_left(day_of, miss.days.stop))
 
     def _pay(
         self,

@@ -36,6 +36,10 @@ class Breach(Problem):
     employee: str
 
 
+class TeamBreach(Problem):
+    """A miss of a team's `must`. The solver cannot always avoid one, so such a roster is still written."""
+
+
 @dataclass(frozen=True)
 class RuleMiss:
     """Where a roster misses a rule that has a cost. `employee` is None for a rule on a team."""
@@ -76,10 +80,16 @@ class Verdict:
     def in_words(self) -> str:
         """Every miss and violation, and then the costs."""
         outcome = "The roster is legal" if self.ok else f"Violations: {len(self.violations)}"
-        misses = [f"{miss.message}, at a cost of {amount(miss.cost)}" for miss in self.misses]
+        broken = set(self.broken_musts)
+        misses = [f"{own.message}, at a cost of {amount(own.cost)}" for own in self.misses if own.message not in broken]
         by_rule = [f"  {amount(cost):>10}  {rule}" for rule, cost in self.costs_by_rule.items()]
         total = [f"{outcome}. Cost {amount(self.cost)}", *costs_by_kind(self.costs)]
         return "\n".join([*misses, *self.violations, *total, *["By rule:"] * bool(by_rule), *by_rule])
+
+    @property
+    def broken_musts(self) -> list[Problem]:
+        """The violations of rules on teams. They are the only kind that a solver's roster can have."""
+        return [own for own in self.violations if isinstance(own, TeamBreach)]
 
     @property
     def ok(self) -> bool:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from sspjax._errors import InputError, Problem, suggestion
 from sspjax.checking.check import Checker
-from sspjax.checking.verdict import Verdict
+from sspjax.checking.verdict import TeamBreach, Verdict
 from sspjax.editing.grid import grid_data, row_data
 from sspjax.formats.inferred import EDITED, draft_of
 from sspjax.formats.roster_cells import runs_in, work_in
@@ -58,6 +58,10 @@ class StandIn(NamedTuple):
     violations: list[Problem]
     cost: float
     draft: "Draft"
+
+
+def _is_left_open(violation: Problem, day: int) -> bool:
+    return isinstance(violation, TeamBreach) and day in violation.days
 
 
 class Draft:
@@ -255,7 +259,10 @@ class Draft:
         return Draft(instance, replanned.solution)
 
     def stand_ins(self, day: Day, start: Time, end: Time, *, type: str | None = None) -> list[StandIn]:
-        """Those who are free to take the shift: first who would break the fewest rules, then the cheapest."""
+        """Those who are free to take the shift: first who would break the fewest rules, then the cheapest.
+
+        A team's `must` that would stay broken on that day counts too.
+        """
         day, known, found = self._day(day), set(self.verdict.violations), []
         times = self._times(day, start, end, type)
         short = (
@@ -270,7 +277,7 @@ class Draft:
         free = [own for own in self.instance.employees if self._is_free(own, day, times, type)]
         for person in sorted(free, key=lambda own: -help_of(own))[:_MOST_STAND_INS]:
             edited = self.with_shift(person.name, day, times.start, times.stop, type=type)
-            broken = [own for own in edited.verdict.violations if own not in known]
+            broken = [own for own in edited.verdict.violations if own not in known or _is_left_open(own, day)]
             found.append(StandIn(person.name, broken, edited.verdict.cost - self.verdict.cost, edited))
         return sorted(found, key=lambda own: (len(own.violations), own.cost))
 

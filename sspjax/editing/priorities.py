@@ -40,6 +40,9 @@ def _costs(rule: Rule, priority: str, place: Workplace) -> dict[str, Any]:
         share /= exact(wages[len(wages) // 2])
     if getattr(rule, "is_fair_share", False):
         return {"target_cost": place.cost_of(priority, Fraction(1, 2))}
+    cost, is_must = place.cost_of(priority, share), priority == "must"
+    if isinstance(rule, PersonalRule):
+        return {"cost": None if is_must else cost}
     if isinstance(rule, LimitRule):
-        return {"under_cost" if rule.under_cost else "over_cost": place.cost_of(priority, share)}
-    return {"cost": None if priority == "must" and isinstance(rule, PersonalRule) else place.cost_of(priority, share)}
+        return {"under_cost" if rule.under_cost else "over_cost": cost, "must": is_must}
+    return {"cost": cost, "must": is_must}

@@ -14,7 +14,7 @@ from sspjax.formats.inferred import Labels, draft_of, solution_of
 from sspjax.formats.roster_cells import Work, named, runs_in, work_in
 from sspjax.formats.tables.cells import date_of, key_of, text_of, time_of
 from sspjax.formats.tables.grids import HEADER_ROWS, Sheet, csv_grid, sheets_of_workbook
-from sspjax.formats.text import File
+from sspjax.formats.text import File, read_bytes
 from sspjax.formats.week_grid import Fill, apply_week_grid
 from sspjax.model.derived import clock_of, length_by_size
 from sspjax.model.instance import Instance
@@ -25,6 +25,7 @@ from sspjax.model.solution import Assignment, Solution, frozen
 LIST_SHEET, WEEK_SHEET, MONTH_SHEET, STAMP_SHEET = "people", "week", "month", "sspjax"
 _COLUMNS = ("employee", "date", "start", "end", "activity", "task")
 SHIFT_COLUMNS = ("shift_date", "shift_type")
+COVER_TITLE, KEY_TITLE = "cover less demand", "key to the numbers"  # either ends the people on a day's grid
 SHIFTS_OF = "shifts of "  # in the stamps, before a name
 
 
@@ -68,11 +69,23 @@ def _list_sheet(sheets: dict[str, Sheet]) -> list[list[Any]]:
     return sheets[LIST_SHEET].grid(_score).rows
 
 
+def _stamps(sheets: dict[str, Sheet]) -> dict[Any, str]:
+    rows = sheets[STAMP_SHEET].grid(len).rows if STAMP_SHEET in sheets else ()
+    return {row[0]: text_of(row[1]) for row in rows if len(row) > 1}
+
+
+def stamps_in(path: File) -> dict[Any, str]:
+    """What sspjax has noted in a roster's workbook. Any other file has none."""
+    try:
+        return _stamps(_sheets(read_bytes(path)))
+    except InputError:
+        return {}
+
+
 def roster_in_workbook(instance: Instance, content: bytes, fill: Fill) -> Solution:
     """Edits may be in the list of people, the grid of weeks or of a month, or the days' grids; but only in one."""
     sheets = _sheets(content)
-    stamp_rows = sheets[STAMP_SHEET].grid(len).rows if STAMP_SHEET in sheets else ()
-    stamps = {row[0]: text_of(row[1]) for row in stamp_rows if len(row) > 1}
+    stamps = _stamps(sheets)
     if stamps.get("employee"):
         raise InputError(f"holds only {stamps['employee']!r}; edit the workbook that has everyone")
     runs, labels = _listed(instance, _list_sheet(sheets), f"sheet {LIST_SHEET!r}, ")
@@ -105,7 +118,7 @@ def roster_in_workbook(instance: Instance, content: bytes, fill: Fill) -> Soluti
         runs = runs_in(work)
 
     freeze = frozen(int(stamps["frozen_before"])) if stamps.get("frozen_before", "").isdecimal() else None
-    solution = solution_of(instance, runs, labels, replan=freeze)
+    solution = solution_of(instance, runs, labels, replan=freeze, workplace=stamps.get("workplace", ""))
     number = int(stamps["revision"]) if stamps.get("revision", "").isdecimal() else number_of(solution)
     revision = next_revision(number, _stamped_counts(stamps), instance, solution)
     return solution.model_copy(
@@ -217,7 +230,7 @@ def _apply_grid(instance: Instance, label: str, rows: list[list[Any]], work: Wor
     earlier, lengths = dict(work), Counter((name, own[1]) for (name, _), own in work.items())
     for key in [key for key in work if key[1] in periods.values()]:
         del work[key]
-    for number, row in enumerate(takewhile(lambda row: not row or row[0] != "cover less demand", rows[1:]), 2):
+    for number, row in enumerate(takewhile(lambda row: not row or row[0] not in (COVER_TITLE, KEY_TITLE), rows[1:]), 2):
         if not any(map(text_of, row)):
             continue
         with prefixed(f"row {number}"):

@@ -10,6 +10,7 @@ from sspjax.checking.contracts import TypeCheck
 from sspjax.model.derived import length_range, offset_range, reach, types_of
 from sspjax.model.instance import Instance
 from sspjax.model.parts import Break, Employee, Shift, ShiftType
+from sspjax.model.revisions import new_workplace
 from sspjax.model.shifts_worked import periods_by_employee, shift_around
 from sspjax.model.solution import Assignment, ChosenShift, Run, Solution
 
@@ -27,7 +28,7 @@ def solution_of(
 
     The shifts are those of the `labels`. Work without a label joins a shift beside it, or else implies its own.
     """
-    draft = draft_of(instance, assignments, labels, **fields)
+    draft = draft_of(instance, assignments, labels, **{"workplace": new_workplace(instance)} | fields)
     return draft.model_copy(update={"cost": check_roster(instance, draft).cost})
 
 

@@ -3,6 +3,7 @@
 import json
 import re
 from collections import Counter
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from pydantic import BaseModel
 
 from sspjax import _limits
 from sspjax._errors import InputError
+from sspjax.formats.text import read_bytes
 
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?')
 
@@ -17,6 +19,8 @@ _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?')
 def parse_json(text: str) -> dict[str, Any]:
     if not text.strip():
         raise InputError("the file is empty")
+    _limits.require(text.count("{") + text.count("["), _limits.JSON_CONTAINERS, "the number of objects and lists")
+    _limits.require(text.count(","), _limits.JSON_VALUES, "the number of values")
     brackets = np.frombuffer(re.sub(r"[^\[\]{}]+", "", _STRING.sub("", text)).encode(), np.uint8)
     depth = np.where(np.isin(brackets, list(b"[{")), np.int8(1), np.int8(-1)).cumsum(dtype=np.int32)
     _limits.require(depth.max(initial=0), _limits.NESTING, "the depth of nested lists and objects")
@@ -46,6 +50,16 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def instance_json(instance: BaseModel) -> str:
     data = instance.model_dump(mode="json", exclude_defaults=True)
     return _layout({"version": 1, "name": getattr(instance, "name"), **data})  # noqa: B009
+
+
+def is_as_we_write_it(path: Path) -> bool:
+    """Whether the file is an instance in the very layout of `instance_json`, which an editor would hardly keep."""
+    try:
+        text = read_bytes(path).decode()
+        data = parse_json(text)
+        return "periods" in data and _layout(data) == text
+    except ValueError:
+        return False
 
 
 def solution_json(solution: BaseModel) -> str:

@@ -14,6 +14,7 @@ class Notes:
 
     guesses: list[str] = field(default_factory=list)  # these two are for the read-back alone
     ignored: list[str] = field(default_factory=list)
+    priorities: dict[str, set[str | float]] = field(default_factory=dict)  # of the rows of `rules`, by their name
     is_tables: bool = False
     #: Whether the tables are of a kind that no release opened, so that more of their columns may be given a meaning.
     is_workplace: bool = False

@@ -13,6 +13,7 @@ from sspjax._record import (
     Either,
     KnownVersion,
     Length,
+    Many,
     Name,
     Numeric,
     OneOrMany,
@@ -87,7 +88,7 @@ class Shift(Record):
 
     start: Annotated[_Choice, OrDatetime]
     length: Annotated[_Choice, OrTimedelta]
-    breaks: tuple[Break, ...] = ()
+    breaks: Many[Break] = ()
     grammar: Name | None = None
     type: Name | None = None
 
@@ -111,9 +112,9 @@ class ShiftType(Record):
     start: _Choice
     length: _Choice
     step: Length = 1
-    breaks: tuple[Break, ...] = ()
+    breaks: Many[Break] = ()
     cost: Amount = 0.0
-    days: tuple[Count, ...] | None = None
+    days: Many[Count] | None = None
     pay: Amount = 1.0
     min_stretch: Count = 0
     max_stretch: Length | None = None
@@ -135,7 +136,7 @@ class PastShift(Record):
 
     start: Annotated[int, Field(ge=-_limits.PERIODS, lt=0), Numeric]
     length: Annotated[int, Field(ge=1, le=_limits.SHIFT_PERIODS), Numeric]
-    breaks: tuple[Break, ...] = ()
+    breaks: Many[Break] = ()
     type: Name | None = None
 
 
@@ -148,7 +149,7 @@ class History(Record):
 
     end: Signed | None = None
     days: Count = 0
-    shifts: tuple[PastShift, ...] = ()
+    shifts: Many[PastShift] = ()
     since: Annotated[int, Field(ge=-_limits.CONTRACT_DAYS, le=0), Numeric] | None = None
 
     @model_validator(mode="after")
@@ -161,11 +162,11 @@ class History(Record):
 class Contract(Record):
     """The rules under which the solver chooses a person's shifts. `shift_types=None` means all."""
 
-    shift_types: tuple[Name, ...] | None = None
+    shift_types: Many[Name] | None = None
     min_rest: Count = 1
     max_consecutive_days: Count | None = None
     min_days_off: Count = 1
-    workload: tuple[Workload, ...] = ()
+    workload: Many[Workload] = ()
     before: History | None = None
 
 
@@ -184,12 +185,12 @@ class Employee(Record):
     """
 
     name: Name
-    skills: tuple[Name, ...] | None = None
-    activity_costs: dict[Name, Amount] = Field(default_factory=dict)
-    shifts: tuple[Shift, ...] = ()
-    pins: tuple[Pin, ...] = ()
+    skills: Many[Name] | None = None
+    activity_costs: dict[Name, Amount] = Field(default_factory=dict, max_length=_limits.ACTIVITIES)
+    shifts: Many[Shift] = ()
+    pins: Many[Pin] = ()
     contract: Contract | None = None
-    time_off: tuple[TimeOff, ...] = ()
+    time_off: Many[TimeOff] = ()
     wage: Amount = 0.0
 
 
@@ -200,8 +201,8 @@ class Task(Record):
     length: Annotated[Annotated[Length, Tag("<one>")] | Annotated[_Teams, Tag("<many>")], Either]
     window: Annotated[Pair, OrDatetime]
     skip_cost: Amount
-    after: tuple[Name, ...] = ()
-    employees: tuple[Name, ...] | None = None
+    after: Many[Name] = ()
+    employees: Many[Name] | None = None
 
 
 class InstanceFields(Record):

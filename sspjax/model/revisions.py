@@ -1,9 +1,13 @@
 """What a calendar must know of the rosters that a new one replaces."""
 
+import hashlib
+import json
 import time
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from typing import Any
 
+from sspjax._record import validated
 from sspjax.model.derived import calendar_of, reach
 from sspjax.model.parts import InstanceFields
 from sspjax.model.shifts_worked import periods_by_employee, shifts_in
@@ -47,7 +51,44 @@ def revision_after(earlier: Solution, before: DayCounts, now: DayCounts) -> Revi
 
 def _revision(number: int, before: DayCounts, now: DayCounts) -> Revision:
     dropped: Iterable[tuple[str, int, int]] = ((*key, most) for key, most in before.items() if most > now.get(key, 0))
-    return Revision(number=max(number + 1, int(time.time()) - _EPOCH), dropped=tuple(sorted(dropped)))
+    return Revision(number=max(number + 1, clock_number() + 1), dropped=tuple(sorted(dropped)))
+
+
+def clock_number() -> int:
+    """The least number of a calendar that is written now, so that it wins over those of earlier, unrelated solves."""
+    return int(time.time()) - _EPOCH
+
+
+def handed_out(instance: InstanceFields, solution: Solution, after: Revision | Mapping[str, Any] | None) -> Solution:
+    """The solution as the next in a line of calendars, which need not have been made from one another.
+
+    `after` is the `revision` of what this function returned the last time. The new calendar then replaces every event
+    of that line, and cancels those that are gone.
+    """
+    earlier = Revision(number=0) if after is None else validated(Revision, after)
+    counts = Counter(shift_counts(instance, solution))
+    counts |= Counter({(name, day): most for name, day, most in earlier.dropped})
+    revision = _revision(max(earlier.number, number_of(solution)), counts, {})
+    return solution.model_copy(update={"revision": revision})
+
+
+def new_workplace(instance: InstanceFields) -> str:
+    """An id from the plan's name and its kinds of work, which outlast changes of staff, need and dates."""
+    kinds = sorted([own.name for own in instance.activities] + [own.name for own in instance.shift_types])
+    return hashlib.sha256(json.dumps([instance.name, kinds]).encode()).hexdigest()[:16]
+
+
+def workplace_of(instance: InstanceFields, solution: Solution) -> str:
+    """What tells the roster's events from those of another workplace.
+
+    It is empty for a solution that was stored without one, since its events are in calendars already.
+    """
+    if instance.workplace:
+        return instance.workplace
+    if solution.workplace is not None:
+        return solution.workplace
+    is_unnamed = instance.name == InstanceFields.model_fields["name"].default
+    return "" if solution.instance or is_unnamed else new_workplace(instance)
 
 
 def number_of(solution: Solution) -> int:

@@ -4,7 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from sspjax._record import Count, Finite, KnownVersion, Length, Name, Numeric, Record
+from sspjax import _limits
+from sspjax._record import Count, Finite, KnownVersion, Length, Many, Name, Numeric, Record
 from sspjax.model.parts import ClockTime, Shift
 
 Status = Literal["optimal", "feasible"]
@@ -63,15 +64,15 @@ class Replan(Record):
     objective: Finite
     lower_bound: Finite
     status: Status
-    changes: tuple[DayChange, ...] = ()
+    changes: Many[DayChange] = ()
     mended: bool | None = None  # whether it was held to mending the damage
 
 
 class Revision(Record):
-    """Of a roster that replaces another. `dropped` are the days that had more shifts: employee, day, and so many."""
+    """Of a roster that replaces another. `dropped` has the most shifts that a day had before: employee, day, number."""
 
     number: Annotated[int, Field(ge=0, lt=2**31), Numeric]
-    dropped: tuple[tuple[Name, Count, Count], ...] = ()
+    dropped: Many[tuple[Name, Count, Count]] = ()
 
 
 class Surplus(Record):
@@ -94,12 +95,13 @@ class Solution(Record):
     cost: Finite
     lower_bound: Finite = 0.0
     gap: Finite | None = None
-    assignments: tuple[Assignment, ...]
-    shifts: tuple[ChosenShift, ...] = ()
+    assignments: Many[Assignment]
+    shifts: Many[ChosenShift] = ()
     replan: Replan | None = None
     run: Run = Run()
     revision: Revision | None = None
-    surpluses: tuple[Surplus, ...] | None = None
+    surpluses: Many[Surplus] | None = None
+    workplace: Annotated[str, Field(max_length=_limits.NAME_LENGTH)] | None = None  # a part of its events' ids
 
 
 def relative_gap(cost: float, bound: float) -> float:

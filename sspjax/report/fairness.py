@@ -86,11 +86,12 @@ def spending(view: View) -> list[Spending]:
 
 
 def missed_wishes(view: View) -> dict[str, list[RuleMiss]]:
-    """By rule, and in order of person and date. Fair shares have a table of their own."""
+    """By rule, and in order of person and date. Fair shares and broken musts have lists of their own."""
     fair = {own.label for own in view.instance.rules if isinstance(own, CountRule) and own.is_fair_share}
     found: dict[str, list[RuleMiss]] = {}
+    broken = set(view.verdict.broken_musts)
     for miss in (*view.verdict.misses, *_overridden_time_off(view)):
-        if miss.rule not in fair and view.employee in (None, miss.employee):
+        if miss.rule not in fair and miss.message not in broken and view.employee in (None, miss.employee):
             found.setdefault(miss.rule, []).append(miss)
     return found
 

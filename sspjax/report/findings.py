@@ -17,7 +17,7 @@ def findings(view: View) -> dict[str, Any]:
     return {
         "headline": headline(view)._asdict(),
         "costs": view.verdict.costs,
-        "breaches": [own.as_data() for own in view.breaches],
+        "breaches": [own.as_data() for own in (*view.breaches, *view.broken_musts)],
         "out_of_reach": out_of_reach(view.instance),
         "shortages": [
             {

@@ -42,7 +42,7 @@ def roster_rows(view: View) -> list[Sequence[Any]]:
             dict(zip(_COLUMNS, (*values, run.length * clock.minutes, run.activity, run.task)))
             | dict(zip(SHIFT_COLUMNS, chosen.get((run.employee, run.start), ())))
             | {"change": change and change_in_words(change)}
-            | {"breach": "; ".join(view.breaches_on(run.employee, range(day, day + 1))) or None}
+            | {"breach": view.words_for(view.breaches_on(run.employee, range(day, day + 1))) or None}
         )
     for (name, day), change in changes.items():
         period = view.calendar.day.index(day)
@@ -50,14 +50,13 @@ def roster_rows(view: View) -> list[Sequence[Any]]:
             {"employee": name, "date": times(period, period)[0], "minutes": 0, "change": change_in_words(change)}
         )
     shown = "; ".join(filter(None, (record.get("breach") for record in records)))
-    records += [
-        {"employee": own.employee, "minutes": 0, "breach": str(own)} for own in view.breaches if own not in shown
-    ]
+    unshown = [own for own in (*view.breaches, *view.broken_musts) if view.for_planner and own not in shown]
+    records += [{"employee": own.employee, "minutes": 0, "breach": str(own)} for own in unshown]
     header = [
         *_COLUMNS,
         *["change"] * bool(view.changes),
         *SHIFT_COLUMNS * bool(chosen),
-        *["breach"] * bool(view.breaches),
+        *["breach"] * any(record.get("breach") for record in records),
     ]
     return [header, *([record.get(column) for column in header] for record in records)]
 

@@ -70,9 +70,9 @@ def months(view: View) -> list[Month]:
         instance.shift_types and any(own.contract for own in instance.employees) and (instance.rules or plan.days > 7)
     ):
         return []
-    codes, requests = codes_of(view), _requests(view)
+    codes, requests = codes_of(view), _requests(view) if view.for_planner else {}
     rows = {own.name: _cells(view, own, codes, requests) for own in view.people}
-    cover = [] if view.employee else _cover(view)
+    cover = _cover(view) if view.shows_need else []
     size, pages = plan.days if plan.days <= _DAYS_ON_ONE_PAGE else _FOUR_WEEKS, []
     for first in range(0, plan.days, size):
         days, cut = range(first, min(first + size, plan.days)), slice(first, first + size)
@@ -99,7 +99,8 @@ def _cells(
     by_day: dict[int, list[Shift]] = {}
     for shift in view.worked[employee.name]:
         by_day.setdefault(view.calendar.day[reach(shift)[0]], []).append(shift)
-    kinds, away, cells = {kind.name: kind for kind in view.instance.shift_types}, view.days_away(employee), []
+    kinds, cells = {kind.name: kind for kind in view.instance.shift_types}, []
+    away = view.days_away(employee) if view.for_planner else set()
 
     def shown(shift: Shift) -> str:
         kind, (start, end) = kinds.get(shift.type or ""), reach(shift)
@@ -114,9 +115,8 @@ def _cells(
         breaches = view.breaches_on(employee.name, range(day, day + 1)) if shifts else []
         mark = (GRANTED if all(granted for _, granted in asked) else REFUSED) * bool(asked)
         mark += "*" * ((employee.name, day) in view.changes) + "!" * bool(breaches)
-        note = "; ".join(
-            [*(f"{label}, {'granted' if granted else 'not granted'}" for label, granted in asked), *breaches]
-        )
+        notes = [f"{label}, {'granted' if granted else 'not granted'}" for label, granted in asked]
+        note = "; ".join([*notes, view.words_for(breaches)] if breaches else notes)
         colour = next((codes[own.type].colour for own in shifts if own.type in codes), None)
         cells.append(Cell(", ".join(map(shown, shifts)), colour, mark, note, day in away and not shifts))
     return cells

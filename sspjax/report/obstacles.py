@@ -1,5 +1,6 @@
 """For each shortage: what keeps each skilled person away, and the smallest exception that would cover it."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
 from typing import Annotated, NamedTuple
@@ -9,14 +10,15 @@ import numpy as np
 from sspjax._typing import REST, Bools, Floats, Ints
 from sspjax.model.derived import reach, skills_of
 from sspjax.model.parts import Employee
-from sspjax.report.view import View
+from sspjax.report.view import ShiftView, View
 from sspjax.rules.kinds.presence import PresenceRule
 from sspjax.rules.kinds.staffing import StaffingRule
 from sspjax.rules.match import Match
 from sspjax.tours.from_contract import Tours
-from sspjax.tours.what_if import Objections, objections
+from sspjax.tours.tour import Tour
+from sspjax.tours.what_if import WhatIf
 
-_MOST_LOOKS = 20_000  # shortages × people; the cheaper shortages beyond that are only listed
+_MOST_LOOKS = 8_000  # shortages × people; the cheaper shortages beyond that are only listed
 
 
 class Gap(NamedTuple):
@@ -70,7 +72,7 @@ def _gaps(view: View) -> Iterator[Gap]:
         team = [own for own in instance.employees if rule.employees is None or own.name in rule.employees]
         have = rule.people(view.staff) if isinstance(rule, StaffingRule) else view.staff.among(rule.employees).at_work
         least = rule.limits(len(have))[0]
-        for places, cost, _ in rule.outside_limits(have):
+        for places, (cost, *_) in rule.outside_limits(have):
             if (people := least[places.start] - have[places.start]) <= 0 or not cost:
                 continue
             if isinstance(rule, PresenceRule):
@@ -85,7 +87,13 @@ class _Looker:
     def __init__(self, view: View) -> None:
         self._view, self._tours = view, Tours(view.instance)
         self._people = {own.name: own for own in view.instance.employees}
-        self._present, self._objections = cache(self._choices_of), cache(self._objections_of)
+        self._tour, self._what_if = cache(self._tour_of), cache(self._what_if_of)
+        self._objections = cache(lambda name, day: self._what_if(name).objections(day))
+        self._shifts = defaultdict[tuple[str, int], list[ShiftView]](list)  # by person, and each day that they touch
+        for name, shifts in view.shifts.items():
+            for shift in shifts:
+                for day in range(shift.day, view.calendar.day[shift.end - 1] + 1):
+                    self._shifts[name, day].append(shift)
         is_spare = np.vstack([view.cover - 1 >= view.demand, np.zeros((2, view.instance.periods), bool)])
         self._is_needed = (view.work != REST) & ~np.take_along_axis(is_spare, view.work, 0)
         self._staffed = [
@@ -94,17 +102,17 @@ class _Looker:
             if isinstance(rule, StaffingRule)
         ]
 
-    def _choices_of(self, name: str) -> Annotated[Ints, "day"]:
-        menu, options = self._tours.of(self._people[name], self._people[name].contract).menu, []
+    def _tour_of(self, name: str) -> Tour:
+        return self._tours.of(self._people[name], self._people[name].contract)
+
+    def _what_if_of(self, name: str) -> WhatIf:
+        menu, options = self._tour(name).menu, []
         for shift in self._view.worked[name]:
             (same_start,) = np.nonzero(menu.time == reach(shift)[0])
             is_type = np.array([menu.templates[own].type == shift.type for own in menu.template[same_start]], bool)
             misfit = np.abs(menu.end[same_start] - reach(shift)[1]) + ~is_type / 2
             options += same_start[misfit.argsort()[:1]].tolist()
-        return menu.choices_with(np.array(options, int))
-
-    def _objections_of(self, name: str, day: int) -> Objections:
-        return objections(self._tours.of(self._people[name], self._people[name].contract), self._present(name), day)
+        return WhatIf(self._tour(name), menu.choices_with(np.array(options, int)))
 
     def explain(self, gap: Gap) -> Explained:
         view, obstacles, ways = self._view, dict[str, list[str]](), []
@@ -140,9 +148,8 @@ class _Looker:
     def _on_shift(self, employee: Employee, gap: Gap) -> str | None:
         """For someone whose shift spans the gap."""
         view, row = self._view, self._view.employees[employee.name]
-        if not any(
-            own.start <= gap.periods.start and gap.periods.stop <= own.end for own in view.shifts[employee.name]
-        ):
+        shifts = self._shifts[employee.name, gap.day]
+        if not any(own.start <= gap.periods.start and gap.periods.stop <= own.end for own in shifts):
             return None
         periods = slice(gap.periods.start, gap.periods.stop)
         work = view.work[row, periods]
@@ -156,7 +163,7 @@ class _Looker:
 
     def _reach_of(self, employee: Employee, gap: Gap, day: int) -> Annotated[Floats, "_option"]:
         """The share of the gap that each of the day's options could cover."""
-        menu = self._tours.of(employee, employee.contract).menu
+        menu = self._tour(employee.name).menu
         options = slice(*menu.first_option[day : day + 2])
         if gap.match is not None:
             choices = self._tours.choices_on(menu).on_days(range(day, day + 1))[1]
@@ -170,7 +177,7 @@ class _Looker:
     def _leaves_a_gap(self, employee: Employee, day: int, start: Ints, end: Ints) -> Annotated[Bools, "_option"]:
         """Whether someone would miss the person's present shift, if it had these times."""
         view, row = self._view, self._view.employees[employee.name]
-        today = [own for own in view.shifts[employee.name] if own.day == day]
+        today = [own for own in self._shifts[employee.name, day] if own.day == day]
         needed = np.array([at for own in today for at in range(own.start, own.end) if self._is_needed[row, at]], int)
         is_counted = any(
             is_tight[day]
@@ -184,9 +191,9 @@ class _Looker:
 
     def _best_way(self, employee: Employee, gap: Gap, day: int) -> tuple[str, Way] | None:
         """With what stands against it."""
-        share, menu = self._reach_of(employee, gap, day), self._tours.of(employee, employee.contract).menu
+        share, menu = self._reach_of(employee, gap, day), self._tour(employee.name).menu
         first = int(menu.first_option[day])
-        share[first + day + np.arange(len(share)) == self._present(employee.name)[day]] = 0
+        share[first + day + np.arange(len(share)) == self._what_if(employee.name).choices[day]] = 0
         if not share.any():
             return None
         found, options = self._objections(employee.name, day), first + np.arange(len(share))

@@ -1,6 +1,6 @@
 """The roster as one HTML file that needs no network."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -15,7 +15,7 @@ from sspjax.report.readback import read_back
 from sspjax.report.remedies import remedies
 from sspjax.report.service import service_levels
 from sspjax.report.totals import headline, weeks
-from sspjax.report.view import Day, View
+from sspjax.report.view import EXCEPTION, PLANNER_ONLY, Day, View
 from sspjax.report.words import change_in_words, gap_in_words, nearness
 
 
@@ -55,26 +55,37 @@ def render(view: View, suffix: str) -> bytes:
         lstrip_blocks=True,
     )
     templates.filters.update(amount=amount, arrow=change_in_words)
+    grids = months(view)
+    shared = {
+        "view": view,
+        "clock": view.clock,
+        "months": grids,
+        "weeks": weeks(view) if view.employee or not grids else [],
+        "codes": codes_of(view).values(),
+        "exception": EXCEPTION,
+        "share": lambda day, periods: f"{100 * periods / (day.end - day.start):.3f}%",
+    }
+    if view.for_planner:
+        return templates.get_template("planner.html").render(shared | _for_planner(view)).encode()
+    return templates.get_template("roster.html").render(shared).encode()
+
+
+def _for_planner(view: View) -> dict[str, Any]:
+    """All that the staff's page is not given."""
     understood = view.understood or read_back(view.instance, Notes())
-    page = templates.get_template("report.html").render(
-        view=view,
-        clock=view.clock,
-        kinds=COST_KINDS,
-        gap=gap_in_words(view.solution),
-        figures=[*headline(view).in_words(), nearness(view.solution)],
-        understood="\n".join(understood.in_full()),
-        weeks=weeks(view),
-        remedies=[(shortage, ideas) for shortage, ideas in remedies(view) if ideas or not view.instance.shift_types],
-        months=months(view),
-        codes=codes_of(view).values(),
-        shares=shares(view),
-        spending=spending(view),
-        missed=missed_wishes(view),
-        when_and_why=when_and_why,
-        queues=service_levels(view),
-        explained=explained(view),
-        beyond=[] if view.employee else understood.out_of_reach,
-        charts=lambda day: _charts(view, day),
-        share=lambda day, periods: f"{100 * periods / (day.end - day.start):.3f}%",
-    )
-    return page.encode()
+    return {
+        "planner_only": PLANNER_ONLY,
+        "kinds": COST_KINDS,
+        "gap": gap_in_words(view.solution),
+        "figures": [*headline(view).in_words(), nearness(view.solution)],
+        "understood": "\n".join(understood.in_full()),
+        "remedies": [(shortage, ideas) for shortage, ideas in remedies(view) if ideas or not view.instance.shift_types],
+        "shares": shares(view),
+        "spending": spending(view),
+        "missed": missed_wishes(view),
+        "when_and_why": when_and_why,
+        "queues": service_levels(view),
+        "explained": explained(view),
+        "beyond": [] if view.employee else understood.out_of_reach,
+        "charts": lambda day: _charts(view, day),
+    }

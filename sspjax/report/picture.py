@@ -12,7 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from sspjax.checking.verdict import amount
-from sspjax.report.view import SHORT_COLOUR, Bar, Day, View
+from sspjax.formats.our_files import PICTURE_MARK
+from sspjax.report.view import PLANNER_ONLY, SHORT_COLOUR, Bar, Day, View
 from sspjax.report.words import change_in_words, gap_in_words
 
 _WIDTH, _ROW, _HEAD, _MARGIN = 13.0, 0.19, 0.75, 1.7  # inches
@@ -35,7 +36,8 @@ def render(view: View, suffix: str) -> bytes:
         for own in view.changes.values()
     ]
     changes[_MOST_CHANGES:] = [f"and {len(changes) - _MOST_CHANGES} more"] * (len(changes) > _MOST_CHANGES)
-    changes += [f"Agreed breach: {breach}"[:200] for breach in view.breaches]
+    if view.for_planner:
+        changes += [f"Broken rule: {breach}"[:200] for breach in (*view.breaches, *view.broken_musts)[:_MOST_CHANGES]]
     legend = 0.8 + 0.22 * ceil((len(view.activities) + 2) / 6)
     top = legend + _ROW * len(changes)
     total = top + sum(heights) + _HEAD * len(heights)
@@ -43,13 +45,13 @@ def render(view: View, suffix: str) -> bytes:
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph")
         figure = Figure((_WIDTH, total))
-        title = f"{view.instance.name}: cost {amount(view.solution.cost)}. {gap_in_words(view.solution)}"
+        title = view.instance.name
+        if view.for_planner:
+            title = f"{PLANNER_ONLY}. {title}: cost {amount(view.solution.cost)}. {gap_in_words(view.solution)}"
         figure.text(0.01, 1 - 0.3 / total, title, size=11)
         patches = [Patch(color=f"#{view.colour(name)}", label=f"{view.code(name)}: {name}") for name in view.activities]
-        patches += [
-            Patch(facecolor="white", edgecolor="#444", label="B: break"),
-            Patch(color=f"#{SHORT_COLOUR}", label="short"),
-        ]
+        patches.append(Patch(facecolor="white", edgecolor="#444", label="B: break"))
+        patches += [Patch(color=f"#{SHORT_COLOUR}", label="short")] * view.shows_need
         for line, text in enumerate(changes):
             figure.text(0.01, 1 - (legend + _ROW * line) / total, text)
         figure.legend(
@@ -60,13 +62,14 @@ def render(view: View, suffix: str) -> bytes:
             box = _MARGIN / _WIDTH, 1 - (top - 0.4) / total, 0.98 - _MARGIN / _WIDTH, height / total
             _timeline(figure.add_axes(box), view, day, labelled)
         content = io.BytesIO()
-        figure.savefig(content, format=suffix[1:], dpi=min(110, _MOST_PIXELS / total))
+        metadata = {"Description": PICTURE_MARK}
+        figure.savefig(content, format=suffix[1:], dpi=min(110, _MOST_PIXELS / total), metadata=metadata)
     return content.getvalue()
 
 
 def _short_rows(view: View, day: Day) -> dict[str, list[Bar]]:
     rows = defaultdict(list)
-    for own in () if view.employee else view.shortages:
+    for own in view.shortages if view.shows_need else ():
         if (start := max(own.start, day.start)) < (end := min(own.end, day.end)):
             rows[f"short: {own.activity}"].append(Bar(start, end, f"{own.people:g}", "short", SHORT_COLOUR, "short"))
     return rows

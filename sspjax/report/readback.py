@@ -140,7 +140,7 @@ def read_back(instance: Instance, notes: Notes) -> ReadBack:
         guessed=notes.guesses,
         ignored=notes.ignored,
         warnings=notes.warnings,
-        rules=rules_in_words(instance, notes.is_tables),
+        rules=rules_in_words(instance, notes),
         out_of_reach=out_of_reach(instance),
     )
 

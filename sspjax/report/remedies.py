@@ -19,6 +19,7 @@ from sspjax.model.solution import Assignment
 from sspjax.pricing.exact import best_words
 from sspjax.pricing.from_instance import padded, unit_specs
 from sspjax.report.view import Shortage, View
+from sspjax.rules.team import TeamRule
 from sspjax.tours.from_contract import Tours
 
 _SHORTAGES, _PER_KIND, _TRIALS = 5, 2, 25
@@ -51,7 +52,9 @@ def remedies(view: View) -> list[tuple[Shortage, list[Remedy]]]:
 
 
 def _alone(instance: Instance, employee: Employee) -> Instance:
-    return instance.model_copy(update={"employees": (employee,)})
+    """Without the rules on teams, which one person cannot keep."""
+    rules = tuple(rule for rule in instance.rules if not isinstance(rule, TeamRule))
+    return instance.model_copy(update={"employees": (employee,), "rules": rules})
 
 
 def _is_legal(view: View, idea: Remedy, earlier: list[Assignment]) -> bool:

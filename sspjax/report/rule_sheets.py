@@ -24,6 +24,8 @@ def add_rule_sheets(book: Book, view: View) -> dict[str, str]:
     for number, month in enumerate(months(view), 1):
         name = MONTH_SHEET + f" {number}" * (number > 1)
         stamps[name] = fingerprint(_month(book, name, view, month))
+    if not view.for_planner:
+        return stamps
     tables = {"shares": _shares(view), "wishes": _wishes(view), "wages": _wages(view), "why": _why(view)}
     for name, rows in tables.items():
         if len(rows) > 1:
@@ -84,11 +86,9 @@ def _month(book: Book, name: str, view: View, month: Month) -> Rows:
     sheet.set_column(1, len(month.days), _TIMES_WIDTH if has_times else _CODE_WIDTH)
     sheet.freeze_panes(1, 1)
     key = [f"{own.text} {own.meaning}" for own in codes_of(view).values() if own.text]
-    set_up_printing(
-        sheet,
-        rows,
-        footer=",  ".join([*key, f"{GRANTED} request granted", f"{REFUSED} not granted", "dark grey: away"]),
-    )
+    if view.for_planner:
+        key += [f"{GRANTED} request granted", f"{REFUSED} not granted", "dark grey: away"]
+    set_up_printing(sheet, rows, footer=",  ".join(key))
     return list(rows)
 
 

@@ -4,7 +4,7 @@ from sspjax.checking.verdict import amount, costs_by_kind
 from sspjax.model.solution import relative_gap
 from sspjax.report.fairness import missed_wishes
 from sspjax.report.view import View
-from sspjax.report.words import change_in_words, verdict_of
+from sspjax.report.words import broken_in_words, change_in_words, verdict_of
 
 _SHOWN = 3
 _SHOWN_CHANGES, _SHOWN_RULES = 20, 8
@@ -13,13 +13,18 @@ _SHOWN_CHANGES, _SHOWN_RULES = 20, 8
 def summary(view: View) -> str:
     solution, run, (status, cost, bound) = view.solution, view.solution.run, verdict_of(view.solution)
     changes = [f"  {'changes to the plan':<21}{amount(cost - solution.cost):>10}"] * (cost != solution.cost)
+    broken = view.verdict.broken_musts
+    warning = f"{broken_in_words(broken)}; " if broken else ""
     lines = [
-        f"{view.instance.name}: {status}{' re-plan' * bool(solution.replan)}, cost {amount(cost)}, "
+        f"{view.instance.name}: {warning}{status}{' re-plan' * bool(solution.replan)}, cost {amount(cost)}, "
         f"lower bound {amount(bound)}, gap {relative_gap(cost, bound):.2%} "
         f"({run.seconds:.1f} s on {run.device}, stopped by {run.stopped_by.replace('_', ' ')})",
         *costs_by_kind(view.verdict.costs),
         *changes,
     ]
+    if broken:
+        lines += ["Broken, though a must:", *(f"  {own}" for own in broken[:_SHOWN_RULES])]
+        lines += [f"  and {len(broken) - _SHOWN_RULES} more"] * (len(broken) > _SHOWN_RULES)
     if shortages := sorted(view.shortages, key=lambda shortage: -shortage.cost):
         lines.append(
             f"Uncovered demand, the dearest {_SHOWN} of {len(shortages)}:"

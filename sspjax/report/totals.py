@@ -11,7 +11,7 @@ from sspjax.model.derived import hard_time_off
 from sspjax.model.instance import Instance
 from sspjax.model.parts import Employee, Workload
 from sspjax.model.solution import DayChange
-from sspjax.report.view import View
+from sspjax.report.view import ShiftView, View
 from sspjax.rules.kinds.staffing import StaffingRule
 from sspjax.rules.team import Staff
 
@@ -73,41 +73,40 @@ class Week(NamedTuple):
 
 
 def weeks(view: View) -> list[Week]:
-    """People by days, seven at a time."""
-    found = []
-    for first in range(0, view.calendar.days, WEEK):
-        days = range(first, min(first + WEEK, view.calendar.days))
-        if rows := [_row(view, employee, days) for employee in view.people]:
-            found.append(Week(days, rows))
+    """People by days, seven at a time. Time off and contracts are for the planner."""
+    found = [
+        Week(range(first, min(first + WEEK, view.calendar.days)), []) for first in range(0, view.calendar.days, WEEK)
+    ]
+    for employee in view.people:
+        by_day: dict[int, list[ShiftView]] = {}
+        for shift in view.shifts[employee.name]:
+            by_day.setdefault(shift.day, []).append(shift)
+        time_off = hard_time_off(employee) if view.for_planner else ()
+        away = {day for off in time_off for day in view.calendar.day[off.start : off.stop]}
+        for week in found:
+            week.rows.append(_row(view, employee, week.days, by_day, away))
+    found = [week for week in found if week.rows]
     return [week for week in found if any(row.hours or any(row.changes) for row in week.rows)] or found[:1]
 
 
-def _row(view: View, employee: Employee, days: range) -> WeekRow:
-    clock, shifts = view.clock, [shift for shift in view.shifts[employee.name] if shift.day in days]
-    times = [", ".join(clock.hours(own.start, own.end) for own in shifts if own.day == day) for day in days]
-    away = {
-        view.calendar.day[min(period, view.instance.periods - 1)]
-        for off in hard_time_off(employee)
-        if off.start < view.instance.periods
-        for period in off[: view.instance.periods]
-    }
-    loads = [
-        own
-        for own in (employee.contract.workload if employee.contract else ())
-        if own.days[0] <= days[-1] and own.days[1] >= days[0]
-    ]
+def _row(view: View, employee: Employee, days: range, by_day: dict[int, list[ShiftView]], away: set[int]) -> WeekRow:
+    clock = view.clock
+    times = [", ".join(clock.hours(own.start, own.end) for own in by_day.get(day, ())) for day in days]
+    periods = sum(shift.worked for day in days for shift in by_day.get(day, ()))
+    workload = employee.contract.workload if employee.contract and view.for_planner else ()
+    loads = [own for own in workload if own.days[0] <= days[-1] and own.days[1] >= days[0]]
+
+    def breaches(day: int) -> str:
+        found = view.breaches_on(employee.name, range(day, day + 1))
+        return view.words_for(own for own in found if day in by_day or len(own.days) == 1)
+
     return WeekRow(
         employee.name,
         [own or "time off" * (day in away) for day, own in zip(days, times)],
         [view.changes.get((employee.name, day)) for day in days],
-        round(sum(shift.worked for shift in shifts) * clock.minutes / 60, 2),
+        round(periods * clock.minutes / 60, 2),
         "; ".join(filter(None, (_contract(view, employee, load, days) for load in loads))),
-        [
-            "; ".join(
-                own for own in view.breaches_on(employee.name, range(day, day + 1)) if worked or len(own.days) == 1
-            )
-            for day, worked in zip(days, times)
-        ],
+        list(map(breaches, days)),
     )
 
 

@@ -1,6 +1,6 @@
 """A checked roster, laid out by day, for every kind of report."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import timedelta
 from functools import cached_property
 from math import ceil
@@ -11,7 +11,7 @@ import numpy as np
 from sspjax._errors import InputError, refuse, suggestion
 from sspjax._typing import REST, Bools, Ints
 from sspjax.checking.check import check
-from sspjax.checking.verdict import Breach, Verdict
+from sspjax.checking.verdict import Breach, TeamBreach, Verdict
 from sspjax.model.derived import (
     calendar_of,
     clock_of,
@@ -31,6 +31,8 @@ from sspjax.report.readback import ReadBack
 from sspjax.rules.team import Staff
 
 NOBODY, BUSY, NEITHER = "nobody skilled on shift", "all skilled people busy", "neither: a skilled person could be moved"
+EXCEPTION = "an agreed exception"
+PLANNER_ONLY = "Planner's report: not for the staff"
 
 # Light enough for black text. Every bar also carries its activity's number, so colour is never the only cue.
 COLOURS = [
@@ -107,18 +109,25 @@ class View:
         employee: str | None = None,
         understood: ReadBack | None = None,
         allow_breaches: bool = False,
+        for_planner: bool = False,
     ) -> None:
-        """`verdict` is that of an earlier check of this solution, if there was one. `employee` is all that is shown."""
+        """`verdict` is that of an earlier check of this solution, if there was one. `employee` is all that is shown.
+
+        A file holds the roster alone, unless it is `for_planner`.
+        """
+        self.for_planner = for_planner
         self.instance, self.solution, self.clock = instance, solution, clock_of(instance)
         self.verdict = verdict or check(instance, solution)
         breaches = [own for own in self.verdict.violations if isinstance(own, Breach)]
-        fatal = [own for own in self.verdict.violations if not (allow_breaches and isinstance(own, Breach))]
+        tolerated = (TeamBreach, Breach) if allow_breaches else (TeamBreach,)
+        fatal = [own for own in self.verdict.violations if not isinstance(own, tolerated)]
         remedy = ["if that is agreed, --allow-breaches publishes the roster with each breach marked"]
         refuse(
             [f"the solution does not fit the instance: {own}" for own in fatal]
             + remedy * (bool(fatal) and fatal == breaches)
         )
         self.breaches = [own for own in breaches if employee in (None, own.employee)]
+        self.broken_musts = [] if employee else self.verdict.broken_musts
         self.activities = {activity.name: index for index, activity in enumerate(instance.activities)}
         self.employees = {employee.name: index for index, employee in enumerate(instance.employees)}
         require_employee(instance, employee)
@@ -167,6 +176,15 @@ class View:
             ]
             members[employee.name] = member_of(self.instance, employee, shifts)
         return Staff(plan_of(self.instance), members)
+
+    @property
+    def shows_need(self) -> bool:
+        """Whether a file has the cover beside the need, and the shortages."""
+        return self.for_planner and not self.employee
+
+    def words_for(self, breaches: Iterable[Breach]) -> str:
+        """Staff learn that a shift is an exception, but not to which rule."""
+        return "; ".join(dict.fromkeys(own if self.for_planner else EXCEPTION for own in breaches))
 
     def days_away(self, employee: Employee) -> set[int]:
         """Those that time off takes whole."""
@@ -222,7 +240,7 @@ class View:
         for run in self.runs:
             own, bar = groups[run.employee], self.bar(run)
             last = own[-1][-1].end if own else None
-            if last is None or (last < bar.start and any(last <= end <= bar.start for end in ends[run.employee])):
+            if last is None or (last < bar.start and not ends[run.employee].isdisjoint(range(last, bar.start + 1))):
                 own.append([])
             elif last < bar.start:
                 own[-1].append(Bar(last, bar.start, "B", "Break", BREAK_COLOUR, "break"))
@@ -237,14 +255,13 @@ class View:
     @cached_property
     def days(self) -> list[Day]:
         day_of, time_of_day = map(np.array, self.calendar)
-        last_of = {int(day): int(np.flatnonzero(day_of == day)[-1]) for day in np.unique(day_of)}
+        last_of = {day: period for period, day in enumerate(self.calendar.day)}
         midnight = {
             day: last - int(time_of_day[last]) for day, last in last_of.items()
         }  # as the evening's clock counts
         spans = [(shift.day, shift.start, shift.end) for own in self.shifts.values() for shift in own]
-        for period in (
-            np.flatnonzero((self.demand > 0).any(0) & (self.work == REST).all(0)).tolist() if not self.employee else ()
-        ):
+        is_unmanned = (self.demand > 0).any(0) & (self.work == REST).all(0)
+        for period in np.flatnonzero(is_unmanned).tolist() if self.shows_need else ():
             spans.append((int(day_of[period]), period, period + 1))
         first = min((start - midnight[day] for day, start, _ in spans), default=0)
         last = max((end - midnight[day] for day, _, end in spans), default=1)

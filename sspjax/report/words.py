@@ -1,10 +1,14 @@
 """A solution in plain words."""
 
+from collections.abc import Sequence
 from math import ceil
 
+from sspjax._errors import Problem
 from sspjax.checking.verdict import amount
 from sspjax.formats.inferred import EDITED
 from sspjax.model.solution import DayChange, Solution, relative_gap
+
+_RULES_NAMED = 3
 
 
 def verdict_of(solution: Solution) -> tuple[str, float, float]:
@@ -33,6 +37,13 @@ def gap_in_words(solution: Solution) -> str:
     counted = ", change costs included" * bool(solution.replan and solution.replan.change_cost)
     share = f"{100 * relative_gap(cost, bound):.2f} %"
     return f"No {what} can cost less than {amount(bound)}{counted}, so a better one would save at most {share}."
+
+
+def broken_in_words(broken: Sequence[Problem]) -> str:
+    """How many places break a `must`, and under which rules."""
+    rules = list(dict.fromkeys(f"“{own.rule}”" for own in broken))
+    more = f" and {len(rules) - _RULES_NAMED} more" * (len(rules) > _RULES_NAMED)
+    return f"{len(broken)} broken rule{'s' * (len(broken) > 1)} ({', '.join(rules[:_RULES_NAMED])}{more})"
 
 
 def change_in_words(change: DayChange) -> str:

@@ -1,4 +1,4 @@
-"""The roster as a workbook: a summary, the week, a coloured grid per day, a list per person, and the shortages."""
+"""The roster as a workbook: a summary, the week, a coloured grid per day, and a list. The planner's has more."""
 
 from collections.abc import Sequence
 from itertools import groupby
@@ -9,6 +9,8 @@ import numpy as np
 from sspjax._typing import REST
 from sspjax.checking.verdict import COST_KINDS
 from sspjax.formats.edited import (
+    COVER_TITLE,
+    KEY_TITLE,
     LIST_SHEET,
     SHIFTS_OF,
     STAMP_SHEET,
@@ -17,14 +19,15 @@ from sspjax.formats.edited import (
     grid_fingerprint,
     work_fingerprint,
 )
+from sspjax.formats.our_files import SEAL, sealed
 from sspjax.formats.sheets import Book
-from sspjax.model.revisions import number_of, shift_counts
+from sspjax.model.revisions import number_of, shift_counts, workplace_of
 from sspjax.report.listing import roster_rows, when
 from sspjax.report.printing import SHORT_COLOUR, set_up_printing
 from sspjax.report.remedies import remedies
 from sspjax.report.rule_sheets import add_rule_sheets
 from sspjax.report.totals import headline, weeks
-from sspjax.report.view import Bar, View
+from sspjax.report.view import PLANNER_ONLY, Bar, View
 from sspjax.report.words import change_in_words, gap_in_words, verdict_of
 
 _CHANGED_COLOUR, _BREACH_COLOUR = "#fff3bf", "#ffd8a8"
@@ -44,26 +47,39 @@ def render(view: View, suffix: str) -> bytes:
     for label, day in _by_calendar_day(view).items():
         stamps[label] = grid_fingerprint(_grid(book, label, view, day))
     set_up_printing(book.add_table(LIST_SHEET, rows := roster_rows(view)), rows, is_upright=not view.changes)
-    _shortages(book, view)
+    if view.for_planner:
+        _shortages(book, view)
     stamps[WEEK_SHEET] = fingerprint(_week(book, view))  # last, so that the other sheets keep their places
     stamps |= add_rule_sheets(book, view)
     # So that edits can be told from what was written.
     stamps |= {LIST_SHEET: work_fingerprint(view.runs), "employee": view.employee}
     stamps["frozen_before"] = view.solution.replan and view.solution.replan.frozen_before
     stamps["revision"] = number_of(view.solution)
+    stamps["workplace"] = workplace_of(view.instance, view.solution)
+    stamps[SEAL] = "yes"
     counts = shift_counts(view.instance, view.solution)
     for name in dict.fromkeys(name for name, _ in counts if view.employee in (None, name)):
         stamps[SHIFTS_OF + name] = "#" + "".join(
             str(min(9, counts.get((name, day), 0))) for day in range(view.calendar.days)
         )
+    for sheet in book.book.worksheets() if view.for_planner else ():
+        sheet.set_header(f"&C&8 {PLANNER_ONLY}")
     book.add_table(STAMP_SHEET, list(stamps.items())).hide()
-    return book.content()
+    return sealed(book.content())
 
 
 def _summary(view: View) -> list[Sequence[Any]]:
+    changes = [
+        (f"{own.employee}, {view.title(own.day, short=True)}", change_in_words(own)) for own in view.changes.values()
+    ]
+    if not view.for_planner:
+        broken = len(view.breaches) + len(view.broken_musts)
+        return [("instance", view.instance.name), *[("broken rules", broken)] * bool(broken), *changes]
     solution, figures = view.solution, headline(view)
     return [
         ("instance", view.instance.name),
+        ("for whom", PLANNER_ONLY),
+        *(("broken rule", str(own)) for own in view.broken_musts),
         ("cost", solution.cost),
         ("lower bound", solution.lower_bound),
         (verdict_of(solution)[0], gap_in_words(solution)),
@@ -73,10 +89,7 @@ def _summary(view: View) -> list[Sequence[Any]]:
         ("demand covered, %", round(100 * figures.covered, 2)),
         ("hours short", figures.hours_short),
         ("hours rostered", figures.hours_rostered),
-        *(
-            (f"{own.employee}, {view.title(own.day, short=True)}", change_in_words(own))
-            for own in view.changes.values()
-        ),
+        *changes,
     ]
 
 
@@ -84,10 +97,11 @@ def _week(book: Book, view: View) -> list[Sequence[Any]]:
     rows: list[Sequence[Any]] = []
     styled: list[tuple[int, int, dict[str, Any]]] = []
     all_weeks, headers = weeks(view), []
+    last_title = "contract" if view.for_planner else None
     for week in all_weeks:
         headers.append(len(rows))
         blanks = [None] * (len(all_weeks[0].days) - len(week.days))
-        rows.append(["employee", *(view.title(day, short=True) for day in week.days), *blanks, "hours", "contract"])
+        rows.append(["employee", *(view.title(day, short=True) for day in week.days), *blanks, "hours", last_title])
         styled += [(headers[-1], column, {"bold": True}) for column in range(len(rows[-1]))]
         for row in week.rows:
             changed = (column for column, change in enumerate(row.changes, 1) if change)
@@ -103,7 +117,8 @@ def _week(book: Book, view: View) -> list[Sequence[Any]]:
     for number, (*days, hours, _) in enumerate(rows):  # on the right, they would run into the contract
         book.put(sheet, number, len(days), hours, align="left", bold=number in headers)
     set_up_printing(sheet, rows)
-    sheet.activate()
+    if not view.for_planner:  # whose workbook opens at its mark
+        sheet.activate()
     return rows
 
 
@@ -125,7 +140,7 @@ def _shortages(book: Book, view: View) -> None:
 def _by_calendar_day(view: View) -> dict[str, _Day]:
     """Each day's periods, from its first work or demand to its last, and each person's runs on it."""
     shown = view.work[[view.employees[own.name] for own in view.people]]
-    active = (shown != REST).any(0) | ((view.demand > 0).any(0) & (not view.employee))
+    active = (shown != REST).any(0) | ((view.demand > 0).any(0) & view.shows_need)
     days: dict[int, _Day] = {}
     for day, group in groupby(np.flatnonzero(active).tolist(), view.calendar.day.__getitem__):
         periods = list(group)
@@ -160,10 +175,10 @@ def _grid(book: Book, label: str, view: View, day: _Day) -> list[list[Any]]:
                 (sheet.write_blank if value is None else sheet.write_number)(row, column, value, style)
             if value is None:
                 write(row, columns[0], bar.name, bg_color=f"#{bar.colour}")
-    write(len(people) + 2, 0, "cover less demand", bold=True)
+    write(len(people) + 2, 0, COVER_TITLE if view.shows_need else KEY_TITLE, bold=True)
     for row, (name, index) in enumerate(view.activities.items(), len(people) + 3):
         write(row, 0, f"{view.code(name)}: {name}", bg_color=f"#{view.colour(name)}")
-        for column, period in enumerate(() if view.employee else periods, 1):
+        for column, period in enumerate(periods if view.shows_need else (), 1):
             if excess := round(float(view.cover[index, period] - view.demand[index, period]), 9):
                 write(row, column, excess, shrink=True, **({"bg_color": SHORT_COLOUR} if excess < 0 else {}))
     sheet.set_column(0, 0, _FIRST_COLUMN_WIDTH)

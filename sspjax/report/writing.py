@@ -2,13 +2,16 @@
 
 import os
 from collections.abc import Sequence
+from copy import copy
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from sspjax._errors import InputError
+from sspjax._errors import InputError, Problem
 from sspjax.formats.json import solution_json
+from sspjax.formats.our_files import require_replaceable
 from sspjax.formats.qu_curtois_xml import solution_xml
-from sspjax.formats.writing import INSTANCE_FORMATS, Target, check_writable, format_of, put
+from sspjax.formats.writing import INSTANCE_FORMATS, Target, check_writable, format_of, put, writing
 from sspjax.model.instance import Instance
 from sspjax.model.solution import Solution
 from sspjax.model.times import When, with_freeze
@@ -16,13 +19,14 @@ from sspjax.report.readback import ReadBack
 from sspjax.report.view import View, require_employee
 
 SOLUTION_FORMATS = (".json", ".csv", ".xlsx", ".html", ".png", ".svg", ".ics", ".xml")
+PLANNER_FORMATS = (".html", ".xlsx", ".png", ".svg")
 
 
 class Report:
-    """A checked roster, to be written in any format or read as data. It raises if the roster breaks a rule.
+    """A checked roster, to be written in any format or read as data. It raises if the roster breaks a person's rule.
 
     With `employee`, it holds only that person's part. With `allow_breaches`, a roster that breaks people's rules is
-    taken too, and each breach is marked. `understood`, from `inspect`, is shown at the foot of the page.
+    taken too, and each breach is marked. `understood`, from `inspect`, is shown at the foot of the planner's page.
     """
 
     def __init__(
@@ -38,11 +42,32 @@ class Report:
         solution = with_freeze(instance, solution, freeze_before)
         self._view = View(instance, solution, None, employee, understood, allow_breaches)
 
-    def write(self, path: Target, *, format: str | None = None) -> None:
-        """To a path in the format of its extension; or to a binary stream in a `format` such as `html`."""
-        suffix = format_of(path, format, SOLUTION_FORMATS)
+    def write(self, path: Target, *, format: str | None = None, for_planner: bool = False) -> None:
+        """To a path in the format of its extension; or to a binary stream in a `format` such as `html`.
+
+        The file holds the roster alone, and can go to the staff. `for_planner` adds costs, wages, rules and shortages.
+        A calendar goes on from the one that it replaces.
+        """
+        suffix = format_of(path, format, PLANNER_FORMATS if for_planner else SOLUTION_FORMATS)
         _require_dates(self._view.instance, suffix, path if isinstance(path, str | os.PathLike) else suffix)
-        put(path, _rendered(self._view, suffix))
+        view = self._for_planner if for_planner else self._view
+        if suffix == ".ics" and isinstance(path, str | os.PathLike) and os.path.isfile(path):
+            from sspjax.report.earlier_calendar import following
+
+            view = copy(view)
+            with writing(Path(path)):
+                view.solution = following(view, Path(path).read_bytes())
+        put(path, _rendered(view, suffix))
+
+    @cached_property
+    def _for_planner(self) -> View:
+        own = self._view
+        return View(own.instance, own.solution, own.verdict, own.employee, own.understood, True, for_planner=True)
+
+    @property
+    def broken_musts(self) -> list[Problem]:
+        """Where a team's `must` is missed. Such a roster is written all the same."""
+        return self._view.verdict.broken_musts
 
     def summary(self) -> str:
         """A few lines: cost and bound, what is short or missed, and what a re-plan has changed."""
@@ -51,7 +76,7 @@ class Report:
         return summary(self._view)
 
     def as_data(self) -> dict[str, Any]:
-        """What the page says beside the roster itself, ready for JSON."""
+        """What the planner's page says beside the roster itself, ready for JSON."""
         from sspjax.report.findings import findings
 
         return findings(self._view)
@@ -78,13 +103,20 @@ def require_writable(
     roster: bool = True,
     instance: Instance | None = None,
     employee: str | None = None,
+    for_planner: bool = False,
+    force: bool = True,
 ) -> None:
     """Raise now what writing a roster to these paths would raise later, or with `roster=False` an instance.
 
-    It also raises if that would overwrite one of the `inputs`.
+    It also raises if that would overwrite one of the `inputs`; and with `force=False`, any file but an earlier output
+    of the same kind.
     """
+    formats = PLANNER_FORMATS if for_planner else SOLUTION_FORMATS if roster else INSTANCE_FORMATS
     for path in map(Path, paths):
-        check_writable(path, SOLUTION_FORMATS if roster else INSTANCE_FORMATS, list(map(Path, inputs)))
+        check_writable(path, formats, list(map(Path, inputs)))
+        if not force:
+            with writing(path):
+                require_replaceable(path, roster)
         if instance:
             _require_dates(instance, path.suffix.lower(), path)
     if instance:

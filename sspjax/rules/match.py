@@ -5,7 +5,7 @@ from typing import Annotated, Literal, NamedTuple, Self, get_args
 import numpy as np
 from pydantic import Field, StrictBool, model_validator
 
-from sspjax._record import Name, Pair, Record
+from sspjax._record import Many, Name, Pair, Record
 from sspjax._typing import Bools, Ints
 
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
@@ -20,8 +20,8 @@ class Match(Record):
     each weekday, as where closing times differ; other weekdays do not match.
     """
 
-    types: Annotated[tuple[Name, ...], Field(min_length=1)] | None = None
-    weekdays: Annotated[tuple[Weekday, ...], Field(min_length=1)] | None = None
+    types: Annotated[Many[Name], Field(min_length=1)] | None = None
+    weekdays: Annotated[Many[Weekday], Field(min_length=1)] | None = None
     during: Pair | None = None
     off: StrictBool = False
     during_on: Annotated[dict[Weekday, Pair], Field(min_length=1)] | None = None

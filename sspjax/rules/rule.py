@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from pydantic import model_validator
 
 from sspjax._exact import exact
-from sspjax._record import Amount, Name, Record
+from sspjax._record import Amount, Many, Name, Record
 from sspjax.rules.diary import Diary, Miss
 from sspjax.rules.match import Match
 from sspjax.rules.terms import HARD, Term
@@ -26,7 +26,7 @@ class Rule(Record):
 
     rule: str
     name: Name | None = None
-    employees: tuple[Name, ...] | None = None
+    employees: Many[Name] | None = None
 
     @model_validator(mode="before")
     @classmethod

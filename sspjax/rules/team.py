@@ -8,6 +8,7 @@ from math import inf
 from typing import Annotated, NamedTuple, Self
 
 import numpy as np
+from pydantic import StrictBool
 
 from sspjax._exact import exact
 from sspjax._record import OneOrMany
@@ -59,6 +60,7 @@ class TeamMiss(NamedTuple):
     cause: str
     days: range | None = None
     periods: range | None = None
+    is_side_cost: bool = False  # such as that of a surplus, under a rule that is there to prevent a lack
 
 
 class Headcount(NamedTuple):
@@ -72,7 +74,12 @@ class Headcount(NamedTuple):
 
 
 class TeamRule(Rule):
-    """It counts its `employees` together. Like demand, it never rules a roster out."""
+    """It counts its `employees` together. Like demand, it never rules a roster out.
+
+    With `must`, a miss is a broken rule as well as a cost.
+    """
+
+    must: StrictBool = False
 
     def misses(self, staff: Staff) -> Iterator[TeamMiss]:
         """The rule for the check."""
@@ -87,7 +94,10 @@ class TeamRule(Rule):
 
 
 class LimitRule(TeamRule):
-    """A number of people that should lie between two limits, on each day or in each period."""
+    """A number of people that should lie between two limits, on each day or in each period.
+
+    `must` is about `min`; or where the rule has no `under_cost`, about `max`.
+    """
 
     min: OneOrMany = 0.0
     max: OneOrMany | None = None
@@ -110,17 +120,19 @@ class LimitRule(TeamRule):
         if least.any() and self.under_cost is None:
             yield "`min` needs an `under_cost`"
 
-    def outside_limits(self, people: Annotated[Ints, "place"]) -> Iterator[tuple[range, Fraction, str]]:
-        """Each stretch of equal misses, with the cost of one of its places, and the cause."""
+    def outside_limits(self, people: Annotated[Ints, "place"]) -> Iterator[tuple[range, TeamMiss]]:
+        """Each stretch of equal misses, with the miss in one of its places."""
         rows = zip(people.tolist(), *self.limits(len(people)).tolist())
         for (count, least, most, under, over), group in groupby(enumerate(rows), lambda pair: pair[1]):
-            places = [place for place, _ in group]
+            stretch = [place for place, _ in group]
+            places = range(stretch[0], stretch[-1] + 1)
             if count < least:
                 short = exact(least) - count
-                yield range(places[0], places[-1] + 1), short * exact(under), f"{float(short):g} short"
+                yield places, TeamMiss(short * exact(under), f"{float(short):g} short")
             elif count > most:
                 excess = count - exact(most)
-                yield range(places[0], places[-1] + 1), excess * exact(over), f"{float(excess):g} too many"
+                cause = f"{float(excess):g} too many"
+                yield places, TeamMiss(excess * exact(over), cause, is_side_cost=bool(self.under_cost))
 
 
 def less(need: Annotated[Floats, "place"], present: Annotated[Ints, "place"]) -> Annotated[Floats, "place"]:

@@ -14,14 +14,14 @@ import numpy as np
 from sspjax._errors import InputError, NoRosterError, refuse, warn
 from sspjax._exact import Cost, exact
 from sspjax.checking.check import check_roster
-from sspjax.checking.verdict import Verdict
+from sspjax.checking.verdict import TeamBreach, Verdict
 from sspjax.model.changes import changes_between, day_changes
 from sspjax.model.derived import clock_of, is_flexible, max_demand_of
 from sspjax.model.fair_shares import surpluses
 from sspjax.model.instance import Instance
 from sspjax.model.options import Options
 from sspjax.model.progress import Progress
-from sspjax.model.revisions import next_revision, number_of, shift_counts
+from sspjax.model.revisions import new_workplace, next_revision, number_of, shift_counts, workplace_of
 from sspjax.model.solution import Assignment, Replan, Run, Solution, frozen, relative_gap
 from sspjax.model.stop import Stop
 from sspjax.pricing.exact import least_values
@@ -153,8 +153,8 @@ class InstanceRun:
         assignments, shifts = assignments_of(instance, rosters), chosen_shifts(instance, rosters)
         freeze = frozen(min(self.options.freeze_before, instance.periods)) if self._previous else None
         verdict = check_roster(instance, Solution(cost=0, assignments=assignments, shifts=shifts, replan=freeze))
-        if verdict.violations:
-            raise RuntimeError(f"sspjax made an illegal roster; please report this bug: {verdict.violations[0]}")
+        if illegal := [own for own in verdict.violations if not isinstance(own, TeamBreach)]:
+            raise RuntimeError(f"sspjax made an illegal roster; please report this bug: {illegal[0]}")
         cost, stopped_by = verdict.cost, "proof" if proven else stopped_by
         replan = self._replan(self._previous, assignments, cost, bound, proven) if self._previous else None
         if self.plain:
@@ -177,6 +177,7 @@ class InstanceRun:
             assignments=assignments,
             shifts=shifts,
             replan=replan,
+            workplace=workplace_of(instance, self._previous) if self._previous else new_workplace(instance),
             run=Run(
                 method=options.method,
                 device=device,

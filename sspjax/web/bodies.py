@@ -28,6 +28,7 @@ class SolveOptions(Body):
     change_cost: Annotated[float, Field(ge=0, le=1e9)] = 0
     mend: bool = False
     freeze_before: Annotated[int, Field(ge=0, le=10**6)] | Annotated[str, Field(max_length=40)] = 0
+    afresh: Annotated[bool, Field(description="After a sickness: let every day change, the past too.")] = False
 
 
 class Cell(Body):
@@ -89,6 +90,7 @@ class Status(BaseModel):
     status: Literal["optimal", "feasible"] | None
     problems: list[dict[str, Any]] = Field(description="Why the last solve failed, or its warnings.")
     trace: list[list[float]] = Field(description="Seconds, cost and bound during the last solve.")
+    days_kept: int | None = Field(description="After a sickness: the first days, which a solve leaves as they are.")
     priorities: dict[str, str]
     locks: list[tuple[str, int]]
     open_shifts: list[dict[str, Any]]

@@ -1,12 +1,12 @@
 """What every request must pass before any route sees it."""
 
 import hmac
-from http.cookies import CookieError, SimpleCookie
 from ipaddress import ip_address
 from urllib.parse import quote, urlsplit
 
 from starlette.datastructures import Headers, MutableHeaders, QueryParams
 from starlette.exceptions import HTTPException
+from starlette.requests import HTTPConnection
 from starlette.responses import JSONResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
@@ -80,15 +80,12 @@ class Guard:
             return None
         if scope["path"] == "/" and self._is_token(QueryParams(scope["query_string"]).get("token")):
             answer = RedirectResponse("/", 303)  # which takes the token out of the address
-            answer.set_cookie(_COOKIE, quote(self._token), httponly=True, samesite="strict")
+            answer.set_cookie(_COOKIE, quote(self._token), httponly=True, samesite="lax")  # strict fails on a link
             return answer
-        try:
-            cookie = SimpleCookie(headers.get("cookie", "")).get(_COOKIE)
-        except CookieError:
-            cookie = None
+        cookie = HTTPConnection(scope).cookies.get(_COOKIE)
         if self._is_token(headers.get("authorization", "").removeprefix("Bearer ")):
             return None
-        if cookie and hmac.compare_digest(cookie.value.encode(), quote(self._token).encode()):
+        if cookie and hmac.compare_digest(cookie.encode(), quote(self._token).encode()):
             return None
         return refusal(401, "this server needs its token; open the address that it printed")
 

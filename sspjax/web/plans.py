@@ -1,6 +1,5 @@
 """What a planner can do with a plan. Each step makes a new version, so each can be undone."""
 
-import io
 import json
 import threading
 from collections import OrderedDict, defaultdict
@@ -13,8 +12,10 @@ from typing import Any
 
 import sspjax
 from sspjax import Draft, Instance
+from sspjax.web.replanning import change_cost, first_period, latest_sick_day
 from sspjax.web.solver import Solver
-from sspjax.web.store import Plan, Store, Version
+from sspjax.web.store import DISK_FAULTS, Plan, Store, Version, fault_in_words
+from sspjax.web.upload import Read, json_of
 
 _DRAFTS_KEPT = 8
 _RESTARTED = [{"message": "the server stopped during the solve; the best roster so far is kept"}]
@@ -28,11 +29,6 @@ class Refusal(Exception):
         self.status = status
 
 
-def _json_of(instance: Instance) -> bytes:
-    sspjax.write(instance, content := io.BytesIO(), format="json")
-    return content.getvalue()
-
-
 class Plans:
     def __init__(self, folder: Path) -> None:
         self.store = Store(folder)
@@ -42,18 +38,24 @@ class Plans:
         self._instance = lru_cache(_DRAFTS_KEPT)(lambda key: sspjax.read(self.store.file(key)))
         self._traces: dict[str, list[list[float]]] = {}  # of each plan's last solve: seconds, cost and bound
         self._solving: dict[str, Version] = {}  # the version that each running solve writes to
-        for plan in (own for own in self.store.plans() if own.state == "solving"):
-            self.store.put_plan(replace(plan, state="failed", problems=_RESTARTED))
+        self._failures: dict[str, list[dict[str, Any]]] = {}  # of solves whose news could not be stored
         self._solver = Solver(self._hear)
 
     def close(self) -> None:
         self._solver.close()
         self.store.close()
 
-    def create(self, content: bytes, file_name: str) -> Plan:
-        understood = sspjax.inspect(content, name=file_name, on_warning=len)  # it lists the warnings itself
-        data = json.dumps(understood.as_data()).encode()
-        return self.store.create(understood.name, file_name, content, data, _json_of(understood.instance))
+    def create(self, content: bytes, file_name: str, read: Read) -> Plan:
+        return self.store.create(read.name, file_name, content, read.understood.encode(), read.instance.encode())
+
+    def listed(self) -> list[Plan]:
+        return list(map(self._as_it_stands, self.store.plans()))
+
+    def _as_it_stands(self, plan: Plan) -> Plan:
+        """The end of a solve cannot be stored when the server is killed or the disk is full."""
+        if plan.state != "solving" or plan.id in self._solving:
+            return plan
+        return replace(plan, state="failed", problems=self._failures.get(plan.id, _RESTARTED))
 
     @contextmanager
     def opened(self, key: str, number: int | None = None) -> Iterator[tuple[Plan, Version]]:
@@ -64,7 +66,7 @@ class Plans:
             plan, versions = self.store.plan(key), self.store.versions(key)
             if not plan or (number is not None and not 0 <= number < len(versions)):
                 raise Refusal(404, "there is no such plan or version")
-            yield plan, versions[plan.version if number is None else number]
+            yield self._as_it_stands(plan), versions[plan.version if number is None else number]
 
     @contextmanager
     def changing(self, key: str, revision: int | None) -> Iterator[tuple[Plan, Version]]:
@@ -94,6 +96,7 @@ class Plans:
                 "can_undo": version.parent is not None,
                 "has_roster": bool(version.solution),
                 "trace": trace,
+                "days_kept": self._days_kept(plan, version),
             }
         )
 
@@ -167,16 +170,31 @@ class Plans:
         ]
         with_all_rules = draft.instance.model_copy(update={"rules": self._instance(version.instance).rules})
         locks = [(name, day) for name, day in version.locks if name != employee or not first <= day <= last]
-        changes = {"instance": self.store.put_file(plan.id, _json_of(with_all_rules)), "locks": locks}
+        changes = {"instance": self.store.put_file(plan.id, json_of(with_all_rules)), "locks": locks}
         label = f"{employee} is sick from {grid['days'][first]['title']}"
         return self.step(plan, version, label, draft, open_shifts=[*version.open_shifts, *lost], **changes)
 
-    def solve(self, plan: Plan, version: Version, options: dict[str, Any]) -> Plan:
-        """From the present roster where something is locked or frozen, or somebody is sick; and otherwise afresh."""
-        has_sickness = version.instance != self.store.versions(plan.id)[0].instance
-        is_replan = (
-            version.locks or has_sickness or any(options.get(own) for own in ("mend", "change_cost", "freeze_before"))
-        )
+    def _days_kept(self, plan: Plan, version: Version) -> int | None:
+        """By a solve, unless it is told otherwise. None where nobody is sick."""
+        first = self.store.versions(plan.id)[0]
+        if version.instance == first.instance:
+            return None
+        return latest_sick_day(self._instance(version.instance), self._instance(first.instance)) or 0
+
+    def solve(self, plan: Plan, version: Version, options: dict[str, Any], afresh: bool) -> Plan:
+        """From the present roster where something is locked or frozen, or somebody is sick; and otherwise anew.
+
+        After a sickness it keeps the days before and changes little, unless it is to plan `afresh`.
+        """
+        days_kept, instance = self._days_kept(plan, version), self._instance(version.instance)
+        label = "Solved around the locks" if version.locks else "Solved"
+        if days_kept is not None and not afresh:
+            label, options = "Mended after sickness", dict(options)
+            options["freeze_before"] = options["freeze_before"] or first_period(instance, days_kept)
+            options["change_cost"] = options["change_cost"] or change_cost(instance)
+        frozen = sspjax.period_at(instance, options["freeze_before"])
+        still_open = [own for own in version.open_shifts if own["start"] < frozen]
+        is_replan = version.locks or days_kept is not None or options["mend"] or options["change_cost"] or frozen
         if is_replan and not version.solution:
             raise Refusal(409, "the plan has no roster to start from yet")
         job = {
@@ -189,16 +207,16 @@ class Plans:
         with self._queue_lock:
             if self._solver.is_full:
                 raise Refusal(429, "too many solves are waiting; try again when one has ended")
-            label = "Solved around the locks" if version.locks else "Solved"
             plan = self.store.put_plan(replace(plan, state="solving", problems=[]))
-            self._traces[plan.id], self._solving[plan.id] = [], self._following(plan, version, label, open_shifts=[])
+            self._failures.pop(plan.id, None)
+            self._traces[plan.id] = []
+            self._solving[plan.id] = self._following(plan, version, label, open_shifts=still_open)
             self._solver.submit(plan.id, job)
         return plan
 
-    def stop(self, plan: Plan, version: Version) -> Plan:
+    def stop(self, plan: Plan, version: Version) -> None:
         if plan.state == "solving" and self._solver.stop(plan.id):
-            return self.store.put_plan(replace(plan, state=_state_of(version)))
-        return plan
+            self._hear(plan.id, {"state": _state_of(version)})
 
     def _hear(self, key: str, news: dict[str, Any]) -> None:
         if "progress" in news:
@@ -206,11 +224,25 @@ class Plans:
             is_flat = len(trace) > 1 and trace[-2][1:] == trace[-1][1:] == news["progress"][1:]
             self._traces[key] = [*trace[: len(trace) - is_flat], news["progress"]]
             return
-        with self.opened(key) as (plan, _), self.store.transaction():
+        with self.opened(key) as (plan, _):
+            try:
+                self._store_news(plan, news)
+            except DISK_FAULTS as fault:
+                self._failures[key] = [{"message": f"the solve has ended, since {fault_in_words(fault)}"}]
+                self._solver.stop(key)
+            finally:
+                if "state" in news:
+                    del self._solving[key]
+
+    def _store_news(self, plan: Plan, news: dict[str, Any]) -> None:
+        with self.store.transaction():
             if "solution" in news:
-                version = self._with_roster(plan, self._solving[key], news["solution"], json.loads(news["solution"]))
-                self.store.put_version(key, version)
+                figures = json.loads(news["solution"])
+                version = self._with_roster(plan, self._solving[plan.id], news["solution"], figures)
+                self.store.put_version(plan.id, version)
                 self.store.put_plan(replace(plan, version=version.number))
+            elif plan.id in self._failures:
+                self.store.put_plan(replace(plan, state="failed", problems=self._failures[plan.id]))
             else:
                 self.store.put_plan(replace(plan, **news))
 

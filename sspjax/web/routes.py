@@ -13,11 +13,13 @@ from fastapi import APIRouter, Depends, Request, Response, UploadFile
 import sspjax
 from sspjax.web import bodies
 from sspjax.web.bodies import Status
+from sspjax.web.calendars import next_revision
 from sspjax.web.plans import Plans, Refusal
 from sspjax.web.store import Version
+from sspjax.web.upload import read_apart, read_here
 
 _ERRORS: dict[int | str, Any] = {
-    status: {"model": bodies.Errors} for status in (400, 401, 403, 404, 409, 413, 422, 429)
+    status: {"model": bodies.Errors} for status in (400, 401, 403, 404, 409, 413, 422, 429, 507)
 }
 router = APIRouter(prefix="/api", responses=_ERRORS)
 
@@ -62,19 +64,21 @@ def download_template(kind: Kind) -> Response:
 
 @router.post("/templates/{kind}")
 def start_from_template(kind: Kind, plans: Shelf) -> Status:
-    return _status(plans, plans.create(_template(kind), f"{kind}.xlsx").id)
+    content, name = _template(kind), f"{kind}.xlsx"
+    return _status(plans, plans.create(content, name, read_here(content, name)).id)
 
 
 @router.get("/plans")
 def list_plans(plans: Shelf) -> list[dict[str, Any]]:
-    return [{field: getattr(own, field) for field in ("id", "name", "created", "state")} for own in plans.store.plans()]
+    return [{field: getattr(own, field) for field in ("id", "name", "created", "state")} for own in plans.listed()]
 
 
 @router.post("/plans")
 def upload_plan(file: UploadFile, plans: Shelf) -> Status:
     """Takes a workbook, instance JSON or a benchmark's file."""
     name = re.split(r"[/\\]", file.filename or "")[-1][-200:]
-    return _status(plans, plans.create(file.file.read(), "".join(filter(str.isprintable, name)) or "plan").id)
+    content, name = file.file.read(), "".join(filter(str.isprintable, name)) or "plan"
+    return _status(plans, plans.create(content, name, read_apart(content, name)).id)
 
 
 @router.get("/plans/{id}")
@@ -97,10 +101,11 @@ def understood(id: str, plans: Shelf) -> Response:
 
 @router.post("/plans/{id}/solve")
 def solve(id: str, plans: Shelf, options: bodies.SolveOptions | None = None) -> Status:
-    """Starts a solve around the locks, and answers at once."""
+    """Starts a solve around the locks, and answers at once. After a sickness, the days before it stay."""
     options = options or bodies.SolveOptions()
     with plans.changing(id, options.revision) as (plan, version):
-        return plans.status(plans.solve(plan, version, options.model_dump(exclude={"revision"})), version)  # type: ignore[return-value]
+        plan = plans.solve(plan, version, options.model_dump(exclude={"revision", "afresh"}), options.afresh)
+        return plans.status(plan, version)  # type: ignore[return-value]
 
 
 @router.post("/plans/{id}/stop")
@@ -122,7 +127,7 @@ def grid(id: str, plans: Shelf, version: int | None = None) -> Response:
 def findings(id: str, plans: Shelf) -> Response:
     """Fair shares, missed wishes, wages, service levels, and why people are short."""
     with plans.opened(id) as (_, version):
-        report = _report(plans, version)
+        report = _report(plans.draft(version))
     return _json(report.as_data())
 
 
@@ -233,18 +238,30 @@ def set_priority(id: str, body: bodies.Priority, plans: Shelf) -> Response:
         return grid(id, plans)
 
 
-def _report(plans: Plans, version: Version, employee: str | None = None) -> sspjax.Report:
-    draft = plans.draft(version)
-    return sspjax.Report(draft.instance, draft.solution, employee=employee, allow_breaches=True)
+def _report(draft: sspjax.Draft, employee: str | None = None, **changes: Any) -> sspjax.Report:
+    solution = draft.solution.model_copy(update=changes)
+    return sspjax.Report(draft.instance, solution, employee=employee, allow_breaches=True)
 
 
 @router.get("/plans/{id}/roster.{extension}")
 def download_roster(id: str, extension: RosterFormat, plans: Shelf, employee: str | None = None) -> Response:
-    """The best roster so far. Broken rules are marked in it."""
+    """The best roster so far, as the staff get it."""
     with plans.opened(id) as (plan, version):
-        report = _report(plans, version, employee)
+        draft, changes = plans.draft(version), dict[str, Any](workplace=plan.workplace)
+        if extension == "ics":
+            changes["revision"] = next_revision(plans.store, plan, version, draft)
+        report = _report(draft, employee, **changes)
     report.write(content := io.BytesIO(), format=extension)
     return _download(content.getvalue(), f"{plan.name} {employee or 'roster'}", extension)
+
+
+@router.get("/plans/{id}/report.{extension}")
+def download_report(id: str, extension: Literal["html", "xlsx", "png", "svg"], plans: Shelf) -> Response:
+    """The planner's report: the roster with its costs, wages, broken rules and shortages. It is not for the staff."""
+    with plans.opened(id) as (plan, version):
+        report = _report(plans.draft(version), workplace=plan.workplace)
+    report.write(content := io.BytesIO(), format=extension, for_planner=True)
+    return _download(content.getvalue(), f"{plan.name} (planner only)", extension)
 
 
 @router.get("/plans/{id}/instance.{extension}")

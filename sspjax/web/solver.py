@@ -2,13 +2,13 @@
 
 import json
 import logging
-import os
 import subprocess
-import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
+
+from sspjax.web.upload import child
 
 MOST_WAITING = 8
 _CRASH = {"state": "failed", "problems": [{"message": "the solver's process ended; the best roster so far is kept"}]}
@@ -28,14 +28,7 @@ class Solver:
 
     @staticmethod
     def _started() -> subprocess.Popen:
-        """In a session of its own, so that Ctrl-C reaches the server alone."""
-        command, environment = (
-            [sys.executable, "-P", "-m", "sspjax.web.worker"],
-            {"OPENBLAS_NUM_THREADS": "1", **os.environ},
-        )
-        return subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, env=environment, start_new_session=True
-        )
+        return subprocess.Popen(**child("sspjax.web.worker"), stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
 
     @property
     def is_full(self) -> bool:
@@ -95,5 +88,5 @@ class Solver:
                     news = _CRASH
                 try:
                     self._hear(plan, news)
-                except Exception:  # a full disk must not end all later solves
-                    logging.getLogger(__name__).exception("news of a solve could not be stored")
+                except Exception:  # one fault must not end all later solves
+                    logging.getLogger(__name__).exception("news of a solve was lost")

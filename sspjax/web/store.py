@@ -14,15 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from sspjax import InputError
-
-#: Step n brings a store of format n to n + 1. A released step never changes.
-_MIGRATIONS = [
-    """
-    CREATE TABLE files (key TEXT PRIMARY KEY, plan TEXT NOT NULL, content BLOB NOT NULL);
-    CREATE TABLE plans (id TEXT PRIMARY KEY, fields TEXT NOT NULL);
-    CREATE TABLE versions (plan TEXT, number INTEGER, fields TEXT NOT NULL, PRIMARY KEY (plan, number));
-    """
-]
+from sspjax.web.migrations import MIGRATIONS
 
 
 @dataclass(frozen=True)
@@ -37,6 +29,7 @@ class Plan:
     version: int = 0  # the present one
     state: str = "ready"
     problems: list[dict[str, Any]] = field(default_factory=list)  # of the last solve
+    workplace: str = ""  # in its calendars' ids. A plan from format 1 has none, as its events have none
 
 
 @dataclass(frozen=True)
@@ -56,6 +49,23 @@ class Version:
     open_shifts: list[dict[str, Any]] = field(default_factory=list)  # that sickness has left
 
 
+@dataclass(frozen=True)
+class HandedOut:
+    """All that a plan's calendars have said. It is no part of a version, since Undo takes back no download."""
+
+    solution: str | None  # the key of the last one's roster
+    revision: dict[str, Any]
+
+
+#: What a full, read-only or failing disk raises.
+DISK_FAULTS = (sqlite3.OperationalError, OSError)
+
+
+def fault_in_words(fault: BaseException) -> str:
+    cause = getattr(fault, "strerror", None) or fault
+    return f"it could not be saved ({cause}); if the disk is full, make room and try again. Nothing earlier is lost"
+
+
 class Store:
     def __init__(self, folder: Path) -> None:
         path, self._lock = folder / "plans.sqlite", threading.RLock()
@@ -66,13 +76,15 @@ class Store:
                 "PRAGMA locking_mode = EXCLUSIVE; PRAGMA journal_mode = WAL; BEGIN EXCLUSIVE; COMMIT"
             )
             (found,) = self._db.execute("PRAGMA user_version").fetchone()
+            for number, migrate in enumerate(MIGRATIONS[found:], found + 1):
+                with self.transaction():
+                    migrate(self._db)
+                    self._db.execute(f"PRAGMA user_version = {number}")
         except (OSError, sqlite3.Error) as error:
             cause = "another sspjax serves it; stop that, or choose another folder" if "locked" in str(error) else error
             raise InputError(f"{path}: cannot be opened: {cause}") from None
-        if found > len(_MIGRATIONS):
+        if found > len(MIGRATIONS):
             raise InputError(f"{path}: its format {found} is newer than this sspjax reads; upgrade sspjax")
-        for number, step in enumerate(_MIGRATIONS[found:], found + 1):
-            self._db.executescript(f"BEGIN; {step}; PRAGMA user_version = {number}; COMMIT")
 
     def close(self) -> None:
         with self._lock:
@@ -100,7 +112,8 @@ class Store:
     def create(self, name: str, file_name: str, upload: bytes, understood: bytes, instance: bytes) -> Plan:
         with self.transaction():
             key = secrets.token_hex(8)
-            plan = Plan(key, name, time.time(), file_name, self.put_file(key, upload), self.put_file(key, understood))
+            files = self.put_file(key, upload), self.put_file(key, understood)
+            plan = Plan(key, name, time.time(), file_name, *files, workplace=key)
             self.put_version(key, Version(0, "As read", self.put_file(key, instance)))
             return self.put_plan(plan)
 
@@ -133,7 +146,14 @@ class Store:
         rows = self._rows("SELECT fields FROM versions WHERE plan = ? ORDER BY number", plan)
         return [Version(**json.loads(fields)) for fields in rows]
 
+    def calendar(self, plan: str) -> HandedOut | None:
+        rows = self._rows("SELECT fields FROM calendars WHERE plan = ?", plan)
+        return HandedOut(**json.loads(rows[0])) if rows else None
+
+    def put_calendar(self, plan: str, handed_out: HandedOut) -> None:
+        self._rows("INSERT OR REPLACE INTO calendars VALUES (?, ?)", plan, json.dumps(asdict(handed_out)))
+
     def delete(self, plan: str) -> None:
         with self.transaction():
-            for table, column in (("plans", "id"), ("versions", "plan"), ("files", "plan")):
+            for table, column in (("plans", "id"), ("versions", "plan"), ("files", "plan"), ("calendars", "plan")):
                 self._rows(f"DELETE FROM {table} WHERE {column} = ?", plan)

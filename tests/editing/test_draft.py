@@ -7,7 +7,7 @@ from datetime import date, datetime, time, timedelta
 from functools import partial
 
 import pytest
-from helpers import SHOP, shop
+from helpers import SHOP, keeps_personal_rules, shop
 
 import sspjax
 from sspjax.formats.template import template
@@ -34,7 +34,11 @@ def test_every_edit_gets_the_verdict_of_a_whole_check(draft):
         except sspjax.InputError as error:
             assert "overlaps" in str(error)
         assert draft.verdict == sspjax.check(draft.instance.model_copy(), draft.solution)
-    assert (first.verdict.ok, draft.solution != first.solution, draft.solution.lower_bound) == (True, True, 0)
+    assert (keeps_personal_rules(first.verdict), draft.solution != first.solution, draft.solution.lower_bound) == (
+        True,
+        True,
+        0,
+    )
 
 
 def test_a_violation_carries_its_rule_person_and_time(ward):
@@ -51,7 +55,7 @@ def test_a_violation_carries_its_rule_person_and_time(ward):
 def test_a_sick_persons_shift_goes_to_the_best_stand_in(ward):
     shift = next(own for own in ward.solution.shifts if own.start > 48 * 9)
     sick = ward.with_sickness(shift.employee, day := shift.start // 48)
-    assert (sick.verdict.ok, len(sick.solution.shifts)) == (True, len(ward.solution.shifts) - 1)
+    assert (keeps_personal_rules(sick.verdict), len(sick.solution.shifts)) == (True, len(ward.solution.shifts) - 1)
     found = sick.stand_ins(day, shift.start, shift.start + shift.length, type=shift.type)
     assert [(len(own.violations), own.cost) for own in found] == sorted(
         (len(own.violations), own.cost) for own in found

@@ -5,7 +5,7 @@ import io
 
 import openpyxl
 import pytest
-from helpers import cli, reference
+from helpers import cli, keeps_personal_rules, reference
 from hypothesis import given, settings
 from rule_oracle import ward
 from strategies import seeds
@@ -180,4 +180,4 @@ def test_the_workplaces_own_workbooks_load(name):
     path = reference(f"workplaces/{name}.xlsx")
     plain, wished = sspjax.read(path), sspjax.read(with_wishes(path), name=path.name)
     assert len(wished.rules) > len(plain.rules)
-    assert sspjax.check(wished, sspjax.solve(wished, time_limit=0)).ok
+    assert keeps_personal_rules(sspjax.check(wished, sspjax.solve(wished, time_limit=0)))

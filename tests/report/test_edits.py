@@ -50,7 +50,7 @@ def test_a_legal_edit_gets_its_new_cost_and_can_be_drawn_and_replanned(in_tmp, k
     expected = roster(shop(), [*RUNS[:2], ("E2", "till", 4, 6), RUNS[4]]).cost
     result = cli("check", SHOP, path := edited(kind, "till"), "--json")
     assert (result.exit_code, json.loads(result.stdout)["cost"], expected != 30) == (0, expected, True)
-    assert cli("report", SHOP, path, "-o", "edited.html").exit_code == 0
+    assert cli("report", SHOP, path, "--report", "edited.html").exit_code == 0
     assert "nothing is proven" in Path("edited.html").read_text()
     again = cli("solve", SHOP, "--from", path, "--freeze-before", 6, "--json")
     assert {"employee": "E2", "activity": "till", "start": 4, "length": 6} in json.loads(again.stdout)["assignments"]

@@ -93,11 +93,12 @@ def test_agreed_overtime_is_published_only_when_told_and_is_marked(in_tmp):
     sspjax.write_solution(instance, roster(instance, **USUAL | {"Ana": range(5)}), "roster.json")
     refused = cli("report", "week.json", "roster.json", "-o", "out.html")
     assert (refused.exit_code, "--allow-breaches" in refused.stderr) == (2, True)
-    outputs = [f"out.{suffix}" for suffix in ("html", "csv", "ics", "svg", "xlsx")]
-    flags = itertools.chain(*(("-o", name) for name in outputs))
+    flags = [f"-oout.{suffix}" for suffix in ("html", "csv", "ics", "svg", "xlsx")]
+    flags += ["--report=own.html", "--report=own.svg"]
     assert cli("report", "week.json", "roster.json", "--allow-breaches", *flags).exit_code == 0
-    for name in outputs[:-1]:
-        assert "above the max of 32 h" in (in_tmp / name).read_text().replace("\n ", ""), name
+    for name in ("out.html", "out.csv", "out.ics", "out.svg", "own.html", "own.svg"):
+        assert ("above the max of 32 h" in (in_tmp / name).read_text().replace("\n ", "")) == name.startswith("own")
+    assert (in_tmp / "out.csv").read_text().count("an agreed exception") == 5
     assert (in_tmp / "out.html").read_text().count('<td class="breach"') == 5
     assert openpyxl.load_workbook("out.xlsx")["week"]["B2"].value == "09:00–17:00 !"
     assert cli("check", "week.json", "out.xlsx").exit_code == 1

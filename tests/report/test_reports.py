@@ -34,6 +34,7 @@ def awkward(tmp_path_factory):
     solution, folder = sspjax.solve(instance, time_limit=0), tmp_path_factory.mktemp("awkward")
     for suffix in ("json", "csv", "xlsx", "html", "png", "svg", "ics"):
         sspjax.write_solution(instance, solution, folder / f"roster.{suffix}")
+    sspjax.Report(instance, solution).write(folder / "report.html", for_planner=True)
     return instance, folder
 
 
@@ -52,7 +53,7 @@ def test_names_stay_text(awkward):
     assert {str(event["summary"]) for event in events} == {f"{name}: {name}" for name in NAMES}
     for name in ("roster.csv", "roster.xlsx"):
         assert sspjax.check(instance, sspjax.read_solution(folder / name, instance)).ok
-    assert "<b>x</b>" not in (folder / "roster.html").read_text()
+    assert "<b>x</b>" not in (folder / "roster.html").read_text() + (folder / "report.html").read_text()
     sspjax.write(instance, folder / "tables")
     assert sspjax.read(folder / "tables") == sspjax.read(folder / "instance.xlsx") == instance
 
@@ -104,13 +105,15 @@ def thirty(tmp_path_factory):
     night = {"start": 88, "length": 32, "breaks": [{"offset": 14, "length": 2}]}
     data["employees"] += ({"name": "Maria-Magdalena Featherstonehaugh-Cholmondeley", "shifts": [night]},)
     instance, path = sspjax.Instance(**data), tmp_path_factory.mktemp("thirty") / "roster.html"
-    sspjax.write_solution(instance, sspjax.solve(instance, time_limit=0), path)
+    report = sspjax.Report(instance, sspjax.solve(instance, time_limit=0))
+    report.write(path)
+    report.write(path.with_name("report.html"), for_planner=True)
     return path
 
 
 @pytest.mark.parametrize("width", [390, 1366])
 def test_no_text_overlaps_and_nothing_scrolls_sideways(thirty, width):
-    with opened(thirty, width) as page:
+    with opened(thirty.with_name("report.html"), width) as page:
         count, overlaps = page.evaluate(OVERLAPS)
         assert (count > 1000, overlaps[:5]) == (True, [])
         assert page.evaluate("document.documentElement.scrollWidth") <= width
@@ -126,11 +129,14 @@ def test_the_grid_of_thirty_people_fits_one_printed_page(thirty):
         page.emulate_media(media="print")
         box = page.locator(".week table").bounding_box()
         assert (box["y"] + box["height"] <= 192 * millimetre, box["width"] <= 280 * millimetre) == (True, True)
+        assert (page.locator("main section:visible").count(), page.pdf().count(b"/Type /Page\n")) == (1, 1)
+        page.evaluate("day.selectedIndex = 1; filter()")
+        assert (page.locator(".day:visible").count(), page.locator(".week:visible").count()) == (1, 0)
         assert page.locator(".sheet > thead .legend").is_visible()
 
 
 def test_the_filters(awkward):
-    with opened(awkward[1] / "roster.html") as page:
+    with opened(awkward[1] / "report.html") as page:
         people, shortages = page.locator("[data-employee]:visible th"), page.locator("#shortages [data-day]:visible")
         assert (page.inner_text("h1"), people.count(), shortages.count()) == ("<b>x</b>", 11, 12)
         page.select_option("#day", "2027-01-04")
@@ -156,7 +162,7 @@ def test_the_cause_of_each_shortage():
 def test_the_report_command_draws_tasks_and_flexible_shifts(in_tmp):
     assert (
         cli(
-            "report", FIXTURES / "v1-instance.json", FIXTURES / "v1-solution.json", "-o", "r.html", "-o", "r.xlsx"
+            "report", FIXTURES / "v1-instance.json", FIXTURES / "v1-solution.json", "-o", "r.html", "--report", "r.xlsx"
         ).exit_code
         == 0
     )

@@ -2,6 +2,7 @@
 
 import openpyxl
 import pytest
+from helpers import keeps_personal_rules
 from hypothesis import given, settings
 from strategies import seeds
 
@@ -37,8 +38,8 @@ def test_each_exception_breaks_just_the_rules_that_it_names(kind):
             edited = draft.with_shift(
                 way.employee, way.shift.start // 48, way.shift.start, way.shift.stop, type=way.type
             )
-            assert {own.rule for own in edited.verdict.violations} & labels == {*way.broken} & labels
-            assert edited.verdict.ok == (not way.broken)
+            assert {own.rule for own in edited.verdict.violations if own.employee} & labels == {*way.broken} & labels
+            assert keeps_personal_rules(edited.verdict) == (not way.broken)
 
 
 def small(people, rules=(), hours=None):
@@ -74,7 +75,7 @@ def test_nothing_is_called_out_of_reach_that_some_roster_covers(seed):
 
 def test_the_month_shows_codes_requests_and_cover_and_takes_edits(in_tmp):
     instance, solution = solved("ward")
-    sspjax.write_solution(instance, solution, "roster.xlsx")
+    sspjax.Report(instance, solution).write("roster.xlsx", for_planner=True)
     book = openpyxl.load_workbook("roster.xlsx")
     rows = {row[0]: row[1:] for row in book["month"].values}
     for shift in solution.shifts:

@@ -76,7 +76,7 @@ def test_from_the_wards_workbook_to_a_checked_download(tmp_path):
                 ".map((cell) => cell.firstChild?.data ?? ''))"
             )
 
-        before = rows()
+        before, broken = rows(), page.locator("#broken").text_content()  # the ward's first day can have no senior
         row, day = next(
             (row, day)
             for row, own in enumerate(before)
@@ -90,7 +90,7 @@ def test_from_the_wards_workbook_to_a_checked_download(tmp_path):
         page.locator("dialog button.primary").click()
         expect(page.locator("#violations")).to_contain_text("L shifts are not followed by E shifts")
         page.keyboard.press("Control+z")
-        expect(page.locator("#broken")).to_contain_text("0broken")
+        expect(page.locator("#broken")).to_have_text(broken)
         assert rows() == before
 
         other = next(place for place, own in enumerate(before) if not own[day] and own[day - 1] != "N")
@@ -104,6 +104,7 @@ def test_from_the_wards_workbook_to_a_checked_download(tmp_path):
         solve(page)
         assert rows()[0] == before[0]
 
+        broken = page.locator("#broken").text_content()
         early = [(row, day) for row, own in enumerate(rows()) for day in range(8, 28) if own[day] == "E" and row]
         best = page.locator("dialog tbody tr").first
         for row, day in early:  # until someone can step in without breaking a rule
@@ -116,7 +117,13 @@ def test_from_the_wards_workbook_to_a_checked_download(tmp_path):
             expect(page.locator(f"#cell-{row}-{day}")).to_contain_text("E")
         best.get_by_role("button").click()
         expect(page.locator("#undo")).to_have_attribute("title", re.compile("steps in for"))
-        expect(page.locator("#broken")).to_contain_text("0broken")
+        expect(page.locator("#broken")).to_have_text(broken)
+
+        expect(page.locator("#kept")).to_contain_text("Solve keeps the days before")
+        page.locator("#afresh").click()
+        expect(page.locator("dialog")).to_contain_text("may have been worked already")
+        page.keyboard.press("Escape")
+        assert page.locator("button[draggable]").count() == 0  # Firefox would not drag it
 
         page.get_by_role("link", name="Versions").click()
         page.get_by_label("Compare with version 1").click()
@@ -127,8 +134,10 @@ def test_from_the_wards_workbook_to_a_checked_download(tmp_path):
             with page.expect_download() as download:
                 page.get_by_role("button", name=title, exact=True).click()
             download.value.save_as(tmp_path / name)
-    checked = cli("check", tmp_path / "changed.xlsx", tmp_path / "roster.xlsx")
-    assert (checked.exit_code, "The roster is legal" in checked.stdout) == (0, True)
+    violations = json.loads(cli("check", tmp_path / "changed.xlsx", tmp_path / "roster.xlsx", "--json").stdout)[
+        "violations"
+    ]
+    assert (len(violations), all("Senior" in own for own in violations)) == (int(broken.partition("b")[0]), True)
 
 
 def test_names_stay_text_on_every_screen(tmp_path):

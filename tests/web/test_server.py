@@ -14,7 +14,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
-from helpers import FIXTURES, SHOP, cli, shop_data
+from helpers import FIXTURES, SHOP, cli, keeps_personal_rules, shop_data
 from serving import server, solved, until
 
 import sspjax
@@ -142,7 +142,8 @@ def test_ending_the_worker_or_the_server_in_mid_solve_loses_nothing(tmp_path):
         status = client.get(f"/api/plans/{plan}").json()
         assert (status["state"], len(client.get("/api/plans").json())) == ("failed", 1 + len(others))
         instance = sspjax.read(client.get(f"/api/plans/{plan}/instance.json").content)
-        assert sspjax.check(instance, sspjax.read_solution(client.get(f"/api/plans/{plan}/roster.json").content)).ok
+        roster = sspjax.read_solution(client.get(f"/api/plans/{plan}/roster.json").content)
+        assert keeps_personal_rules(sspjax.check(instance, roster))
         client.post(f"/api/plans/{plan}/version", json={"revision": status["revision"]})
         assert client.get(f"/api/plans/{plan}/roster.json").content == first
 

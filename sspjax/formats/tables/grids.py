@@ -96,13 +96,16 @@ def sheets_of_workbook(content: bytes) -> list[Sheet]:
             size = sum(entry.file_size for entry in archive.infolist())
             _limits.require(size, _limits.UNPACKED_BYTES, "the workbook's unpacked size in bytes")
             if "content.xml" in archive.namelist():
-                return _sheets_by_calamine(content, ods_features(archive.read("content.xml")))
+                with archive.open("content.xml") as xml:
+                    return _sheets_by_calamine(content, ods_features(xml))
         return _sheets_of_xlsx(content)
 
 
 def _sheets_of_xlsx(content: bytes) -> list[Sheet]:
     import openpyxl
     from openpyxl.utils import range_boundaries
+
+    sizes: list[int] = []  # of the sheets that have been read
 
     @cache
     def opened(values: bool) -> Any:
@@ -119,6 +122,8 @@ def _sheets_of_xlsx(content: bytes) -> list[Sheet]:
             with sheet._get_source() as source:  # the quick reader skips merged and hidden cells
                 xml = source.read()
             rows = _xlsx_rows(sheet, opened(False)[name] if re.search(rb"<(\w+:)?f[ >/]", xml) else None)
+            sizes.append(sum(map(len, rows)))
+            _limits.require(sum(sizes), _limits.TABLE_CELLS, "cells")
             merged = (
                 range_boundaries(cells.decode()) for cells in re.findall(rb'<(?:\w+:)?mergeCell ref="(\w+:\w+)"', xml)
             )
@@ -173,8 +178,7 @@ def _sheets_by_calamine(content: bytes, features: dict[str, Features]) -> list[S
         with _unless_damaged("the sheet is damaged"):
             sheet, own = book.get_sheet_by_name(name), features.get(name, Features([], [], {}, set()))
             _limits.require((sheet.total_height + 1) * (sheet.total_width + 1), _limits.TABLE_CELLS, "cells")
-            spans = own.merged + [(*first, *last) for first, last in sheet.merged_cell_ranges or ()]
-            return _finished(sheet.to_python(skip_empty_area=False), own._replace(merged=spans), False, False)
+            return _finished(sheet.to_python(skip_empty_area=False), own, False, False)
 
     return [Sheet(f"sheet {name!r}", name, partial(grid, name)) for name in book.sheet_names]
 
@@ -186,6 +190,8 @@ def _finished(rows: list[list[Any]], features: Features, hides_columns: bool, is
         rows[top] += [None] * (left + 1 - len(rows[top]))
         rows[top][left] = text
     width = max(map(len, rows), default=0)
+    areas = (max(0, min(bottom + 1, len(rows)) - top) * min(right + 1, width) for top, _, bottom, right in merged)
+    _limits.require(sum(areas), _limits.TABLE_CELLS, "cells in and beside merged ones")
     for top, left, bottom, right in (span for span in merged if span[0] < len(rows) and span[1] < len(rows[span[0]])):
         value, right = rows[top][left], min(right + 1, width)
         if right - left > 1 and sum(cell not in (None, "") for cell in rows[top]) == 1:

@@ -18,7 +18,7 @@ from sspjax.formats.tables.groups import Groups
 from sspjax.formats.tables.headers import resembles
 from sspjax.formats.tables.rule_rows import priority_in
 from sspjax.formats.tables.shifts import days_of, is_cancelled
-from sspjax.formats.tables.synonyms import BLANK, DAY_OFF, LEAVE
+from sspjax.formats.tables.synonyms import BLANK, DAY_OFF, LEAVE, NO, YES
 from sspjax.formats.tables.table import Row, Table
 from sspjax.formats.tables.workplace import SHIFT_OVER, SHIFT_SHORT, Workplace
 
@@ -38,6 +38,7 @@ def read_cover(table: Table, place: Workplace, groups: Groups, context: Context)
                 row["name"],
                 row["under_cost"],
                 row["over_cost"],
+                row["must"],
             )
             # By day: the least, the most, and whether it was stated, by weekday or by date.
             _, need = needs.setdefault(key, (row, np.zeros((3, place.plan.days))))
@@ -62,11 +63,18 @@ def read_cover(table: Table, place: Workplace, groups: Groups, context: Context)
             "name": name[: _limits.NAME_LENGTH],
             "employees": who,
             "match": place.match(row["shift"]),
+            "must": bool(row.optional("must", _is_ticked)),
             "min": least.tolist(),
             "max": most.tolist() if has_limit else None,
             "under_cost": float(SHIFT_SHORT * place.hour_short) if under is None else under,
             "over_cost": float(SHIFT_OVER * place.hour_short) * has_limit if over is None else over,
         }
+
+
+def _is_ticked(cell: Any) -> bool:
+    if not is_among(cell, f"{YES},{NO},{BLANK},must"):
+        raise InputError(f"expected yes or no, got {text_of(cell)!r:.40}")
+    return is_among(cell, f"{YES},must")
 
 
 def _people(context: Context, table: Table, cell: Any) -> tuple[float, float]:

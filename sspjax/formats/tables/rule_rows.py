@@ -98,6 +98,7 @@ class RuleRows:
                 records = row.read("rule", partial(self._records, said, name[: _limits.NAME_LENGTH]))
                 if not records or said.who == ():
                     row.warn("rule", "it asks nothing of anyone")
+                row.table.notes.priorities.setdefault(name[: _limits.NAME_LENGTH], set()).add(said.priority)
                 yield from records
 
     def _records(self, said: Said, name: str, _: Any) -> list[Record]:
@@ -133,7 +134,7 @@ class RuleRows:
             cells.get("value"),
             per[0],
             per[1],
-            cells.get("priority"),
+            cells.get("priority", spec.priority),
             duty,
         )
 

@@ -25,7 +25,7 @@ class Said(NamedTuple):
     value: Any = None  # hours are in periods
     per: int | None = None
     rolling: bool = False
-    priority: str | float | None = None
+    priority: str | float = "must"
     duty: str | None = None  # the column of demand that `who` names
 
 
@@ -36,20 +36,24 @@ class Word(NamedTuple):
     sentence: str
     rules: Callable[[Said, Workplace], list[Record]]
     others: str = ""  # ways to write it
+    priority: str = "must"  # where the cell is blank
 
     def takes(self, column: str) -> bool:
         return f"{{{column}}}" in self.sentence
 
 
-def _cost(said: Said, place: Workplace, share: Fraction = Fraction(1), default: str = "must") -> float:
+def _cost(said: Said, place: Workplace, share: Fraction = Fraction(1)) -> float:
     """A number is the cost as it stands. A priority is for so much of a miss, or of an hour."""
-    priority = default if said.priority is None else said.priority
-    return place.cost_of(priority, share) if isinstance(priority, str) else priority
+    return place.cost_of(said.priority, share) if isinstance(said.priority, str) else said.priority
 
 
 def _personal(said: Said, place: Workplace, kind: str, share: Fraction = Fraction(1), **fields: Any) -> Record:
-    cost = None if said.priority in (None, "must") else _cost(said, place, share)
+    cost = None if said.priority == "must" else _cost(said, place, share)
     return {"rule": kind, "employees": said.who, "cost": cost, **fields}
+
+
+def _team(said: Said, kind: str, **fields: Any) -> Record:
+    return {"rule": kind, "employees": said.who, "must": said.priority == "must", **fields}
 
 
 def _hour(place: Workplace) -> Fraction:
@@ -97,7 +101,7 @@ def _whole_weekends(said: Said, place: Workplace) -> list[Record]:
 def _share_fairly(said: Said, place: Workplace) -> list[Record]:
     if said.match.off:
         raise InputError("it shares shifts, and not days off; name the shifts that keep people from those")
-    rule = {"rule": "count", "match": said.match, "target_cost": _cost(said, place, Fraction(1, 2), "normal")}
+    rule = {"rule": "count", "match": said.match, "target_cost": _cost(said, place, Fraction(1, 2))}
     if said.value is not None:
         return [rule | {"employees": said.who, "target": said.value}]
     people = [own for own in place.instance.employees if said.who is None or own.name in said.who]
@@ -125,34 +129,27 @@ def _on_duty(said: Said, place: Workplace) -> list[Record]:
                     np.bincount(place.day, place.periods_of(Match(weekdays=said.match.weekdays)))[: place.plan.days] > 0
                 )
             match = said.match.model_copy(update={"types": (name,), "weekdays": None})
-            rules.append({"rule": "staffing", "match": match, "min": (people * is_needed).tolist()})
-        return [rule | {"employees": said.who, "under_cost": cost} for rule in rules]
+            rules.append(_team(said, "staffing", match=match, min=(people * is_needed).tolist(), under_cost=cost))
+        return rules
     if said.match.off:
         raise InputError("nobody is on duty on a day off")
     need = people * place.is_open
     if said.duty:
         need = np.maximum(place.duties[said.duty], 0 if said.value is None else need)
     need = need * (place.periods_of(said.match) if said.match != Match() else 1)
-    return [
-        {
-            "rule": "presence",
-            "employees": said.who,
-            "min": need.tolist(),
-            "under_cost": _cost(said, place, _hour(place)),
-        }
-    ]
+    return [_team(said, "presence", min=need.tolist(), under_cost=_cost(said, place, _hour(place)))]
 
 
 def _never_together(said: Said, place: Workplace) -> list[Record]:
     if said.who is None or len(said.who) < 2:
         raise InputError("`never together` needs two people or more under `who`")
-    return [{"rule": "presence", "employees": said.who, "max": 1, "over_cost": _cost(said, place, _hour(place))}]
+    return [_team(said, "presence", max=1, over_cost=_cost(said, place, _hour(place)))]
 
 
 def _supervised_by(said: Said, place: Workplace) -> list[Record]:
     if not said.value:
         raise InputError("it needs some people who supervise")
-    return [{"rule": "supervision", "employees": said.who, "by": said.value, "cost": _cost(said, place, _hour(place))}]
+    return [_team(said, "supervision", by=said.value, cost=_cost(said, place, _hour(place)))]
 
 
 def _wage_budget(said: Said, place: Workplace) -> list[Record]:
@@ -162,17 +159,8 @@ def _wage_budget(said: Said, place: Workplace) -> list[Record]:
     )
     if not wages:
         raise InputError("nobody under it has a wage; give `staff` a column `wage`, per hour")
-    cost = _cost(said, place, _hour(place) / exact(wages[len(wages) // 2]), "high")
-    return [
-        {
-            "rule": "budget",
-            "employees": said.who,
-            "max": said.value,
-            "cost": cost,
-            "per": said.per,
-            "rolling": said.rolling,
-        }
-    ]
+    cost = _cost(said, place, _hour(place) / exact(wages[len(wages) // 2]))
+    return [_team(said, "budget", max=said.value, cost=cost, per=said.per, rolling=said.rolling)]
 
 
 WORDS = {
@@ -200,12 +188,14 @@ WORDS = {
     "not followed by": Word("shifts", "{shifts} are not followed by {value}", _not_followed_by, "never followed by"),
     "days off after": Word("number", "{value} days off after {shifts}", _days_off_after),
     "whole weekends": Word(None, "both days of a weekend, or neither", _whole_weekends, "complete weekends"),
-    "share fairly": Word("any amount", "a fair share of {shifts}", _share_fairly, "fair share, share equally"),
+    "share fairly": Word(
+        "any amount", "a fair share of {shifts}", _share_fairly, "fair share, share equally", "normal"
+    ),
     "never together": Word(None, "never at work together", _never_together, "not together"),
     "steady starts": Word("most hours", "{shifts} start within {value} of each other{per}", _steady_starts),
     "on duty": Word("any number", "{value} on duty for {shifts}", _on_duty),
     "supervised by": Word("who", "only at work beside {value}", _supervised_by),
-    "wage budget": Word("amount", "wages of at most {value}{per}", _wage_budget, "budget"),
+    "wage budget": Word("amount", "wages of at most {value}{per}", _wage_budget, "budget", "high"),
 }
 #: These change contracts or shift types, and so are always hard. `requests` gives that table its priority.
 SETTING_WORDS = ("min rest", "breaks", "min hours between breaks", "max hours between breaks", "requests")

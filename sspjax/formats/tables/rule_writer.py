@@ -58,6 +58,7 @@ class RuleWriter:
             low if low == high else f"{low:.15g} to {high:.15g}" for low, high in zip(least.tolist(), most.tolist())
         )
         row = {"shift": shift or "any", "who": _who(rule.employees), "name": rule.name or rule.label}
+        row["must"] = "yes" if rule.must else None
         self.tables["cover"].append(
             row | {"under_cost": under[0], "over_cost": over[0], **dict(zip(self._dates(), cells))}
         )
@@ -138,6 +139,7 @@ def _guesses(rules: list[Rule], instance: Instance) -> Iterator[Said]:
     pattern = fields.get("pattern", ())
     costs = (fields.get(key) for key in ("target_cost", "under_cost", "over_cost", "cost"))
     cost = next((own for own in costs if isinstance(own, float) and own), fields.get("cost"))
+    cost = "must" if cost is None else cost
     said = Said("", rule.employees, pattern[0] if pattern else fields.get("match", Match()), priority=cost)
     windowed = said._replace(per=fields.get("per"), rolling=fields.get("rolling", False))
     if pattern:

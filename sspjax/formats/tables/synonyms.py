@@ -170,7 +170,7 @@ TABLES = {
     "cover": Spec(
         "",
         {"shift": "shifts, shift type, shift code, code", "date": _DATE, "demand": "people, needed, required, staff"},
-        {"who": "group, grade, skill, role", "under_cost": "", "over_cost": "", "name": "label"},
+        {"who": "group, grade, skill, role", "under_cost": "", "over_cost": "", "name": "label", "must": ""},
         None,
     ),
     "requests": Spec(

@@ -2,6 +2,7 @@ const day = document.getElementById("day");
 const employee = document.getElementById("employee");
 
 function filter() {
+  document.body.classList.toggle("one-day", day.value !== "");
   for (const node of document.querySelectorAll("[data-day]")) {
     node.hidden = day.value !== "" && node.dataset.day !== day.value;
   }

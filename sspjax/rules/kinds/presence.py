@@ -38,5 +38,5 @@ class PresenceRule(LimitRule):
             yield Headcount(weights, less(np.where(most < inf, most, 0), present), 0 * under, over * (most < inf))
 
     def misses(self, staff: Staff) -> Iterator[TeamMiss]:
-        for periods, cost, cause in self.outside_limits(staff.among(self.employees).at_work):
-            yield TeamMiss(cost * len(periods), cause, periods=periods)
+        for periods, miss in self.outside_limits(staff.among(self.employees).at_work):
+            yield miss._replace(cost=miss.cost * len(periods), periods=periods)

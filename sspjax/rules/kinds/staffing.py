@@ -32,5 +32,5 @@ class StaffingRule(LimitRule):
         return np.array([sum(own.matches(self.match, day) for own in diaries) for day in range(staff.plan.days)], int)
 
     def misses(self, staff: Staff) -> Iterator[TeamMiss]:
-        for days, cost, cause in self.outside_limits(self.people(staff)):
-            yield from (TeamMiss(cost, cause, days=range(day, day + 1)) for day in days)
+        for days, miss in self.outside_limits(self.people(staff)):
+            yield from (miss._replace(days=range(day, day + 1)) for day in days)

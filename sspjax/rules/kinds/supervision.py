@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from sspjax._exact import exact
-from sspjax._record import Amount, Name
+from sspjax._record import Amount, Many, Name
 from sspjax.rules.team import Headcount, Staff, TeamMiss, TeamRule
 
 
@@ -15,7 +15,7 @@ class SupervisionRule(TeamRule):
     """It pays `cost` once for each period in which some of its `employees` work, and none of `by` does."""
 
     rule: Literal["supervision"]
-    by: Annotated[tuple[Name, ...], Field(min_length=1)]
+    by: Annotated[Many[Name], Field(min_length=1)]
     cost: Amount
 
     def in_words(self) -> str:

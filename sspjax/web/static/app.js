@@ -2,6 +2,7 @@
 
 import { dayTimeline } from "./day.js";
 import { amount, button, h, nodes, say, select } from "./dom.js";
+import { planAfresh } from "./editor.js";
 import { rosterGrid } from "./grid.js";
 import { home } from "./home.js";
 import { downloadPanel, findingsPanel, inputPanel, rulesPanel, versionsPanel } from "./panels.js";
@@ -48,20 +49,24 @@ function figures() {
 
 function bar() {
   const { status } = plan;
-  const solve = async () => {
-    if (await change("solve", { time_limit: Number(limit) }) && tab === "input") location.hash = `${status.id}/roster`;
+  const isMending = status.days_kept !== null;
+  const solve = async (options) => {
+    if (await change("solve", { time_limit: Number(limit), ...options }) && tab === "input") location.hash = `${status.id}/roster`;
   };
   const stop = () => about("stop", {}).catch((error) => say(error.message));
   const controls = status.state === "solving" ? button("Stop", stop, { id: "solve", class: "primary" }) : [
     button("Undo", () => change("version"), { id: "undo", disabled: !status.can_undo, title: `Undo: ${status.label}` }),
     select(LIMITS, limit, { "aria-label": "Time limit", onchange: (event) => (limit = event.target.value) }),
-    button(status.locks.length ? "Solve the rest" : "Solve", solve, { id: "solve", class: "primary" }),
+    isMending && button("Plan afresh…", () => planAfresh(solve), { id: "afresh" }),
+    button(status.locks.length ? "Solve the rest" : "Solve", () => solve(), { id: "solve", class: "primary" }),
   ];
   const links = Object.entries(TABS).map(([name, [title]]) => h("a", { href: `#${status.id}/${name}`, "aria-current": name === tab && "page" }, title));
   return [
     h("div", { class: "title" }, h("a", { href: "#" }, "sspjax"), h("h1", {}, status.name), h("div", { class: "row" }, controls)),
     figures(),
     status.problems.map((problem) => h("p", { class: "notice" }, problem.message)),
+    isMending && plan.grid && h("p", { class: "quiet", id: "kept" },
+      status.days_kept ? `Solve keeps the days before ${plan.grid.days[status.days_kept].title}, and changes few others.` : "Solve changes few shifts."),
     h("nav", {}, links),
   ];
 }

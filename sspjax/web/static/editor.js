@@ -50,6 +50,22 @@ export function markSick(employee, day) {
     h("div", { class: "row" }, h("label", {}, "Up to", last), button("Mark sick", confirm, { class: "primary" })));
 }
 
+export function planAfresh(solve) {
+  const { grid, status } = plan;
+  const warning = h("p", { class: "notice" });
+  const tell = () => {
+    const day = Number(from.value);
+    const shifts = grid.people.flatMap((person) => person.shifts.filter((own) => own.day >= day && !isLocked(person.name, own.day)));
+    const past = shifts.filter((own) => own.day < status.days_kept).length;
+    warning.textContent = `All ${shifts.length} unlocked shifts from ${grid.days[day].title} on may change.`
+      + (past ? ` ${past} of them lie before the latest sickness, and may have been worked already.` : "");
+  };
+  const from = select(grid.days.map((own, number) => [String(number), own.title]), "0", { onchange: tell });
+  const confirm = () => solve({ afresh: true, freeze_before: grid.days[Number(from.value)].start });
+  tell();
+  openDialog("Plan afresh", warning, h("div", { class: "row" }, h("label", {}, "From", from), button("Plan afresh", confirm, { class: "primary" })));
+}
+
 export function openShiftTitle(shift) {
   return `${codeOf(shift)} on ${plan.grid.days[shift.day].title}, for ${shift.employee}`;
 }

@@ -25,7 +25,8 @@ function onKey(event, node) {
   if (event.key in STEPS) {
     const [down, right] = STEPS[event.key];
     document.getElementById(`cell-${Number(node.dataset.row) + down}-${cell.day + right}`)?.focus();
-  } else if (event.key === "Delete" || event.key === "Backspace") change("shift", cell);
+  } else if (event.key === "Enter" || event.key === " ") node.click();
+  else if (event.key === "Delete" || event.key === "Backspace") change("shift", cell);
   else if (letter === "l") toggleLocks([cell]);
   else if (letter === "s") markSick(cell.employee, cell.day);
   else if (event.key === "Escape") putDown(held ?? cell);
@@ -72,7 +73,7 @@ function marksOf(grid) {
     if (marks.requests.get(place)?.is_granted !== false) marks.requests.set(place, request);
   }
   for (const violation of grid.violations) {
-    for (const day of violation.days ?? []) marks.broken.set(key(violation.employee, day), violation);
+    for (const day of (violation.employee && violation.days) || []) marks.broken.set(key(violation.employee, day), violation);
   }
   return marks;
 }
@@ -86,8 +87,9 @@ function cell(grid, marks, person, row, day) {
     isLocked && "locked", request && `${request.name}, ${request.is_granted ? "granted" : "not granted"}`, isBroken && violation.message];
   const label = words.filter(Boolean).join("; ");
   const classes = ["cell", isLocked && "locked", isBroken && "is-broken", isAway && "away"].filter(Boolean).join(" ");
-  return h("td", { class: grid.days[day].is_weekend && "weekend" }, h("button", {
-    id: `cell-${row}-${day}`, class: classes, "data-row": row, "data-day": day, title: label, "aria-label": label,
+  // Firefox drags no button.
+  return h("td", { class: grid.days[day].is_weekend && "weekend" }, h("div", {
+    role: "button", id: `cell-${row}-${day}`, class: classes, "data-row": row, "data-day": day, title: label, "aria-label": label,
     tabindex: row === current[0] && day === current[1] ? 0 : -1, draggable: String(shifts.length > 0 && !isLocked),
     style: { backgroundColor: shifts[0] ? typeOf(shifts[0])?.colour ?? "#ddd" : "" },
   }, shifts.map((own) => codeOf(own)).join(" "), request && h("sup", {}, request.is_granted ? "✓" : "✗")));

@@ -110,10 +110,13 @@ export function downloadPanel() {
   const person = select([["", "everyone"], ...Object.keys(plan.understood.people).map((name) => [name, name])]);
   const roster = (extension) => download(`roster.${extension}${person.value && `?employee=${encodeURIComponent(person.value)}`}`);
   return h("div", { class: "narrow" },
-    plan.grid && [h("h2", {}, "The roster"),
-      plan.grid.violations.length > 0 && h("p", { class: "notice" }, "It breaks some rules. The files mark each breach."),
+    plan.grid && [h("h2", {}, "The roster, for the staff"),
+      plan.grid.violations.length > 0 && h("p", { class: "notice" }, "It breaks some rules. The planner's report lists them."),
       h("label", { class: "row" }, "For", person),
-      h("div", { class: "row" }, Object.entries(FORMATS).map(([extension, title]) => button(title, () => roster(extension))))],
+      h("div", { class: "row" }, Object.entries(FORMATS).map(([extension, title]) => button(title, () => roster(extension)))),
+      h("h2", {}, "The planner's report"),
+      h("p", {}, "It adds costs, wages, wishes, rules and shortages, so it is not for the staff."),
+      h("div", { class: "row" }, button("Report as a page", () => download("report.html")), button("Report as a workbook", () => download("report.xlsx")))],
     h("h2", {}, "The input, with your changes"),
     h("p", {}, "It has the sick days and the priorities. With any of those, the workbook comes in sspjax's own layout."),
     h("div", { class: "row" }, button("Input workbook", () => download("instance.xlsx")), button("Input as JSON", () => download("instance.json"))));

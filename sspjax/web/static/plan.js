@@ -78,7 +78,7 @@ export async function watch() {
       const status = await api(`plans/${before.id}`);
       await pending;
       if (plan.status !== before) continue;
-      if (status.revision === before.revision) {
+      if (status.revision === before.revision && status.state === before.state) {
         plan.status = status;
         if (status.state === "solving") plan.onProgress();
         continue;
