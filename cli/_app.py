@@ -136,7 +136,7 @@ def convert(
     transition_cost: flag.TransitionCost = None,
     force: flag.Force = False,
 ) -> None:
-    """Write an instance in another format."""
+    """Write a plan or an instance in another format. A name that ends in .plan.json gets the plan itself."""
     sspjax.require_writable(output, inputs=[source], roster=False, force=force)
     sspjax.write(sspjax.read(source, ignore_tasks=ignore_tasks, transition_cost=transition_cost), output)
 

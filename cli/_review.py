@@ -49,7 +49,11 @@ def run_check(stored: Stored, transition_cost: float | None, as_json: bool) -> i
     if transition_cost is None and (transition_cost := stored.made_with[1]) is not None:
         tell("warning", f"using the transition cost {transition_cost:.10g}, which the solution was made with")
     instance = sspjax.read(
-        stored.source, ignore_tasks=stored.ignore_tasks, transition_cost=transition_cost, after=stored.after
+        stored.source,
+        ignore_tasks=stored.ignore_tasks,
+        transition_cost=transition_cost,
+        after=stored.after,
+        with_conflicts=True,
     )
     *_, verdict = stored.checked(instance)
     found = {"ok": verdict.ok, "violations": verdict.violations, "cost": verdict.cost, "costs": verdict.costs}
@@ -71,6 +75,7 @@ def run_report(stored: Stored, outputs: Outputs, allow_breaches: bool) -> int:
         ignore_tasks=stored.ignore_tasks or ignored_tasks,
         transition_cost=transition_cost,
         after=stored.after,
+        with_conflicts=True,
     )
     solution, freeze, _ = stored.checked(instance := understood.instance)
     outputs.require_writable(instance=instance)

@@ -3,6 +3,7 @@
 The names in `__all__` are the whole public interface. Every module and subpackage is internal.
 """
 
+from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 __version__ = "1.3.0"
@@ -23,6 +24,7 @@ __all__ = [
     "NoRosterError",
     "PastShift",
     "Pin",
+    "Plan",
     "PresenceRule",
     "Problem",
     "Progress",
@@ -50,6 +52,7 @@ __all__ = [
     "inspect",
     "period_at",
     "read",
+    "read_plan",
     "read_solution",
     "require_writable",
     "serve",
@@ -94,6 +97,7 @@ if _TYPE_CHECKING:
     from sspjax.model.revisions import handed_out
     from sspjax.model.solution import Assignment, Solution
     from sspjax.model.times import period_at, time_at
+    from sspjax.plan.document import Plan
     from sspjax.report.readback import ReadBack
     from sspjax.report.writing import Report, require_writable, write_solution
     from sspjax.rules.kinds.budget import BudgetRule
@@ -107,78 +111,49 @@ if _TYPE_CHECKING:
     from sspjax.rules.kinds.supervision import SupervisionRule
     from sspjax.rules.match import Match
     from sspjax.runtime.api import solve, solve_each, solve_many
-    from sspjax.runtime.loading import inspect, read, read_solution
+    from sspjax.runtime.loading import inspect, read, read_plan, read_solution
     from sspjax.web.server import serve
 else:
+    _NAMES_BY_MODULE = {
+        "_errors": "InputError NoRosterError Problem SolverWarning",
+        "checking.check": "check",
+        "checking.verdict": "Verdict",
+        "device.description": "describe_devices",
+        "editing.draft": "Draft",
+        "editing.priorities": "with_priorities",
+        "formats.template": "write_template",
+        "formats.writing": "write write_table",
+        "model.generate": "generate",
+        "model.instance": "Instance",
+        "model.parts": "Activity Break Contract Employee History PastShift Pin Queue Shift ShiftType Task TimeOff "
+        "Workload",
+        "model.progress": "Progress",
+        "model.revisions": "handed_out",
+        "model.solution": "Assignment Solution",
+        "model.times": "period_at time_at",
+        "plan.document": "Plan",
+        "report.readback": "ReadBack",
+        "report.writing": "Report require_writable write_solution",
+        "rules.kinds.budget": "BudgetRule",
+        "rules.kinds.count": "CountRule",
+        "rules.kinds.presence": "PresenceRule",
+        "rules.kinds.request": "RequestRule",
+        "rules.kinds.run": "RunRule",
+        "rules.kinds.sequence": "SequenceRule",
+        "rules.kinds.staffing": "StaffingRule",
+        "rules.kinds.steady": "SteadyRule",
+        "rules.kinds.supervision": "SupervisionRule",
+        "rules.match": "Match",
+        "runtime.api": "solve solve_each solve_many",
+        "runtime.loading": "inspect read read_plan read_solution",
+        "web.server": "serve",
+    }
 
     def __getattr__(name: str) -> object:
         """Each name is imported on first use, so that `import sspjax` and `sspjax --help` are quick."""
-        match name:
-            case "InputError" | "NoRosterError" | "Problem" | "SolverWarning":
-                import sspjax._errors as home
-            case "check":
-                import sspjax.checking.check as home
-            case "Verdict":
-                import sspjax.checking.verdict as home
-            case "describe_devices":
-                import sspjax.device.description as home
-            case "Draft":
-                import sspjax.editing.draft as home
-            case "with_priorities":
-                import sspjax.editing.priorities as home
-            case "write_template":
-                import sspjax.formats.template as home
-            case "write" | "write_table":
-                import sspjax.formats.writing as home
-            case "generate":
-                import sspjax.model.generate as home
-            case "Instance":
-                import sspjax.model.instance as home
-            case "Activity" | "Break" | "Contract" | "Employee" | "History" | "PastShift" | "Pin":
-                import sspjax.model.parts as home
-            case "Queue" | "Shift" | "ShiftType" | "Task" | "TimeOff" | "Workload":
-                import sspjax.model.parts as home
-            case "handed_out":
-                import sspjax.model.revisions as home
-            case "Progress":
-                import sspjax.model.progress as home
-            case "Assignment" | "Solution":
-                import sspjax.model.solution as home
-            case "period_at" | "time_at":
-                import sspjax.model.times as home
-            case "ReadBack":
-                import sspjax.report.readback as home
-            case "Report" | "require_writable" | "write_solution":
-                import sspjax.report.writing as home
-            case "BudgetRule":
-                import sspjax.rules.kinds.budget as home
-            case "CountRule":
-                import sspjax.rules.kinds.count as home
-            case "PresenceRule":
-                import sspjax.rules.kinds.presence as home
-            case "RequestRule":
-                import sspjax.rules.kinds.request as home
-            case "RunRule":
-                import sspjax.rules.kinds.run as home
-            case "SequenceRule":
-                import sspjax.rules.kinds.sequence as home
-            case "StaffingRule":
-                import sspjax.rules.kinds.staffing as home
-            case "SteadyRule":
-                import sspjax.rules.kinds.steady as home
-            case "SupervisionRule":
-                import sspjax.rules.kinds.supervision as home
-            case "Match":
-                import sspjax.rules.match as home
-            case "solve" | "solve_each" | "solve_many":
-                import sspjax.runtime.api as home
-            case "inspect" | "read" | "read_solution":
-                import sspjax.runtime.loading as home
-            case "serve":
-                import sspjax.web.server as home
-            case _:
-                raise AttributeError(f"module 'sspjax' has no attribute {name!r}")
-        return getattr(home, name)
+        for module in (own for own, names in _NAMES_BY_MODULE.items() if name in names.split()):
+            return getattr(_import_module(f"sspjax.{module}"), name)
+        raise AttributeError(f"module 'sspjax' has no attribute {name!r}")
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]

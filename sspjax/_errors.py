@@ -1,9 +1,7 @@
 """What sspjax raises and warns."""
 
-import ast
 import difflib
 import logging
-import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -12,7 +10,6 @@ from datetime import datetime
 from typing import Any, Self
 
 _MOST_PROBLEMS = 50
-_QUOTED = r"""('(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")"""
 _LISTENER: ContextVar[Callable[["Problem"], Any] | None] = ContextVar("listener", default=None)
 
 logging.getLogger("sspjax").addHandler(logging.NullHandler())  # silent until the application asks for its records
@@ -22,6 +19,7 @@ class Problem(str):
     """One line of an error, a violation or a warning. It is its own message, and carries what is known of its place.
 
     `cell` is as a spreadsheet names it, and `likewise` are more cells with the same cause. `days` count from 0.
+    A question has its likely `answers`. Each `says` what it means, and is a row of the table `columns` or `settings`.
     """
 
     sheet: str | None = None
@@ -34,15 +32,21 @@ class Problem(str):
     days: range = range(0)
     start: datetime | None = None
     end: datetime | None = None
+    answers: tuple[dict[str, Any], ...] = ()
 
     def __new__(cls, message: str = "", **place: Any) -> Self:
-        """What `place` does not say is kept from a message that is a problem already, or read from its first words."""
+        """What `place` does not say is kept from a message that is a problem already."""
         problem = super().__new__(cls, message)
-        vars(problem).update(vars(message) if isinstance(message, Problem) else _place_in(message), **place)
+        vars(problem).update(vars(message) if isinstance(message, Problem) else {}, **place)
         return problem
 
     def reworded(self, message: str) -> Self:
         return type(self)(message, **vars(self))
+
+    @property
+    def source(self) -> str:
+        """Its place in the planner's tables, such as "rules, A3". Empty where that is not known."""
+        return ", ".join(filter(None, [self.sheet, self.cell or (f"row {self.row}" if self.row else None)]))
 
     def as_data(self) -> dict[str, Any]:
         """For JSON."""
@@ -55,23 +59,17 @@ class Problem(str):
         return data
 
 
-def _place_in(message: str) -> dict[str, Any]:
-    """Every message begins with its place, in one of these ways."""
-    if match := re.match(rf"(?:sheet {_QUOTED}|([^:,]+\.(?:csv|tsv|txt)))(?:, row (\d+))?", message):
-        return {"sheet": match[2] or ast.literal_eval(match[1]), "row": match[3] and int(match[3])}
-    if match := re.match(rf"employee {_QUOTED}", message):
-        return {"employee": ast.literal_eval(match[1])}
-    if match := re.match(r"(rules|employees)\[\d+\] \((.*?)\)[.:]", message):
-        return {match[1].removesuffix("s"): match[2]}
-    return {}
-
-
 class InputError(ValueError):
     """The input cannot be used. The message has one line per problem, with its place and cause; so has `problems`."""
 
     def __init__(self, *args: Any, problems: Sequence[str] | None = None) -> None:
         super().__init__(*args)
         self.problems = [Problem(line) for line in (str(self).splitlines() if problems is None else problems)]
+
+    @property
+    def questions(self) -> list[Problem]:
+        """The problems that an answer settles."""
+        return [own for own in self.problems if own.answers]
 
 
 class NoRosterError(RuntimeError):
@@ -120,10 +118,10 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 
 @contextmanager
-def prefixed(place: object) -> Iterator[None]:
-    """Put the place before each line of an error."""
+def prefixed(place: object, **known: Any) -> Iterator[None]:
+    """Put the place before each line of an error. `known` are fields of a `Problem`."""
     try:
         yield
     except InputError as error:
-        lines = [problem.reworded(f"{place}: {problem}") for problem in error.problems]
+        lines = [Problem(problem.reworded(f"{place}: {problem}"), **known) for problem in error.problems]
         raise InputError("\n".join(lines), problems=lines) from None

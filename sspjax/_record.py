@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from datetime import date, timedelta
 from functools import cache
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
@@ -20,7 +21,7 @@ from pydantic import (
 )
 
 from sspjax import _limits
-from sspjax._errors import InputError, refuse, suggestion
+from sspjax._errors import InputError, Problem, refuse, suggestion
 
 _MOST_UNKNOWN = 20  # keys that are told, of one object
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
@@ -143,7 +144,7 @@ def validated(kind: type[R], data: Any) -> R:
 
 
 def _explained(error: ValidationError, data: Any) -> InputError:
-    lines = []
+    lines: list[str] = []
     for problem in error.errors(include_url=False):
         if problem["type"] == "value_error":
             cause = str(problem["ctx"]["error"])
@@ -157,12 +158,20 @@ def _explained(error: ValidationError, data: Any) -> InputError:
             expected = problem["msg"].removeprefix("Input ").replace("valid tuple", "list")
             cause = f"{expected.partition(' or instance of')[0]}, got {problem['input']!r:.40}"
         place = _place(problem["loc"], data)
-        lines += [f"{place}: {line}" if place else line for line in cause.splitlines()]
+        known = _named_in(problem["loc"], data)
+        lines += [Problem(f"{place}: {line}" if place else line, **known) for line in cause.splitlines()]
     try:
         refuse(lines)
     except InputError as explained:
         return explained
     return InputError(str(error))
+
+
+def _named_in(path: tuple[int | str, ...], data: Any) -> dict[str, Any]:
+    """The person or the rule that the path lies in, as a field of a `Problem`."""
+    with suppress(LookupError, TypeError):
+        return {{"employees": "employee", "rules": "rule"}[str(path[0])]: str(data[path[0]][path[1]]["name"])}
+    return {}
 
 
 def _place(path: tuple[int | str, ...], data: Any) -> str:

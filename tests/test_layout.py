@@ -15,14 +15,32 @@ from sspjax.device.cache import traced_sources
 from sspjax.device.compiling import settings
 from sspjax.device.samples import ascent_of
 
-ORDER = ["tuning", "rules", "model", "checking", "formats", "dag", "tours", "pricing", "report", "problem", "editing"]
+ORDER = [
+    "tuning",
+    "rules",
+    "model",
+    "checking",
+    "spelling",
+    "plan",
+    "importing",
+    "formats",
+    "dag",
+    "tours",
+    "pricing",
+    "report",
+    "problem",
+    "editing",
+]
 ORDER += ["lagrange", "device", "mip", "search", "runtime", "web"]
 LOOSE = {"__init__", "_errors", "_limits", "_typing", "_exact", "_record"}
 # Narrower than the order alone.
 ONLY = {
     "rules": set(),
     "checking": {"rules", "model"},
-    "formats": {"rules", "model", "checking"},
+    "spelling": set(),
+    "plan": {"rules", "model", "checking", "spelling"},
+    "importing": {"rules", "model", "spelling", "plan"},
+    "formats": {"rules", "model", "checking", "spelling", "plan", "importing"},
     "dag": {"tuning", "model"},
     "tours": {"tuning", "rules", "model", "dag"},
     "mip": {"tuning", "model", "dag", "tours", "pricing", "problem", "lagrange"},

@@ -61,7 +61,7 @@ def test_files_with_contracts_from_release_80b4fce_open_whole(name):
     assert (roster.cost, set(roster.shifts)) == (stored.cost, set(stored.shifts))
 
 
-@pytest.mark.parametrize("kind", ["instance", "solution"])
+@pytest.mark.parametrize("kind", ["plan", "instance", "solution"])
 def test_schemas_are_current_and_accept_our_files(kind):
     schema = json.loads((ROOT / "sspjax" / "schemas" / f"{kind}.schema.json").read_text())
     assert schema == json.loads(json.dumps(schema_of(kind)))

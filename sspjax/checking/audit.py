@@ -76,7 +76,9 @@ class Audit:
         if end > self.past:
             day = self.clock.day_number(start)
             message = f"{self._place(employee, start, end)}: {cause}"
-            self.violations.append(Breach(message, days=range(day, day + 1), rule=rule, **self._times(start, end)))
+            self.violations.append(
+                Breach(message, employee=employee.name, days=range(day, day + 1), rule=rule, **self._times(start, end))
+            )
 
     def _times(self, start: int, end: int) -> dict[str, datetime]:
         return {"start": time_at(self.instance, start), "end": time_at(self.instance, end)}
@@ -172,7 +174,11 @@ class Audit:
             found = contract_violations(self.instance, employee, employee.contract, shifts, self.frozen_before)
             self.violations += [
                 Breach(
-                    f"employee {employee.name!r}, {problem}", days=days, rule=rule, **times_of_days(self.instance, days)
+                    f"employee {employee.name!r}, {problem}",
+                    employee=employee.name,
+                    days=days,
+                    rule=rule,
+                    **times_of_days(self.instance, days),
                 )
                 for since, days, rule, problem in found
                 if since >= self.past

@@ -19,6 +19,7 @@ from sspjax.model.derived import (
     max_demand_of,
 )
 from sspjax.model.instance import Instance
+from sspjax.model.origins import with_origin
 from sspjax.model.parts import Employee
 from sspjax.model.solution import Assignment, ChosenShift, Solution, relative_gap
 from sspjax.model.times import When, with_freeze
@@ -116,6 +117,7 @@ class Checker:
         if with_cover:
             self._cost_cover(known)
         violations = [own if isinstance(own, Problem) else Problem(own) for own in audit.violations]
+        violations = [with_origin(instance, own) for own in violations]
         return Verdict(violations, {kind: float(cost) for kind, cost in audit.costs.items()}, audit.rules.misses)
 
     def _person(self, employee: Employee, work: tuple[list[Assignment], list[ChosenShift]]) -> _Found:

@@ -13,6 +13,7 @@ from sspjax.model.clock import Calendar
 from sspjax.model.derived import (
     calendar_of,
     clock_of,
+    elapsed,
     length_range,
     may_fall_short,
     offset_range,
@@ -39,12 +40,16 @@ class TypeCheck:
         """Why a shift without ranges, within the plan, is not of this type."""
         instance, calendar = self._instance, self._calendar
         start, length = start_range(shift)[0], length_range(shift)[0]
-        for what, value, (low, high) in (
-            ("starts at period {} of its day", calendar.time_of_day[start], start_range(kind)),
-            ("lasts {} periods", length, length_range(kind)),
+        clock, (earliest, latest), (shortest, longest) = clock_of(instance), start_range(kind), length_range(kind)
+        lengths = [elapsed(instance, kind, start, own) for own in range(shortest, longest + 1, kind.step)]
+        for what, value, allowed, shown in (
+            ("starts at", calendar.time_of_day[start], range(earliest, latest + 1, kind.step), clock.hour_of_day),
+            ("lasts", length, lengths, clock.duration),
         ):
-            if value not in range(low, high + 1, kind.step):
-                return f"it {what.format(value)}, outside {[low, high]}" + f" in steps of {kind.step}" * (kind.step > 1)
+            if value not in allowed:
+                usual = " to ".join(dict.fromkeys(map(shown, (allowed[0], allowed[-1]))))
+                steps = f" in steps of {kind.step * clock.minutes} minutes" * (kind.step > 1 and len(allowed) > 1)
+                return f"it {what} {shown(value)}, but that type {what} {usual}{steps}"
         is_late = instance.last_day is not None and calendar.day[start] > instance.last_day
         if is_late or (kind.days is not None and calendar.day[start] not in kind.days):
             return f"that type may not start on day {calendar.day[start]}"
@@ -105,6 +110,7 @@ def contract_violations(
         yield from (
             (shift.start, range(shift.day, shift.day + 1), rule, f"{clock.label(shift.start)}: {own}")
             for rule, own in causes
+            if (rule, shift.day) not in contract.excused
         )
         last = shift
     for load, own in _by_workload(contract, shifts):

@@ -3,11 +3,13 @@
 from bisect import bisect_left
 from fractions import Fraction
 
+from sspjax._errors import Problem
 from sspjax._exact import exact
 from sspjax.checking.verdict import Breach, RuleMiss, TeamBreach
 from sspjax.model.derived import calendar_of, clock_of, first_open_day, may_fall_short, plan_of, rules_by_employee
 from sspjax.model.diaries import WorkedShift, member_of
 from sspjax.model.instance import Instance
+from sspjax.model.origins import with_origin
 from sspjax.model.parts import Employee
 from sspjax.model.times import time_at, times_of_days
 from sspjax.rules.diary import Miss
@@ -46,7 +48,13 @@ class RuleAudit:
                 if rule.cost is None and miss.size and not self._is_excused(employee, shifts, miss):
                     span = range(max(miss.first, 0), miss.last + 1)
                     violations.append(
-                        Breach(message, days=span, rule=rule.label, **times_of_days(self._instance, span))
+                        Breach(
+                            message,
+                            employee=employee.name,
+                            days=span,
+                            rule=rule.label,
+                            **times_of_days(self._instance, span),
+                        )
                     )
                 rate, distance = miss.extra_cost
                 cost = exact(rule.cost or 0) * miss.size + exact(rate) * exact(distance) ** 2
@@ -99,4 +107,6 @@ class RuleAudit:
     ) -> None:
         if cost:
             self.costs[kind] += cost
-            self.misses.append(RuleMiss(rule.label, employee, *days, float(cost), message, cause))
+            problem = Problem(message, rule=rule.label, employee=employee, days=range(days[0], days[1] + 1))
+            source = with_origin(self._instance, problem).source
+            self.misses.append(RuleMiss(rule.label, employee, *days, float(cost), message, cause, source))

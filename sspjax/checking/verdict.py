@@ -51,6 +51,7 @@ class RuleMiss:
     cost: float
     message: str
     cause: str = ""  # the part of the message that says what is wrong
+    source: str = field(default="", compare=False)  # the rule's place in the planner's tables
 
 
 @dataclass(frozen=True)
@@ -81,10 +82,15 @@ class Verdict:
         """Every miss and violation, and then the costs."""
         outcome = "The roster is legal" if self.ok else f"Violations: {len(self.violations)}"
         broken = set(self.broken_musts)
-        misses = [f"{own.message}, at a cost of {amount(own.cost)}" for own in self.misses if own.message not in broken]
+        misses = [
+            f"{own.message}, at a cost of {amount(own.cost)}" + f" ({own.source})" * bool(own.source)
+            for own in self.misses
+            if own.message not in broken
+        ]
+        violations = [own + f" ({own.source})" * bool(own.source) for own in self.violations]
         by_rule = [f"  {amount(cost):>10}  {rule}" for rule, cost in self.costs_by_rule.items()]
         total = [f"{outcome}. Cost {amount(self.cost)}", *costs_by_kind(self.costs)]
-        return "\n".join([*misses, *self.violations, *total, *["By rule:"] * bool(by_rule), *by_rule])
+        return "\n".join([*misses, *violations, *total, *["By rule:"] * bool(by_rule), *by_rule])
 
     @property
     def broken_musts(self) -> list[Problem]:

@@ -12,15 +12,28 @@ from sspjax._errors import InputError, Problem, suggestion
 from sspjax.checking.check import Checker
 from sspjax.checking.verdict import TeamBreach, Verdict
 from sspjax.editing.grid import grid_data, row_data
+from sspjax.editing.sickness import with_sickness
 from sspjax.formats.inferred import EDITED, draft_of
 from sspjax.formats.roster_cells import runs_in, work_in
-from sspjax.model.derived import calendar_of, clock_of, length_range, plan_of, reach, skills_of, start_range, types_of
+from sspjax.model.derived import (
+    calendar_of,
+    clock_of,
+    elapsed,
+    length_range,
+    plan_of,
+    reach,
+    skills_of,
+    start_range,
+    types_of,
+)
 from sspjax.model.instance import Instance
-from sspjax.model.parts import Employee, Shift, TimeOff
+from sspjax.model.origins import source_of
+from sspjax.model.parts import Employee, Shift
 from sspjax.model.revisions import DayCounts, revision_after
 from sspjax.model.shifts_worked import shifts_in
 from sspjax.model.solution import Assignment, ChosenShift, Run, Solution, frozen
 from sspjax.model.times import day_at, period_at
+from sspjax.plan.document import Plan
 from sspjax.problem.retiming import retimed
 
 Day = int | date
@@ -45,6 +58,11 @@ class _Row:
 
     def on(self, day: int) -> list[Shift]:
         return [shift for shift in self.shifts if calendar_of(self.instance).day[reach(shift)[0]] == day]
+
+    def periods_on(self, day: int) -> int:
+        """Of work, in that day's shifts."""
+        spans = [range(*reach(shift)) for shift in self.on(day)]
+        return sum(run.length for run in self.runs if any(run.start in span for span in spans))
 
     @cached_property
     def data(self) -> dict[str, Any]:
@@ -94,6 +112,12 @@ class Draft:
     def _checked(self) -> tuple[Verdict, Any, Any]:
         verdict = self._checker.verdict(self._assignments, self._shifts)
         return verdict, self._checker.cover, self._checker.staff
+
+    @property
+    def plan(self) -> Plan | None:
+        """That of its `instance`, with any sickness. None for an instance that came from no plan."""
+        source = source_of(self.instance)
+        return source and source.plan
 
     @property
     def verdict(self) -> Verdict:
@@ -210,7 +234,10 @@ class Draft:
         if start is None:
             start = (midnight + timedelta(minutes=start_range(kinds[str(name)])[0] * clock.minutes)).time()
         first = period(start)
-        last = first + length_range(kinds[str(name)])[0] if end is None else period(end)
+        if end is None:
+            last = first + elapsed(instance, kinds[str(name)], max(first, 0), length_range(kinds[str(name)])[0])
+        else:
+            last = period(end)
         last = period(end, days=1) if isinstance(end, time) and last <= first else last
         if not 0 <= first < last <= instance.periods or calendar_of(instance).day[first] != day:
             raise InputError("the shift must start on its day, and end within the plan")
@@ -230,7 +257,7 @@ class Draft:
         return edited
 
     def with_sickness(self, employee: str, first_day: Day, last_day: Day | None = None) -> "Draft":
-        """The person loses their shifts on those days, which become time off in the new draft's `instance`.
+        """The person loses their shifts on those days, which become time off in the new draft's input.
 
         It is a re-plan, so they need not make up for the hours.
         """
@@ -239,22 +266,13 @@ class Draft:
             raise InputError("the last day of sickness is before the first")
         for day in days:
             edited = edited.without_shift(employee, day)
-        day_of, person = calendar_of(self.instance).day, self._row(employee).instance.employees[0]
-        inside = [period for period, day in enumerate(day_of) if day in days]
-        kept = tuple(shift for shift in person.shifts if day_of[reach(shift)[0]] not in days)
-        # The night before is worked to its end.
-        start = max(
-            [
-                inside[0],
-                *(reach(own)[1] for own in (*edited._rows[employee].shifts, *kept) if reach(own)[0] < inside[0]),
-            ]
-        )
-        end = max([inside[-1] + 1, *(reach(own)[1] for day in days for own in self._rows[employee].on(day))])
-        pins = tuple(pin for pin in person.pins if not (pin.start < end and start < pin.start + pin.length))
-        off = (TimeOff(start=start, length=end - start),) if start < end else ()
-        sick = person.model_copy(update={"shifts": kept, "pins": pins, "time_off": (*person.time_off, *off)})
-        people = tuple(sick if own.name == employee else own for own in self.instance.employees)
-        instance = Instance(**(dict(self.instance) | {"employees": people}))
+        inside = [period for period, day in enumerate(calendar_of(self.instance).day) if day in days]
+        row, left = self._rows[employee], edited._rows[employee]
+        earlier = (own for own in (*left.shifts, *row.instance.employees[0].shifts) if reach(own)[0] < inside[0])
+        start = max([inside[0], *(reach(own)[1] for own in earlier)])  # the night before is worked to its end
+        end = max([inside[-1] + 1, *(reach(own)[1] for day in days for own in row.on(day))])
+        lost = {day: row.periods_on(day) for day in days}
+        instance = with_sickness(self.instance, employee, days, range(start, end), lost)
         replanned = Draft(instance, edited.solution.model_copy(update={"replan": frozen(self._frozen_before or 0)}))
         return Draft(instance, replanned.solution)
 

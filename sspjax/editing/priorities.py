@@ -1,15 +1,15 @@
 """Switch rules off, or change how much they matter."""
 
 from collections.abc import Mapping
-from fractions import Fraction
-from typing import Any
 
 from sspjax._errors import InputError, suggestion
-from sspjax._exact import exact
-from sspjax.formats.tables.workplace import PRIORITIES, Workplace
 from sspjax.model.instance import Instance
-from sspjax.rules.rule import PersonalRule, Rule
-from sspjax.rules.team import LimitRule
+from sspjax.model.origins import source_of
+from sspjax.plan.document import Plan
+from sspjax.plan.notes import Notes
+from sspjax.plan.prices import PRIORITIES, Prices
+from sspjax.plan.source import Source
+from sspjax.problem.finishing import instance_of
 
 
 def with_priorities(instance: Instance, priorities: Mapping[str, str]) -> Instance:
@@ -17,32 +17,38 @@ def with_priorities(instance: Instance, priorities: Mapping[str, str]) -> Instan
 
     They cost what they would in a `rules` table. A rule without a name goes by its words, as `inspect` lists them.
     """
-    labels, place = {rule.label for rule in instance.rules}, Workplace(instance)
+    source = source_of(instance)
+    labels = {own.label for own in (source.told if source else instance.rules)}
     for name, priority in priorities.items():
         if name not in labels:
             raise InputError(f"unknown rule {name!r:.80}{suggestion(name, labels)}")
         if priority not in (*PRIORITIES, "off"):
             raise InputError(f"expected must, high, normal, low or off, got {priority!r:.40}")
+    if not priorities:
+        return instance
+    if source:
+        return instance_of(_plan_with(source, priorities), Notes(), with_conflicts=True)
+    prices = Prices(instance)
     rules = (
-        rule.model_copy(update=_costs(rule, priorities[rule.label], place)) if rule.label in priorities else rule
+        rule.model_copy(update=prices.fields(dict(rule), priorities[rule.label])) if rule.label in priorities else rule
         for rule in instance.rules
         if priorities.get(rule.label) != "off"
     )
-    return instance.model_copy(update={"rules": tuple(rules)}) if priorities else instance
+    return instance.model_copy(update={"rules": tuple(rules)})
 
 
-def _costs(rule: Rule, priority: str, place: Workplace) -> dict[str, Any]:
-    fields, share = dict(rule), Fraction(1)
-    if rule.rule in ("steady", "presence", "supervision", "budget") or fields.get("of") == "periods":
-        share = Fraction(place.minutes, 60)
-    if rule.rule == "budget":
-        wages = sorted(own.wage for own in place.instance.employees if own.wage) or [1]
-        share /= exact(wages[len(wages) // 2])
-    if getattr(rule, "is_fair_share", False):
-        return {"target_cost": place.cost_of(priority, Fraction(1, 2))}
-    cost, is_must = place.cost_of(priority, share), priority == "must"
-    if isinstance(rule, PersonalRule):
-        return {"cost": None if is_must else cost}
-    if isinstance(rule, LimitRule):
-        return {"under_cost" if rule.under_cost else "over_cost": cost, "must": is_must}
-    return {"cost": cost, "must": is_must}
+def _plan_with(source: Source, priorities: Mapping[str, str]) -> Plan:
+    """The rows themselves are changed. Each keeps its label, which could otherwise pass to another row."""
+    tables, changes = ("rules", "cover", "requests"), dict[str, dict[str, str]]()
+    for told in source.told:
+        editable = (
+            {row.id for name in tables for row in getattr(source.plan, name)} if told.label in priorities else None
+        )
+        if editable is not None and (told.is_fixed or told.rows[0].id not in editable):
+            raise InputError(f"{told.label!r} follows from other rows, and has no priority of its own")
+        for row in told.rows if not told.is_fixed else ():
+            changes[row.id] = {"priority": priorities[told.label]} if told.label in priorities else {}
+            changes[row.id] |= {"name": told.label} if hasattr(row, "name") and told.label in source.renamed else {}
+    return source.plan.changed(
+        **{name: [row.model_copy(update=changes.get(row.id)) for row in getattr(source.plan, name)] for name in tables}
+    )

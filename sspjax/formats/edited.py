@@ -12,15 +12,15 @@ from sspjax._errors import InputError, prefixed, refuse
 from sspjax._record import validated
 from sspjax.formats.inferred import Labels, draft_of, solution_of
 from sspjax.formats.roster_cells import Work, named, runs_in, work_in
-from sspjax.formats.tables.cells import date_of, key_of, text_of, time_of
-from sspjax.formats.tables.grids import HEADER_ROWS, Sheet, csv_grid, sheets_of_workbook
-from sspjax.formats.text import File, read_bytes
 from sspjax.formats.week_grid import Fill, apply_week_grid
+from sspjax.importing.grids import HEADER_ROWS, Sheet, csv_grid, sheets_of_workbook
 from sspjax.model.derived import clock_of, length_by_size
 from sspjax.model.instance import Instance
 from sspjax.model.revisions import DayCounts, next_revision, number_of
 from sspjax.model.shifts_worked import shifts_in
 from sspjax.model.solution import Assignment, Solution, frozen
+from sspjax.spelling.cells import date_of, key_of, text_of, time_of
+from sspjax.spelling.text import File, read_bytes
 
 LIST_SHEET, WEEK_SHEET, MONTH_SHEET, STAMP_SHEET = "people", "week", "month", "sspjax"
 _COLUMNS = ("employee", "date", "start", "end", "activity", "task")

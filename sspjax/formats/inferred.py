@@ -52,7 +52,8 @@ def _chosen(
     assert employee.contract
     types = sorted(types_of(instance, employee.contract), key=lambda kind: kind.cost)
     given = {period for shift in employee.shifts for period in range(*reach(shift))}
-    longest = max((length_range(kind)[1] for kind in instance.shift_types), default=0)
+    hour = 60 // instance.period_minutes  # by which the clocks may go back
+    longest = max((length_range(kind)[1] + hour * kind.by_clock for kind in instance.shift_types), default=0)
     pause = max((sum(own.length for own in kind.breaks) for kind in types), default=0)
     stated: list[tuple[tuple[str, str | None], list[int]]] = []
     loose = []

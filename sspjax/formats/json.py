@@ -11,7 +11,7 @@ from pydantic import BaseModel
 
 from sspjax import _limits
 from sspjax._errors import InputError
-from sspjax.formats.text import read_bytes
+from sspjax.spelling.text import read_bytes
 
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?')
 
@@ -57,7 +57,7 @@ def is_as_we_write_it(path: Path) -> bool:
     try:
         text = read_bytes(path).decode()
         data = parse_json(text)
-        return "periods" in data and _layout(data) == text
+        return bool({"periods", "staff"} & data.keys()) and _layout(data) == text
     except ValueError:
         return False
 

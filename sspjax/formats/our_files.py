@@ -8,6 +8,7 @@ from pathlib import Path
 
 from sspjax._errors import InputError
 from sspjax.formats.json import is_as_we_write_it
+from sspjax.importing.synonyms import TABLES
 
 PICTURE_MARK = "A roster by sspjax"
 SEAL = "sealed by sspjax"  # a stamp in a roster's workbook, and the comment of its archive
@@ -46,8 +47,6 @@ def require_replaceable(path: Path, is_roster: bool) -> None:
 
 
 def _why_to_keep_folder(folder: Path) -> str | None:
-    from sspjax.formats.tables.synonyms import TABLES
-
     tables = sorted(own.name for own in folder.iterdir() if own.suffix.lower() == ".csv" and own.stem.lower() in TABLES)
     return f"holds tables already, such as {tables[0]}" if tables else None
 

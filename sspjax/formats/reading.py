@@ -1,6 +1,7 @@
 """Read an instance or a solution, whatever its format."""
 
 import os
+from collections.abc import Mapping, Sequence
 from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeGuard
@@ -11,13 +12,15 @@ from sspjax._record import validated
 from sspjax.formats.boyer import is_boyer, parse_boyer
 from sspjax.formats.inferred import solution_of
 from sspjax.formats.json import parse_json
-from sspjax.formats.notes import Notes
 from sspjax.formats.nurses import is_nurse_file, parse_nurses
 from sspjax.formats.qu_curtois import is_qu_curtois, parse_qu_curtois
 from sspjax.formats.qu_curtois_xml import assignments_in_xml
-from sspjax.formats.text import File, InMemory, decode, read_bytes
 from sspjax.model.instance import Instance
 from sspjax.model.solution import Solution
+from sspjax.plan.document import Plan
+from sspjax.plan.notes import Notes
+from sspjax.spelling.cells import text_of
+from sspjax.spelling.text import File, InMemory, decode, read_bytes
 
 if TYPE_CHECKING:
     from sspjax.formats.week_grid import Fill
@@ -35,25 +38,21 @@ def stem_of(path: File) -> str:
     return "".join(c if c.isprintable() else "_" for c in name)[: _limits.NAME_LENGTH] or "instance"
 
 
-def instance_in(path: File, notes: Notes, ignore_tasks: bool, transition_cost: float | None) -> Instance:
-    """As the file has it. Warnings and guesses go to the notes."""
-
-    def validate(data: dict[str, Any]) -> Instance:
-        data.setdefault("name", stem_of(path))
-        if ignore_tasks:
-            data.pop("tasks", None)
-        if transition_cost is not None:
-            data["transition_cost"] = transition_cost
-        return validated(Instance, data)
-
+def instance_or_plan_in(
+    path: File, notes: Notes, answers: Sequence[Mapping[str, Any]] = (), **changes: Any
+) -> Instance | Plan:
+    """As the file has it, but for the `changes` to an instance's fields. Warnings and guesses go to the notes."""
     content = None if _is_folder(path) else read_bytes(path)
     if content is not None and not content.startswith(_WORKBOOKS):
-        return validate(_data_of_text(path, content))
-    from sspjax.formats.tables.grids import sheets_of_folder, sheets_of_workbook
-    from sspjax.formats.tables.reader import instance_of_tables
+        data = {"name": stem_of(path)} | _data_of_text(path, content)
+        return (
+            validated(Plan, data) if "staff" in data and "periods" not in data else validated(Instance, data | changes)
+        )
+    from sspjax.importing.grids import sheets_of_folder, sheets_of_workbook
+    from sspjax.importing.reader import plan_of_sheets
 
     sheets = sheets_of_folder(path) if _is_folder(path) else sheets_of_workbook(content or b"")
-    return instance_of_tables(sheets, notes, validate)
+    return plan_of_sheets(sheets, notes, text_of(stem_of(path)) or "plan", answers)
 
 
 def _data_of_text(path: File, content: bytes) -> dict[str, Any]:

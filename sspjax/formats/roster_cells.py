@@ -5,9 +5,9 @@ from itertools import groupby
 from typing import Any
 
 from sspjax._errors import InputError, suggestion
-from sspjax.formats.tables.cells import text_of
 from sspjax.model.changes import Worked
 from sspjax.model.solution import Assignment
+from sspjax.spelling.cells import text_of
 
 Work = dict[tuple[str, int], Worked]  # by employee and period
 

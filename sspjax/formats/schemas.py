@@ -1,18 +1,22 @@
-"""The JSON Schemas of both formats. `python -m sspjax.formats.schemas` writes them again."""
+"""The JSON Schemas of the three formats. `python -m sspjax.formats.schemas` writes them again."""
 
 import json
 from pathlib import Path
 from typing import Any
 
+from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
 from sspjax.model.instance import Instance
 from sspjax.model.solution import Solution
+from sspjax.plan.document import Plan
 from sspjax.rules.registry import rule_kinds
+
+MODELS: dict[str, type[BaseModel]] = {"plan": Plan, "instance": Instance, "solution": Solution}
 
 
 def schema_of(kind: str) -> dict[str, Any]:
-    model = Instance if kind == "instance" else Solution
+    model = MODELS[kind]
     schema = {"$schema": "https://json-schema.org/draft/2020-12/schema", **model.model_json_schema()}
     if model is Instance:  # the model finds the kinds of rule as it reads
         kinds = [kind for _, kind in sorted(rule_kinds().items()) if kind.__module__.startswith("sspjax.")]
@@ -22,6 +26,6 @@ def schema_of(kind: str) -> dict[str, Any]:
 
 
 if __name__ == "__main__":
-    for name in ("instance", "solution"):
+    for name in MODELS:
         path = Path(__file__).parent.parent / "schemas" / f"{name}.schema.json"
         path.write_text(json.dumps(schema_of(name), indent=1) + "\n")

@@ -2,17 +2,16 @@
 
 import csv
 import io
-import re
 from collections.abc import Iterable, Sequence
 from datetime import date, time
 from typing import Any
 
 from sspjax._errors import InputError
+from sspjax.spelling.text import FORMULA
 
 _TEXT_IS_CUT = -2
 _TOO_LONG = "a cell has at most 32,767 characters; write CSV or JSON instead"
 _TOO_FAR = "a sheet has at most 1,048,576 rows and 16,384 columns; write CSV or JSON instead"
-FORMULA = re.compile(r"'*[=+\-@]")
 _MEASURED_ROWS, _WIDEST = 200, 60  # for the columns' widths
 
 

@@ -6,10 +6,10 @@ from datetime import date, datetime, time
 from sspjax import _limits
 from sspjax._errors import InputError
 from sspjax.formats.edited import list_of
-from sspjax.formats.tables.cells import date_of, date_orders_in, text_of
-from sspjax.formats.text import File
 from sspjax.model.instance import Instance
 from sspjax.model.parts import Activity, Contract, Employee, Task
+from sspjax.spelling.cells import date_of, date_orders_in, text_of
+from sspjax.spelling.text import File
 
 
 def stand_in_for(path: File, content: bytes, following: Instance) -> Instance:

@@ -9,14 +9,15 @@ from pathlib import Path
 from typing import Any
 
 from sspjax._errors import InputError, suggestion
-from sspjax._record import validated
-from sspjax.formats.notes import Notes
-from sspjax.formats.tables.grids import Grid, Sheet
-from sspjax.formats.tables.reader import instance_of_tables
-from sspjax.formats.tables.rule_words import SETTING_WORDS, WORDS
-from sspjax.formats.tables.workplace import PRIORITIES
 from sspjax.formats.writing import INSTANCE_FORMATS, Target, format_of, put, workbook_of, write, write_folder
+from sspjax.importing.grids import Grid, Sheet
+from sspjax.importing.reader import plan_of_sheets
 from sspjax.model.instance import Instance
+from sspjax.model.origins import remember
+from sspjax.plan.compile import compiled
+from sspjax.plan.notes import Notes
+from sspjax.plan.prices import PRIORITIES
+from sspjax.plan.word import words
 
 KINDS = ("basic", "shop", "call-centre", "ward")
 _ORDER = ("settings", "activities", "demand", "volumes", "staff", "shift_types", "cover", "rules", "shifts")
@@ -46,7 +47,9 @@ def template_tables(kind: str = "basic") -> Tables:
 
 def template(kind: str = "basic") -> Instance:
     sheets = [Sheet(name, name, partial(_grid, rows)) for name, rows in template_tables(kind).items()]
-    return instance_of_tables(sheets, Notes(), partial(validated, Instance))
+    instance, source = compiled(plan_of_sheets(sheets, notes := Notes(), kind), notes)
+    remember(instance, source)
+    return instance
 
 
 def _grid(rows: list[Sequence[Any]], _: object) -> Grid:
@@ -59,10 +62,10 @@ def _lists(tables: Tables) -> dict[str, list[str]]:
     groups = [title for title in header[1:] if title[0].isupper()]
     values = {title: {row[header.index(title)] for row in staff} - {None, "x"} for title in groups}
     return {
-        "rule": [*WORDS, *SETTING_WORDS],
+        "rule": list(words()),
         "who": [*(own for title in groups for own in sorted(values[title]) or [title]), *(row[0] for row in staff)],
         "shifts": [*(row[0] for row in tables["shift_types"][1:]), "Sat; Sun", "opening", "closing", "after 22:00"],
-        "per": ["week", "4 weeks", "any 2 days", "any 7 days"],
+        "per": ["week", "4 weeks", "month", "any 2 days", "any 7 days"],
         "priority": [*PRIORITIES, "off"],
     }
 

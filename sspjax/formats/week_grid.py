@@ -10,12 +10,12 @@ import numpy as np
 
 from sspjax._errors import InputError, prefixed
 from sspjax.formats.roster_cells import Work, named
-from sspjax.formats.tables.cells import is_among, range_of, text_of, time_of
-from sspjax.formats.tables.synonyms import BLANK, DAY_OFF, LEAVE
 from sspjax.model.changes import Worked
-from sspjax.model.derived import clock_of, length_range, reach, start_range
+from sspjax.model.derived import clock_of, elapsed, length_range, reach, start_range
 from sspjax.model.instance import Instance
 from sspjax.model.parts import Employee, Shift
+from sspjax.spelling.cells import is_among, range_of, text_of, time_of
+from sspjax.spelling.vocabulary import BLANK, DAY_OFF, LEAVE
 
 #: Gives a shift its work by period, from its times, the person's earlier work, and everyone else's cover.
 Fill = Callable[[Instance, Employee, range, dict[int, Worked], np.ndarray], dict[int, Worked]]
@@ -83,7 +83,8 @@ def _times_in(instance: Instance, cell: Any, day: int) -> list[tuple[range, str 
         if len({*start_range(kind)}) + len({*length_range(kind)}) > 2:
             raise InputError(f"the shift type {kind.name!r} has no fixed times; write them, as in 9:00-17:00")
         start = clock.period(time_of(timedelta(minutes=start_range(kind)[0] * clock.minutes)).on(date))
-        return [(_within_plan(instance, range(start, start + length_range(kind)[0])), kind.name)]
+        length = elapsed(instance, kind, max(start, 0), length_range(kind)[0])
+        return [(_within_plan(instance, range(start, start + length)), kind.name)]
     if not text or is_among(text, f"time off,{DAY_OFF},{LEAVE},{BLANK}"):
         return []
     shifts: list[tuple[range, str | None]] = []

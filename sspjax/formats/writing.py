@@ -11,10 +11,12 @@ from sspjax._errors import InputError, suggestion
 from sspjax.formats.files import temporary_beside, write_whole
 from sspjax.formats.json import instance_json
 from sspjax.formats.sheets import Book, csv_bytes
+from sspjax.importing.synonyms import TABLES
 from sspjax.model.instance import Instance
+from sspjax.model.origins import source_of
+from sspjax.plan.document import Plan
 
 INSTANCE_FORMATS = (".json", ".xlsx", "")
-_OPTIONAL_TABLES = ("rules", "cover", "requests", "history", "volumes")
 
 Target = str | os.PathLike[str] | BinaryIO
 Tables = dict[str, list[Sequence[Any]]]
@@ -49,8 +51,6 @@ def check_writable(path: Path, formats: Sequence[str], inputs: Sequence[Path] = 
 
 
 def _is_table_of(path: Path, source: Path) -> bool:
-    from sspjax.formats.tables.synonyms import TABLES
-
     return source.is_dir() and path.resolve().parent == source.resolve() and path.stem.lower() in TABLES
 
 
@@ -78,16 +78,24 @@ def put(target: Target, content: bytes) -> None:
         write_whole(path, content)
 
 
-def write(instance: Instance, path: Target, *, format: str | None = None) -> None:
-    """Write an instance as .json, as an .xlsx workbook, or, without an extension, as a folder of CSV tables.
+def write(instance: Instance | Plan, path: Target, *, format: str | None = None) -> None:
+    """Write an instance or a plan as .json, as an .xlsx workbook, or, without an extension, as a folder of CSV tables.
 
+    An instance that was read from a plan goes to tables as that plan, and so it does to a name that ends in .plan.json.
     In place of a path it takes a binary stream, with the `format` `json` or `xlsx`.
     """
-    if (suffix := format_of(path, format, INSTANCE_FORMATS)) == ".json":
-        return put(path, instance_json(instance).encode())
-    from sspjax.formats.tables.writer import tables_of
+    suffix, source = format_of(path, format, INSTANCE_FORMATS), source_of(instance)
+    plan = instance if isinstance(instance, Plan) else source and source.plan
+    asks_for_plan = isinstance(path, str | os.PathLike) and os.fspath(path).lower().endswith(".plan.json")
+    if asks_for_plan and not plan:
+        raise InputError(f"{path}: this instance came from no plan, so it cannot be written as one")
+    if suffix == ".json":
+        return put(path, instance_json(plan if asks_for_plan else instance).encode())
+    from sspjax.formats.plain_tables import tables_of
+    from sspjax.formats.plan_tables import tables_of_plan
 
-    return put(path, workbook_of(tables_of(instance))) if suffix else write_folder(tables_of(instance), path)
+    tables = tables_of(instance) if isinstance(instance, Instance) and not plan else tables_of_plan(plan)
+    return put(path, workbook_of(tables)) if suffix else write_folder(tables, path)
 
 
 def write_table(rows: Iterable[Sequence[Any]], path: Target) -> None:
@@ -108,7 +116,7 @@ def workbook_of(tables: Tables, finish: Callable[[Any, Sequence[Any]], None] | N
 def write_folder(tables: Tables, path: Any) -> None:
     """All tables are on the disk before the first replaces an older one."""
     folder, files = Path(path), {f"{name}.csv": csv_bytes(rows) for name, rows in tables.items()}
-    for name in (own for own in _OPTIONAL_TABLES if own not in tables and (folder / f"{own}.csv").exists()):
+    for name in (own for own in (*TABLES, "public holidays") if own not in tables and (folder / f"{own}.csv").exists()):
         raise InputError(f"{folder}: its {name}.csv would be read as a part of this instance; remove it first")
     with writing(folder):
         staging = temporary_beside(folder / "tables" if folder.is_dir() else folder)

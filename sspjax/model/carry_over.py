@@ -1,56 +1,95 @@
 """Carry one plan into the next."""
 
+from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Sequence
+from datetime import datetime, timedelta
 from math import ceil, floor, inf
+from typing import NamedTuple
 
 from sspjax import _limits
 from sspjax._errors import InputError
-from sspjax.model.clock import Clock
-from sspjax.model.derived import clock_of, reach
+from sspjax.model.clock import WEEK, Clock
+from sspjax.model.derived import calendar_of, clock_of, reach
 from sspjax.model.fair_shares import with_shares_carried
 from sspjax.model.instance import Instance
-from sspjax.model.parts import History, PastShift, Shift
+from sspjax.model.parts import History, InstanceFields, PastShift, Shift
 from sspjax.model.shifts_worked import periods_by_employee
 from sspjax.model.solution import Solution
 
 _LONGEST_BREAK_MINUTES = 240
 
 
-def carried_over(instance: Instance, earlier: Solution, warn: Callable[[str], None]) -> Instance:
-    """With each contract's `before` taken from the earlier roster's shifts that start before this plan.
+def end_of(instance: InstanceFields) -> datetime | None:
+    """On the wall clock, and without the hours in which its last nights end."""
+    clock, days = clock_of(instance), calendar_of(instance).day
+    end = instance.periods if instance.last_day is None else bisect_right(days, instance.last_day)
+    return clock.time(end).replace(tzinfo=None) if instance.start else None
 
-    Fair shares carry over too.
-    """
-    if not (instance.start and earlier.start):
+
+class EarlierShift(NamedTuple):
+    """One shift of the roster before a plan."""
+
+    start: datetime
+    end: datetime
+    break_minutes: int
+    type: str | None
+
+
+def shifts_before(
+    earlier: Solution, clock: Clock, names: Sequence[str]
+) -> tuple[datetime, dict[str, list[EarlierShift]]]:
+    """When the roster began, and these people's shifts in it. Raises unless it ends where the clock's plan begins."""
+    if not (clock.dated and earlier.start):
         raise InputError("both plans need dates, to tell where one lies beside the other")
-    clock, then = clock_of(instance), Clock.of(earlier.start, earlier.period_minutes or 15, earlier.timezone)
+    then = Clock.of(earlier.start, earlier.period_minutes or 15, earlier.timezone)
     if then.origin >= clock.origin:
         raise InputError(f"it starts at {then.label(0)}, which is not before this plan, {clock.label(0)}")
-    worked, people = periods_by_employee(earlier.assignments), []
-    if earlier.assignments and not any(worked[employee.name] for employee in instance.employees):
+    worked, found = periods_by_employee(earlier.assignments), {}
+    if earlier.assignments and not any(worked[name] for name in names):
         raise InputError(f"it is for another instance ({earlier.instance!r}): no employee is in both")
     listed = defaultdict[str, list[Shift]](list)
     for shift in earlier.shifts:
         listed[shift.employee].append(shift)
-    overlapping: list[int] = []
+    for name in names:
+        types, periods = {reach(shift)[0]: shift.type for shift in listed[name]}, set(worked[name])
+        found[name] = [
+            EarlierShift(
+                then.time(start), then.time(end), then.minutes * len({*range(start, end)} - periods), types.get(start)
+            )
+            for start, end in _reaches(worked[name], listed[name], then)
+        ]
+    starts = sorted(shift.start for own in found.values() for shift in own)
+    _require_adjoining(earlier, starts, clock)
+    return then.time(0), found
+
+
+def _require_adjoining(earlier: Solution, starts: list[datetime], clock: Clock) -> None:
+    """A roster that does not say where it ends is taken to end within a week of its last shift."""
+    if overlapping := [own for own in starts if own >= clock.origin]:
+        cause = f"{len(overlapping)} of its shifts start in this plan, from {overlapping[0]:%Y-%m-%d %H:%M} on"
+        raise InputError(f"the two plans overlap: {cause}; begin this plan where that one ends")
+    first_day = clock.time(0).date()
+    if earlier.end and not 0 <= (earlier.end.date() - first_day).days <= 1:  # it may hold the end of a last night
+        raise InputError(f"it ends on {earlier.end.date() - timedelta(1)}, but this plan begins on {first_day}")
+    if not earlier.end and starts and (first_day - starts[-1].date()).days > WEEK:
+        raise InputError(f"its last shift is on {starts[-1].date()}, but this plan begins on {first_day}")
+
+
+def carried_over(instance: Instance, earlier: Solution) -> Instance:
+    """With each contract's `before` taken from the earlier roster. Fair shares carry over too."""
+    clock, people = clock_of(instance), []
+    began, found = shifts_before(earlier, clock, [own.name for own in instance.employees])
     for employee in instance.employees:
-        types = {reach(shift)[0]: shift.type for shift in listed[employee.name]}
-        shifts = []
-        for start, end in _reaches(worked[employee.name], listed[employee.name], then):
-            first, stop = (clock.periods_until(then.time(period)) for period in (start, end))
-            overlapping += [start] * (first >= 0)
-            shifts += [(floor(first), ceil(stop), types.get(start))] * (first < 0)
+        shifts = [
+            (floor(clock.periods_until(own.start)), ceil(clock.periods_until(own.end)), own.type)
+            for own in found[employee.name]
+        ]
         if employee.contract and (shifts or instance.rules):
-            since = max(clock.day_number(floor(clock.periods_until(then.time(0)))), -_limits.CONTRACT_DAYS)
+            since = max(clock.day_number(floor(clock.periods_until(began))), -_limits.CONTRACT_DAYS)
             before = _history(shifts, clock, since if instance.rules else None)
             employee = employee.model_copy(update={"contract": employee.contract.model_copy(update={"before": before})})
         people.append(employee)
-    if overlapping:
-        warn(
-            f"the two plans overlap: the roster before has {len(overlapping)} shifts that start in this plan, from "
-            f"{then.label(min(overlapping))} on. They are left out, and those days are planned anew"
-        )
     return with_shares_carried(instance.model_copy(update={"employees": tuple(people)}), earlier)
 
 

@@ -79,6 +79,10 @@ class Clock:
             self._hours[period] = time.isoformat(timespec="minutes")[11:] if twice else f"{time:%H:%M}"
         return self._hours[period]
 
+    def hour_of_day(self, periods: int) -> str:
+        """HH:MM, so many periods after a midnight."""
+        return "{:02}:{:02}".format(*divmod(periods * self.minutes % (24 * 60), 60))
+
     def hours(self, start: int, end: int) -> str:
         return f"{self.hour(start)}–{self.hour(end)}"
 

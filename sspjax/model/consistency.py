@@ -6,7 +6,7 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
 from sspjax import _limits
-from sspjax._errors import InputError, refuse, suggestion
+from sspjax._errors import InputError, Problem, refuse, suggestion
 from sspjax.model.clock import Clock
 from sspjax.model.contract_consistency import (
     break_problems,
@@ -29,6 +29,7 @@ from sspjax.rules.team import TeamRule
 
 
 def check_consistency(instance: InstanceFields) -> None:
+    """Raises, with all of them, if the instance's parts do not fit one another."""
     letters = len(instance.activities) + sum(len(length_by_size(task)) for task in instance.tasks)
     _limits.require(instance.periods * letters, _limits.DEMAND_CELLS, "periods × (activities + tasks)")
     _limits.require(instance.periods * len(instance.employees), _limits.ROSTER_CELLS, "periods × employees")
@@ -51,7 +52,10 @@ def check_consistency(instance: InstanceFields) -> None:
     for kind in instance.shift_types:
         problems += [f"shift type {kind.name!r}: {problem}" for problem in type_problems(instance, kind)]
     for employee in instance.employees:
-        problems += [f"employee {employee.name!r}: {problem}" for problem in _employee(instance, employee, clock)]
+        problems += [
+            Problem(f"employee {employee.name!r}: {problem}", employee=employee.name)
+            for problem in _employee(instance, employee, clock)
+        ]
     refuse(problems + list(_rules(instance)))
     refuse(list(given_shift_problems(instance)))
 

@@ -79,6 +79,20 @@ def calendar_of(instance: InstanceFields) -> Calendar:
     return calendar(clock_of(instance), instance.periods)
 
 
+def elapsed(instance: InstanceFields, kind: ShiftType, start: int, length: int) -> int:
+    """The periods that a shift of this type and this length lasts from that start."""
+    if not kind.by_clock:
+        return length
+    days, times = calendar_of(instance)
+    day_length, last = 24 * 60 // instance.period_minutes, instance.periods - 1
+
+    def on_clock(period: int) -> int:
+        return days[min(period, last)] * day_length + times[min(period, last)] + max(period - last, 0)
+
+    near = range(max(1, length - day_length // 12), length + day_length // 12 + 1)  # clocks change by 2 hours at most
+    return next((own for own in near if on_clock(start + own) - on_clock(start) >= length), length)
+
+
 def types_of(instance: InstanceFields, contract: Contract) -> list[ShiftType]:
     """The shift types that the contract allows."""
     return [own for own in instance.shift_types if contract.shift_types is None or own.name in contract.shift_types]

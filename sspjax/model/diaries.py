@@ -45,7 +45,8 @@ def member_of(instance: InstanceFields, employee: Employee, shifts: Sequence[Wor
     for shift in shifts:
         days_late = calendar.day[shift.start] - shift.day  # a flexible shift may start after its day's midnight
         start = calendar.time_of_day[shift.start] + days_late * (24 * 60 // clock.minutes)
-        entries[shift.day].append(Entry(shift.type, start, start + shift.end - shift.start, len(shift.periods)))
+        end = start + shift.end - shift.start
+        entries[shift.day].append(Entry(shift.type, start, end, len(shift.periods), shift.start))
         at_work[shift.periods] = True
         if employee.wage:
             wages[shift.day] += exact(employee.wage) * pay.get(shift.type, 1) * len(shift.periods)

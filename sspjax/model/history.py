@@ -40,6 +40,6 @@ def past_days(before: History | None, clock: Clock) -> dict[int, Entry | None]:
     for shift in before.shifts if before else ():
         start = clock.time_of_day(shift.start)
         worked = shift.length - sum(pause.length for pause in shift.breaks)
-        shifts[clock.day_number(shift.start)] = Entry(shift.type, start, start + shift.length, worked)
+        shifts[clock.day_number(shift.start)] = Entry(shift.type, start, start + shift.length, worked, shift.start)
     since = before.since if before and before.since is not None else min(shifts, default=0)
     return {day: shifts.get(day) for day in range(since, 0)}

@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, Tag, model_validator
+from pydantic import BeforeValidator, Field, StrictBool, Tag, model_validator
 
 from sspjax import _limits
 from sspjax._record import (
@@ -105,7 +105,7 @@ class ShiftType(Record):
     """Shifts that the solver may choose. `start` counts periods from midnight, by the local clock.
 
     Each stretch of work before, between and after its breaks lasts `min_stretch` to `max_stretch` periods. `pay` is a
-    factor on wages.
+    factor on wages. With `by_clock`, its length is counted on the clock, so it ends as usual when the clocks change.
     """
 
     name: Name
@@ -118,6 +118,7 @@ class ShiftType(Record):
     pay: Amount = 1.0
     min_stretch: Count = 0
     max_stretch: Length | None = None
+    by_clock: StrictBool = False
 
 
 class Workload(Record):
@@ -160,7 +161,10 @@ class History(Record):
 
 
 class Contract(Record):
-    """The rules under which the solver chooses a person's shifts. `shift_types=None` means all."""
+    """The rules under which the solver chooses a person's shifts. `shift_types=None` means all.
+
+    `excused` are pairs of a rule and a day on which a given shift may break it.
+    """
 
     shift_types: Many[Name] | None = None
     min_rest: Count = 1
@@ -168,6 +172,7 @@ class Contract(Record):
     min_days_off: Count = 1
     workload: Many[Workload] = ()
     before: History | None = None
+    excused: Many[tuple[Literal["min_rest", "max_consecutive_days", "min_days_off"], Count]] = ()
 
 
 class TimeOff(Record):

@@ -89,6 +89,7 @@ class Solution(Record):
     version: Annotated[Literal[1], KnownVersion] = 1
     instance: str = ""
     start: ClockTime = None
+    end: ClockTime = None  # where the next plan begins
     period_minutes: Length | None = None
     timezone: Name | None = None
     status: Status = "feasible"

@@ -95,7 +95,7 @@ def in_periods(instance: InstanceFields) -> dict[str, Any]:
         return type(own)(**(dict(own) | timed)) if timed else own
 
     def person(employee: Employee) -> Employee:
-        with prefixed(f"employee {employee.name!r}"):
+        with prefixed(f"employee {employee.name!r}", employee=employee.name):
             lists = {
                 field: tuple(record(own, "start", "length") for own in getattr(employee, field))
                 for field in ("shifts", "pins", "time_off")

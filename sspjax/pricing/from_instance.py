@@ -141,7 +141,7 @@ def _forms(
     instance: Instance, employee: Employee, dags: dict[str, GrammarDag], tours: Tours
 ) -> Iterator[tuple[int, int, Form]]:
     if has_say(employee, tours.rules[employee.name]):
-        with prefixed(f"employee {employee.name!r}"):
+        with prefixed(f"employee {employee.name!r}", employee=employee.name):
             tour = tours.of(employee, employee.contract)
             _ = tour.menu.pieces, tour.resources  # their limits are met here, where the person is known
         yield 0, instance.periods, tour

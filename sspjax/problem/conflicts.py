@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import combinations, islice
 from math import inf
-from typing import Annotated
+from typing import Annotated, TypeVar
 
 import numpy as np
 
@@ -15,10 +15,13 @@ from sspjax.model.derived import calendar_of, clock_of, has_say
 from sspjax.model.instance import Instance
 from sspjax.model.parts import Contract, Employee
 from sspjax.problem.loosening import loosened
+from sspjax.rules.terms import Window
 from sspjax.tours.from_contract import Tours
 from sspjax.tours.reach import Reach, with_counts
 from sspjax.tours.tour import Tour, tours_of
+from sspjax.tours.what_if import REST_RULE
 
+Part = TypeVar("Part")
 _MOST_TRIALS = 300  # in search of a smaller set than the first one found
 _MOST_SUSPECTS = 60
 
@@ -35,7 +38,7 @@ def why_no_tour(instance: Instance, employee: Employee, unit: Units, periods: An
     contract = employee.contract or Contract(shift_types=())
     reach = Reach.of(whole, tours.of(employee, contract, ()))
     if not reach.allows(tours.of(employee, contract, ())):
-        return _fault_of_contract(instance, employee, contract, reach)
+        return fault_of_contract(instance, employee, contract, reach)
     rules = _smallest_conflict(tour, Reach.of(unit, tour), f"min_rest of {clock_of(instance).duration(tour.rest)}")
     facts = {"time off": any(off.cost is None for off in employee.time_off), "given shifts": employee.shifts}
     facts |= {"pinned, locked or frozen work": must_work.any(), "history": contract.before}
@@ -69,7 +72,38 @@ def _smallest_conflict(tour: Tour, reach: Reach, rest: str) -> list[str]:
     return next((list(own) for own in islice(smaller, _MOST_TRIALS) if not allows(own)), conflict)
 
 
-def _needed(kept: list[str], rules: list[str], allows: Callable[[Sequence[str]], bool]) -> list[str]:
+def dated_conflict(tour: Tour, reach: Reach) -> list[tuple[str, range]]:
+    """Hard requests, windows and other rules that no tour meets together, though it does without any one of them.
+
+    Each has its label, and its days where it has some.
+    """
+    facts, parts = [own for own in tour.counts.counts if own.rule is None], list[tuple[int, Window | None]]()
+    for number, count in enumerate(tour.counts.counts):
+        if count.rule and count.is_hard:
+            parts += [(number, window) for window in count.windows or [None]]
+    parts += [(-1, None)] * (tour.rest > 1)
+
+    def allows(kept: Sequence[tuple[int, Window | None]]) -> bool:
+        counts = [
+            tour.counts.counts[number]._replace(windows=tuple(sorted(own for at, own in kept if at == number and own)))
+            for number in sorted({number for number, _ in kept} - {-1})
+        ]
+        return reach.allows(
+            with_counts(tour if (-1, None) in kept else replace(tour, rest=1, earliest=0), facts + counts)
+        )
+
+    def told(number: int, window: Window | None) -> tuple[str, range]:
+        if number < 0:
+            return REST_RULE, range(0)
+        count = tour.counts.counts[number]
+        days = tour.menu.choice_day[[count.first, count.first + len(count.letters) - 1]].tolist()
+        first, last = (window.first, window.last) if window else days
+        return str(count.rule), range(first, last + 1) if window or first == last else range(0)
+
+    return list(dict.fromkeys(told(*own) for own in _needed([], parts, allows)))
+
+
+def _needed(kept: list[Part], rules: list[Part], allows: Callable[[Sequence[Part]], bool]) -> list[Part]:
     """Those of the rules that a conflict needs beside the kept ones. It halves them, as QuickXplain does."""
     if kept and not allows(kept):
         return []
@@ -80,7 +114,8 @@ def _needed(kept: list[str], rules: list[str], allows: Callable[[Sequence[str]],
     return _needed(kept + of_second, first, allows) + of_second
 
 
-def _fault_of_contract(instance: Instance, employee: Employee, contract: Contract, reach: Reach) -> str:
+def fault_of_contract(instance: Instance, employee: Employee, contract: Contract, reach: Reach) -> str:
+    """Why a contract that cannot be met even without the rules is so, with the nearest limit that could."""
     tours, clock, size = Tours(instance), clock_of(instance), (calendar_of(instance).days, instance.periods)
 
     def under(reach: Reach) -> Callable[[Contract], bool]:

@@ -36,8 +36,16 @@ class PreviousRoster:
     """An earlier solution as a grid of letters. A task has the letter of its first mode, whatever its team."""
 
     def __init__(
-        self, instance: Instance, solution: Solution, frozen_before: int, change_cost: float, mend: bool = False
+        self,
+        instance: Instance,
+        solution: Solution,
+        frozen_before: int,
+        change_cost: float,
+        mend: bool = False,
+        spares_the_sick: bool = False,
     ) -> None:
+        """With `spares_the_sick`, nobody need make up for lost shifts. Otherwise they do, where they can."""
+        self._spares_the_sick = spares_the_sick
         self.change_cost, self.mend = change_cost, mend
         self.frozen_before = min(frozen_before, instance.periods)
         self.rounding = Fraction()  # the most that is lost where a float cannot hold a cost plus the change cost
@@ -180,7 +188,9 @@ class PreviousRoster:
             for off in hard_time_off(employee):
                 is_away[day_of[off.start : off.stop]] = True
             falls_short = partial(may_fall_short, self.instance, employee, frozen_before=self.frozen_before)
-            lowered = less_what_is_lost(tour, self.chosen[employee.name], self._possible_shifts(employee), falls_short)
+            lowered, earlier = tour, self.chosen[employee.name]
+            if self._spares_the_sick:
+                lowered = less_what_is_lost(tour, earlier, self._possible_shifts(employee), falls_short)
             spec.form = (
                 with_lacks_excused(lowered, Reach.of(padded([spec], 0.0), tour), falls_short, is_away) or lowered
             )

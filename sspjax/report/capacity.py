@@ -1,5 +1,6 @@
 """Where the staff's hours or weekends cannot meet what is asked, whatever the roster. It needs no solving."""
 
+from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 from math import inf
@@ -28,7 +29,7 @@ from sspjax.rules.kinds.count import CountRule
 from sspjax.rules.kinds.presence import PresenceRule
 from sspjax.rules.kinds.run import RunRule
 from sspjax.rules.kinds.staffing import StaffingRule
-from sspjax.rules.match import Match
+from sspjax.rules.match import USUAL_WEEKEND, Match
 
 
 class Need(NamedTuple):
@@ -90,6 +91,8 @@ class _Limits:
                 and own.cost is None
                 and own.max is not None
                 and own.match == Match()
+                and own.weekend == USUAL_WEEKEND
+                and not own.excused
             ]
             for name, rules in rules_by_employee(instance).items()
         }
@@ -122,15 +125,26 @@ class _Limits:
                 inf if load.max_shifts is None else load.max_shifts * longest,
             ]
         for rule in (own for own in self._hard[employee.name] if isinstance(own, CountRule) and own.of != "weekends"):
-            if any(own.start <= days.start and days.stop <= own.stop for own in rule.windows.listed(self._plan.days)):
-                caps.append((rule.max or 0) * (longest if rule.of == "days" else 1))
+            for limit in rule.listed_limits(self._plan.days):
+                if limit.max is not None and limit.first <= days[0] and days[-1] <= limit.last:
+                    caps.append((limit.max - limit.already) * (longest if rule.of == "days" else 1))
         self._most[key] = min(caps)
         return min(caps)
 
+    def _weeks(self) -> list[range]:
+        """As most contracts count them."""
+        loads = (load for own in self._instance.employees if own.contract for load in own.contract.workload)
+        starts = Counter((load.days[1] + 1) % WEEK for load in loads if load.days[1] + 1 < self._plan.days)
+        first = starts.most_common(1)[0][0] if starts else 0
+        weeks = (
+            range(max(day, 0), min(day + WEEK, self._plan.days)) for day in range(first - WEEK, self._plan.days, WEEK)
+        )
+        return [own for own in weeks if own]
+
     def hours(self, need: Need) -> Iterator[str]:
         left, kinds, short = self._left(need), {own.name: own for own in self._instance.shift_types}, []
-        for first in range(0, self._plan.days, WEEK):
-            days = range(first, min(first + WEEK, self._plan.days))
+        for days in self._weeks():
+            first = days.start
             inside = (self._day >= days.start) & (self._day < days.stop)
             asked = left[inside & ~((self._day == first) & (self._time < self._dawn) & (first > 0))].sum()
             asked += sum(
@@ -165,12 +179,12 @@ class _Limits:
         for rule in (own for own in self._hard[employee.name] if own.of == "weekends"):
             if isinstance(rule, RunRule):
                 caps.append(count - count // ((rule.max or 0) + 1))
-            elif not (rule.per or rule.days):
+            elif not (rule.per or rule.days or rule.limits):
                 caps.append(rule.max or 0)
         return min(caps)
 
     def weekends(self, need: Need) -> Iterator[str]:
-        weekends = Diary(range(0), self._plan.first_weekday, {}, 1).weekends(range(self._plan.days))
+        weekends = Diary(range(0), self._plan.first_weekday, {}, 1).weekends(range(self._plan.days), USUAL_WEEKEND)
         left = self._left(need)
         asked = [max(self._people_on(need, left, day) for day in own) for own in weekends]
         for count in dict.fromkeys(own for own in (1, 2, 3, 4, len(asked)) if 0 < own <= len(asked)):

@@ -3,9 +3,13 @@
 from contextlib import suppress
 from typing import NamedTuple
 
+import numpy as np
+
 from sspjax._errors import InputError
 from sspjax.checking.verdict import RuleMiss
-from sspjax.formats.tables.workplace import Workplace
+from sspjax.model.derived import types_of
+from sspjax.model.parts import Employee
+from sspjax.plan.opening import Opening
 from sspjax.report.view import View
 from sspjax.rules.kinds.budget import BudgetRule
 from sspjax.rules.kinds.count import CountRule
@@ -33,8 +37,16 @@ def shares(view: View) -> list[Share]:
     """Hours stand beside the contract's. The rest is shared by contracted hours, or as a rule says."""
     if not (view.instance.shift_types and any(own.contract for own in view.instance.employees)):
         return []
-    place, members, hour = Workplace(view.instance), view.staff.members, 60 / view.clock.minutes
+    opening, members, hour = Opening(view.instance), view.staff.members, 60 / view.clock.minutes
     people = [own for own in view.instance.employees if own.contract]
+
+    def periods_of(employee: Employee) -> float:
+        """By their contract. Without limits, five shifts a week."""
+        loads = employee.contract.workload if employee.contract else ()
+        stated = [own.target if own.target is not None else own.min or own.max for own in loads]
+        if any(own is not None for own in stated):
+            return sum(filter(None, stated))
+        return opening.usual_length * view.staff.plan.days * 5 / 7
 
     def counted(*matches: Match, of: str = "days") -> dict[str, float]:
         rules = [CountRule.model_validate({"match": match, "of": of}) for match in matches]
@@ -42,9 +54,14 @@ def shares(view: View) -> list[Share]:
 
     def by_hours(title: str, *matches: Match, of: str = "days") -> Share:
         got = counted(*matches, of=of)
-        hours = {
-            own.name: place.hours(own) for own in people if any(place.could_match(own, match) for match in matches)
-        }
+        options = np.any([opening.options.matching(match) for match in matches], 0)
+        types = {opening.options.type_names[own] for own in opening.options.type[options]}
+        able = (
+            own
+            for own in people
+            if own.contract and types & {kind.name for kind in types_of(view.instance, own.contract)}
+        )
+        hours = {own.name: periods_of(own) for own in able}
         return Share(
             title,
             got,
@@ -53,18 +70,23 @@ def shares(view: View) -> list[Share]:
 
     worked = {name: round(periods / hour, 2) for name, periods in counted(Match(), of="periods").items()}
     contracted = {
-        own.name: round(place.hours(own) / hour, 2) for own in people if own.contract and own.contract.workload
+        own.name: round(periods_of(own) / hour, 2) for own in people if own.contract and own.contract.workload
     }
     nights = ((int((day + _NIGHT_HOURS[0]) * hour), int((day + _NIGHT_HOURS[1]) * hour) + 1) for day in (0, 24))
     found = [by_hours("Nights", *(Match(during=own) for own in nights)), by_hours("Weekends", Match(), of="weekends")]
     with suppress(InputError):  # it never closes
-        found.append(by_hours("Closes", place.edge("closing")))
+        found.append(by_hours("Closes", opening.edge("closing")))
     for rule in (own for own in view.instance.rules if isinstance(own, CountRule) and own.is_fair_share and own.target):
         got = counted(rule.match, of=rule.of)
-        if not (share := next((own for own in found if own.got == got and any(got.values())), None)):
-            found.append(share := Share(rule.label.removeprefix("a fair share of "), got, {}))
+        alike = (own for own in found if own.got == got and any(got.values()) and own.title != "Weekends")
+        if not (share := next(alike, None) or next((own for own in found if own.title == _title_of(rule)), None)):
+            found.append(share := Share(_title_of(rule), got, {}))
         share.fair.update(dict.fromkeys(got if rule.employees is None else rule.employees, rule.target - rule.already))
     return [Share("Hours", worked, contracted), *(own for own in found if any(own.got.values()))]
+
+
+def _title_of(rule: CountRule) -> str:
+    return rule.label.removeprefix("a fair share of ")
 
 
 def spending(view: View) -> list[Spending]:

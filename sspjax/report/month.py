@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sspjax.model.derived import length_range, reach, start_range
+from sspjax.model.derived import elapsed, length_range, reach, start_range
 from sspjax.model.parts import Employee, Shift
 from sspjax.report.view import COLOURS, View
 from sspjax.rules.kinds.request import RequestRule
@@ -106,7 +106,7 @@ def _cells(
         kind, (start, end) = kinds.get(shift.type or ""), reach(shift)
         is_usual = kind and (view.calendar.time_of_day[start], end - start) == (
             start_range(kind)[0],
-            length_range(kind)[0],
+            elapsed(view.instance, kind, start, length_range(kind)[0]),
         )
         return (kind and is_usual and codes[kind.name].text) or view.clock.hours(start, end)
 

@@ -7,7 +7,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from sspjax._typing import Floats
 from sspjax.checking.verdict import COST_KINDS, amount
-from sspjax.formats.notes import Notes
+from sspjax.plan.notes import Notes
 from sspjax.report.fairness import missed_wishes, shares, spending, when_and_why
 from sspjax.report.month import codes_of, months
 from sspjax.report.obstacles import explained

@@ -7,12 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sspjax import _limits
-from sspjax.formats.notes import Notes
 from sspjax.model.derived import calendar_of, clock_of, length_range, offset_range, plan_of, reach, skills_of, types_of
 from sspjax.model.instance import Instance
+from sspjax.model.origins import source_of
 from sspjax.model.parts import Contract
+from sspjax.plan.document import Plan
+from sspjax.plan.notes import Notes
 from sspjax.report.capacity import out_of_reach
-from sspjax.report.rules_in_words import RuleInWords, rules_in_words
+from sspjax.report.rules_in_words import RuleInWords, contracts_in_words, rules_in_words
 
 
 class DayHours(NamedTuple):
@@ -45,6 +47,14 @@ class ReadBack:
     warnings: list[str]
     rules: list[RuleInWords]
     out_of_reach: list[str]  # what no roster can cover
+    limits: list[str]  # of the contracts
+    adjusted: list[str]  # what leave, the history or the plan's ends have made of those
+
+    @property
+    def plan(self) -> Plan | None:
+        """None for an instance that came from no plan."""
+        source = source_of(self.instance)
+        return source and source.plan
 
     def as_data(self) -> dict[str, Any]:
         """All but the instance, ready for JSON."""
@@ -87,6 +97,8 @@ class ReadBack:
         rules = [own.line(len(self.people)) for own in self.rules]
         for title, told in (
             ("Rules", rules),
+            ("Contracts", self.limits),
+            ("Adjusted", self.adjusted),
             ("No roster can cover everything", self.out_of_reach),
             ("Guessed", self.guessed),
             ("Ignored", self.ignored),
@@ -124,7 +136,7 @@ def read_back(instance: Instance, notes: Notes) -> ReadBack:
     last_day = min(calendar.day[-1], plan_of(instance).days - 1)
     return ReadBack(
         instance=instance,
-        is_tables=notes.is_tables,
+        is_tables=source_of(instance) is not None,
         name=instance.name,
         first=clock.day(0),
         last=clock.day(calendar.day.index(last_day)),
@@ -140,8 +152,10 @@ def read_back(instance: Instance, notes: Notes) -> ReadBack:
         guessed=notes.guesses,
         ignored=notes.ignored,
         warnings=notes.warnings,
-        rules=rules_in_words(instance, notes),
+        rules=rules_in_words(instance),
         out_of_reach=out_of_reach(instance),
+        limits=contracts_in_words(instance),
+        adjusted=notes.adjusted,
     )
 
 

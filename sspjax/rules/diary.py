@@ -1,8 +1,9 @@
 """What one person did, day by day. The check's view of a rule."""
 
+from bisect import bisect_left
 from typing import NamedTuple
 
-from sspjax.rules.match import SATURDAY, SUNDAY, WEEKDAYS, Match
+from sspjax.rules.match import WEEKDAYS, Match, Weekday
 
 
 class Entry(NamedTuple):
@@ -12,6 +13,13 @@ class Entry(NamedTuple):
     start: int
     end: int
     worked: int  # without breaks
+    at: int = 0  # the start, in the plan's periods
+
+    def within(self, spans: tuple[tuple[int, int], ...]) -> int:
+        """How many of its periods lie in the spans."""
+        stop = self.at + self.end - self.start
+        near = spans[max(bisect_left(spans, (self.at,)) - 1, 0) : bisect_left(spans, (stop,))]
+        return sum(max(min(stop, end) - max(self.at, first), 0) for first, end in near)
 
 
 class Miss(NamedTuple):
@@ -38,9 +46,13 @@ class Diary(NamedTuple):
 
     def matching_shifts(self, match: Match, day: int) -> list[Entry]:
         """Those of the day's shifts that meet every condition."""
-        if match.off or (match.weekdays and WEEKDAYS[self.weekday(day)] not in match.weekdays):
-            return []
         shifts = self.shifts.get(day, [])
+        if not shifts or match.off or not self._is_among(match, day):
+            return []
+        if match.either:
+            return [own for own in shifts if any(own in self.matching_shifts(one, day) for one in match.either)]
+        if match.spans is not None:
+            shifts = [shift for shift in shifts if shift.within(match.spans)]
         if match.types:
             shifts = [shift for shift in shifts if shift.type in match.types]
         today = match.during_on.get(WEEKDAYS[self.weekday(day)], (0, 0)) if match.during_on else None
@@ -51,15 +63,30 @@ class Diary(NamedTuple):
     def matches(self, match: Match, day: int) -> bool:
         if not match.off:
             return bool(self.matching_shifts(match, day))
-        return day not in self.shifts and WEEKDAYS[self.weekday(day)] in (match.weekdays or WEEKDAYS)
+        return day not in self.shifts and self._is_among(match, day)
 
-    def weekends(self, days: range) -> list[list[int]]:
-        """Each Saturday with the next Sunday, as far as they lie in these days."""
+    def _is_among(self, match: Match, day: int) -> bool:
+        is_weekday = not match.weekdays or WEEKDAYS[self.weekday(day)] in match.weekdays
+        return is_weekday and (match.days is None or day in match.days)
+
+    def periods_matching(self, match: Match, day: int) -> int:
+        """Worked on the day's matching shifts; under `spans`, no more than lie within those."""
+        return max(
+            sum(
+                shift.worked if own.spans is None else min(shift.worked, shift.within(own.spans))
+                for shift in self.matching_shifts(own, day)
+            )
+            for own in match.alternatives
+        )
+
+    def weekends(self, days: range, weekend: tuple[Weekday, ...]) -> list[list[int]]:
+        """The days of each, as far as they lie in these days."""
         weekends: list[list[int]] = []
         for day in days:
-            if self.weekday(day) == SUNDAY and day - 1 in days:
+            name = WEEKDAYS[self.weekday(day)]
+            if name in weekend[1:] and day - 1 in days:
                 weekends[-1].append(day)
-            elif self.weekday(day) in (SATURDAY, SUNDAY):
+            elif name in weekend:
                 weekends.append([day])
         return weekends
 

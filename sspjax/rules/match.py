@@ -1,11 +1,12 @@
 """Which days a rule speaks of."""
 
+from itertools import pairwise
 from typing import Annotated, Literal, NamedTuple, Self, get_args
 
 import numpy as np
-from pydantic import Field, StrictBool, model_validator
+from pydantic import AfterValidator, Field, StrictBool, model_validator
 
-from sspjax._record import Many, Name, Pair, Record
+from sspjax._record import Many, Name, Pair, Record, Signed
 from sspjax._typing import Bools, Ints
 
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
@@ -13,11 +14,22 @@ WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 SATURDAY, SUNDAY = 5, 6
 
 
+def _in_a_row(days: tuple[Weekday, ...]) -> tuple[Weekday, ...]:
+    if any((WEEKDAYS.index(later) - WEEKDAYS.index(earlier)) % 7 != 1 for earlier, later in pairwise(days)):
+        raise ValueError("a weekend's days follow one another")
+    return days
+
+
+Weekend = Annotated[Many[Weekday], Field(min_length=1, max_length=7), AfterValidator(_in_a_row)]
+USUAL_WEEKEND: tuple[Weekday, ...] = ("sat", "sun")
+
+
 class Match(Record):
     """A day matches if a shift starts on it that meets every condition; or with `off`, if none starts on it.
 
     `during` is a stretch that the shift overlaps, in periods from midnight of its own day. `during_on` gives one for
-    each weekday, as where closing times differ; other weekdays do not match.
+    each weekday, as where closing times differ; other weekdays do not match. `spans` are stretches in the plan's own
+    periods, of which the shift overlaps one. With `either`, a day matches if it matches one of those.
     """
 
     types: Annotated[Many[Name], Field(min_length=1)] | None = None
@@ -25,11 +37,25 @@ class Match(Record):
     during: Pair | None = None
     off: StrictBool = False
     during_on: Annotated[dict[Weekday, Pair], Field(min_length=1)] | None = None
+    days: Many[Signed] | None = None
+    spans: Many[tuple[Signed, Signed]] | None = None  # in order, and not overlapping
+    either: Annotated[Many["Match"], Field(min_length=1)] | None = None
+
+    @property
+    def alternatives(self) -> tuple["Match", ...]:
+        return self.either or (self,)
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
-        if self.off and (self.types or self.during or self.during_on):
-            raise ValueError("only `weekdays` may stand beside `off`")
+        if self.off and (self.types or self.during or self.during_on or self.spans is not None):
+            raise ValueError("only `weekdays` and `days` may stand beside `off`")
+        if self.either and (
+            self != Match.model_construct(either=self.either) or any(m.either or m.off for m in self.either)
+        ):
+            raise ValueError("`either` stands alone, and holds plain matches of shifts")
+        ends = [end for span in self.spans or () for end in span]
+        if ends != sorted(ends) or any(first == end for first, end in self.spans or ()):
+            raise ValueError("`spans` must be in order, and neither empty nor overlapping")
         for during in filter(None, (self.during, *(self.during_on or {}).values())):
             if during[0] == during[1]:
                 raise ValueError(f"`during` {list(during)} is empty; its end does not count")
@@ -38,11 +64,14 @@ class Match(Record):
 
 def in_words(match: Match) -> str:
     """Such as "night shifts on sat, sun"."""
+    if match.either:
+        return " or ".join(map(in_words, match.either))
     words = "days off" if match.off else f"{' or '.join(match.types)} shifts" if match.types else "shifts"
     if match.during:
         words += f" during periods {match.during[0]} to {match.during[1]}"
     if match.during_on:
         words += " during periods " + ", ".join(f"{at} to {end} on {day}" for day, (at, end) in match.during_on.items())
+    words += " at certain times" * (match.spans is not None) + " on certain days" * (match.days is not None)
     return f"{words} on {', '.join(match.weekdays)}" if match.weekdays else words
 
 
@@ -56,11 +85,18 @@ class Choices(NamedTuple):
     start: Annotated[Ints, "choice"]  # in periods from midnight of its day
     end: Annotated[Ints, "choice"]
     worked: Annotated[Ints, "choice"]  # periods, without breaks
+    at: Annotated[Ints, "choice"]  # the start, in the plan's periods
     type_names: tuple[str | None, ...]
 
     def matching(self, match: Match) -> Annotated[Bools, "choice"]:
         """Which choices would make their day match."""
+        if match.either:
+            return np.any([self.matching(own) for own in match.either], 0)
         found = self.is_off == match.off
+        if match.days is not None:
+            found &= np.isin(self.day, match.days)
+        if match.spans is not None:
+            found &= self._within(match.spans) > 0
         if match.types:
             found &= np.array([name in match.types for name in self.type_names])[self.type]
         if match.weekdays:
@@ -71,6 +107,27 @@ class Choices(NamedTuple):
             first, end = np.array([match.during_on.get(name, (0, 0)) for name in WEEKDAYS])[self.weekday].T
             found &= (self.start < end) & (self.end > first)
         return found
+
+    def periods_matching(self, match: Match) -> Annotated[Ints, "choice"]:
+        """The periods worked on a matching shift; under `spans`, no more than lie within those."""
+        amounts = (
+            self.matching(own)
+            * (self.worked if own.spans is None else np.minimum(self._within(own.spans), self.worked))
+            for own in match.alternatives
+        )
+        return np.max(list(amounts), 0)
+
+    def _within(self, spans: tuple[tuple[int, int], ...]) -> Annotated[Ints, "choice"]:
+        """How many of each shift's periods lie in the spans."""
+        if not spans:
+            return 0 * self.day
+        edges = np.array(spans)
+        totals = np.cumsum(edges[:, 1] - edges[:, 0])
+        so_far = np.stack([np.append(0, totals[:-1]), totals], 1).ravel()
+        before_end, before_start = (
+            np.interp(own, edges.ravel(), so_far) for own in (self.at + self.end - self.start, self.at)
+        )
+        return np.rint(before_end - before_start).astype(int)
 
     def on_days(self, days: range) -> tuple[slice, "Choices"]:
         """The place of these days' choices, and those choices."""

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from pydantic import model_validator
 
 from sspjax._exact import exact
-from sspjax._record import Amount, Many, Name, Record
+from sspjax._record import Amount, Count, Many, Name, Record
 from sspjax.rules.diary import Diary, Miss
 from sspjax.rules.match import Match
 from sspjax.rules.terms import HARD, Term
@@ -62,18 +62,22 @@ class Rule(Record):
         """All that its fields hold."""
         values = (getattr(self, field) for field in type(self).model_fields if field != "employees")
         parts = (part for value in values for part in (value if isinstance(value, tuple) else [value]))
-        return [part for part in parts if isinstance(part, Match)]
+        return [own for part in parts if isinstance(part, Match) for own in part.alternatives]
 
     @property
     def reads_times(self) -> bool:
         """Whether moving a shift within its day, or its breaks, could change what the rule finds."""
-        return any(match.during or match.during_on for match in self.matches)
+        return any(match.during or match.during_on or match.spans for match in self.matches)
 
 
 class PersonalRule(Rule):
-    """It holds for each person alone. Without a `cost` it is hard; with one, each miss costs that much."""
+    """It holds for each person alone. Without a `cost` it is hard; with one, each miss costs that much.
+
+    A stretch or a pattern that is missed on one of the `excused` days is no miss.
+    """
 
     cost: Amount | None = None
+    excused: Many[Count] = ()
 
     def terms(self, plan: Plan) -> list[Term]:
         """The rule for the solver. Along any tour, these cost just what its `misses` do."""

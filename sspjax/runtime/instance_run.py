@@ -11,15 +11,17 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from sspjax._errors import InputError, NoRosterError, refuse, warn
+from sspjax._errors import InputError, NoRosterError, Problem, refuse, warn
 from sspjax._exact import Cost, exact
 from sspjax.checking.check import check_roster
 from sspjax.checking.verdict import TeamBreach, Verdict
+from sspjax.model.carry_over import end_of
 from sspjax.model.changes import changes_between, day_changes
 from sspjax.model.derived import clock_of, is_flexible, max_demand_of
 from sspjax.model.fair_shares import surpluses
 from sspjax.model.instance import Instance
 from sspjax.model.options import Options
+from sspjax.model.origins import source_of, with_origin
 from sspjax.model.progress import Progress
 from sspjax.model.revisions import new_workplace, next_revision, number_of, shift_counts, workplace_of
 from sspjax.model.solution import Assignment, Replan, Run, Solution, frozen, relative_gap
@@ -28,7 +30,8 @@ from sspjax.pricing.exact import least_values
 from sspjax.problem.assemble import assignments_of, chosen_shifts
 from sspjax.problem.block import Roster
 from sspjax.problem.replan import PreviousRoster
-from sspjax.problem.split import Problem, split
+from sspjax.problem.split import Problem as SplitProblem
+from sspjax.problem.split import split
 from sspjax.search.first_roster import first_roster, nearest_roster, why_unfillable
 from sspjax.search.polish import polish
 from sspjax.search.state import BlockState
@@ -52,7 +55,7 @@ class Objective(NamedTuple):
     states: list[BlockState]
 
     @classmethod
-    def of(cls, problem: Problem) -> "Objective":
+    def of(cls, problem: SplitProblem) -> "Objective":
         return cls(problem.constant, [BlockState(block) for block in problem.blocks])
 
     @property
@@ -78,8 +81,14 @@ class InstanceRun:
         _check_supported(instance, options, previous)
         self.instance, self.options, self.stop = instance, options, stop
         self._previous, self._prefix = previous, prefix
+        # A plan's leave has lowered the minimums already.
+        spares_the_sick = options.mend or bool(
+            options.freeze_before and not (options.from_tables or source_of(instance))
+        )
         earlier = (
-            PreviousRoster(instance, previous, options.freeze_before, options.change_cost, options.mend)
+            PreviousRoster(
+                instance, previous, options.freeze_before, options.change_cost, options.mend, spares_the_sick
+            )
             if previous
             else None
         )
@@ -124,7 +133,9 @@ class InstanceRun:
         for state in self.objective.states:
             roster, unfillable = first_roster(state.block)
             for unit in unfillable[:_MOST_UNFILLABLE]:
-                problems.append(why_unfillable(self.instance, state.block, unit, self.options))
+                name = self.instance.employees[state.block.units.employee[unit]].name
+                problem = Problem(why_unfillable(self.instance, state.block, unit, self.options), employee=name)
+                problems.append(with_origin(self.instance, problem))
             state.offer(roster)
             if earlier and not len(unfillable):
                 state.offer(nearest_roster(state.block, earlier))
@@ -177,6 +188,7 @@ class InstanceRun:
             assignments=assignments,
             shifts=shifts,
             replan=replan,
+            end=end_of(instance),
             workplace=workplace_of(instance, self._previous) if self._previous else new_workplace(instance),
             run=Run(
                 method=options.method,

@@ -1,76 +1,125 @@
 """The public functions that read. They finish what the formats parse, where that takes the solver's own parts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
+from copy import deepcopy
 from typing import Any
 
-from sspjax._errors import Problem, prefixed, warn, warnings_to
-from sspjax.formats.notes import Notes
-from sspjax.formats.reading import earlier_roster_in, instance_in, solution_in
-from sspjax.formats.text import Source, file_of
+from sspjax._errors import Problem, prefixed, refuse, warn, warnings_to
+from sspjax.formats.reading import earlier_roster_in, instance_or_plan_in, solution_in
 from sspjax.model.carry_over import carried_over
 from sspjax.model.instance import Instance
 from sspjax.model.solution import Solution
+from sspjax.plan.document import SETTINGS, Plan
+from sspjax.plan.notes import Notes
 from sspjax.report.readback import ReadBack, read_back
+from sspjax.spelling.text import Source, file_of
 
 Listener = Callable[[Problem], Any] | None
+Answers = Sequence[Mapping[str, Any]]
 
 
 def read(
-    path: Source,
+    path: Source | Plan,
     *,
     ignore_tasks: bool = False,
     transition_cost: float | None = None,
     after: Solution | Source | None = None,
     name: str | None = None,
     on_warning: Listener = None,
+    answers: Answers = (),
+    with_conflicts: bool = False,
 ) -> Instance:
-    """Read instance JSON, a workbook, a folder of CSV tables, or a file of one of the three benchmarks.
+    """Read and compile a plan; or read instance JSON, or a file of one of the three benchmarks.
+
+    A plan is a `Plan`, its JSON, a workbook or a folder of CSV tables. `answers` settle the `questions` of an error.
 
     In place of a path it takes bytes or a binary stream, whose file `name` is used in messages. `after` is the roster
     before this one, or any file of it that `check` takes. Rest, the history of rules and fair shares carry over from
-    it. With `on_warning`, warnings go there and are not issued.
+    it. With `on_warning`, warnings go there and are not issued. A plan in which someone cannot keep their
+    own hard rules is refused; `with_conflicts` makes that a warning, so that a roster can still be checked.
     """
     with warnings_to(on_warning):
-        return read_with_notes(path, ignore_tasks, transition_cost, after, name)[0]
+        return read_with_notes(path, ignore_tasks, transition_cost, after, name, answers, with_conflicts)[0]
 
 
 def inspect(
-    path: Source,
+    path: Source | Plan,
     *,
     ignore_tasks: bool = False,
     transition_cost: float | None = None,
     after: Solution | Source | None = None,
     name: str | None = None,
     on_warning: Listener = None,
+    answers: Answers = (),
+    with_conflicts: bool = False,
 ) -> ReadBack:
     """As `read`, but it returns all that was understood, guessed and ignored. That has the `instance`."""
     with warnings_to(on_warning):
-        return read_back(*read_with_notes(path, ignore_tasks, transition_cost, after, name))
+        return read_back(*read_with_notes(path, ignore_tasks, transition_cost, after, name, answers, with_conflicts))
+
+
+def read_plan(path: Source, *, name: str | None = None, on_warning: Listener = None, answers: Answers = ()) -> Plan:
+    """Read a workbook, a folder of CSV tables or a plan's JSON, without compiling it. It takes all that `read` does."""
+    notes = Notes()
+    with warnings_to(on_warning), prefixed(file := file_of(path, name)):
+        plan = instance_or_plan_in(file, notes, answers)
+        refuse(notes.problems if isinstance(plan, Plan) else ["is an instance, which holds no plan"])
+        for message in notes.warnings:
+            warn(message)
+    assert isinstance(plan, Plan)
+    return plan
 
 
 def read_with_notes(
-    source: Source,
-    ignore_tasks: bool = False,
-    transition_cost: float | None = None,
-    after: Solution | Source | None = None,
-    name: str | None = None,
+    source: Source | Plan,
+    ignore_tasks: bool,
+    transition_cost: float | None,
+    after: Solution | Source | None,
+    name: str | None,
+    answers: Answers,
+    with_conflicts: bool,
 ) -> tuple[Instance, Notes]:
-    notes = Notes()
-    with prefixed(file := file_of(source, name)):
-        instance = instance_in(file, notes, ignore_tasks, transition_cost)
-        if after is not None:
+    notes, changes = Notes(), dict[str, Any]({"tasks": ()} if ignore_tasks else {})
+    changes |= {} if transition_cost is None else {"transition_cost": transition_cost}
+    file = None if isinstance(source, Plan) else file_of(source, name)
+    with prefixed(file) if file else nullcontext():
+        found: Any = instance_or_plan_in(file, notes, answers, **changes) if file else source
+        if isinstance(found, Plan):
+            changes |= _settings_in(answers)
+            instance = _compiled(found.changed(**changes) if changes else found, notes, after, with_conflicts)
+        elif after is not None:
             with prefixed("the roster before"):
-                earlier = (
-                    after if isinstance(after, Solution) else earlier_roster_in(file_of(after), instance, _retimed)
-                )
-                instance = carried_over(instance, earlier, notes.tell)
-        if notes.warn_of_person and any(employee.contract for employee in instance.employees):
-            from sspjax.problem.adapting import adapted
-
-            instance = adapted(instance, notes.warn_of_person)
+                instance = carried_over(found, _earlier(after, found))
+        else:
+            instance = found
     for message in notes.warnings:
         warn(message)
     return instance, notes
+
+
+def _settings_in(answers: Answers) -> dict[str, Any]:
+    """Compiling asks for a setting, also of a plan that came from no tables."""
+    rows = (own.get("settings") for own in answers if isinstance(own, Mapping))
+    return {
+        own["setting"]: own.get("value") for own in rows if isinstance(own, Mapping) and own.get("setting") in SETTINGS
+    }
+
+
+def _compiled(plan: Plan, notes: Notes, after: Solution | Source | None, with_conflicts: bool) -> Instance:
+    from sspjax.plan.after import after_roster
+    from sspjax.plan.compile import compiled
+    from sspjax.problem.finishing import instance_of
+
+    if after is not None:
+        alone = compiled(plan, deepcopy(notes)).instance
+        with prefixed("the roster before"):
+            plan = after_roster(plan, _earlier(after, alone))
+    return instance_of(plan, notes, with_conflicts)
+
+
+def _earlier(after: Solution | Source, following: Instance) -> Solution:
+    return after if isinstance(after, Solution) else earlier_roster_in(file_of(after), following, _retimed)
 
 
 def read_solution(path: Source, instance: Instance | None = None, *, name: str | None = None) -> Solution:

@@ -7,6 +7,7 @@ from sspjax._typing import Ints
 from sspjax.model.derived import clock_of, reach, skills_of
 from sspjax.model.instance import Instance
 from sspjax.model.options import Options
+from sspjax.model.origins import source_of
 from sspjax.model.stop import Stop
 from sspjax.pricing.exact import best_words, in_portions
 from sspjax.problem.block import DETERRENT, Block, Roster
@@ -55,7 +56,7 @@ def why_unfillable(instance: Instance, block: Block, unit: int, options: Options
     if block.units.days[unit]:
         periods = block.periods[block.units.start[unit] :][: block.units.span[unit]]
         cause = Problem(why_no_tour(instance, employee, block.units[np.array([unit])], periods))
-        return Problem(f"employee {employee.name!r}: {cause}", rule=cause.rule)
+        return Problem(f"employee {employee.name!r}: {cause}", rule=cause.rule, employee=employee.name)
     start = int(block.periods[block.units.start[unit]])
     end = start + int(block.units.span[unit])
     skills = [activity for activity in instance.activities if activity.name in skills_of(instance, employee)]
@@ -66,7 +67,7 @@ def why_unfillable(instance: Instance, block: Block, unit: int, options: Options
     ]
     given += [f"the roster frozen before {clock.label(frozen_before)}"] * (frozen_before > start)
     keeping = f" that keeps {' and '.join(given)}" if given else ""
-    if options.from_tables:
+    if options.from_tables or source_of(instance):
         minutes = [(a.name, a.min_run * clock.minutes, a.max_run and a.max_run * clock.minutes) for a in skills]
         stints = ", ".join(
             f"{name!r} has min_minutes {least}" + f" and max_minutes {most}" * (most is not None)

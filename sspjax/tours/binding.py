@@ -1,6 +1,6 @@
 """Bind rules to one person's choices and history. A contract's streaks, days off and workloads are rules too."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from math import inf
 from typing import Annotated
 
@@ -18,6 +18,7 @@ from sspjax.rules.rule import Plan
 from sspjax.rules.terms import HARD, Term, Window
 from sspjax.tours.counts import Count
 
+CONTRACT_HOURS = "the contract's hours"  # the label of their count
 _SOME_SHIFT = Entry(None, 0, 0, 0)
 
 
@@ -25,9 +26,10 @@ def past_choices(days: dict[int, Entry | None], plan: Plan) -> Choices:
     """One choice for each day of a history."""
     day, shifts = np.array(list(days), int), [shift or _SOME_SHIFT for shift in days.values()]
     names = tuple(dict.fromkeys([None, *(shift.type for shift in shifts)]))
-    kind, start, end, worked = np.array([(names.index(own.type), *own[1:]) for own in shifts], int).reshape(-1, 4).T
+    kind, *times = np.array([(names.index(own.type), *own[1:]) for own in shifts], int).reshape(-1, 5).T
+    start, end, worked, at = times
     is_off = np.array([shift is None for shift in days.values()], bool)
-    return Choices(day, (plan.first_weekday + day) % 7, is_off, kind, start, end, worked, names)
+    return Choices(day, (plan.first_weekday + day) % 7, is_off, kind, start, end, worked, at, names)
 
 
 def bound(label: str, term: Term, choices: Choices, history: Choices) -> Count:
@@ -56,7 +58,9 @@ def contract_counts(contract: Contract, last: LastShift | None, plan: Plan, choi
         {day: _SOME_SHIFT if works else None for day, works in enumerate(worked, -len(worked))}, plan
     )
     for label, rule in streaks.items():
-        yield from (bound(label, term, choices, history) for term in (rule.terms(plan) if rule else ()))
+        excused = [day for field, day in contract.excused if label.startswith(field)]
+        for term in rule.terms(plan) if rule else ():
+            yield excusing_days(bound(label, term, choices, history), choices, excused)
 
     hours, shifts = [], []
     for load in sorted(contract.workload, key=lambda load: load.days):
@@ -65,7 +69,7 @@ def contract_counts(contract: Contract, last: LastShift | None, plan: Plan, choi
         hours.append(Window(*days, load.min, longest, HARD, exact(load.target or 0), exact(load.target_cost)))
         shifts += [] if load.max_shifts is None else [Window(*days, 0, load.max_shifts)]
     if hours:
-        yield bound("the contract's hours", Term(lambda own: own.worked, windows=tuple(hours)), choices, history)
+        yield bound(CONTRACT_HOURS, Term(lambda own: own.worked, windows=tuple(hours)), choices, history)
     if shifts:
         yield bound("max_shifts", Term(lambda own: ~own.is_off, windows=tuple(shifts)), choices, history)
 
@@ -99,6 +103,11 @@ def with_facts(counts: list[Count], choices: Choices, facts: Annotated[Ints, "_d
         else:
             result.append(excusing(count, is_fact))
     return result
+
+
+def excusing_days(count: Count, choices: Choices, days: Sequence[int]) -> Count:
+    """The count without the misses that these days complete."""
+    return excusing(count, np.isin(choices.day, days)) if days and not count.windows else count
 
 
 def excusing(count: Count, excused: Annotated[np.ndarray, "choice"]) -> Count:

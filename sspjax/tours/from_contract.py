@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from sspjax.model.derived import (
     breaks_in_order,
     calendar_of,
     clock_of,
+    elapsed,
     first_open_day,
     is_flexible,
     length_range,
@@ -30,7 +32,7 @@ from sspjax.model.solution import ChosenShift
 from sspjax.rules.match import Choices
 from sspjax.rules.rule import PersonalRule, Rule
 from sspjax.rules.terms import HARD
-from sspjax.tours.binding import bound, contract_counts, excusing, past_choices, with_facts
+from sspjax.tours.binding import bound, contract_counts, excusing, excusing_days, past_choices, with_facts
 from sspjax.tours.counts import Count, Counts, compact
 from sspjax.tours.menu import Menu, Template, template_of
 from sspjax.tours.teams import Teams
@@ -91,7 +93,7 @@ class Tours:
 
     def _tour(self, employee: Employee, contract: Contract, rules: Sequence[Rule], begun: Sequence[Shift]) -> Tour:
         instance, clock, plan = self._instance, clock_of(self._instance), plan_of(self._instance)
-        if (key := (contract.shift_types, employee.shifts, begun)) not in self._menus:
+        if (key := (contract.shift_types, employee.shifts, begun, contract.excused)) not in self._menus:
             menu = self._menu(employee, contract, begun)
             self._menus[key] = menu, self._choices(menu)
         menu, choices = self._menus[key]
@@ -104,11 +106,14 @@ class Tours:
         counts += contract_counts(contract, last, plan._replace(days=menu.days), choices)
         for rule in (rule for rule in rules if isinstance(rule, PersonalRule)):
             for count in (bound(rule.label, term, choices, history) for term in rule.terms(plan)):
+                count = excusing_days(count, choices, rule.excused)
                 looks_too_far = plan.days < menu.days and count.automaton and not count.windows
                 counts.append(excusing(count, choices.day >= plan.days) if looks_too_far else count)
 
         rest = max(contract.min_rest, 1)
         earliest, settled = max(0, last.end + rest) if last else 0, 0
+        if (first := min(employee.shifts, key=reach, default=None)) and self._is_unrested(contract, first):
+            earliest = min(earliest, reach(first)[0])
         if frozen_before := self._past.frozen_before:
             facts = [shift for shift in (*begun, *employee.shifts) if start_range(shift)[1] < frozen_before]
             open_day = first_open_day(instance, frozen_before, self._days_of(facts))
@@ -142,8 +147,16 @@ class Tours:
     def _days_of(self, shifts: Sequence[Shift]) -> list[int]:
         return [int(self._calendar.day[reach(shift)[0]]) for shift in shifts]
 
+    def _is_unrested(self, contract: Contract, shift: Shift) -> bool:
+        return ("min_rest", self._days_of([shift])[0]) in contract.excused
+
     def _menu(self, employee: Employee, contract: Contract, begun: Sequence[Shift]) -> Menu:
-        offers = [offer for shift in employee.shifts for offer in self._given(shift)]
+        rests = {
+            shift: max(1, reach(later)[0] - reach(shift)[1])
+            for shift, later in pairwise(sorted(employee.shifts, key=reach))
+            if self._is_unrested(contract, later)
+        }
+        offers = [offer for shift in employee.shifts for offer in self._given(shift, rests.get(shift))]
         types, is_free = types_of(self._instance, contract), np.ones(self._calendar.days, bool)
         is_free[self._days_of(employee.shifts)] = False
         for kind in types:
@@ -155,9 +168,10 @@ class Tours:
             offers.append(_Offer(template, np.array(self._days_of([shift])), np.array([reach(shift)[0]])))
         return _menu(offers, self._calendar.days)
 
-    def _given(self, shift: Shift) -> Iterator[_Offer]:
+    def _given(self, shift: Shift, rest_after: int | None = None) -> Iterator[_Offer]:
         (first, last), (day,) = start_range(shift), self._days_of([shift])
         for template in _templates(shift, shift.type, is_given=True, step=1):
+            template = replace(template, rest_after=rest_after) if rest_after else template
             yield _Offer(template, np.full(last - first + 1, day), np.arange(first, last + 1))
 
     def _typed(self, kind: ShiftType) -> list[_Offer]:
@@ -170,8 +184,18 @@ class Tours:
         _limits.require(
             len(starts) * len(templates), _limits.SHIFT_CHOICES, f"days × starts × lengths of {kind.name!r}"
         )
-        fitting = (starts[starts + template.length <= self._instance.periods] for template in templates)
-        return [_Offer(template, day[own], own) for template, own in zip(templates, fitting)]
+        pairs: list[tuple[Template, Ints]] = [(template, starts) for template in templates]
+        if kind.by_clock:
+            pairs = [pair for template in templates for pair in self._by_clock(kind, template.length, starts)]
+        fitting = ((template, own[own + template.length <= self._instance.periods]) for template, own in pairs)
+        return [_Offer(template, day[own], own) for template, own in fitting]
+
+    def _by_clock(self, kind: ShiftType, length: int, starts: Ints) -> Iterator[tuple[Template, Ints]]:
+        """The template for each time that this length on the clock can take, with the starts at which it does."""
+        lengths = np.array([elapsed(self._instance, kind, start, length) for start in starts.tolist()], int)
+        for own in np.unique(lengths).tolist():
+            changed = kind.model_copy(update={"length": own})
+            yield from ((template, starts[lengths == own]) for template in _templates(changed, kind.name, False, 1))
 
     def _choices(self, menu: Menu) -> Choices:
         day_of, time_of_day = map(np.asarray, self._calendar)
@@ -180,8 +204,9 @@ class Tours:
         names = tuple(dict.fromkeys([None, *(template.type for template in menu.templates)]))
         kind = np.array([names.index(template.type) for template in menu.templates], int)[menu.template]
         weekday = (plan_of(self._instance).first_weekday + menu.choice_day) % 7
-        kind, start, end, worked = (menu.by_choice(own, 0) for own in (kind, start, start + menu.length, menu.worked))
-        return Choices(menu.choice_day, weekday, menu.option_of_choice < 0, kind, start, end, worked, names)
+        columns = kind, start, start + menu.length, menu.worked, menu.time
+        kind, start, end, worked, at = (menu.by_choice(own, 0) for own in columns)
+        return Choices(menu.choice_day, weekday, menu.option_of_choice < 0, kind, start, end, worked, at, names)
 
 
 def _templates(shift: Shift | ShiftType, name: str | None, is_given: bool, step: int) -> list[Template]:

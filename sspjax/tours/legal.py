@@ -16,6 +16,7 @@ from sspjax.tours.tour import Tour
 from sspjax.tuning.tours import STATES
 
 _REPAIRS = 16  # passes, before the MIP takes over
+_MOST_BANDS = 3  # beyond which the MIP is quicker, as under a minimum in rolling windows
 
 
 def whole_axes(tours: list[Tour], table: Table, work: float, prices: Floats | None = None) -> list[Axis]:
@@ -71,7 +72,7 @@ def _within_limits(tour: Tour, table: Table, cost: Annotated[Floats, "move"]) ->
     centres, shifts = dict[int, Floats](), 2 * STATES.band_shifts
     for _ in range(_REPAIRS):
         axes = [*whole, *(_band(tour, own, centre, shifts) for own, centre in centres.items())]
-        if work_of(table, axes) > STATES.pass_work:
+        if work_of(table, axes) > STATES.pass_work or len(centres) > _MOST_BANDS:
             break
         priced = [own for own in prices if own not in {axis.resource for axis in axes}]
         terms = [relaxed(tour, table, own, prices[own]) for own in priced]

@@ -1,5 +1,6 @@
 """The shifts that one person could work."""
 
+import sys
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import pairwise
@@ -23,6 +24,7 @@ class Template:
     length: int
     pieces: Annotated[Ints, "placement stage 2"]  # offset and length
     has_stretch_limits: bool = False  # so that not all places within the ranges of its breaks go together
+    rest_after: int | None = None  # for a given shift that the next one follows too soon: the rest that is left
 
     @property
     def worked(self) -> int:
@@ -188,7 +190,12 @@ class Menu:
 
     def rested(self, rest: int, settled: int) -> Annotated[Ints, "option"]:
         """The earliest time of the next start."""
-        return self.time + self.length + np.where(self.time < settled, 1, rest)
+        return self.time + self.length + np.where(self.time < settled, 1, np.minimum(self.most_rest, rest))
+
+    @cached_property
+    def most_rest(self) -> Annotated[Ints, "option"]:
+        """That can be asked for after each."""
+        return np.array([own.rest_after or sys.maxsize for own in self.templates], int)[self.template]
 
     def covered(self, allowed: Annotated[Bools, "option"], span: int, length: int) -> Annotated[Bools, "layer"]:
         """Where a run of this length could begin, within these options."""

@@ -144,7 +144,8 @@ class Tour:
 def _fee(tour: Tour, option_bytes: bytes) -> Cost:
     menu, options = tour.menu, np.frombuffer(option_bytes, np.intp)
     ends = menu.time[options] + menu.length[options]
-    rested = np.append(tour.earliest, ends + np.where(menu.time[options] < tour.settled, 1, tour.rest))
+    rests = np.where(menu.time[options] < tour.settled, 1, np.minimum(menu.most_rest[options], tour.rest))
+    rested = np.append(tour.earliest, ends + rests)
     if (menu.time[options] < rested[:-1]).any() or (np.diff(menu.day[options]) < 1).any():
         return inf
     choices = menu.choices_with(options)

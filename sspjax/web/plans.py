@@ -2,7 +2,7 @@
 
 import json
 import threading
-from collections import OrderedDict, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -12,10 +12,10 @@ from typing import Any
 
 import sspjax
 from sspjax import Draft, Instance
-from sspjax.web.replanning import change_cost, first_period, latest_sick_day
+from sspjax.web.replanning import change_cost, first_period
 from sspjax.web.solver import Solver
 from sspjax.web.store import DISK_FAULTS, Plan, Store, Version, fault_in_words
-from sspjax.web.upload import Read, json_of
+from sspjax.web.upload import Read, json_of, stored_instance
 
 _DRAFTS_KEPT = 8
 _RESTARTED = [{"message": "the server stopped during the solve; the best roster so far is kept"}]
@@ -33,9 +33,9 @@ class Plans:
     def __init__(self, folder: Path) -> None:
         self.store = Store(folder)
         self._locks = defaultdict[str, threading.RLock](threading.RLock)  # by plan
-        self._drafts = OrderedDict[tuple, Draft]()
-        self._drafts_lock, self._queue_lock = threading.Lock(), threading.Lock()
-        self._instance = lru_cache(_DRAFTS_KEPT)(lambda key: sspjax.read(self.store.file(key)))
+        self._queue_lock = threading.Lock()
+        self._instance = lru_cache(_DRAFTS_KEPT)(self._compiled)
+        self._room_for_draft = lru_cache(_DRAFTS_KEPT)(lambda *_: list[Draft]())  # so an edit can hand its own on
         self._traces: dict[str, list[list[float]]] = {}  # of each plan's last solve: seconds, cost and bound
         self._solving: dict[str, Version] = {}  # the version that each running solve writes to
         self._failures: dict[str, list[dict[str, Any]]] = {}  # of solves whose news could not be stored
@@ -46,7 +46,9 @@ class Plans:
         self.store.close()
 
     def create(self, content: bytes, file_name: str, read: Read) -> Plan:
-        return self.store.create(read.name, file_name, content, read.understood.encode(), read.instance.encode())
+        return self.store.create(
+            read.name, file_name, content, read.understood.encode(), read.input.encode(), read.was_answered
+        )
 
     def listed(self) -> list[Plan]:
         return list(map(self._as_it_stands, self.store.plans()))
@@ -96,29 +98,31 @@ class Plans:
                 "can_undo": version.parent is not None,
                 "has_roster": bool(version.solution),
                 "trace": trace,
-                "days_kept": self._days_kept(plan, version),
+                "days_kept": version.sick_from,
             }
         )
 
+    def _compiled(self, key: str, priorities: tuple[tuple[str, str], ...] = ()) -> Instance:
+        if priorities:
+            return sspjax.with_priorities(self._instance(key), dict(priorities))
+        return stored_instance(self.store.file(key))
+
     def instance(self, version: Version) -> Instance:
-        return sspjax.with_priorities(self._instance(version.instance), version.priorities)
+        return (
+            self._instance(version.input, _in_order(version.priorities))
+            if version.priorities
+            else self._instance(version.input)
+        )
 
     def draft(self, version: Version) -> Draft:
         if not version.solution:
             raise Refusal(409, "the plan has no roster yet; solve it first")
-        with self._drafts_lock:
-            draft = self._drafts.get(_key(version))
-        return self._kept(
-            version, draft or Draft(self.instance(version), sspjax.read_solution(self.store.file(version.solution)))
-        )
+        if not (room := self._room_for(version)):
+            room.append(Draft(self.instance(version), sspjax.read_solution(self.store.file(version.solution))))
+        return room[0]
 
-    def _kept(self, version: Version, draft: Draft) -> Draft:
-        with self._drafts_lock:
-            self._drafts[_key(version)] = draft
-            self._drafts.move_to_end(_key(version))
-            if len(self._drafts) > _DRAFTS_KEPT:
-                self._drafts.popitem(last=False)
-        return draft
+    def _room_for(self, version: Version) -> list[Draft]:
+        return self._room_for_draft(version.input, version.solution, _in_order(version.priorities))
 
     def _following(self, plan: Plan, version: Version, label: str, **changes: Any) -> Version:
         return replace(version, number=len(self.store.versions(plan.id)), parent=version.number, label=label, **changes)
@@ -136,7 +140,7 @@ class Plans:
             self.store.put_version(plan.id, version)
             plan = self.store.put_plan(replace(plan, version=version.number, state=_state_of(version), problems=[]))
         if draft:
-            self._kept(version, draft)
+            self._room_for(version)[:] = [draft]
         return plan, version
 
     def _with_roster(self, plan: Plan, version: Version, text: str, figures: dict[str, Any]) -> Version:
@@ -161,32 +165,30 @@ class Plans:
 
     def with_sickness(self, plan: Plan, version: Version, employee: str, first: int, last: int) -> tuple[Plan, Version]:
         before = self.draft(version)
-        draft, grid = before.with_sickness(employee, first, last), before.as_data()
+        as_read = Draft(self._instance(version.input), before.solution).with_sickness(employee, first, last)
+        grid = before.as_data()
         shifts = (shift for person in grid["people"] if person["name"] == employee for shift in person["shifts"])
         lost = [
             {"employee": employee, **{key: own[key] for key in ("day", "start", "end", "type")}}
             for own in shifts
             if first <= own["day"] <= last
         ]
-        with_all_rules = draft.instance.model_copy(update={"rules": self._instance(version.instance).rules})
-        locks = [(name, day) for name, day in version.locks if name != employee or not first <= day <= last]
-        changes = {"instance": self.store.put_file(plan.id, json_of(with_all_rules)), "locks": locks}
+        changes: dict[str, Any] = {
+            "input": self.store.put_file(plan.id, json_of(as_read.plan or as_read.instance)),
+            "locks": [(name, day) for name, day in version.locks if name != employee or not first <= day <= last],
+            "sick_from": max(first, version.sick_from or 0),
+        }
+        with_priorities = self.instance(replace(version, input=changes["input"]))
+        draft = Draft(with_priorities, as_read.solution)
         label = f"{employee} is sick from {grid['days'][first]['title']}"
         return self.step(plan, version, label, draft, open_shifts=[*version.open_shifts, *lost], **changes)
-
-    def _days_kept(self, plan: Plan, version: Version) -> int | None:
-        """By a solve, unless it is told otherwise. None where nobody is sick."""
-        first = self.store.versions(plan.id)[0]
-        if version.instance == first.instance:
-            return None
-        return latest_sick_day(self._instance(version.instance), self._instance(first.instance)) or 0
 
     def solve(self, plan: Plan, version: Version, options: dict[str, Any], afresh: bool) -> Plan:
         """From the present roster where something is locked or frozen, or somebody is sick; and otherwise anew.
 
         After a sickness it keeps the days before and changes little, unless it is to plan `afresh`.
         """
-        days_kept, instance = self._days_kept(plan, version), self._instance(version.instance)
+        days_kept, instance = version.sick_from, self._instance(version.input)
         label = "Solved around the locks" if version.locks else "Solved"
         if days_kept is not None and not afresh:
             label, options = "Mended after sickness", dict(options)
@@ -198,11 +200,10 @@ class Plans:
         if is_replan and not version.solution:
             raise Refusal(409, "the plan has no roster to start from yet")
         job = {
-            "instance": self.store.file(version.instance).decode(),
+            "input": self.store.file(version.input).decode(),
             "priorities": version.priorities,
             "previous": self.store.file(version.solution).decode() if is_replan and version.solution else None,
-            "options": options
-            | {"locked": version.locks, "from_tables": not plan.file_name.lower().endswith((".json", ".txt"))},
+            "options": options | {"locked": version.locks},
         }
         with self._queue_lock:
             if self._solver.is_full:
@@ -247,8 +248,8 @@ class Plans:
                 self.store.put_plan(replace(plan, **news))
 
 
-def _key(version: Version) -> tuple:
-    return version.instance, version.solution, tuple(sorted(version.priorities.items()))
+def _in_order(priorities: dict[str, str]) -> tuple[tuple[str, str], ...]:
+    return tuple(sorted(priorities.items()))
 
 
 def _state_of(version: Version) -> str:

@@ -16,13 +16,6 @@ def _day_of(instance: Instance, period: int) -> int:
     return (sspjax.time_at(instance, period).date() - sspjax.time_at(instance, 0).date()).days
 
 
-def latest_sick_day(instance: Instance, as_read: Instance) -> int | None:
-    """The day on which the latest sickness begins. A sickness is time off that the plan did not come with."""
-    people = zip(instance.employees, as_read.employees, strict=True)
-    starts = [off.start for now, then in people for off in now.time_off[len(then.time_off) :]]
-    return _day_of(instance, max(starts)) if starts else None
-
-
 def first_period(instance: Instance, day: int) -> int:
     return bisect_left(range(instance.periods), day, key=lambda period: _day_of(instance, period))
 

@@ -8,7 +8,8 @@ from dataclasses import asdict
 from typing import Annotated, Any, Literal
 from urllib.parse import quote
 
-from fastapi import APIRouter, Depends, Request, Response, UploadFile
+from fastapi import APIRouter, Depends, Form, Request, Response, UploadFile
+from pydantic import TypeAdapter, ValidationError
 
 import sspjax
 from sspjax.web import bodies
@@ -16,7 +17,7 @@ from sspjax.web.bodies import Status
 from sspjax.web.calendars import next_revision
 from sspjax.web.plans import Plans, Refusal
 from sspjax.web.store import Version
-from sspjax.web.upload import read_apart, read_here
+from sspjax.web.upload import json_of, read_apart, read_here
 
 _ERRORS: dict[int | str, Any] = {
     status: {"model": bodies.Errors} for status in (400, 401, 403, 404, 409, 413, 422, 429, 507)
@@ -73,12 +74,22 @@ def list_plans(plans: Shelf) -> list[dict[str, Any]]:
     return [{field: getattr(own, field) for field in ("id", "name", "created", "state")} for own in plans.listed()]
 
 
+def _answers_in(text: str) -> list[dict[str, Any]]:
+    try:
+        return TypeAdapter(list[dict[str, Any]]).validate_json(text)
+    except ValidationError:
+        raise Refusal(422, "`answers` must be a JSON list of those that the questions offer") from None
+
+
 @router.post("/plans")
-def upload_plan(file: UploadFile, plans: Shelf) -> Status:
-    """Takes a workbook, instance JSON or a benchmark's file."""
+def upload_plan(file: UploadFile, plans: Shelf, answers: Annotated[str, Form()] = "[]") -> Status:
+    """Takes a workbook, a plan's or an instance's JSON, or a benchmark's file.
+
+    An error that has `answers` is a question. Send the file again, with the chosen ones as a JSON list.
+    """
     name = re.split(r"[/\\]", file.filename or "")[-1][-200:]
     content, name = file.file.read(), "".join(filter(str.isprintable, name)) or "plan"
-    return _status(plans, plans.create(content, name, read_apart(content, name)).id)
+    return _status(plans, plans.create(content, name, read_apart(content, name, _answers_in(answers))).id)
 
 
 @router.get("/plans/{id}")
@@ -264,12 +275,22 @@ def download_report(id: str, extension: Literal["html", "xlsx", "png", "svg"], p
     return _download(content.getvalue(), f"{plan.name} (planner only)", extension)
 
 
+@router.get("/plans/{id}/plan.json")
+def download_plan(id: str, plans: Shelf) -> Response:
+    """The plan itself, with the sickness and the priorities in it."""
+    with plans.opened(id) as (plan, version):
+        document = sspjax.Draft(plans.instance(version), sspjax.Solution(cost=0)).plan
+    if not document:
+        raise Refusal(404, "this is an instance, which came from no plan")
+    return _download(json_of(document), plan.name, "plan.json")
+
+
 @router.get("/plans/{id}/instance.{extension}")
 def download_instance(id: str, extension: Literal["xlsx", "json"], plans: Shelf) -> Response:
     """The input, with the sickness and the priorities in it. A workbook without changes is the one that came."""
     with plans.opened(id) as (plan, version):
-        is_unchanged = not version.priorities and version.instance == plans.store.versions(id)[0].instance
-        if is_unchanged and plan.file_name.lower().endswith(f".{extension}"):
+        is_unchanged = not version.priorities and version.input == plans.store.versions(id)[0].input
+        if is_unchanged and not plan.was_answered and extension == "xlsx" and plan.file_name.lower().endswith(".xlsx"):
             return _download(plans.store.file(plan.upload), plan.name, extension)
         instance = plans.instance(version)
     sspjax.write(instance, content := io.BytesIO(), format=extension)

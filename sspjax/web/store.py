@@ -30,6 +30,7 @@ class Plan:
     state: str = "ready"
     problems: list[dict[str, Any]] = field(default_factory=list)  # of the last solve
     workplace: str = ""  # in its calendars' ids. A plan from format 1 has none, as its events have none
+    was_answered: bool = False  # whether the upload needed answers, which it does not hold
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Version:
 
     number: int
     label: str
-    instance: str  # the key of its JSON, with all its rules
+    input: str  # the key of its JSON, with all its rules: a plan, or an instance that came from none
     parent: int | None = None
     solution: str | None = None  # the key of its JSON
     cost: float | None = None
@@ -47,6 +48,7 @@ class Version:
     priorities: dict[str, str] = field(default_factory=dict)
     locks: list[tuple[str, int]] = field(default_factory=list)
     open_shifts: list[dict[str, Any]] = field(default_factory=list)  # that sickness has left
+    sick_from: int | None = None  # the day on which the latest sickness begins
 
 
 @dataclass(frozen=True)
@@ -109,12 +111,14 @@ class Store:
     def file(self, key: str) -> bytes:
         return zlib.decompress(self._rows("SELECT content FROM files WHERE key = ?", key)[0])
 
-    def create(self, name: str, file_name: str, upload: bytes, understood: bytes, instance: bytes) -> Plan:
+    def create(
+        self, name: str, file_name: str, upload: bytes, understood: bytes, source: bytes, was_answered: bool
+    ) -> Plan:
         with self.transaction():
             key = secrets.token_hex(8)
             files = self.put_file(key, upload), self.put_file(key, understood)
-            plan = Plan(key, name, time.time(), file_name, *files, workplace=key)
-            self.put_version(key, Version(0, "As read", self.put_file(key, instance)))
+            plan = Plan(key, name, time.time(), file_name, *files, workplace=key, was_answered=was_answered)
+            self.put_version(key, Version(0, "As read", self.put_file(key, source)))
             return self.put_plan(plan)
 
     def put_plan(self, plan: Plan) -> Plan:

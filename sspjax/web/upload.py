@@ -6,6 +6,7 @@ import os
 import subprocess
 import sys
 import threading
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -20,12 +21,18 @@ _ONE_AT_A_TIME = threading.Lock()
 class Read(NamedTuple):
     name: str
     understood: str  # JSON, as `inspect` gives it
-    instance: str  # JSON
+    input: str  # JSON: the plan, or else an instance that came from none
+    was_answered: bool
 
 
-def json_of(instance: sspjax.Instance) -> bytes:
-    sspjax.write(instance, content := io.BytesIO(), format="json")
+def json_of(source: sspjax.Plan | sspjax.Instance) -> bytes:
+    sspjax.write(source, content := io.BytesIO(), format="json")
     return content.getvalue()
+
+
+def stored_instance(content: bytes) -> sspjax.Instance:
+    """Of an input that was accepted once. It opens whatever has come to conflict in it."""
+    return sspjax.read(content, on_warning=len, with_conflicts=True)
 
 
 def child(module: str) -> dict[str, Any]:
@@ -34,15 +41,22 @@ def child(module: str) -> dict[str, Any]:
     return {"args": [sys.executable, "-P", "-m", module], "env": settings | dict(os.environ), "start_new_session": True}
 
 
-def read_here(content: bytes, file_name: str) -> Read:
+def read_here(content: bytes, file_name: str, answers: Sequence[Any] = ()) -> Read:
     """For a file of our own."""
-    understood = sspjax.inspect(content, name=file_name, on_warning=len)  # it lists the warnings itself
-    return Read(understood.name, json.dumps(understood.as_data()), json_of(understood.instance).decode())
+    understood = sspjax.inspect(
+        content, name=file_name, answers=answers, on_warning=len
+    )  # it lists the warnings itself
+    return Read(
+        understood.name,
+        json.dumps(understood.as_data()),
+        json_of(understood.plan or understood.instance).decode(),
+        bool(answers),
+    )
 
 
-def read_apart(content: bytes, file_name: str) -> Read:
+def read_apart(content: bytes, file_name: str, answers: Sequence[Any] = ()) -> Read:
     """For anyone's file."""
-    request = json.dumps(file_name).encode() + b"\n" + content
+    request = json.dumps([file_name, answers]).encode() + b"\n" + content
     try:
         with _ONE_AT_A_TIME:
             done = subprocess.run(**child(__name__), input=request, stdout=subprocess.PIPE, timeout=_MOST_SECONDS)
@@ -61,9 +75,9 @@ def _main() -> None:
         import resource
 
         resource.setrlimit(resource.RLIMIT_DATA, (_MOST_BYTES, _MOST_BYTES))
-    file_name = json.loads(sys.stdin.buffer.readline())
+    file_name, answers = json.loads(sys.stdin.buffer.readline())
     try:
-        answer: dict[str, Any] = read_here(sys.stdin.buffer.read(), file_name)._asdict()
+        answer: dict[str, Any] = read_here(sys.stdin.buffer.read(), file_name, answers)._asdict()
     except InputError as error:
         answer = {"problems": [own.as_data() for own in error.problems]}
     json.dump(answer, sys.stdout)

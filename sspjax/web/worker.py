@@ -11,6 +11,7 @@ from math import inf
 from typing import Any, TextIO
 
 import sspjax
+from sspjax.web.upload import stored_instance
 
 _NEWS_SECONDS = 0.3
 _SAVE_SECONDS = 2.0
@@ -51,7 +52,7 @@ class _News:
 def _solve(job: dict[str, Any], cancel: threading.Event, news: _News) -> None:
     began, problems = time.monotonic(), list[sspjax.Problem]()
     try:
-        instance = sspjax.with_priorities(sspjax.read(job["instance"].encode()), job["priorities"])
+        instance = sspjax.with_priorities(stored_instance(job["input"].encode()), job["priorities"])
         previous = job["previous"] and sspjax.read_solution(job["previous"].encode())
         live: dict[str, Any] = {"progress": news, "cancel": cancel, "began": began, "on_warning": problems.append}
         solution = sspjax.solve(instance, previous=previous, **job["options"], **live)

@@ -70,7 +70,7 @@ def test_a_full_disk_leaves_the_earlier_file_whole(in_tmp, monkeypatch):
     (in_tmp / "out.json").write_text("earlier")
     real = os.fsync
     monkeypatch.setattr(os, "fsync", full_once)
-    result = cli("solve", SHOP, "-o", "out.json", "--time-limit", 0)
+    result = cli("solve", SHOP, "-o", "out.json", "--time-limit", 0, "--force")
     assert (result.exit_code, "No space left" in result.stderr) == (2, True)
     assert [(path.name, path.read_text()) for path in in_tmp.iterdir()] == [("out.json", "earlier")]
     rescued = result.stderr.split("kept in ")[1].strip()

@@ -7,7 +7,7 @@ from datetime import date, datetime, time, timedelta
 from functools import partial
 
 import pytest
-from helpers import SHOP, keeps_personal_rules, shop
+from helpers import SHOP, keeps_personal_rules, shop, workbook
 
 import sspjax
 from sspjax.formats.template import template
@@ -99,7 +99,8 @@ def test_a_priority_costs_what_it_would_in_the_table():
         "at most 5 shifts in a row": "must",
     }
     assert sspjax.with_priorities(instance, as_written) == instance
-    assert len(sspjax.with_priorities(instance, {"at least 2 shifts in a row": "off"}).rules) == len(instance.rules) - 1
+    left = sspjax.with_priorities(instance, {"at least 2 shifts in a row": "off"}).rules
+    assert left == tuple(own for own in instance.rules if own.name != "at least 2 shifts in a row") != instance.rules
 
 
 @pytest.mark.parametrize("format", ["json", "xlsx", "csv"])
@@ -147,6 +148,10 @@ def test_a_solve_hands_out_its_best_roster_and_keeps_to_its_threads():
 
 @pytest.mark.filterwarnings("error")
 def test_warnings_go_to_the_callers_listener():
-    sspjax.write_template(content := io.BytesIO(), "ward", format="xlsx")
-    sspjax.read(content.getvalue(), on_warning=(told := []).append)
-    assert (told[0].sheet, told[0].cell[0]) == ("staff", "B")
+    content = workbook(
+        staff="employee,max_hours\nAna,4",
+        demand="date,time,end,Till\n2027-03-01,09:00,17:00,1",
+        shifts="employee,date,start,end\nAna,2027-03-01,09:00,17:00",
+    )
+    sspjax.read(content, on_warning=(told := []).append)
+    assert [(own.sheet, own.cell) for own in told] == [("staff", "B2")]

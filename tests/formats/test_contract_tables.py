@@ -113,12 +113,12 @@ def test_unavailability_in_every_layout_lowers_no_hours(read, sheets):
     assert (away(instance), load.min, load.target) == (hours(1, 2, 3), 30, 32)
 
 
-def test_hours_out_of_reach_fall_to_what_is_possible(read):
+def test_a_minimum_out_of_reach_falls_to_what_is_possible(read):
     staff = [["employee", "min_hours", "target_hours"], ["Ana", 20, 30], ["Ben", 10, 30]]
     instance = read(staff=staff, time_off=[["employee", "date"], ["Ana", "Mon-Fri"], ["Ben", "Mon-Fri"]])
     assert [(own.min, own.target) for person in instance.employees for own in person.contract.workload] == [
-        (16, 16),
-        (10, 16),
+        (16, 30),
+        (10, 30),
     ]
 
 
@@ -184,9 +184,9 @@ def test_one_shift_in_other_layouts(read, rows):
         ({"time_off": [["employee", "date"], ["Ana", "Do"]]}, "differs between the languages"),
         ({"time_off": [["employee", "date"], ["Ana", "Tue 1 Mar"]]}, "2027-03-01 is a Monday"),
         ({"time_off": [["employee", "date", "status"], ["Ana", "Mon", "maybe"]]}, "column 'status': expected approved"),
-        ({"time_of": [["employee", "date"], ["Ana", "Mon"]]}, "did you mean the table 'time_off'"),
+        ({"time_of": [["employee", "date"], ["Ana", "Mon"]]}, "did you mean 'time_off'"),
         ({"staff": [["employee", "max_huors"], ["Ana", 40]]}, "did you mean 'max_hours'"),
-        ({"staff": [["employee", "Max nights"], ["Ana", 2]]}, "looks like a limit"),
+        ({"staff": [["employee", "Max nights"], ["Ana", 2]]}, "unknown column 'Max nights'"),
         ({"staff": [["employee", "max_hours", "max_hours"], ["Ana", 40, 20]]}, "appears 2 times"),
         (
             {"shifts": [["Name", "Date", "Start", "End", "Break time"], ["Ana", "Mon", "22:00", "06:00", "02:00"]]},
@@ -203,13 +203,6 @@ def test_the_setting_language_settles_a_weekday(read):
     rows = [["employee", "date"], ["Ana", "Do"]]
     for language, day in (("de", 3), ("es", 6)):
         assert away(read(settings=[*BASE["settings"], ["language", language]], time_off=rows)) == hours(day)
-
-
-def test_without_shift_types_a_fault_in_a_limit_is_a_warning(read):
-    read(
-        shift_types=None, staff=[["employee", "max_hours"], ["Ana", "lots"]], shifts=[["Name", "Mon"], ["Ana", "9-17"]]
-    )
-    assert "column 'max_hours'" in read.told
 
 
 def test_a_night_may_end_after_the_last_day_but_none_starts_there(read):
@@ -363,12 +356,12 @@ def test_junk_in_any_cell_is_an_error_or_loses_no_hard_rule(name, tmp_path):
             book.save(path)
             cell.value = kept
             try:
-                instance, told = read_and_told(path)
+                understood = sspjax.inspect(path)
             except sspjax.InputError:
                 refusals += 1
                 continue
-            if hard_rules(instance) != whole:
-                assert (cell.row, "ignored" in told and str(junk) in told) == (1, True), (cell.coordinate, junk)
+            if hard_rules(understood.instance) != whole:
+                assert (cell.row, str(junk) in str(understood)) == (1, True), (cell.coordinate, junk)
     assert refusals
 
 

@@ -145,8 +145,8 @@ def test_a_column_or_sheet_renamed_to_nonsense_reads_the_same_or_is_told(tmp_pat
     else:
         tables[name][0][drawn.rng.randrange(len(tables[name][0]))] = "Zqxv"
     try:
-        instance, told = read_and_told(drawn.written(tables, tmp_path_factory.mktemp("drawn")))
+        understood = sspjax.inspect(drawn.written(tables, tmp_path_factory.mktemp("drawn")))
     except sspjax.InputError as error:
         assert re.search("missing|no column|Zqxv", str(error))
     else:
-        assert instance == drawn.instance() or "Zqxv" in told
+        assert understood.instance == drawn.instance() or "Zqxv" in str(understood)

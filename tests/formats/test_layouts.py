@@ -144,7 +144,8 @@ def test_an_open_document_of_our_own():
     ("times", "expected", "message"),
     [
         ("10:00,23:59", "2027-02-15 10:00 to 2027-02-16 00:00", ""),
-        ("9:00,5:00", "2027-02-15 09:00 to 2027-02-16 05:00", "lasts 20 h"),
+        ("9:00,5:00", "2027-02-15 09:00 to 17:00", ""),
+        ("09:00,05:00", "2027-02-15 09:00 to 2027-02-16 05:00", "lasts 20 h"),
         ("10:00,10:00", "2027-02-15 10:00 to 2027-02-16 10:00", "lasts 24 h"),
         ("18:00,20:00", "2027-02-15 18:00 to 20:00", "meets no demand"),
     ],
@@ -216,18 +217,14 @@ def test_time_off_cuts_a_shift(tables):
     assert (shifts_of(instance)[0], "without a break" in told) == ("2027-02-15 10:00 to 12:00", True)
 
 
-def test_a_rule_that_the_given_shifts_break_is_loosened_just_enough(tables):
+def test_a_rule_that_the_given_shifts_break_is_excused_just_enough(tables):
     instance, told = tables(staff="employee,max_hours,min_rest_hours\nMia Roth,8,11\nNoor Aziz,,")
     contract = instance.employees[0].contract
-    assert (contract.min_rest, contract.workload[0].max, "the maximum of 8 h cannot be met" in told) == (22, 19, True)
+    assert (contract.min_rest, contract.workload[0].max, "above the maximum of 8 h" in told) == (22, 19, True)
 
 
 TOLD = {
     "a year's slip": ({"shifts": BASE["shifts"].replace("2027-02-16", "2028-02-16")}, "check its year"),
-    "a second sheet": ({"shifts 2": BASE["shifts"]}, "move its rows into shifts.csv"),
-    "an unknown sheet": ({"budget": "a,b\n1,2"}, "budget.csv is ignored"),
-    "an unknown column": ({"staff": "employee,Phone\nMia Roth,12\nNoor Aziz,13"}, "'Phone' is ignored"),
-    "dated preferences": ({"preferences": "employee,activity,cost,date\nMia Roth,Bar,1,2027-02-15"}, "the whole plan"),
     "no demand": ({"demand": "date,time,Bar,Kitchen"}, "holds no demand"),
     "an encoding": ({"tasks": None, "staff": (BASE["staff"] + "\nИра,Bar").encode("cp1251")}, "Windows-1252"),
     "offsets": (

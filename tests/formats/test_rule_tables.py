@@ -6,13 +6,11 @@ import io
 import openpyxl
 import pytest
 from helpers import cli, keeps_personal_rules, reference
-from hypothesis import given, settings
 from rule_oracle import ward
-from strategies import seeds
 from workplaces import with_wishes
 
 import sspjax
-from sspjax.formats.tables.rule_words import WORDS
+from sspjax.plan.word import words
 
 pytestmark = pytest.mark.filterwarnings("ignore::sspjax.SolverWarning")
 KINDS = ["shop", "call-centre", "ward"]
@@ -40,7 +38,7 @@ def rules_of(folder, row, kind="shop"):
     [
         (
             "max shifts,Under 18,after 19:00,0,,",
-            {"name": "no shifts after 19:00", "employees": ["Milo", "Nour"], "match": {"during": [38, 96]}, "max": 0},
+            {"name": "no shifts after 19:00", "employees": ["Milo", "Nour"], "max": 0},
         ),
         (
             "Minimum shifts,Amara; Contract student,Sat,1,2 weeks,low",
@@ -91,9 +89,9 @@ def test_a_fair_share_is_ones_part_of_the_cover(tmp_path):
         ("max in a row,,,,,", "D2", "is empty"),
         ("max in a row,,,2.5,,", "D2", "whole number"),
         ("max in a row,,,3,week,", "E2", "takes no per"),
-        ("max shifts,,,3,month,", "E2", "expected week"),
+        ("max shifts,,,3,moon,", "E2", "expected week"),
         ("max shifts,,,3,,hihg", "F2", "did you mean 'high'"),
-        ("max shifts,,after 19:10,0,,", "C2", "off the grid"),
+        ("max shifts,,after 0:00,0,,", "C2", "could mean any shift"),
         ("days off after,,Sat,2,,", "A2", "needs shift types"),
         ("min rest,,,11,,low", "F2", "always a must"),
     ],
@@ -117,31 +115,14 @@ def test_a_template_is_read_back_and_converted_whole(in_tmp, kind):
     assert sspjax.check(again, solution).costs_by_rule == sspjax.check(instance, solution).costs_by_rule
     book = openpyxl.load_workbook("first.xlsx")
     assert len(book["rules"].data_validations.dataValidation) == 5
-    assert set(WORDS) <= {cell.value for cell in book["lists"]["A"]}
+    assert set(words()) <= {cell.value for cell in book["lists"]["A"]}
 
 
-@settings(max_examples=25)
-@given(seeds)
-def test_any_rule_is_written_back_or_refused_by_name(seed):
-    data = ward(seed, people=2)
-    data["rules"] = [
-        rule | {"name": f"R{number}"} | ({"already": 0} if "already" in rule else {})
-        for number, rule in enumerate(data["rules"])
-    ]
-    instance, content = sspjax.Instance(**data), io.BytesIO()
-    try:
-        sspjax.write(instance, content, format="xlsx")
-    except sspjax.InputError as error:
-        refused = {own["name"] for own in data["rules"] if f"'{own['name']}'" in str(error)}
-        rare = [own for own in data["rules"] if "days" in own or own.get("of") == "weekends" or "target" in own]
-        assert set() < refused <= {own["name"] for own in rare}
-        return
-    again, free = sspjax.read(content.getvalue()), instance.model_copy(update={"rules": ()})
-    ours, theirs = (sspjax.check(own, sspjax.solve(free, time_limit=0)) for own in (instance, again))
-    assert (theirs.costs, {own.rule for own in theirs.violations}) == (
-        ours.costs,
-        {own.rule for own in ours.violations},
-    )
+def test_rules_that_came_from_no_plan_are_refused_by_name():
+    instance = sspjax.Instance(**ward(1, people=2))
+    with pytest.raises(sspjax.InputError) as error:
+        sspjax.write(instance, io.BytesIO(), format="xlsx")
+    assert all(repr(rule.label) in str(error.value) for rule in instance.rules) and instance.rules
 
 
 @pytest.mark.parametrize(("kind", "sheet"), [("ward", "month"), ("ward", "week"), ("call-centre", "month")])
@@ -163,16 +144,6 @@ def test_a_rosters_own_grid_will_do_as_history(in_tmp, kind, sheet):
         for past in own.contract.before.shifts
     }
     assert listed == {(own.employee, own.start, own.length, own.type) for own in solution.shifts}
-
-
-def test_sheets_that_a_release_read_otherwise_keep_their_meaning(in_tmp):
-    sspjax.write_template("old")
-    (in_tmp / "old" / "rules.csv").write_text("Rule\nBe kind to one another")
-    (in_tmp / "old" / "requests.csv").write_text("Name,Date,Request\nAna,2027-01-05,a new chair")
-    (in_tmp / "old" / "demand.csv").rename(in_tmp / "old" / "cover.csv")
-    understood = sspjax.inspect("old")
-    assert (understood.instance.rules, any(understood.instance.activities[0].demand)) == ((), True)
-    assert sorted(own.sheet for own in understood.warnings if own.sheet != "staff.csv") == ["requests.csv", "rules.csv"]
 
 
 @pytest.mark.parametrize("name", ["supermarket", "call-centre", "ward"])

@@ -121,13 +121,14 @@ def test_an_ambiguous_date_or_number_asks_for_a_setting(tables, tmp_path):
 
 
 def test_all_errors_at_once_with_table_row_and_column(tables):
-    change(tables, "shifts", "Ana,2027-01-04,08:00", "Anna,2027-01-04,08:10")
+    change(tables, "shifts", "Ana,2027-01-04,08:00", "Ana,2027-01-04,08:10")
+    change(tables, "shifts", "Ana,2027-01-05", "Anna,2027-01-05")
     change(tables, "staff", "Floor; Stock", "Flor; Stock")
     change(tables, "activities", "Till,30", "Till,20")
     with pytest.raises(sspjax.InputError) as error:
         sspjax.read(tables)
     for text in (
-        "shifts.csv, row 2, column 'employee': unknown employee 'Anna'; did you mean 'Ana'?",
+        "shifts.csv, row 3, column 'employee': unknown employee 'Anna'; did you mean 'Ana'?",
         "shifts.csv, row 2, column 'start': 08:10 is off the grid of 15-minute periods; use 08:00 or 08:15",
         "staff.csv, row 3, column 'skills': unknown activity 'Flor'; did you mean 'Floor'?",
         "activities.csv, row 2, column 'min_minutes': 20 minutes is not a whole number",

@@ -156,9 +156,9 @@ def test_after_takes_every_kind_of_roster(suffix, in_tmp):
     assert cli("solve", "next.json", "--after", f"before.{suffix}", "--time-limit", 0).exit_code == 0
 
 
-def test_after_says_when_two_plans_overlap(in_tmp):
+def test_after_refuses_plans_that_overlap(in_tmp):
     sspjax.write(shop("2027-01-08T00:00"), "next.json")
-    with pytest.warns(sspjax.SolverWarning, match="plans overlap: .* 2 shifts .* from 2027-01-08 09:00"):
+    with pytest.raises(sspjax.InputError, match=r"plans overlap: .* 2 shifts .* from 2027-01-08 09:00"):
         sspjax.read("next.json", after=roster(shop(), **USUAL))
 
 

@@ -32,5 +32,5 @@ class RequestRule(PersonalRule):
         return [Term(lambda choices: choices.matching(self.match) != self.want, cost=self.miss_cost, days=day)]
 
     def misses(self, diary: Diary) -> Iterator[Miss]:
-        if diary.matches(self.match, self.day) != self.want:
+        if diary.matches(self.match, self.day) != self.want and self.day not in self.excused:
             yield Miss(self.day, self.day, 1, "it is not granted", diary.has_day_off(self.day, self.day))

@@ -10,7 +10,7 @@ import numpy as np
 from sspjax._record import Count
 from sspjax._typing import Ints
 from sspjax.rules.diary import Diary, Miss
-from sspjax.rules.match import SATURDAY, SUNDAY, Choices, Match, in_words
+from sspjax.rules.match import USUAL_WEEKEND, WEEKDAYS, Choices, Match, Weekend, in_words
 from sspjax.rules.rule import PersonalRule, Plan, limits_in_words
 from sspjax.rules.terms import Term
 
@@ -57,6 +57,7 @@ class RunRule(PersonalRule):
     of: Literal["days", "weekends"] = "days"
     min: Count = 0
     max: Count | None = None
+    weekend: Weekend = USUAL_WEEKEND
 
     def in_words(self) -> str:
         what = in_words(self.match) if self.of == "days" else f"weekends with {in_words(self.match)}"
@@ -73,13 +74,14 @@ class RunRule(PersonalRule):
             matches = choices.matching(self.match)
             if self.of == "days":
                 return _MATCHES * matches + _ENDS_ITEM
-            ends = (choices.weekday == SUNDAY) | (choices.day == plan.days - 1)
-            return np.where(choices.weekday >= SATURDAY, _MATCHES * matches + _ENDS_ITEM * ends, 0)
+            weekdays = [WEEKDAYS.index(name) for name in self.weekend]
+            ends = (choices.weekday == weekdays[-1]) | (choices.day == plan.days - 1)
+            return np.where(np.isin(choices.weekday, weekdays), _MATCHES * matches + _ENDS_ITEM * ends, 0)
 
         return [Term(letters, _Stretches(self.min, self.max), self.miss_cost)]
 
     def misses(self, diary: Diary) -> Iterator[Miss]:
-        items = [[day] for day in diary.days] if self.of == "days" else diary.weekends(diary.days)
+        items = [[day] for day in diary.days] if self.of == "days" else diary.weekends(diary.days, self.weekend)
         matching = [[day for day in item if diary.matches(self.match, day)] for item in items]
         for is_stretch, group in groupby(range(len(items)), lambda place: bool(matching[place])):
             places = list(group)
@@ -87,8 +89,14 @@ class RunRule(PersonalRule):
                 continue
             first, cause = items[places[0]][0], f"{len(places)} in a row"
             beyond = [] if self.max is None else places[self.max :]
-            if too_many := [matching[place][0] for place in beyond if matching[place][0] >= 0]:
+            days_beyond = (matching[place][0] for place in beyond)
+            if too_many := [day for day in days_beyond if day >= 0 and day not in self.excused]:
                 yield Miss(first, too_many[-1], len(too_many), cause, self.match.off)
             is_known = places[0] > 0 and places[-1] + 1 < len(items)
-            if is_known and len(places) < self.min and (ended := items[places[-1] + 1][-1]) >= 0:
+            if (
+                is_known
+                and len(places) < self.min
+                and (ended := items[places[-1] + 1][-1]) >= 0
+                and ended not in self.excused
+            ):
                 yield Miss(first, ended, self.min - len(places), f"only {cause}", not self.match.off)

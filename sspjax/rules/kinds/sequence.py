@@ -47,5 +47,7 @@ class SequenceRule(PersonalRule):
     def misses(self, diary: Diary) -> Iterator[Miss]:
         for last in range(diary.days.stop):
             first = last - len(self.pattern) + 1
-            if first in diary.days and all(diary.matches(own, day) for day, own in enumerate(self.pattern, first)):
-                yield Miss(first, last, 1, "the days follow that pattern", diary.has_day_off(first, last))
+            if last in self.excused or first not in diary.days:
+                continue
+            if all(diary.matches(own, day) for day, own in enumerate(self.pattern, first)):
+                yield Miss(first, last, 1, "it happens", diary.has_day_off(first, last))

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
+import numpy as np
 from pydantic import StrictBool
 
 from sspjax._record import Count, Length, Pair
@@ -30,6 +31,7 @@ class SteadyRule(PersonalRule):
     """In each window, one miss for each period by which a matching shift starts outside the best band.
 
     The band is `within` periods wide. So there is no miss if the earliest and latest start differ by that at most.
+    Shifts on `excused` days are left out.
     """
 
     rule: Literal["steady"]
@@ -60,7 +62,8 @@ class SteadyRule(PersonalRule):
         first, last = self.days or (0, plan.days - 1)
 
         def starts(choices: Choices) -> Annotated[Ints, "choice"]:
-            return (choices.start + 1) * choices.matching(self.match) * (first <= choices.day) * (choices.day <= last)
+            is_counted = (first <= choices.day) & (choices.day <= last) & ~np.isin(choices.day, self.excused)
+            return (choices.start + 1) * choices.matching(self.match) * is_counted
 
         if self.rolling and self.per == 2:
             return [Term(starts, _Jumps(self.within), self.miss_cost)]
@@ -72,7 +75,8 @@ class SteadyRule(PersonalRule):
 
     def misses(self, diary: Diary) -> Iterator[Miss]:
         for window in self.windows.listed(diary.days.stop):
-            shifts = [(day, shift.start) for day in window for shift in diary.matching_shifts(self.match, day)]
+            days = (day for day in window if day not in self.excused)
+            shifts = [(day, shift.start) for day in days for shift in diary.matching_shifts(self.match, day)]
             starts = [start for _, start in shifts]
             # Outermost first, each pair of starts is outside any band by as much as it is wider than that.
             size = sum(max(late - early - self.within, 0) for early, late in zip(sorted(starts), sorted(starts)[::-1]))

@@ -5,27 +5,33 @@ import { api, request } from "./plan.js";
 
 const TEMPLATES = { shop: "Shop", "call-centre": "Call centre", ward: "Ward" };
 
-function errorsOf(file, errors) {
-  const rows = errors.map((error) => [
-    error.sheet ?? "",
-    [error.cell ?? (error.row ? `row ${error.row}` : ""), ...(error.likewise ?? []).slice(0, 5)].join(", "),
-    error.message.replace(`${file.name}: `, "").replace(/^sheet '.*?'(, row \d+)?[,:] /, ""),
+function errorsOf(file, errors, answer) {
+  const place = (error) => [error.sheet ?? "", [error.cell ?? (error.row ? `row ${error.row}` : ""), ...(error.likewise ?? []).slice(0, 5)].join(", ")];
+  const cause = (error) => error.message.replace(`${file.name}: `, "").replace(/^sheet '.*?'(, row \d+)?[,:] /, "");
+  const faults = errors.filter((error) => !error.answers).map((error) => [...place(error), cause(error)]);
+  const questions = errors.filter((error) => error.answers).map((error) => [
+    ...place(error),
+    cause(error).split(` ${error.answers[0].says}: add to`)[0],
+    h("span", { class: "row" }, error.answers.map((own) => button(own.says, () => answer(own)))),
   ]);
-  return h("section", { class: "errors" }, h("h2", {}, `${file.name} needs mending`), table(["Sheet", "Cell", "What is wrong"], rows));
+  return h("section", { class: "errors" },
+    faults.length > 0 && [h("h2", {}, `${file.name} needs mending`), table(["Sheet", "Cell", "What is wrong"], faults)],
+    questions.length > 0 && [h("h2", {}, `Questions about ${file.name}`), table(["Sheet", "Cell", "Question", "Answer"], questions)]);
 }
 
 export async function home() {
   const found = h("div", { "aria-live": "polite" });
 
-  async function upload(file) {
+  async function upload(file, answers = []) {
     if (!file) return;
     const body = new FormData();
     body.append("file", file);
+    body.append("answers", JSON.stringify(answers));
     found.replaceChildren(h("p", {}, `Reading ${file.name}…`));
     try {
       location.hash = `${(await (await request("plans", { method: "POST", body })).json()).id}/input`;
     } catch (error) {
-      found.replaceChildren(errorsOf(file, error.errors));
+      found.replaceChildren(errorsOf(file, error.errors, (answer) => upload(file, [...answers, answer])));
     }
     input.value = "";
   }

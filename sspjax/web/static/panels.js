@@ -20,7 +20,8 @@ export function inputPanel() {
     h("p", {}, `${read.first} to ${read.last}: ${Object.keys(read.people).length} people, ${read.rules.length} rules, in periods of ${read.period_minutes} minutes.`),
     read.out_of_reach.map((line) => h("p", { class: "notice" }, `No roster can cover everything: ${line}.`)),
     section("Warnings", read.warnings),
-    section("Rules", read.rules.map((rule) => `${rule.sentence}: for ${whom(rule)}; ${rule.weight}`)),
+    section("Rules", read.rules.map((rule) => `${rule.sentence}: for ${whom(rule)}; ${rule.weight}. ${rule.meaning ?? ""}`)),
+    section("Contracts", read.limits ?? []), section("Adjusted", read.adjusted ?? []),
     section("Guessed", read.guessed), section("Ignored", read.ignored),
     h("h2", {}, "People"), table(["Name", "Skills"], Object.entries(read.people).map(([name, skills]) => [name, skills.join(", ")])),
     h("p", {}, button("Delete this plan", remove)));

@@ -1,0 +1,36 @@
+"""What a word may ask of the workplace that it is about."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from sspjax.model.instance import Instance
+from sspjax.plan.attendance import Attendance
+from sspjax.plan.opening import Opening
+from sspjax.plan.scope import Scope
+from sspjax.plan.timeline import Timeline
+from sspjax.plan.word import Said
+
+
+@dataclass
+class Workplace:
+    """`instance` has its people, its need and its cover, but none of the rules in words."""
+
+    scope: Scope
+    instance: Instance
+    opening: Opening
+    people: dict[str, Attendance]
+    duties: Mapping[str, Sequence[float]]  # by period: columns of demand that count people on duty
+    days: int
+    said: Sequence[Said]  # all rows of `rules`
+    label: str = ""  # of the row at hand
+
+    @property
+    def time(self) -> Timeline:
+        return self.scope.time
+
+    def under(self, said: Said) -> list[Attendance]:
+        return [self.people[name] for name in (self.people if said.who is None else said.who)]
+
+    def whom(self, names: Sequence[str]) -> tuple[str, ...] | None:
+        """As a rule's `employees`."""
+        return None if len(names) == len(self.people) else tuple(names)
