@@ -6,13 +6,13 @@ import os
 import subprocess
 import sys
 
-from benchmarks import contracts, reports, speed, suites, workplaces
+from benchmarks import contracts, reading, reports, speed, suites, workplaces
 from benchmarks.measure import OUT, ROOT, Skip, publish, reference
 
 KERNEL_SUITES = ("runs", "grammar", "tours", "growth")
 CONTRACT_SUITES = ("nurses", "qu_curtois", "shops")
 SPEED_SUITES = ("fresh_shops", "garden_centre", "large_contracts", "tour_step")
-WORKPLACE_SUITES = ("workplaces", "markets", "edits", "reports")
+WORKPLACE_SUITES = ("workplaces", "markets", "edits", "reports", "reading")
 SUITES = (
     *WORKPLACE_SUITES,
     *CONTRACT_SUITES,
@@ -45,7 +45,7 @@ def measure(suite: str) -> str:
             [CUDA_PYTHON if suite == "launches" else sys.executable, "-m", f"benchmarks.{suite}"], check=True
         )
     else:
-        home = next(own for own in (contracts, speed, workplaces, reports, suites) if hasattr(own, suite))
+        home = next(own for own in (contracts, speed, workplaces, reports, reading, suites) if hasattr(own, suite))
         return getattr(home, suite)()
     return (OUT / f"{suite}.md").read_text()
 

@@ -89,7 +89,7 @@ def test_named_axes_hold_throughout_a_solve(in_tmp, monkeypatch):
     import sspjax.runtime.scheduler
 
     monkeypatch.setenv("SSPJAX_CACHE_DIR", str(in_tmp))  # so that the kernels are traced
-    monkeypatch.setattr(PROGRAMS, "_entries", type(PROGRAMS._entries)())
+    monkeypatch.setattr(PROGRAMS, "_entry", type(PROGRAMS)()._entry)
     with axes_checked() as (problems, checked):
         for instance in (sspjax.generate(2, 12, 3, 4, tasks=5, team_tasks=2, flexible=0.3), with_grammar()):
             sspjax.solve(instance, rounds=2)

@@ -61,7 +61,22 @@ def test_files_with_contracts_from_release_80b4fce_open_whole(name):
     assert (roster.cost, set(roster.shifts)) == (stored.cost, set(stored.shifts))
 
 
-@pytest.mark.parametrize("kind", ["plan", "instance", "solution"])
+COSTS_IN_8BC4A81 = {
+    "shop": {"under": 2200, "over": 1264, "transition": 30, "target": 2962},
+    "ward": {"target": 4450, "staffing": 390},
+}
+
+
+@pytest.mark.parametrize("kind", ["shop", "ward"])
+def test_the_tables_that_release_8bc4a81_wrote_from_its_rules_open_with_their_roster(kind):
+    folder = FIXTURES / "8bc4a81"
+    instance = sspjax.read(folder / f"converted-{kind}.xlsx", on_warning=len)
+    stored = sspjax.read_solution(folder / f"converted-{kind}.json")
+    assert keeps_personal_rules(verdict := sspjax.Draft(instance, stored).verdict)
+    assert {own: cost for own, cost in verdict.costs.items() if cost and own != "rule"} == COSTS_IN_8BC4A81[kind]
+
+
+@pytest.mark.parametrize("kind", ["instance", "solution"])
 def test_schemas_are_current_and_accept_our_files(kind):
     schema = json.loads((ROOT / "sspjax" / "schemas" / f"{kind}.schema.json").read_text())
     assert schema == json.loads(json.dumps(schema_of(kind)))
@@ -71,6 +86,12 @@ def test_schemas_are_current_and_accept_our_files(kind):
     ]:
         jsonschema.validate(data := json.loads(path.read_text()), schema)
     assert not jsonschema.Draft202012Validator(schema).is_valid({**data, "periods": -1})
+
+
+def test_the_plans_schema_is_current():
+    assert json.loads((ROOT / "sspjax/schemas/plan.schema.json").read_text()) == json.loads(
+        json.dumps(schema_of("plan"))
+    )
 
 
 def test_help_imports_nothing_heavy():

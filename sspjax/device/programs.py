@@ -5,10 +5,10 @@ import os
 import pickle
 import threading
 import time
-from collections import OrderedDict
 from collections.abc import Callable
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 from weakref import WeakSet
@@ -38,7 +38,7 @@ def _note_cache_hit(event: str, **_: object) -> None:
 jax.monitoring.register_event_listener(_note_cache_hit)
 
 
-@dataclass
+@dataclass(eq=False)
 class _Entry:
     lock: threading.Lock = field(default_factory=threading.Lock)
     program: Callable | None = None
@@ -51,7 +51,8 @@ class Programs:
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
-        self._entries: OrderedDict[tuple, _Entry] = OrderedDict()
+        self._entry = lru_cache(_MOST_KEPT)(lambda key: _Entry())
+        self._entries: WeakSet[_Entry] = WeakSet()
         self._evicted: WeakSet[Callable] = WeakSet()
         self._compilers = threading.Semaphore(os.cpu_count() or 1)  # or those of ended solves would pile up
 
@@ -60,10 +61,7 @@ class Programs:
         identity = chunk.identity
         key = chunk.device, identity
         with self._lock:
-            entry = self._entries.setdefault(key, _Entry())
-            self._entries.move_to_end(key)
-            if len(self._entries) > _MOST_KEPT:
-                self._entries.popitem(last=False)
+            self._entries.add(entry := self._entry(key))
         with entry.lock:
             if entry.program is None:
                 began = time.monotonic()
@@ -90,7 +88,7 @@ class Programs:
     def evict(self, program: Callable, error: Exception) -> bool:
         """Forget a program that failed, if it came from the cache. Returns whether asking again can help."""
         with self._lock:
-            for entry in self._entries.values():
+            for entry in self._entries:
                 if entry.program is program and entry.source:
                     cache.evict(entry.source, error)
                     self._evicted.add(program)

@@ -73,7 +73,8 @@ def claim_across(sheet: Headed, earlier: dict[str, Table]) -> tuple[str, list[in
         if places and (kind == "skills" or kind not in has):
             sheet.columns |= {f"{ACROSS}{index}": index for index in places}
             if sheet.name in BY_PERSON_AND_DAY and 0 in sheet.spare and not {"employee", "first_name", "date"} & has:
-                sheet.columns["employee" if kind == "date" else "date"] = 0
+                sheet.columns[column := "employee" if kind == "date" else "date"] = 0
+                sheet.guess(f"the column {sheet.title(0)!r} is `{column}`")
             if kind == "shift" and 0 in sheet.spare and "date" not in has:
                 sheet.columns["date"] = 0
             if kind != "activity":
@@ -85,7 +86,7 @@ def claim_across(sheet: Headed, earlier: dict[str, Table]) -> tuple[str, list[in
 def melted(sheet: Headed, rows: list[Row], kind: str, places: list[int]) -> Iterator[Row]:
     """One row for each cell; or for each pair of them, where a day has a column for its start and one for its end."""
     value = "demand" if sheet.name in (*BY_TIME, "cover") else "start"
-    days: list[tuple[Any, str, dict[str, int]]] = []  # the header's value, its title, and the place of each column
+    days: list[tuple[Any, str, dict[str, str]]] = []  # the header's value, its title, and the key of each column
     names = {key_of(name): name for name in sheet.known.across}
     for index in places:
         header, column = (kind == "date" and value == "start" and day_and_end(sheet.header[index])) or (
@@ -98,12 +99,13 @@ def melted(sheet: Headed, rows: list[Row], kind: str, places: list[int]) -> Iter
         unpaired = (columns for own, _, columns in days if own == header and column not in columns)
         if (columns := next(unpaired, None)) is None:
             days.append((header, sheet.title(index), columns := {}))
-        columns[column] = index
+        columns[column] = f"{ACROSS}{index}"
     for row in rows:
         shared = {column: cell for column, cell in row.cells.items() if not column.startswith(ACROSS)}
         for header, title, columns in days:
-            cells = {column: cell for column, index in columns.items() if (cell := row[f"{ACROSS}{index}"]) is not None}
-            if cells or value == "demand" or sheet.name in ("availability", "requests", "history"):
+            cells = {column: row.cells[key] for column, key in columns.items() if key in row.cells}
+            is_for_its_day = sheet.name == "requests" and row is rows[0]  # which may be all that dates the plan
+            if cells or value == "demand" or sheet.name in ("availability", "history") or is_for_its_day:
                 yield Row(row.table, row.number, {**shared, kind: header, **cells, "is_in_grid": True}, title)
 
 

@@ -34,7 +34,7 @@ class Context(Spelling):
         self.rows = defaultdict[str, list[tuple[Row, dict[str, Any]]]](list)
         self.first_day, self.last_day = self._days_of_plan()
 
-    def add(self, table: str, row: Row, **fields: Any) -> None:
+    def add(self, table: str, row: Row, /, **fields: Any) -> None:
         given = {name: value for name, value in fields.items() if value is not None}
         self.rows[table].append((row, given | ({"id": text_of(row["id"])} if "id" in row.cells else {})))
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any
 
 from sspjax._errors import suggestion
@@ -36,6 +37,7 @@ def _absent(row: Row, word: Any) -> Row | None:
     return row.but(start=None, end=None, away=kind) if kind else None
 
 
+@lru_cache(maxsize=4096, typed=True)
 def kind_of_day(word: Any) -> str | None:
     """The kind of time off that a word names."""
     kinds = {"leave": LEAVE, "unavailable": UNAVAILABLE, "off": DAY_OFF}

@@ -1,4 +1,4 @@
-"""What calamine does not tell of .ods and .xls files. It even hands over an error value as a blank."""
+"""What the quick readers do not tell of a sheet. Calamine even hands over an error value as a blank."""
 
 import io
 from collections.abc import Iterator
@@ -6,6 +6,7 @@ from itertools import accumulate, product
 from typing import IO, NamedTuple
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
+from xml.parsers import expat
 
 from sspjax import _limits
 from sspjax.spelling.cells import is_error
@@ -24,6 +25,29 @@ class Features(NamedTuple):
     hidden_rows: list[int]
     errors: dict[tuple[int, int], str]
     struck: set[tuple[int, int]]
+    hides_columns: bool = False
+
+
+def xlsx_features(xml: IO[bytes]) -> tuple[Features, bool]:
+    """Of one sheet's XML, with whether it has formulas."""
+    from openpyxl.utils import range_boundaries
+
+    merged, hidden_rows, seen = [], [], set[str]()
+
+    def note(tag: str, attributes: dict[str, str]) -> None:
+        kind, is_hidden = tag.rpartition(":")[2], attributes.get("hidden") in ("1", "true")
+        if kind == "mergeCell":
+            left, top, right, bottom = range_boundaries(attributes["ref"])
+            merged.append((top - 1, left - 1, bottom - 1, right - 1))
+        elif kind == "row" and is_hidden:
+            hidden_rows.append(int(attributes.get("r", 0)))
+        elif kind == "f" or (kind == "col" and is_hidden):
+            seen.add(kind)
+
+    parser = expat.ParserCreate()
+    parser.StartElementHandler = note
+    parser.ParseFile(xml)
+    return Features(merged, hidden_rows, {}, set(), "col" in seen), "f" in seen
 
 
 def ods_features(xml: IO[bytes]) -> dict[str, Features]:

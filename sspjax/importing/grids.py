@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 from sspjax import _limits
 from sspjax._errors import InputError, Problem
-from sspjax.importing.features import Features, ods_features, xls_features
+from sspjax.importing.features import Features, ods_features, xls_features, xlsx_features
 from sspjax.spelling.text import FORMULA, File, decoded, read_bytes
 
 _DELIMITERS = ",;\t|"
@@ -118,7 +118,6 @@ def sheets_of_workbook(content: bytes) -> list[Sheet]:
 
 def _sheets_of_xlsx(content: bytes) -> list[Sheet]:
     import openpyxl
-    from openpyxl.utils import range_boundaries
 
     sizes: list[int] = []  # of the sheets that have been read
 
@@ -134,25 +133,12 @@ def _sheets_of_xlsx(content: bytes) -> list[Sheet]:
     def read(name: str) -> Grid:
         with _unless_damaged("the sheet is damaged"):
             sheet = opened(True)[name]
-            with sheet._get_source() as source:  # the quick reader skips merged and hidden cells
-                xml = source.read()
-            rows = _xlsx_rows(sheet, opened(False)[name] if re.search(rb"<(\w+:)?f[ >/]", xml) else None)
+            with sheet._get_source() as xml:  # the quick reader skips merged and hidden cells
+                features, has_formulas = xlsx_features(xml)
+            rows = _xlsx_rows(sheet, opened(False)[name] if has_formulas else None)
             sizes.append(sum(map(len, rows)))
             _limits.require(sum(sizes), _limits.TABLE_CELLS, "cells")
-            merged = (
-                range_boundaries(cells.decode()) for cells in re.findall(rb'<(?:\w+:)?mergeCell ref="(\w+:\w+)"', xml)
-            )
-            hidden = (
-                re.findall(rb'<(?:\w+:)?(row|col) ([^>]*hidden="(?:1|true)"[^>]*)>', xml) if b"hidden=" in xml else []
-            )
-            numbers = [int(re.findall(rb'\br="(\d+)"', tag + b' r="0"')[0]) for kind, tag in hidden if kind == b"row"]
-            spans = [(top - 1, left - 1, bottom - 1, right - 1) for left, top, right, bottom in merged]
-            return _finished(
-                rows,
-                Features(spans, numbers, {}, _xlsx_struck(sheet)),
-                len(numbers) < len(hidden),
-                sheet.sheet_state != "visible",
-            )
+            return _finished(rows, features._replace(struck=_xlsx_struck(sheet)), sheet.sheet_state != "visible")
 
     return [
         Sheet(f"sheet {sheet.title!r}", sheet.title, partial(grid, sheet.title)) for sheet in opened(True).worksheets
@@ -193,13 +179,13 @@ def _sheets_by_calamine(content: bytes, features: dict[str, Features]) -> list[S
         with _unless_damaged("the sheet is damaged"):
             sheet, own = book.get_sheet_by_name(name), features.get(name, Features([], [], {}, set()))
             _limits.require((sheet.total_height + 1) * (sheet.total_width + 1), _limits.TABLE_CELLS, "cells")
-            return _finished(sheet.to_python(skip_empty_area=False), own, False, False)
+            return _finished(sheet.to_python(skip_empty_area=False), own, False)
 
     return [Sheet(f"sheet {name!r}", name, partial(grid, name)) for name in book.sheet_names]
 
 
-def _finished(rows: list[list[Any]], features: Features, hides_columns: bool, is_hidden: bool) -> Grid:
-    merged, hidden_rows, errors, struck = features
+def _finished(rows: list[list[Any]], features: Features, is_hidden: bool) -> Grid:
+    merged, hidden_rows, errors, struck, hides_columns = features
     for (top, left), text in errors.items():
         rows += [[] for _ in range(top + 1 - len(rows))]
         rows[top] += [None] * (left + 1 - len(rows[top]))

@@ -264,6 +264,8 @@ def tell_of_missing(table: Headed, columns: Iterable[str]) -> None:
 def tell_of_spare(table: Headed) -> list[int]:
     """Every column that is left over and holds data. Returns, untold, those that may be groups of staff."""
     groups = set(table.groups)
+    for index in (own for own in table.spare if text_of(table.header[own]) and not table.holds_data(own)):
+        table.ignore(index)
     for index in (own for own in table.spare if table.holds_data(own)):
         title, near = table.title(index), likely_meanings(table, index)
         is_limit = table.name == "staff" and re.match(r"(?i)(max|min)(imum)?(\b|_)", title)

@@ -119,7 +119,7 @@ class Attendance:
         spans = [own.periods for own in self._away if own.kind == "leave" and getattr(own.row, "hours", None) != 0]
         if not spans:
             return taken
-        day_of, time_of_day = map(np.asarray, calendar_of(self._instance))
+        day_of, time_of_day = self._opening.day, self._opening.time_of_day
         is_leave, minutes = np.zeros(len(day_of), bool), time_of_day * self._time.minutes
         for span in spans:
             is_leave[span.start : span.stop] = True
@@ -159,10 +159,25 @@ class Attendance:
                 by_week[week] = min(by_week.get(week, 0) + part, self.usual_days)
         return sum(by_week.values()) / (self.usual_days * length / WEEK)
 
-    def hours_while_present(self, days: range) -> float:
-        """In periods: their weight in a fair share. Without any limit, a week has their usual days of usual shifts."""
-        limits = self.person.target_hours, self.person.min_hours or None, self.person.max_hours
-        stated = next((own for own in limits if own is not None), None)
+    def hours_while_present(self, days: range, workloads: Sequence[rows.Workload] = ()) -> float:
+        """In periods: their weight in a fair share. Without any limit, a week has their usual days of usual shifts.
+
+        On the days of their `workloads`, those count instead.
+        """
+        stated = _expected_hours(self.person)
         weekly = self._opening.usual_length * self.usual_days if stated is None else self._time.in_periods(stated)
-        weeks_of_leave = sum(part for day, part in self.leave.items() if day in days) / max(1, len(self._weekdays))
-        return weekly * max(0.0, self.known_share(days, WEEK) - weeks_of_leave)
+        total = weekly * self._weeks_present(days)
+        for row in workloads:
+            span = range(self._time.number(row.date), self._time.number(row.end_date) + 1)
+            shared = range(max(span.start, days.start), min(span.stop, days.stop))
+            if (hours := _expected_hours(row)) is not None:
+                total += self._time.in_periods(hours) * len(shared) / len(span) - weekly * self._weeks_present(shared)
+        return max(0.0, round(total, 9))
+
+    def _weeks_present(self, days: range) -> float:
+        leave = sum(part for day, part in self.leave.items() if day in days)
+        return self.known_share(days, WEEK) - leave / max(1, len(self._weekdays))
+
+
+def _expected_hours(row: rows.Hours) -> float | None:
+    return next((own for own in (row.target_hours, row.min_hours or None, row.max_hours) if own is not None), None)

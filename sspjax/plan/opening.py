@@ -20,7 +20,7 @@ class Opening:
 
     def __init__(self, instance: Instance) -> None:
         self._instance, self._plan = instance, plan_of(instance)
-        self._day, self._time_of_day = map(np.array, calendar_of(instance))
+        self.day, self.time_of_day = map(np.array, calendar_of(instance))
         self._day_length = 24 * 60 // instance.period_minutes
         self._demand = sum((np.array(own.demand) for own in instance.activities), np.zeros(instance.periods))
 
@@ -31,12 +31,12 @@ class Opening:
         for number, kind in enumerate(instance.shift_types):
             (earliest, latest), length = start_range(kind), length_range(kind)[0]
             starts = range(earliest, latest + 1, kind.step)
-            may_start = np.isin(self._time_of_day, [starts[0], starts[len(starts) // 2], starts[-1]])
-            may_start &= np.isin(self._day, range(self._plan.days) if kind.days is None else kind.days)
+            may_start = np.isin(self.time_of_day, [starts[0], starts[len(starts) // 2], starts[-1]])
+            may_start &= np.isin(self.day, range(self._plan.days) if kind.days is None else kind.days)
             pause = sum(own.length for own in kind.breaks)
-            for at in np.flatnonzero(may_start & (self._day < self._plan.days)).tolist():
-                periods, start = elapsed(instance, kind, at, length), self._time_of_day[at]
-                found += [(self._day[at], number, start, start + periods, periods - pause, at)] * (
+            for at in np.flatnonzero(may_start & (self.day < self._plan.days)).tolist():
+                periods, start = elapsed(instance, kind, at, length), self.time_of_day[at]
+                found += [(self.day[at], number, start, start + periods, periods - pause, at)] * (
                     at + periods <= instance.periods
                 )
         day, *columns = np.array(sorted(found), int).reshape(-1, 6).T
@@ -68,8 +68,8 @@ class Opening:
         """Whenever there is demand, or a shift that is to be covered."""
         is_open = self._demand > 0
         for kind in (own for own in self._instance.shift_types if own.name in self.cover):
-            is_needed = np.append(self.cover[kind.name] > 0, False)[np.minimum(self._day, self._plan.days)]
-            for start in np.flatnonzero(is_needed & (self._time_of_day == start_range(kind)[0])).tolist():
+            is_needed = np.append(self.cover[kind.name] > 0, False)[np.minimum(self.day, self._plan.days)]
+            for start in np.flatnonzero(is_needed & (self.time_of_day == start_range(kind)[0])).tolist():
                 is_open[start : start + elapsed(self._instance, kind, start, length_range(kind)[0])] = True
         return is_open
 
@@ -81,7 +81,7 @@ class Opening:
         for start, end in zip(np.flatnonzero(changes > 0).tolist(), np.flatnonzero(changes < 0).tolist()):
             if end - start >= self._day_length:
                 raise InputError(f"work goes on around the clock, so there is no {which}; name shift types or times")
-            day, time = int(self._day[start]), int(self._time_of_day[start])
+            day, time = int(self.day[start]), int(self.time_of_day[start])
             by_day[day] = by_day.get(day, time) if which == "opening" else time + end - start - 1
         for day, time in by_day.items():
             seen[WEEKDAYS[(self._plan.first_weekday + day) % 7]][time] += 1
@@ -95,7 +95,7 @@ class Opening:
         inside = np.zeros(self._instance.periods, bool)
         for own, (days_before, shift) in product(match.alternatives, enumerate((0, self._day_length))):
             if days_before == 0 or own.during or own.during_on:  # those may reach past their day's midnight
-                day, start = self._day - days_before, self._time_of_day + shift
+                day, start = self.day - days_before, self.time_of_day + shift
                 weekday, ones = (self._plan.first_weekday + day) % 7, np.ones_like(day)
                 moments = Choices(
                     day, weekday, ones < 0, 0 * ones, start, start + 1, ones, np.arange(len(day)), (None,)
@@ -114,10 +114,10 @@ class Opening:
         for name, need in self.cover.items():
             by_cover += need * self.days_of(matching & (self.options.type == self.options.type_names.index(name)))
         demand = np.max([self._demand * self.periods_of(own) * self._part_of(own) for own in match.alternatives], 0)
-        peaks = np.zeros(self._day[-1] + 1)
-        np.maximum.at(peaks, self._day, demand)
+        peaks = np.zeros(self.day[-1] + 1)
+        np.maximum.at(peaks, self.day, demand)
         is_timed = all(own.during or own.during_on or own.spans for own in match.alternatives)
-        by_demand = peaks if is_timed else np.maximum(peaks, np.bincount(self._day, demand) / self.usual_length)
+        by_demand = peaks if is_timed else np.maximum(peaks, np.bincount(self.day, demand) / self.usual_length)
         return float(np.maximum(by_cover, by_demand[: self._plan.days]).sum())
 
     def _part_of(self, match: Match) -> Annotated[Floats, "period"] | float:
@@ -125,7 +125,7 @@ class Opening:
         if not match.types:
             return 1.0
         spans = {
-            kind.name: (self._time_of_day - start_range(kind)[0]) % self._day_length
+            kind.name: (self.time_of_day - start_range(kind)[0]) % self._day_length
             < np.ptp(start_range(kind)) + length_range(kind)[1]
             for kind in self._instance.shift_types
         }

@@ -292,6 +292,7 @@ def _typed_time(text: str) -> TimeOfDay | None:
     return TimeOfDay(timedelta(hours=hour, minutes=minute, seconds=second), offset or None, day or None)
 
 
+@lru_cache(maxsize=4096, typed=True)
 def range_of(cell: Any) -> tuple[str, str] | None:
     """The two times in a cell such as `9-17` or `9:00 am to 5:00 pm`."""
     if (
@@ -323,6 +324,7 @@ def is_stamp(cell: str) -> bool:
     return _typed_time(text_of(cell).lower()) is not None
 
 
+@lru_cache(maxsize=4096, typed=True)
 def stamp_of(cell: Any) -> tuple[Any, Any] | None:
     """The date and the time in a cell that holds both."""
     if isinstance(cell, datetime):
@@ -353,11 +355,13 @@ def weekdays_of(cell: Any) -> list[int] | None:
     return sorted(set(days))
 
 
+@lru_cache(maxsize=4096, typed=True)
 def is_day(cell: Any) -> bool:
     """Whether a header names a date or weekdays."""
     return cell is not None and (weekdays_of(cell) is not None or _is_date(cell))
 
 
+@lru_cache(maxsize=4096, typed=True)
 def is_time(cell: Any) -> bool:
     """Whether it is a time of day, or a range of two."""
     try:

@@ -1,22 +1,15 @@
 """Bytes from a file, and text from bytes however they were saved."""
 
-import codecs
+import json
 import os
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePath
 from typing import BinaryIO
 
 from sspjax import _limits
 from sspjax._errors import InputError, warn
-
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-]
 
 FORMULA = re.compile(r"'*[=+\-@]")  # how text begins that a spreadsheet would run
 
@@ -77,16 +70,9 @@ def decode(content: bytes) -> str:
 
 
 def decoded(content: bytes) -> tuple[str, bool]:
-    """By its byte-order mark; without one UTF-16 if it looks so, else UTF-8, else, as a guess, Windows-1252."""
-    head = content[:2000]
-    encodings = [encoding for mark, encoding in _MARKS if content.startswith(mark)][:1]
-    if not encodings and head.count(0) > len(head) / 4:
-        encodings = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
-    for encoding in encodings or ["utf-8", "cp1252"]:
-        try:
-            text = content.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return text.lstrip("\ufeff").removesuffix("\x1a"), encoding == "cp1252"
+    """With whether it is no Unicode, and so is taken for the Windows-1252 that Excel saves."""
+    for encoding in (json.detect_encoding(content), "cp1252"):
+        with suppress(UnicodeDecodeError):
+            if "\0" not in (text := content.decode(encoding)):
+                return text.lstrip("\ufeff").removesuffix("\x1a"), encoding == "cp1252"
     raise InputError("is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")

@@ -279,7 +279,7 @@ def download_report(id: str, extension: Literal["html", "xlsx", "png", "svg"], p
 def download_plan(id: str, plans: Shelf) -> Response:
     """The plan itself, with the sickness and the priorities in it."""
     with plans.opened(id) as (plan, version):
-        document = sspjax.Draft(plans.instance(version), sspjax.Solution(cost=0)).plan
+        document = sspjax.Draft(plans.instance(version), sspjax.Solution(cost=0, assignments=())).plan
     if not document:
         raise Refusal(404, "this is an instance, which came from no plan")
     return _download(json_of(document), plan.name, "plan.json")

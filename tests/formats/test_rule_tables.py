@@ -48,7 +48,7 @@ def rules_of(folder, row, kind="shop"):
             "max hours,Bakery; not Keyholder,,40,any 7 days,high",
             {"employees": ["Greta", "Ines", "Lena"], "of": "periods", "max": 80, "rolling": True, "cost": 100},
         ),
-        ("min hours,,,7:30,week,3", {"min": 15, "cost": 3}),
+        ("min hours,Amara,,7:30,week,3", {"min": 15, "cost": 3}),
         ("max weekends,,,1,,", {"rule": "count", "of": "weekends", "max": 1}),
         ("max in a row,,Late/Eve,3,,", {"rule": "run", "match": {"types": ["Late", "Eve"]}, "max": 3}),
         ("min days off in a row,,,2,,", {"match": {"off": True}, "min": 2}),
@@ -73,11 +73,9 @@ def test_closing_follows_each_weekdays_hours(tmp_path):
 
 
 def test_a_fair_share_is_ones_part_of_the_cover(tmp_path):
-    shares = {rule["target"]: rule["employees"] for rule in rules_of(tmp_path, "share fairly,,N,,,", "ward")}
-    assert (sum(share * len(people) for share, people in shares.items()), "Priya" in shares[min(shares)]) == (
-        pytest.approx(56, abs=4),
-        True,
-    )
+    rules = rules_of(tmp_path, "share fairly,,N,,,", "ward")
+    shares = {name: rule.get("target", 0) - rule.get("already", 0) for rule in rules for name in rule["employees"]}
+    assert (sum(shares.values()), shares["Priya"] < shares["Asha"]) == (pytest.approx(56, abs=4), True)
 
 
 @pytest.mark.parametrize(
@@ -110,9 +108,7 @@ def test_a_template_is_read_back_and_converted_whole(in_tmp, kind):
     assert all(rule.label.lower() in told.lower() for rule in instance.rules)
     assert cli("convert", "first.xlsx", "second.xlsx").exit_code == 0
     again = sspjax.read("second.xlsx")
-    solution = sspjax.solve(instance, time_limit=0)
-    assert (sspjax.check(again, solution).violations, again.activities) == ([], instance.activities)
-    assert sspjax.check(again, solution).costs_by_rule == sspjax.check(instance, solution).costs_by_rule
+    assert again == instance
     book = openpyxl.load_workbook("first.xlsx")
     assert len(book["rules"].data_validations.dataValidation) == 5
     assert set(words()) <= {cell.value for cell in book["lists"]["A"]}

@@ -1,5 +1,6 @@
 """Sick calls, full disks, huge files and odd browsers, on a real server."""
 
+import json
 import shutil
 import sys
 
@@ -143,3 +144,35 @@ def test_the_command_and_the_worker_keep_ctrl_c_from_fortran():
         "import os, sspjax_cli._process as p; p.prepare(False); print(os.environ['FOR_DISABLE_CONSOLE_CTRL_HANDLER'])"
     )
     assert python(script).stdout.strip() == upload.child("any")["env"]["FOR_DISABLE_CONSOLE_CTRL_HANDLER"] == "1"
+
+
+def test_a_question_is_answered_over_http_and_the_answer_stays(served):
+    client, staff = served[1], "employee,Cap\nAna,8"
+    file = {
+        "file": (
+            "w.xlsx",
+            workbook(staff=staff, shift_types="type,start,end\nD,09:00,17:00", cover="shift,2027-03-01\nD,1"),
+        )
+    }
+    asked = client.post("/api/plans", files=file)
+    (question,) = asked.json()["errors"]
+    assert (asked.status_code, question["column"], question["answers"][-1]["says"]) == (422, "Cap", "Ignore it")
+    key = client.post("/api/plans", files=file, data={"answers": json.dumps(question["answers"][-1:])}).json()["id"]
+    plan = OpenPlan(client, key=key)
+    assert sspjax.read_plan(plan.get("instance.xlsx").content) == sspjax.read_plan(plan.get("plan.json").content)
+
+
+def test_a_released_store_gets_plans_and_shows_what_its_rosters_now_break(tmp_path):
+    """Its first plan has seven nights under "no shifts before 06:00". Its second has a limit that cannot be read."""
+    shutil.copy(FIXTURES / "8bc4a81" / "meanings.sqlite", tmp_path / "plans.sqlite")
+    with server(tmp_path) as (_, client):
+        unreadable, nights = (OpenPlan(client, key=own["id"]) for own in client.get("/api/plans").json())
+        shown = nights.get("grid").json()
+        assert (len(nights.cells()), shown["status"]["locks"], shown["status"]["lower_bound"]) == (7, [["Ana", 0]], 0)
+        assert [(own["sheet"], own["cell"]) for own in shown["grid"]["violations"]] == [("rules", "A2")]
+        assert (
+            len(nights.get("versions").json()),
+            sspjax.read_plan(nights.get("plan.json").content).staff[0].max_hours,
+        ) == (3, 84)
+        assert (len(unreadable.cells()), unreadable.get().json()["status"]) == (1, "optimal")
+        assert "keeps its earlier meaning" in unreadable.get("understood").json()["warnings"][-1]

@@ -68,7 +68,7 @@ def test_a_rule_is_switched_off_and_on_again(client):
         0,
     )
     changed = sspjax.read(client.get(f"{path}/instance.xlsx").content, on_warning=len)
-    assert sspjax.check(changed, sspjax.read_solution(client.get(f"{path}/roster.json").content)).ok
+    assert keeps_personal_rules(sspjax.check(changed, sspjax.read_solution(client.get(f"{path}/roster.json").content)))
     on = client.post(
         f"{path}/priority", json={"revision": off["status"]["revision"], "rule": rule, "priority": None}
     ).json()

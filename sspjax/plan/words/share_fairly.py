@@ -1,5 +1,6 @@
 """`share fairly`: each person's number of these shifts is drawn towards their fair share."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from math import ceil
 from statistics import fmean
@@ -40,7 +41,10 @@ def _shares(
     people: list[Attendance], most: dict[Attendance, int], shifts: float, place: Workplace
 ) -> dict[Attendance, float]:
     """By their hours while present. What someone cannot do is shared among the others."""
-    hours = {own: own.hours_while_present(range(place.days)) for own in people}
+    workloads = defaultdict(list)
+    for row in place.scope.plan.workloads:
+        workloads[row.employee.casefold()].append(row)
+    hours = {own: own.hours_while_present(range(place.days), workloads[own.employee.name.casefold()]) for own in people}
     shares, hours_left = {}, sum(hours.values())
     for own in sorted(people, key=lambda own: most[own] / hours[own] if hours[own] else 0):
         shares[own] = min(most[own], shifts * hours[own] / hours_left) if hours[own] else 0
