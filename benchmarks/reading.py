@@ -13,15 +13,15 @@ _PEOPLE, _DAYS, _REPEATS = 300, 91, 5
 _FIRST_DAY = date(2027, 4, 1)
 
 
-def _hospital(seed: int) -> bytes:
+def _hospital(seed: int, hours: str) -> bytes:
     """The ward template's rules. Everyone has a week of history, some leave, and a request in every fortnight."""
     tables, rng = template_tables("ward"), random.Random(seed)
     names, days = (
         [f"Nurse {number}" for number in range(_PEOPLE)],
         [_FIRST_DAY + timedelta(own) for own in range(_DAYS)],
     )
-    tables["staff"] = [["employee", "target_hours", "max_hours", "Senior"]]
-    tables["staff"] += [[name, rng.choice([22.5, 30, 37.5]), 48, rng.choice(["x", None, None])] for name in names]
+    tables["staff"] = [["employee", hours, "max_hours", "Senior"]]
+    tables["staff"] += [[name, rng.choice([15, 22.5, 30]), 48, rng.choice(["x", None, None])] for name in names]
     tables["cover"] = [["shift", "Mon-Fri", "Sat-Sun"], ["E", 70, 55], ["L", 55, 55], ["N", 35, 35]]
     wishes = ["OFF", "E", "not N", *[None] * 39]
     tables["requests"] = [["employee", *days], *([name, *rng.choices(wishes, k=_DAYS)] for name in names)]
@@ -33,15 +33,18 @@ def _hospital(seed: int) -> bytes:
     return workbook_of(tables)
 
 
+def _seconds(content: bytes) -> tuple[float, float]:
+    began = time.perf_counter()
+    plan = sspjax.read_plan(content)
+    imported = time.perf_counter()
+    sspjax.read(plan, on_warning=len, with_conflicts=True)
+    return imported - began, time.perf_counter() - imported
+
+
 def reading() -> str:
-    """Each workbook is another. The first also pays for importing the libraries."""
+    """The median of several workbooks. Under a hard minimum, each person's rules are also searched for a conflict."""
     rows = []
-    for content in map(_hospital, range(_REPEATS)):
-        began = time.perf_counter()
-        plan = sspjax.read_plan(content)
-        imported = time.perf_counter()
-        sspjax.read(plan, on_warning=len)
-        rows.append((imported - began, time.perf_counter() - imported))
-    shown = {"The first": rows[0], "The median": sorted(rows, key=sum)[_REPEATS // 2]}
-    cells = [[title, *(f"{own:.2f}" for own in (*seconds, sum(seconds)))] for title, seconds in shown.items()]
-    return table([f"{_PEOPLE} people, {_DAYS} days", "Import, s", "Compile, s", "Both, s"], cells)
+    for title, hours in {"Target hours": "target_hours", "A hard minimum for each": "min_hours"}.items():
+        times = sorted((_seconds(_hospital(seed, hours)) for seed in range(_REPEATS)), key=sum)[_REPEATS // 2]
+        rows.append([title, *(f"{own:.2f}" for own in (*times, sum(times)))])
+    return table([f"{_PEOPLE} people, {_DAYS} days", "Import, s", "Compile, s", "Both, s"], rows)

@@ -166,7 +166,7 @@ def test_the_planners_page_runs_from_the_template_to_a_sick_call(in_tmp):
 def test_the_python_in_the_manual_runs(in_tmp):
     shutil.copytree(ROOT / "instances", "instances")
     scope = {}
-    for block in blocks("python.md", "python"):
+    for block in (*blocks("plan.md", "python"), *blocks("python.md", "python")):
         exec(block, scope)
     assert scope["solution"].status == "optimal"
 

@@ -42,6 +42,8 @@ def find_tables(sheets: list[Sheet], notes: Notes, answers: Sequence[Mapping[str
                 own = headed(name, sheet, own_notes, _known(name, tables))
                 if own is None and name in ("activities", "demand", "staff"):
                     raise InputError("is empty")
+                if own is None and sheet.is_file:  # as a failed export leaves it
+                    notes.tell(sheet.problem("is empty"))
                 table = tidy(own, tables, language, found.keys()) if own else Table.absent(name, notes)
             except InputError as error:
                 notes.tell(sheet.problem(str(error)), True)

@@ -98,7 +98,7 @@ def test_rules_too_large_to_compile_are_refused_quickly_with_the_dearest():
 @pytest.mark.slow
 def test_the_rule_in_the_guide_works_with_its_own_test():
     """In a process of its own, so that other tests do not meet the new kind."""
-    rule, test = re.findall(r"(?ms)^```python\n(.*?)^```", (ROOT / "docs" / "add-a-rule.md").read_text())[:2]
+    rule, test = re.findall(r"(?ms)^```python\n(.*?)^```", (ROOT / "docs" / "add-a-rule.md").read_text())[2:4]
     python(f"{rule}\n{test}\ntest_spacing()")
 
 
