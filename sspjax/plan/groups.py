@@ -1,6 +1,7 @@
 """Whom some words name: people, groups or skills."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -15,8 +16,8 @@ _EVERYONE = f"{ALL}, everybody, all staff"
 
 
 def _key(cell: Any) -> str:
-    """A stray full stop makes no group of its own."""
-    return key_of(text_of(cell).rstrip(".:!"))
+    """A stray full stop, or wide letters, make no group of its own."""
+    return key_of(unicodedata.normalize("NFKC", text_of(cell)).rstrip(".:!"))
 
 
 class Groups:
