@@ -116,12 +116,15 @@ def report(
     allow_breaches: flag.AllowBreaches = False,
     after: flag.After = None,
     force: flag.Force = False,
+    pay: Annotated[
+        bool, Option("--pay", help="Write each person's hours and pay to the .csv, and not the roster.")
+    ] = False,
 ) -> None:
     """Draw or list a stored solution."""
     from sspjax_cli._review import Stored, run_report
 
     stored = Stored(source, solution, ignore_tasks, after, freeze_before)
-    raise typer.Exit(run_report(stored, Outputs(outputs or [], reports or [], employee, force), allow_breaches))
+    raise typer.Exit(run_report(stored, Outputs(outputs or [], reports or [], employee, force, pay), allow_breaches))
 
 
 _INSTANCE_OUTPUT = ".json, .xlsx, or no extension for a folder of CSV tables."

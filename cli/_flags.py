@@ -24,6 +24,8 @@ class TemplateKind(StrEnum):
     shop = "shop"
     call_centre = "call-centre"
     ward = "ward"
+    restaurant = "restaurant"
+    on_call = "on-call"
 
 
 class MethodName(StrEnum):

@@ -14,6 +14,7 @@ class Outputs(NamedTuple):
     reports: Sequence[Path]  # for the planner
     employee: str | None
     force: bool
+    pay: bool = False  # in place of each roster
 
     @property
     def paths(self) -> list[Path]:
@@ -24,9 +25,13 @@ class Outputs(NamedTuple):
         """Takes the `inputs` or the `instance` of the library's function."""
         for path in {*map(os.path.realpath, self.rosters)} & {*map(os.path.realpath, self.reports)}:
             raise InputError(f"{path}: is named for both the roster and the planner's report")
+        for other in (own for own in self.rosters if self.pay and own.suffix.lower() != ".csv"):
+            raise InputError(f"{other}: --pay writes .csv")
         sspjax.require_writable(*self.rosters, employee=self.employee, force=self.force, **what)
         sspjax.require_writable(*self.reports, for_planner=True, force=self.force, **what)
 
     def write(self, report: "sspjax.Report", path: Path) -> None:
         sspjax.require_writable(path, force=self.force)  # it may have been saved during the solve
-        report.write(path, for_planner=path in self.reports)
+        if self.pay and path in self.rosters:
+            return report.write_pay(path)
+        return report.write(path, for_planner=path in self.reports)

@@ -27,7 +27,8 @@ class Request:
         previous = None
         if flags.previous:
             # Its warnings are told when it is read to be solved.
-            beside = sspjax.read(source, on_warning=len) if source and not is_json(flags.previous) else None
+            needs_clock = source and not is_json(flags.previous)
+            beside = sspjax.read(source, on_warning=len, with_conflicts=True) if source and needs_clock else None
             previous = sspjax.read_solution(flags.previous, beside)
         after = sspjax.read_solution(flags.after) if flags.after and is_json(flags.after) else flags.after
         return cls(flags, previous, after)
@@ -38,6 +39,7 @@ class Request:
             "ignore_tasks": self.flags.ignore_tasks,
             "transition_cost": self.flags.transition_cost,
             "after": self.after,
+            "with_conflicts": self.previous is not None,  # what is frozen may settle them
         }
 
     @property

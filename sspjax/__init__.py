@@ -23,6 +23,7 @@ __all__ = [
     "Match",
     "NoRosterError",
     "PastShift",
+    "Pay",
     "Pin",
     "Plan",
     "PresenceRule",
@@ -30,6 +31,7 @@ __all__ = [
     "Progress",
     "Queue",
     "ReadBack",
+    "RecoveryRule",
     "Report",
     "RequestRule",
     "RunRule",
@@ -43,7 +45,9 @@ __all__ = [
     "SupervisionRule",
     "Task",
     "TimeOff",
+    "TogetherRule",
     "Verdict",
+    "WeeklyRestRule",
     "Workload",
     "check",
     "describe_devices",
@@ -85,6 +89,7 @@ if _TYPE_CHECKING:
         Employee,
         History,
         PastShift,
+        Pay,
         Pin,
         Queue,
         Shift,
@@ -103,12 +108,15 @@ if _TYPE_CHECKING:
     from sspjax.rules.kinds.budget import BudgetRule
     from sspjax.rules.kinds.count import CountRule
     from sspjax.rules.kinds.presence import PresenceRule
+    from sspjax.rules.kinds.recovery import RecoveryRule
     from sspjax.rules.kinds.request import RequestRule
     from sspjax.rules.kinds.run import RunRule
     from sspjax.rules.kinds.sequence import SequenceRule
     from sspjax.rules.kinds.staffing import StaffingRule
     from sspjax.rules.kinds.steady import SteadyRule
     from sspjax.rules.kinds.supervision import SupervisionRule
+    from sspjax.rules.kinds.together import TogetherRule
+    from sspjax.rules.kinds.weekly_rest import WeeklyRestRule
     from sspjax.rules.match import Match
     from sspjax.runtime.api import solve, solve_each, solve_many
     from sspjax.runtime.loading import inspect, read, read_plan, read_solution
@@ -126,7 +134,7 @@ else:
         "model.generate": "generate",
         "model.instance": "Instance",
         "model.parts": "Activity Break Contract Employee History PastShift Pin Queue Shift ShiftType Task TimeOff "
-        "Workload",
+        "Pay Workload",
         "model.progress": "Progress",
         "model.revisions": "handed_out",
         "model.solution": "Assignment Solution",
@@ -143,6 +151,9 @@ else:
         "rules.kinds.staffing": "StaffingRule",
         "rules.kinds.steady": "SteadyRule",
         "rules.kinds.supervision": "SupervisionRule",
+        "rules.kinds.recovery": "RecoveryRule",
+        "rules.kinds.together": "TogetherRule",
+        "rules.kinds.weekly_rest": "WeeklyRestRule",
         "rules.match": "Match",
         "runtime.api": "solve solve_each solve_many",
         "runtime.loading": "inspect read read_plan read_solution",

@@ -21,6 +21,7 @@ class Shift(NamedTuple):
     start: datetime  # in UTC
     end: datetime
     pause: datetime | None  # an hour from then
+    post: str | None = None
 
     @property
     def span(self):
@@ -37,6 +38,10 @@ def hours_between(start, end):
 
 def dates(first, last):
     return [first + DAY * number for number in range((last - first).days + 1)]
+
+
+def _is_of_contract(row):
+    return row.get("per") == "day" or (row["rule"] == "min rest" and "shifts" not in row)
 
 
 class Oracle:
@@ -154,11 +159,24 @@ class Oracle:
         bars = [
             own.get("shifts")
             for own in self.plan["rules"]
-            if own["rule"] in ("max shifts", "max hours", "max in a row")
+            if own["rule"] in ("max shifts", "max days", "max hours", "max in a row")
             if (own["value"], own["priority"]) == (0, "must") and name in self.who(own.get("who"))
         ]
         shifts = (self.shift(day, kind) for kind in self.people[name].get("shift_types", self.types))
-        return [own for own in shifts if not any(self.fits(own, bar) for bar in bars)]
+        return [
+            own for own in shifts if self.posts_for(name, own.type) and not any(self.fits(own, bar) for bar in bars)
+        ]
+
+    def posts_for(self, name, kind):
+        """A shift without posts has just None."""
+        posts = list(dict.fromkeys(own["who"] for own in self.plan["cover"] if own["shift"] == kind and "who" in own))
+        return [own for own in posts if own in self.people[name].get("skills", posts)] if posts else [None]
+
+    def may_split(self, name):
+        return any(own.get("per") == "day" and name in self.who(own.get("who")) for own in self.plan["rules"])
+
+    def counted_hours(self, shift):
+        return self.types[shift.type].get("hours_counted", len(shift.worked))
 
     def could_work(self, name, day):
         return any(not self.is_away(name, own, ("unavailable", "off")) for own in self.allowed(name, day))
@@ -200,10 +218,13 @@ class Oracle:
         shifts = self.matching(name, days, words)
         if what == "hours":
             inside = (self.hours_inside(own, (words or "").split(" on ")[0]) for own in shifts)
-            return sum(min(len(own.worked), hours or 99) for own, hours in zip(shifts, inside))
+            return sum(min(self.counted_hours(own), hours or 99) for own, hours in zip(shifts, inside))
         if what == "weekends":
             return sum(bool(self.matching(name, own, words)) for own in self.weekends(days, words))
-        return len(days) - len({own.day for own in shifts}) if what == "days off" else len(shifts)
+        worked = len({own.day for own in shifts})
+        return {"days off": len(days) - worked, "days": worked, "split shifts": len(shifts) - worked}.get(
+            what, len(shifts)
+        )
 
     def counted(self, name, row):
         (side, what), words, size = row["rule"].split(" ", 1), row.get("shifts"), 0
@@ -251,14 +272,52 @@ class Oracle:
             self.is_so(name, day - DAY, row["shifts"]) and self.is_so(name, day, row["value"]) for day in self.days
         )
 
+    def working_days(self, name):
+        return [list(own) for _, own in groupby(self.shifts[name], lambda shift: shift.day)]
+
     def days_off_after(self, name, row):
         size = 0
-        for earlier, later in pairwise(self.shifts[name]):
-            between = (later.day - earlier.day).days - 1
-            goes_on = between == 0 and self.fits(later, row["shifts"])
-            size += (
-                self.fits(earlier, row["shifts"]) and not goes_on and between < row["value"] and later.day >= self.first
-            )
+        for (earlier, *_), later in pairwise(self.working_days(name)):
+            between = (later[0].day - earlier.day).days - 1
+            goes_on = between == 0 and all(self.fits(own, row["shifts"]) for own in later)
+            is_due = self.is_so(name, earlier.day, row["shifts"]) and later[0].day >= self.first
+            size += is_due and not goes_on and between < row["value"]
+        return size
+
+    def weekly_rest(self, name, row):
+        busy = set().union(*(hours_between(own[0].start, own[-1].end) for own in self.working_days(name)))
+        size = 0
+        for week in (own for own in self.windows("week") if set(own) <= set(self.known(name))):
+            hours = sorted(hours_between(self.at(week[0], "00"), self.at(week[-1], "24")))
+            size += all(is_busy or len(list(own)) < row["value"] for is_busy, own in groupby(hours, busy.__contains__))
+        return size
+
+    def max_average_hours(self, name, row):
+        size = 0
+        for window in self.windows(None if row.get("per") == "week" else row.get("per")):
+            days = sum(self.is_employed(name, day) for day in window) - len(window) * self.shares(name, window)[1]
+            before = self.total(name, [day for day in window if day < self.first], "hours", None)
+            size += max(0, self.total(name, window, "hours", None) - max(before, floor(row["value"] * days / 7 + 1e-6)))
+        return size
+
+    def last_resort(self, name, row):
+        return len(self.matching(name, self.days))
+
+    def rotation(self, name):
+        weeks, size = max((own["week"] for own in self.plan["rotation"]), default=0), 0
+        for day in self.days if "rotation_week" in self.people[name] else ():
+            week = (
+                self.people[name]["rotation_week"] - 1 + (self.week_of(day) - self.week_of(self.first)).days // 7
+            ) % weeks + 1
+            for row in (
+                own for own in self.plan["rotation"] if own["week"] == week and self.is_named(day, own["date"])
+            ):
+                shift = None if row["works"] == "OFF" else self.shift(day, row["works"])
+                is_away = shift in self.allowed(name, day) and self.is_away(name, shift)
+                is_overridden = not self.is_employed(name, day) or (
+                    shift and (is_away or not self.need(day, shift.type))
+                )
+                size += not is_overridden and not self.is_so(name, day, row["works"])
         return size
 
     def whole_weekends(self, name, row):
@@ -271,15 +330,22 @@ class Oracle:
         size = 0
         for window in self.windows(row["per"]):
             shifts = self.matching(name, set(window) & set(self.days), row.get("shifts"))
-            starts = [own.start.astimezone(self.zone).hour for own in shifts]
+            starts = {own.day: own.start.astimezone(self.zone).hour for own in reversed(shifts)}.values()
             size += min(sum(max(band - own, own - band - row["value"], 0) for own in starts) for band in range(-9, 24))
         return size
 
     def min_rest(self, name, row):
-        pairs = pairwise(self.shifts[name])
-        return sum(
-            later.day >= self.first and later.start - own.end < HOUR * max(1, row["value"]) for own, later in pairs
-        )
+        days, size = self.working_days(name), 0
+        for place, today in enumerate(days):
+            earlier = [own for own in days[:place] if self.is_so(name, own[0].day, row.get("shifts"))]
+            if earlier and today[0].day >= self.first:
+                goes_on = (
+                    "shifts" in row
+                    and self.is_so(name, today[0].day, row["shifts"])
+                    and earlier[-1][0].day == today[0].day - DAY
+                )
+                size += not goes_on and today[0].start - earlier[-1][-1].end < HOUR * max(1, row["value"])
+        return size
 
     def weekly_hours(self, name):
         """Of the contract. Leave lowers the maximum too."""
@@ -295,7 +361,9 @@ class Oracle:
     def contract(self, name):
         person = self.people[name]
         rests = [
-            own["value"] for own in self.plan["rules"] if own["rule"] == "min rest" and name in self.who(own.get("who"))
+            own["value"]
+            for own in self.plan["rules"]
+            if own["rule"] == "min rest" and _is_of_contract(own) and name in self.who(own.get("who"))
         ]
         return {
             "workload": self.weekly_hours(name),
@@ -304,6 +372,7 @@ class Oracle:
             ),
             "min_rest": self.min_rest(name, {"value": max([person.get("min_rest_hours", 0), *rests])}),
             "max_consecutive_days": self.max_in_a_row(name, {"value": person.get("max_consecutive_days", 99)}),
+            "the rotation": self.rotation(name),
             "time_off": sum(self.is_away(name, own) for own in self.matching(name, self.days)),
         }
 
@@ -320,7 +389,7 @@ class Oracle:
                     name, {own.day for own in possible if not self.is_away(name, own)}, words
                 )
                 before = [day for day in self.known(name) if day < self.first]
-                weekly = person.get("min_hours") or person["max_hours"]
+                weekly = person["fte"] * 40 if "fte" in person else person.get("min_hours") or person["max_hours"]
                 weight[name], weight_before[name] = (
                     weekly * self.weeks_present(name, own) for own in (self.days, before)
                 )
@@ -361,9 +430,12 @@ class Oracle:
 
     # Teams
 
-    def need(self, day, kind):
+    def need(self, day, kind, post=None):
         """A date replaces a holiday, and that a weekday."""
         rows = [own for own in self.plan["cover"] if own["shift"] == kind and self.is_named(day, own["date"])]
+        if not post and any("who" in own for own in rows):
+            return sum(self.need(day, kind, own) for own in {own["who"] for own in rows})
+        rows = [own for own in rows if own.get("who") == post]
         rows.sort(key=lambda own: (isinstance(own["date"], date), own["date"] == "holiday"))
         return rows[-1]["demand"] if rows else 0
 
@@ -373,8 +445,20 @@ class Oracle:
     def at_work(self, names):
         return Counter(hour for name in names for own in self.matching(name, self.days) for hour in own.worked)
 
-    def cover(self, kind):
-        return sum(abs(self.need(day, kind) - self.on_shift(self.people, day, kind)) for day in self.days)
+    def cover(self, kind, post):
+        people = Counter(
+            own.day for name in self.people for own in self.matching(name, self.days, kind) if own.post == post
+        )
+        return sum(abs(self.need(day, kind, post) - people[day]) for day in self.days)
+
+    def always_together(self, row):
+        (first, *others), size = self.who(row["who"]), 0
+        for day in self.days:
+            if all(any(not self.is_away(name, own) for own in self.allowed(name, day)) for name in (first, *others)):
+                size += sum(
+                    self.is_so(first, day, kind) != self.is_so(own, day, kind) for own in others for kind in self.types
+                )
+        return size
 
     def on_duty(self, row):
         names = self.who(row.get("who"))
@@ -397,10 +481,26 @@ class Oracle:
         return sum(len(self.at_work(own).keys() - self.at_work(seniors - own).keys()) for own in teams)
 
     def wages(self, names, days):
-        shifts = ((name, own) for name in names for own in self.matching(name, days))
-        return sum(
-            self.people[name]["wage"] * self.types[own.type].get("pay", 1) * len(own.worked) for name, own in shifts
-        )
+        """Hour by hour."""
+        total, plan = 0, self.plan
+        for name in names:
+            so_far = Counter()
+            for shift in self.shifts[name]:
+                rates = [self.types[shift.type].get("pay", 1)]
+                rates += [
+                    plan.get(f"{own}_rate", 0)
+                    for own, word in (("sunday", "sun"), ("holiday", "holiday"))
+                    if self.is_named(shift.day, word)
+                ]
+                for _ in range(self.counted_hours(shift)):
+                    so_far[self.week_of(shift.day)] += 1
+                    on_top = (
+                        plan["overtime_rate"] - 1
+                        if so_far[self.week_of(shift.day)] > plan.get("overtime_after", 999)
+                        else 0
+                    )
+                    total += self.people[name]["wage"] * (max(rates) + on_top) * (shift.day in days)
+        return total
 
     def wage_budget(self, row):
         names, size = self.who(row.get("who")), 0
@@ -409,16 +509,19 @@ class Oracle:
             size += max(0, self.wages(names, window) - max(row["value"], before))
         return size
 
-    TEAM_WORDS = ("on duty", "never together", "supervised by", "wage budget")
+    TEAM_WORDS = ("always together", "on duty", "never together", "supervised by", "wage budget")
 
     def misses(self):
         """By the name of the rule, and the person; for a team that is None."""
-        found = {(f"cover of {kind}", None): self.cover(kind) for kind in self.types}
+        pairs = {(own["shift"], own.get("who")) for own in self.plan["cover"]}
+        found = {
+            (f"cover of {kind}" + f" by {post}" * bool(post), None): self.cover(kind, post) for kind, post in pairs
+        }
         for name in self.people:
             found |= {(rule, name): size for rule, size in self.contract(name).items()}
         for row in self.plan["requests"]:
             found[row["label"], row["employee"]] = self.request(row["employee"], row)
-        for row in (own for own in self.plan["rules"] if own["rule"] not in ("min rest", "share fairly")):
+        for row in (own for own in self.plan["rules"] if own["rule"] != "share fairly" and not _is_of_contract(own)):
             size_of = getattr(self, row["rule"].replace(" ", "_"), self.counted)
             if row["rule"] in self.TEAM_WORDS:
                 found[row["name"], None] = size_of(row)

@@ -28,7 +28,14 @@ WORDS = {
     "days off after": {"shifts": ["N", "L; N"], "value": [1, 2, 3]},
     "whole weekends": {"shifts": WEEKENDS[:3]},
     "steady starts": {"shifts": [None, "E; L"], "value": [0, 2, 8], "per": ["week", "month"]},
-    "min rest": {"value": [8, 11, 16], "priority": ["must"]},
+    "min rest": {"shifts": [None, "N", "L; N"], "value": [8, 11, 16, 48]},
+    "max days": {"shifts": SHIFTS, "value": range(5), "per": PER},
+    "min days": {"shifts": SHIFTS, "value": range(1, 4), "per": PER},
+    "max split shifts": {"value": range(3), "per": PER},
+    "weekly rest": {"value": [24, 35, 60]},
+    "max average hours": {"value": [20, 48], "per": PER},
+    "last resort": {"who": ["Cy"], "priority": [1]},
+    "always together": {"who": ["Ana; Ben", "Ana; Ben; Cy"]},
     "share fairly": {"who": [None], "shifts": [None, "N", "weekends", "N on weekends", "holiday"], "priority": [1]},
     "on duty": {"shifts": [None, "N", "E; L", "N on weekends"], "value": [1, 2]},
     "never together": {"who": ["Ana; Ben", "Ana; Ben; Cy"]},
@@ -92,6 +99,42 @@ def random_plan(seed, most_days=35):
     for number, word in enumerate(rng.choices(list(WORDS), k=rng.randint(1, 5))):
         cells = {"who": [None, None, "Senior", "Ana; Cy"], "priority": [1, 1, "must"]} | WORDS[word]
         plan["rules"].append({"rule": word, "name": f"R{number}"} | some(**cells))
+    for row in (own for own in plan["rules"] if own["rule"] == "min rest" and "shifts" not in own):
+        row["priority"] = "must"
+    plan["rotation"] = []
+    if rng.random() < 0.3:
+        plan["rules"].append(
+            {"rule": "max shifts", "name": "two", "value": 2, "per": "day", "priority": "must"}
+            | some(who=[None, "Senior"])
+        )
+    if rng.random() < 0.3:
+        for person in plan["staff"]:
+            person |= some(
+                skills=[["Bar", "Floor"], ["Bar", "Floor"], ["Floor"], ["Bar"], None]
+                if person["employee"] != "Ana"
+                else [["Bar", "Floor"]]
+            )
+        kinds = rng.choice([["E"], ["E", "L"], list(times)])
+        posts = (
+            [row | {"who": "Bar"}, row | {"who": "Floor", "demand": rng.randint(0, 1)}]
+            if row["shift"] in kinds
+            else [row]
+            for row in plan["cover"]
+        )
+        plan["cover"] = [row for own in posts for row in own]
+    if rng.random() < 0.5:
+        plan |= some(sunday_rate=[None, 1.25, 2], holiday_rate=[None, 2]) | rng.choice(
+            [{}, {"overtime_after": rng.choice([10, 30]), "overtime_rate": 1.5}]
+        )
+        plan["shift_types"][2] |= some(hours_counted=[None, 4, 12])
+    if rng.random() < 0.15:
+        plan["staff"][0]["rotation_week"] = rng.randint(1, 2)
+        weekdays = ((week, day) for week in (1, 2) for day in rng.sample(WEEKDAYS, 2))
+        plan["rotation"] = [
+            {"week": week, "date": day, "works": rng.choice(["E", "L", "OFF"])} for week, day in weekdays
+        ]
+    if rng.random() < 0.2:
+        plan["full_time_hours"], plan["target_cost"], plan["staff"][1]["fte"] = 40, 0, rng.choice([0.5, 1])
     return plan
 
 
@@ -101,12 +144,13 @@ def random_roster(plan, seed):
     for name, person in oracle.people.items():
         shifts, busy, kind = list(oracle.shifts[name]), rng.random(), None
         for day in oracle.days:
-            kind = kind if kind and rng.random() < 0.5 else rng.choice(person.get("shift_types", list(oracle.types)))
-            shift = oracle.shift(day, kind)
-            is_free = not (shifts and shifts[-1].end >= shift.start) and (
-                rng.random() < 0.1 or not oracle.is_away(name, shift)
-            )
-            shifts += [shift] * (is_free and rng.random() < busy)
+            kinds = [own for own in person.get("shift_types", oracle.types) if oracle.posts_for(name, own)] or [None]
+            kind = kind if kind and rng.random() < 0.5 else rng.choice(kinds)
+            both = {kind, rng.choice(kinds)} if oracle.may_split(name) else {kind}
+            for shift in sorted((oracle.shift(day, own) for own in both - {None}), key=lambda own: own.start):
+                is_clear = not shifts or shifts[-1].end < shift.start + HOUR * (shifts[-1].day == day)
+                if is_clear and (rng.random() < 0.1 or not oracle.is_away(name, shift)) and rng.random() < busy:
+                    shifts.append(shift._replace(post=rng.choice(oracle.posts_for(name, shift.type))))
         roster[name] = [own for own in shifts if own.day >= oracle.first]
     return roster
 
@@ -119,7 +163,7 @@ def as_solution(plan, roster):
         breaks = [{"offset": own - start, "length": 1} for own in pauses]
         listed.append({"employee": name, "type": shift.type, "start": start, "length": end - start, "breaks": breaks})
         for first, last in zip([start, *(own + 1 for own in pauses)], [*pauses, end]):
-            runs.append({"employee": name, "activity": "work", "start": first, "length": last - first})
+            runs.append({"employee": name, "activity": shift.post or "work", "start": first, "length": last - first})
     return sspjax.Solution(cost=0, assignments=runs, shifts=listed)
 
 
@@ -129,6 +173,11 @@ def as_roster(plan, solution):
         start = oracle.at(oracle.first, "00") + HOUR * own.start
         pause = start + HOUR * own.breaks[0].offset if own.breaks else None
         shift = oracle.shift(start.astimezone(oracle.zone).date(), own.type)
-        roster[own.employee].append(shift._replace(pause=pause))
+        (post,) = {
+            run.activity
+            for run in solution.assignments
+            if run.employee == own.employee and run.start <= own.start < run.start + run.length
+        }
+        roster[own.employee].append(shift._replace(pause=pause, post=None if post == "work" else post))
         assert (shift.start, shift.end) == (start, start + HOUR * own.length)
     return roster

@@ -29,6 +29,7 @@ from sspjax.model.derived import (
 from sspjax.model.diaries import WorkedShift
 from sspjax.model.instance import Instance
 from sspjax.model.parts import Employee
+from sspjax.model.posts import post_of
 from sspjax.model.solution import Assignment, ChosenShift
 from sspjax.model.times import time_at, times_of_days
 
@@ -44,6 +45,7 @@ class Audit:
         self.employees = {employee.name for employee in instance.employees}
         self.rules = RuleAudit(instance, frozen_before)
         self._types = TypeCheck(instance)
+        self._posted = {kind.name: kind for kind in instance.shift_types if kind.posts}
         self._kinds = ["under", "over", "transition", "activity", "grammar", "skip"]
         if any(employee.contract or employee.time_off for employee in instance.employees):
             self._kinds += ["shift", "wish", "target"]
@@ -118,6 +120,10 @@ class Audit:
                 for at, own, kind in zip(days, worked, types)
                 if own
             ]
+            starts = {reach(shift)[0] for shift in chosen}
+            shifts = (
+                [self._with_post(employee, own, day, own.start in starts) for own in shifts] if self._posted else shifts
+            )
             self._contract(employee, shifts)
             self.violations += self.rules.personal(employee, shifts)
         for start, end in stretches_of(plain & (day == REST)):
@@ -161,6 +167,17 @@ class Audit:
                 )
         return inside
 
+    def _with_post(
+        self, employee: Employee, shift: WorkedShift, day: Annotated[Ints, "period"], is_chosen: bool
+    ) -> WorkedShift:
+        """A given shift need not have one."""
+        kind, names = self._posted.get(str(shift.type)), list(self.activities)
+        post = post_of(kind, {names[own] for own in day[shift.periods].tolist() if own != REST})
+        if kind and not post and is_chosen and shift.start >= self.past:
+            cause = f"a shift of the type {kind.name!r} is worked at one post: {' or '.join(kind.posts)}"
+            self._report(employee, shift.start, shift.end, cause, "posts")
+        return shift._replace(post=post)
+
     def _contract(self, employee: Employee, shifts: list[WorkedShift]) -> None:
         starts, ends = np.array([(shift.start, shift.end) for shift in shifts], int).reshape(-1, 2).T
         near = (np.flatnonzero((starts < off.start + off.length) & (off.start < ends)) for off in employee.time_off)
@@ -170,7 +187,7 @@ class Audit:
                     self._report(employee, shift.start, shift.end, "the shift overlaps time off", "time_off")
                 self.costs["wish"] += exact(off.cost or 0) * periods
         if employee.contract:
-            self.costs["target"] += target_cost(employee.contract, shifts)
+            self.costs["target"] += target_cost(self.instance, employee.contract, shifts)
             found = contract_violations(self.instance, employee, employee.contract, shifts, self.frozen_before)
             self.violations += [
                 Breach(

@@ -1,7 +1,7 @@
 """The rules of a contract, checked shift by shift."""
 
 from bisect import bisect_left
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
@@ -13,6 +13,7 @@ from sspjax.model.clock import Calendar
 from sspjax.model.derived import (
     calendar_of,
     clock_of,
+    counted_by_type,
     elapsed,
     length_range,
     may_fall_short,
@@ -84,12 +85,15 @@ def contract_violations(
     before = last_shift(contract.before, clock)
     last = WorkedShift(before.day, before.end, before.end, ()) if before else None
     streak = before.days_in_a_row if before else 0
+    today, counted = 0, counted_by_type(instance)
     for shift in sorted(shifts, key=lambda shift: shift.start):
         days_off, rest = (shift.day - last.day - 1, shift.start - last.end) if last else (inf, inf)
-        streak, causes = streak + 1 if days_off <= 0 else 1, []
-        if days_off < 0:
-            causes.append(("shifts", "a second shift on one day"))
-        if rest < (due := max(contract.min_rest, 1)):
+        today = today + 1 if days_off < 0 else 1
+        is_split = 1 < today <= contract.shifts_per_day
+        streak, causes = streak + (not is_split) if days_off <= 0 else 1, []
+        if today > contract.shifts_per_day:
+            causes.append(("shifts", f"a {'second' if today == 2 else 'further'} shift on one day"))
+        if rest < (due := 0 if is_split else max(contract.min_rest, 1)):
             causes.append(
                 (
                     "min_rest",
@@ -100,7 +104,7 @@ def contract_violations(
             causes.append(
                 ("min_days_off", f"{days_off} days off before this shift, below min_days_off {contract.min_days_off}")
             )
-        if contract.max_consecutive_days is not None and streak > contract.max_consecutive_days:
+        if contract.max_consecutive_days is not None and streak > contract.max_consecutive_days and not is_split:
             causes.append(
                 (
                     "max_consecutive_days",
@@ -115,7 +119,7 @@ def contract_violations(
         last = shift
     for load, own in _by_workload(contract, shifts):
         when, days = clock.days_name(*load.days), range(load.days[0], load.days[1] + 1)
-        periods, latest = sum(len(shift.periods) for shift in own), max((shift.start for shift in own), default=0)
+        periods, latest = _periods_of(own, counted), max((shift.start for shift in own), default=0)
         worked = f"{when}: {clock.duration(periods)} worked"
         is_excused = frozen_before is not None and may_fall_short(instance, employee, load.days, frozen_before)
         if periods < load.min and not is_excused:
@@ -133,11 +137,15 @@ def _by_workload(contract: Contract, shifts: list[WorkedShift]) -> Iterator[tupl
         yield load, shifts[bisect_left(days, load.days[0]) : bisect_left(days, load.days[1] + 1)]
 
 
-def target_cost(contract: Contract, shifts: list[WorkedShift]) -> Fraction:
+def _periods_of(shifts: list[WorkedShift], counted: Mapping[str | None, int]) -> int:
+    return sum(counted.get(shift.type, len(shift.periods)) for shift in shifts)
+
+
+def target_cost(instance: Instance, contract: Contract, shifts: list[WorkedShift]) -> Fraction:
     total = Fraction()
     for load, own in _by_workload(contract, shifts):
         if load.target_cost:
-            total += exact(load.target_cost) * (sum(len(shift.periods) for shift in own) - (load.target or 0)) ** 2
+            total += exact(load.target_cost) * (_periods_of(own, counted_by_type(instance)) - (load.target or 0)) ** 2
     return total
 
 

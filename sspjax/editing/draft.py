@@ -30,11 +30,12 @@ from sspjax.model.instance import Instance
 from sspjax.model.origins import source_of
 from sspjax.model.parts import Employee, Shift
 from sspjax.model.revisions import DayCounts, revision_after
-from sspjax.model.shifts_worked import shifts_in
+from sspjax.model.shifts_worked import periods_counted, post_worked, shifts_in
 from sspjax.model.solution import Assignment, ChosenShift, Run, Solution, frozen
 from sspjax.model.times import day_at, period_at
 from sspjax.plan.document import Plan
 from sspjax.problem.retiming import retimed
+from sspjax.rules.kinds.staffing import StaffingRule
 
 Day = int | date
 Time = int | time | datetime  # a period, a time on the shift's day, or a moment
@@ -60,9 +61,11 @@ class _Row:
         return [shift for shift in self.shifts if calendar_of(self.instance).day[reach(shift)[0]] == day]
 
     def periods_on(self, day: int) -> int:
-        """Of work, in that day's shifts."""
-        spans = [range(*reach(shift)) for shift in self.on(day)]
-        return sum(run.length for run in self.runs if any(run.start in span for span in spans))
+        """That this day's shifts count for."""
+        return sum(periods_counted(self.instance, shift, self.runs) for shift in self.on(day))
+
+    def post_on(self, shift: Shift) -> str | None:
+        return post_worked(self.instance, shift, self.runs)
 
     @cached_property
     def data(self) -> dict[str, Any]:
@@ -173,20 +176,32 @@ class Draft:
         edited._rows, edited._is_edited = self._rows | {employee: row}, True
         return edited
 
-    def without_shift(self, employee: str, day: Day) -> "Draft":
-        """With that day off."""
+    def without_shift(self, employee: str, day: Day, *, start: int | None = None) -> "Draft":
+        """With that day off; or just without its shift that has this `start`."""
         row = self._row(employee)
-        spans = [range(*reach(shift)) for shift in row.on(self._day(day))]
+        spans = [range(*reach(shift)) for shift in row.on(self._day(day)) if start in (None, reach(shift)[0])]
         runs = tuple(run for run in row.runs if not any(run.start in span for span in spans))
         listed = tuple(shift for shift in row.listed if not any(reach(shift)[0] in span for span in spans))
         return self._with(employee, _Row(row.instance, runs, listed))
 
     def with_shift(
-        self, employee: str, day: Day, start: Time | None = None, end: Time | None = None, *, type: str | None = None
+        self,
+        employee: str,
+        day: Day,
+        start: Time | None = None,
+        end: Time | None = None,
+        *,
+        type: str | None = None,
+        post: str | None = None,
+        beside: bool = False,
     ) -> "Draft":
-        """In place of any shift on that day. Times that are left out are the earliest and shortest of the `type`."""
+        """In place of the shifts on that day, or `beside` them.
+
+        Times that are left out are the earliest and shortest of the `type`. The `post` is by default the one that they
+        had, or else the one of theirs that is shortest of people.
+        """
         day, before = self._day(day), self._row(employee)
-        times, rest = self._times(day, start, end, type), self.without_shift(employee, day)
+        times, rest = self._times(day, start, end, type), self if beside else self.without_shift(employee, day)
         row = rest._rows[employee]
         if any(times.start < reach(own)[1] and reach(own)[0] < times.stop for own in row.shifts):
             clock = clock_of(self.instance)
@@ -211,8 +226,27 @@ class Draft:
             ]
             if not given:
                 raise InputError(f"employee {employee!r}: their shifts are given; change those in the workbook")
+        had = [before.post_on(own) for own in before.on(day) if not beside]
+        if post := rest._post_for(row.instance.employees[0], day, listed[0].type if listed else type, post, had):
+            runs = [run.model_copy(update={"activity": post}) for run in runs]
         in_order = sorted((*row.runs, *runs), key=lambda run: run.start), sorted((*row.listed, *listed), key=reach)
         return rest._with(employee, _Row(row.instance, tuple(in_order[0]), tuple(in_order[1])))
+
+    def _post_for(
+        self, person: Employee, day: int, kind: str | None, asked: str | None, had: list[str | None]
+    ) -> str | None:
+        posts = next((own.posts for own in self.instance.shift_types if own.name == kind), ())
+        if asked is not None and asked not in posts:
+            raise InputError(f"{asked!r:.80} is no post on such a shift{suggestion(asked, posts)}")
+        if asked or not posts:
+            return asked
+        staff, days = self._checked[2], plan_of(self.instance).days
+        short = {
+            rule.match.post: rule.limits(days)[0][day] - rule.people(staff)[day]
+            for rule in self.instance.rules
+            if isinstance(rule, StaffingRule) and rule.match.post and kind in (rule.match.types or [kind])
+        }
+        return max(posts, key=lambda own: (own in skills_of(self.instance, person), own in had, short.get(own, 0)))
 
     def _times(self, day: int, start: Time | None, end: Time | None, name: str | None) -> range:
         instance, clock, kinds = (
@@ -247,13 +281,16 @@ class Draft:
         """With the shifts of two pairs of a person and a day exchanged. Where one has none, the other's moves there."""
         cells, clock = [(name, self._day(day)) for name, day in (first, second)], clock_of(self.instance)
         shifts = [self._row(name).on(day) for name, day in cells]
-        if max(map(len, shifts)) > 1:
+        people = [self._rows[name].instance.employees[0] for name, _ in cells]
+        if max(map(len, shifts)) > min(own.contract.shifts_per_day if own.contract else 1 for own in people):
             raise InputError("a day with several shifts cannot be moved as one")
         edited = self.without_shift(*cells[0]).without_shift(*cells[1])
-        for (name, day), own in zip(cells, reversed(shifts)):
+        for (name, day), person, (giver, _), own in zip(cells, people, reversed(cells), reversed(shifts)):
             for shift in own:
                 start, end = (clock.time(period).time() for period in reach(shift))
-                edited = edited.with_shift(name, day, start, end, type=shift.type)
+                post = self._rows[giver].post_on(shift)
+                post = post if post in skills_of(self.instance, person) else None
+                edited = edited.with_shift(name, day, start, end, type=shift.type, post=post, beside=True)
         return edited
 
     def with_sickness(self, employee: str, first_day: Day, last_day: Day | None = None) -> "Draft":
@@ -276,7 +313,9 @@ class Draft:
         replanned = Draft(instance, edited.solution.model_copy(update={"replan": frozen(self._frozen_before or 0)}))
         return Draft(instance, replanned.solution)
 
-    def stand_ins(self, day: Day, start: Time, end: Time, *, type: str | None = None) -> list[StandIn]:
+    def stand_ins(
+        self, day: Day, start: Time, end: Time, *, type: str | None = None, post: str | None = None
+    ) -> list[StandIn]:
         """Those who are free to take the shift: first who would break the fewest rules, then the cheapest.
 
         A team's `must` that would stay broken on that day counts too.
@@ -293,8 +332,9 @@ class Draft:
             return sum(periods for periods, own in zip(short.tolist(), self.instance.activities) if own.name in skills)
 
         free = [own for own in self.instance.employees if self._is_free(own, day, times, type)]
+        free = [own for own in free if post in (None, *skills_of(self.instance, own))]
         for person in sorted(free, key=lambda own: -help_of(own))[:_MOST_STAND_INS]:
-            edited = self.with_shift(person.name, day, times.start, times.stop, type=type)
+            edited = self.with_shift(person.name, day, times.start, times.stop, type=type, post=post, beside=True)
             broken = [own for own in edited.verdict.violations if own not in known or _is_left_open(own, day)]
             found.append(StandIn(person.name, broken, edited.verdict.cost - self.verdict.cost, edited))
         return sorted(found, key=lambda own: (len(own.violations), own.cost))
@@ -307,4 +347,5 @@ class Draft:
         ]
         kinds = [own.name for own in types_of(self.instance, person.contract)] if person.contract else []
         is_able = bool(kinds and skills_of(self.instance, person)) and kind in (None, *kinds)
-        return is_able and not row.on(day) and not any(first < times.stop and times.start < end for first, end in taken)
+        has_room = len(row.on(day)) < (person.contract.shifts_per_day if person.contract else 0)
+        return is_able and has_room and not any(first < times.stop and times.start < end for first, end in taken)

@@ -7,9 +7,19 @@ import numpy as np
 
 from sspjax._typing import Ints
 from sspjax.checking.verdict import COST_KINDS, Verdict
-from sspjax.model.derived import calendar_of, clock_of, hard_time_off, length_range, plan_of, reach, start_range
+from sspjax.model.derived import (
+    calendar_of,
+    clock_of,
+    counted_by_type,
+    hard_time_off,
+    length_range,
+    plan_of,
+    reach,
+    start_range,
+)
 from sspjax.model.instance import Instance
 from sspjax.model.parts import Shift
+from sspjax.model.shifts_worked import periods_counted, post_worked
 from sspjax.model.solution import Assignment
 from sspjax.report.totals import headline_of
 from sspjax.report.view import COLOURS
@@ -31,11 +41,19 @@ def row_data(instance: Instance, shifts: Sequence[Shift], runs: Sequence[Assignm
         work = [
             [run.start, run.start + run.length, run.activity or run.task] for run in runs if start <= run.start < end
         ]
-        return {"day": day_of[start], "start": start, "end": end, "type": shift.type, "work": work}
+        post = post_worked(instance, shift, runs)
+        return {"day": day_of[start], "start": start, "end": end, "type": shift.type, "work": work} | (
+            {"post": post} if post else {}
+        )
 
+    periods = sum(run.length for run in runs)
+    if counted_by_type(instance):
+        periods = sum(periods_counted(instance, shift, runs) for shift in shifts)
     return {
         "name": employee.name,
-        "hours": round(sum(run.length for run in runs) * instance.period_minutes / 60, 2),
+        "skills": employee.skills,
+        "shifts_per_day": employee.contract.shifts_per_day if employee.contract else 1,
+        "hours": round(periods * instance.period_minutes / 60, 2),
         "away": np.flatnonzero(np.bincount(day_of, is_free) == 0).tolist(),
         "shifts": list(map(shown, shifts)),
     }
@@ -73,6 +91,7 @@ def grid_data(
                 "name": kind.name,
                 "start": hour(start_range(kind)[0]),
                 "end": hour(start_range(kind)[0] + length_range(kind)[0]),
+                "posts": kind.posts,
                 "is_fixed": len({*start_range(kind)}) == len({*length_range(kind)}) == 1,
                 "colour": "#" + COLOURS[number % len(COLOURS)],
             }
@@ -92,6 +111,7 @@ def grid_data(
             {
                 "name": rule.label,
                 "types": rule.match.types,
+                "post": rule.match.post,
                 "have": rule.people(staff).tolist(),
                 "need": rule.limits(plan.days)[0].tolist(),
             }

@@ -27,7 +27,7 @@ def with_priorities(instance: Instance, priorities: Mapping[str, str]) -> Instan
     if not priorities:
         return instance
     if source:
-        return instance_of(_plan_with(source, priorities), Notes(), with_conflicts=True)
+        return instance_of(_plan_with(source, priorities), Notes())
     prices = Prices(instance)
     rules = (
         rule.model_copy(update=prices.fields(dict(rule), priorities[rule.label])) if rule.label in priorities else rule

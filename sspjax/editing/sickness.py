@@ -18,7 +18,7 @@ def with_sickness(instance: Instance, employee: str, days: range, away: range, l
     if source := source_of(instance):
         time_off = [*source.plan.time_off, *_sick_leave(instance, employee, days, away, lost)]
         plan = source.plan.changed(time_off=time_off, requests=_requests_left(source, employee, days))
-        return instance_of(plan, Notes(), with_conflicts=True)
+        return instance_of(plan, Notes())
     day_of, person = calendar_of(instance).day, next(own for own in instance.employees if own.name == employee)
     changes = {
         "shifts": tuple(shift for shift in person.shifts if day_of[reach(shift)[0]] not in days),

@@ -14,10 +14,11 @@ PICTURE_MARK = "A roster by sspjax"
 SEAL = "sealed by sspjax"  # a stamp in a roster's workbook, and the comment of its archive
 _HEAD_BYTES = 4096
 _CSV_MARK = rb"(\xef\xbb\xbf)?"
-#: How each kind of roster begins. A batch's summary counts as one.
+#: How each kind of roster begins. A batch's summary and a payroll count as one.
 _ROSTER_HEADS = {
     ".json": rb'\{\s*"version": ?1,\s*"instance":',
-    ".csv": _CSV_MARK + rb"(employee,date,start,end,minutes,activity,task|input,output,status,cost,lower_bound,gap)\b",
+    ".csv": _CSV_MARK + rb"(employee,date,start,end,minutes,activity,task|input,output,status,cost,lower_bound,gap"
+    rb"|employee,hours,hours_at_[\d.]+)\b",
     ".html": rb'.*<link rel="icon" href="data:,">\s*<title>Roster: ',
     ".ics": rb".*PRODID:-//sspjax//",
     ".xml": rb"<\?xml version='1.0' encoding='utf-8'\?>\n<Solution xmlns:xsi=",

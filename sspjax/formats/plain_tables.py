@@ -127,6 +127,14 @@ def tables_of(instance: Instance) -> dict[str, Rows]:
 def _unfit(instance: Instance, clock: Clock) -> Iterator[str]:
     yield from (f"the grammar {name!r}" for name in instance.grammars)
     yield from (f"the shift type {own.name!r}, which goes by the clock" for own in instance.shift_types if own.by_clock)
+    yield from (
+        f"the posts or counted hours of {own.name!r}"
+        for own in instance.shift_types
+        if own.posts or own.counted is not None
+    )
+    yield from ["the rates of pay"] * bool(instance.pay)
+    for person in (own for own in instance.employees if own.contract and own.contract.shifts_per_day > 1):
+        yield f"the two shifts a day of {person.name!r}"
     for activity in instance.activities:
         for field in ("under_cost", "over_cost", "under_squared_cost", "over_squared_cost"):
             if isinstance(row := getattr(activity, field), tuple) and len(set(row)) > 1:
@@ -232,7 +240,7 @@ def _workplace_tables(instance: Instance, clock: Clock) -> dict[str, Rows]:
     history: list[dict[str, Any]] = []
     volumes: list[dict[str, Any]] = []
     for person in instance.employees:
-        for day, shift in past_days(person.contract.before if person.contract else None, clock).items():
+        for day, shift in past_days(person.contract.before if person.contract else None, clock, {}).items():
             cells: dict[str, Any] = {"employee": person.name, "date": clock.time(0).date() + timedelta(day)}
             if shift:
                 start, end = (time(*divmod(own * clock.minutes % (24 * 60), 60)) for own in (shift.start, shift.end))

@@ -19,9 +19,9 @@ from sspjax.plan.notes import Notes
 from sspjax.plan.prices import PRIORITIES
 from sspjax.plan.word import words
 
-KINDS = ("basic", "shop", "call-centre", "ward")
+KINDS = ("basic", "shop", "call-centre", "ward", "restaurant", "on-call")
 _ORDER = ("settings", "activities", "demand", "volumes", "staff", "shift_types", "cover", "rules", "shifts")
-_ORDER += ("time_off", "requests", "history", "preferences", "pins", "tasks")  # type: ignore[assignment]
+_ORDER += ("time_off", "requests", "rotation", "holidays", "history", "preferences", "pins", "tasks")  # type: ignore[assignment]
 _LIST_ROWS = 500  # that get a drop-down
 _LISTS = "lists"  # a hidden sheet, since a drop-down's own list may only be short
 
@@ -93,7 +93,10 @@ def _add_drop_downs(tables: Tables, sheet: Any, header: Sequence[Any]) -> None:
 
 
 def write_template(target: Target, kind: str = "basic", *, format: str | None = None) -> None:
-    """Write a small filled example to edit: `basic`, `shop`, `call-centre` or `ward`. The target is as for `write`."""
+    """Write a small filled example to edit: `basic`, `shop`, `call-centre`, `ward`, `restaurant` or `on-call`.
+
+    The target is as for `write`.
+    """
     tables, suffix = template_tables(kind), format_of(target, format, INSTANCE_FORMATS)
     if suffix == ".json":
         return write(template(kind), target, format=format)

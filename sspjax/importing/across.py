@@ -61,6 +61,8 @@ def claim_across(sheet: Headed, earlier: dict[str, Table]) -> tuple[str, list[in
             ("date", lambda cell: is_day((day_and_end(cell) or [cell])[0])),
             ("employee", among("staff", "employee")),
         ]
+    elif sheet.name == "rotation":
+        kinds = [("date", is_day)]
     elif sheet.name == "staff":
         is_activity = among("activities", "activity")
         kinds = [("skills", lambda cell: is_activity(cell) or bool(re.fullmatch(r"skills?\d+", word_of(cell))))]

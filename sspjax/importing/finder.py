@@ -11,6 +11,7 @@ from sspjax.importing.grids import Sheet
 from sspjax.importing.headers import Headed, Known, headed
 from sspjax.importing.languages import Language
 from sspjax.importing.layouts import tidy
+from sspjax.importing.posts import column_of_posts, skills_and_posts
 from sspjax.importing.questions import IGNORE, could_matter
 from sspjax.importing.sheet_kinds import sheets_by_table, strangers_among, tell_of_strangers, unstacked
 from sspjax.importing.synonyms import BESIDE_THE_POINT, BY_TIME, TABLES, TOTALS, UNAVAILABLE_SHEETS
@@ -102,11 +103,28 @@ def _implied_activities(found: dict[str, list[Sheet]], columns: Table, notes: No
             own = headed(name, sheet, Notes(), Known(_renamed(columns, name)))
             for cell in (cell for cell in (_activities_in(own) if own else ()) if not is_error(cell)):
                 names.setdefault(text_of(cell).casefold(), text_of(cell))
-    table = Table("the activities", "the activities", {}, {}, notes, is_implied=True)
+    is_by_shifts = found.keys().isdisjoint(BY_TIME)
+    names = {own: own for own in _posts(found, columns, notes)} if is_by_shifts else names
+    table = Table("the activities", "the activities", {}, {}, notes, is_implied=not (is_by_shifts and names))
     table.rows = [Row(table, number, {"activity": name}) for number, name in enumerate(names.values() or [ANY_WORK], 1)]
     if names:
-        notes.guesses.append(f"the activities are {', '.join(names.values())}")
+        notes.guesses.append(f"the {'skills' if is_by_shifts else 'activities'} are {', '.join(names.values())}")
     return table
+
+
+def _posts(found: dict[str, list[Sheet]], columns: Table, notes: Notes) -> list[str]:
+    """A column of `staff` that holds them under another header is noted in `columns`."""
+    with suppress(InputError, KeyError):  # told when they are read
+        cover, staff = (
+            headed(name, found[name][0], Notes(), Known(_renamed(columns, name))) for name in ("cover", "staff")
+        )
+        if cover and staff:
+            if "skills" not in staff.columns and (place := column_of_posts(cover, staff)) is not None:
+                columns.rows.append(
+                    Row(columns, 1, {"header": staff.title(place), "column": "skills", "table": "staff"})
+                )
+            return skills_and_posts(cover, staff)
+    return []
 
 
 def _activities_in(sheet: Headed) -> list[Any]:

@@ -116,7 +116,7 @@ def _put_into_english(sheet: Headed, earlier: dict[str, Table], language: Langua
     )
     for (_, row), place in product(sheet.body if english else (), places):
         row[place] = english.get(row[place], row[place])
-    if sheet.name in (*BY_TIME, "cover", *BY_PERSON_AND_DAY) and "date" not in sheet.columns:
+    if sheet.name in (*BY_TIME, "cover", "rotation", *BY_PERSON_AND_DAY) and "date" not in sheet.columns:
         names = {key_of(name) for name in names_in(earlier["activities"], "activity")}
         parts = {index: day_and_end(sheet.header[index]) or (sheet.header[index], "") for index in sheet.spare}
         english = language.english_for((day for day, _ in parts.values() if key_of(day) not in names), are_headers=True)
@@ -214,7 +214,7 @@ def _unfold(sheet: Headed, table: Table, across: tuple[str, list[int]], earlier:
     elif sheet.name in ("time_off", "availability") and (kind or "times" in table.titles):
         types, codes = Names("type", names_in(earlier["shift_types"], "type")), shift_codes(earlier)
         rows[:] = [own for row in rows for own in absences_in_cell(row, sheet.name == "availability", types, codes)]
-    if sheet.name != "requests" and _split_ranges(table, start, earlier.get("settings")):
+    if sheet.name not in ("requests", "rotation") and _split_ranges(table, start, earlier.get("settings")):
         given.add("end")
     return given
 

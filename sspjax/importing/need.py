@@ -256,6 +256,8 @@ def read_cover(context: Context) -> None:
 
 def _people(context: Context, table: Table, cell: Any) -> list[float]:
     """A number, or the least and the most as in `2 to 4`."""
+    if is_among(cell, "closed, shut, nobody"):
+        return [0]
     ends = re.split(r" ?(?:[-–]|to) ?", text_of(cell)) if isinstance(cell, str) and cell.strip()[0] != "-" else [cell]
     numbers = [context.number(own, table) for own in ends]
     if len(numbers) > 2 or numbers[-1] < numbers[0]:

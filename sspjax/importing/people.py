@@ -8,6 +8,7 @@ from typing import Any
 
 from sspjax import _limits
 from sspjax._errors import InputError, Problem
+from sspjax._exact import exact
 from sspjax.importing.context import Context
 from sspjax.importing.headers import resembles
 from sspjax.importing.questions import GROUP, answer, could_matter, ignoring
@@ -34,7 +35,8 @@ def read_staff(context: Context) -> None:
             fields |= context.limits(
                 row, context.whole, "max_shifts", "max_consecutive_days", "min_days_off", "days_off", "days_in_a_row"
             )
-            fields |= context.limits(row, context.number, "wage")
+            fields |= context.limits(row, context.number, "wage") | context.limits(row, context.whole, "rotation_week")
+            fields |= context.limits(row, partial(_fte, context), "fte")
             fields |= context.limits(row, lambda cell, table: context.day(cell), "start_date", "leaving_date")
             fields |= context.limits(row, lambda cell, table: _stamp(cell, context), "last_shift_end")
             own = {
@@ -43,6 +45,12 @@ def read_staff(context: Context) -> None:
                 if row.number in cells and row.table is table
             }
             context.add("staff", row, **fields, skills=_skills(row, context), groups=own)
+
+
+def _fte(context: Context, cell: Any, table: Table) -> float:
+    """0.8, 80 and 80% are the same."""
+    factor = context.factor(cell, table)
+    return float(exact(factor) / 100) if factor > 2 else factor
 
 
 def _ask_of_days_off(table: Table) -> None:

@@ -8,6 +8,7 @@ from sspjax._errors import InputError, Problem, refuse
 from sspjax._record import validated
 from sspjax.importing import absences, need, people, shifts, wishes
 from sspjax.importing.context import Context
+from sspjax.importing.doubts import is_odd_pay
 from sspjax.importing.finder import find_tables
 from sspjax.importing.grids import Sheet
 from sspjax.importing.spelling import label_of, timezone_of
@@ -45,6 +46,7 @@ def plan_of_sheets(sheets: list[Sheet], notes: Notes, name: str, answers: Sequen
         absences.read_absences,
         wishes.read_requests,
         absences.read_words_in_grid,
+        wishes.read_rotation,
         wishes.read_history,
         people.read_workloads,
         people.read_amounts,
@@ -72,9 +74,20 @@ def _settings(context: Context) -> dict[str, Any]:
     parsers = {"name": label_of, "workplace": label_of, "end_date": context.day, "period_minutes": minutes}
     parsers |= {"timezone": timezone_of, "week_starts": _weekday, "round_times": _yes_or_no}
     parsers |= dict.fromkeys(("transition_cost", "target_cost", "blank_wage"), number)
+    hours = partial(context.duration, table=context.tables["settings"])
+    parsers |= {"country": label_of, "full_time_hours": hours, "overtime_after": hours}
+    parsers |= dict.fromkeys(("sunday_rate", "holiday_rate", "overtime_rate"), partial(_rate, context))
     found = {"id" if name == "workplace" else name: context.setting(name, parse) for name, parse in parsers.items()}
     found |= need.sizing_of_settings(context) | {"start_date": context.first_day}
     return {name: value for name, value in found.items() if value is not None}
+
+
+def _rate(context: Context, cell: Any) -> float:
+    if is_odd_pay(rate := context.factor(cell, context.tables["settings"])):
+        raise InputError(
+            f"expected the factor on the wage, from 1 to 4, such as 1.5 or 150%, got {text_of(cell)!r:.40}"
+        )
+    return rate
 
 
 def _weekday(cell: Any) -> str:

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 from functools import partial
 from typing import Any
 
+from sspjax import _limits
 from sspjax._errors import InputError
 from sspjax.importing.context import Context, is_cancelled
 from sspjax.importing.doubts import ask_of_pay, believable_end, factors_of_premiums, within_shift
@@ -43,20 +44,20 @@ def read_shift_types(context: Context) -> None:
                 step_minutes=partial(hours, unit=1),
                 weekdays=lambda cell: [] if text_of(cell) == NOBODY else context.days(cell),
             )
+            fields |= context.limits(row, context.duration, "hours_counted") | row.optionals(description=_description)
             breaks = [own for prefix in break_prefixes(table) if (own := _break_of_type(row, prefix, context))]
             context.add("shift_types", row, **fields, **context.numbers(row, "cost"), breaks=breaks, pay=pay.get(row))
+
+
+def _description(cell: Any) -> str:
+    return label_of(text_of(cell)[: _limits.NAME_LENGTH])
 
 
 def _pay(context: Context) -> dict[Row, float]:
     """The factor on the wage, from the column `pay` or `premium`."""
 
     def amount(cell: Any) -> float:
-        text = text_of(cell).lstrip("+x× ")
-        return (
-            context.number(text.rstrip("% "), table) / 100
-            if text.endswith("%")
-            else context.number(text if isinstance(cell, str) else cell, table)
-        )
+        return context.factor(cell.lstrip("+ ") if isinstance(cell, str) else cell, table)
 
     table = context.tables["shift_types"]
     pay, premiums = (

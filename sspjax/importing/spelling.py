@@ -28,13 +28,20 @@ from sspjax.spelling.cells import (
 
 SETTINGS = ["name", "period_minutes", "transition_cost", "timezone", "date_order", "decimal", "start_date", "end_date"]
 SETTINGS += ["demand_minutes", "round_times", "target_cost", "language", "workplace", "week_starts", "blank_wage"]
-SETTINGS += [*SIZING, "weekly_wage_budget"]
+SETTINGS += [*SIZING, "weekly_wage_budget", "country", "full_time_hours"]
+SETTINGS += ["sunday_rate", "holiday_rate", "overtime_after", "overtime_rate"]
 _OTHER_NAMES = {
     "weekstart": "week_starts",
     "weekstartson": "week_starts",
     "firstdayofweek": "week_starts",
     "aht": "handle_seconds",
+    "bankholidayrate": "holiday_rate",
+    "publicholidayrate": "holiday_rate",
+    "overtimethreshold": "overtime_after",
+    "fulltime": "full_time_hours",
+    "fulltimehoursperweek": "full_time_hours",
 }
+_UNIT_OF_HOURS = r"(?i) ?\((h|hrs?|hours)?( ?(per|a|/) ?week)?\)$"  # as in "Overtime after (h per week)"
 _NUMBERS = ["under_cost", "over_cost", "cost", "skip_cost", "value", "demand", "min_hours", "max_hours", "target_hours"]
 _NUMBERS += ["wage", "pay", "premium", "amount"]
 _DATES = ("date", "end_date", "start_date", "leaving_date")
@@ -83,7 +90,7 @@ class Spelling:
         self.settings: dict[str, Row] = {}
         names = {key_of(own): own for own in SETTINGS} | _OTHER_NAMES
         for row in tables["settings"]:
-            if (name := names.get(key_of(row["setting"]))) is None:
+            if (name := names.get(key_of(re.sub(_UNIT_OF_HOURS, "", text_of(row["setting"]))))) is None:
                 typed = text_of(row["setting"])
                 row.fault("setting", f"unknown setting {typed!r:.60}{suggestion(typed, SETTINGS)}")
             elif self.settings.setdefault(name, row) is not row:
@@ -143,6 +150,13 @@ class Spelling:
         is_percent = text_of(cell).endswith("%")
         number = self.number(text_of(cell).rstrip("% ") if is_percent else cell, table)
         return float(exact(number) / 100) if is_percent or number > 1 else number
+
+    def factor(self, cell: Any, table: Table) -> float:
+        """1.5, x1.5 and 150% are the same."""
+        text = text_of(cell).strip("x× ")
+        if text.endswith("%"):
+            return float(exact(self.number(text.rstrip("% "), table)) / 100)
+        return self.number(text if isinstance(cell, str) else cell, table)
 
     def duration(self, cell: Any, table: Table, unit: int = 60, wanted: int | None = None) -> float:
         """A number of the `unit`, or a cell such as 37:30 or 45 min, in the `wanted` unit. Units are in minutes."""

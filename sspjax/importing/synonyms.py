@@ -66,6 +66,12 @@ _WHEN = {
     f"times, {_START}",
 }
 
+POSTS = "post, section, site, station, area, location, position"
+#: A person may have one of these beside any other, so a column of ticks under it is a group and no post.
+RANKS = (
+    "senior, junior, lead, leader, team lead, shift lead, charge, in charge, supervisor, manager, trainee, student, "
+    "key holder, first aid, first aider, fire warden, qualified, registered, mentor, driver, female, male"
+)
 TABLES = {
     "settings": Spec("options, parameters", {"setting": "key, option, parameter, name", "value": ""}, {}),
     "columns": Spec("", {"header": "title, your header, from", "column": "means, meaning, to"}, {"table": "sheet"}),
@@ -128,6 +134,7 @@ TABLES = {
             "days_in_a_row": "",
             "wage": "hourly rate, hourly wage, hourly pay, pay rate, rate, wage per hour, pay",
         }
+        | {"fte": "wte, full time equivalent, part time factor", "rotation_week": "rotation starts in week, rota week"}
         | {"days_off": "days off per week, days off a week, weekly days off, min days off per week, rest days"}
         | {"start_date": "starts, start, joins, joining date, joined, first day, hire date, employed from, from"}
         | {"leaving_date": "leaves, leaving, end date, last day, termination date, employed until, until, leave date"},
@@ -149,7 +156,8 @@ TABLES = {
             "times": "time, hours, shift times",
         }
         | {"pay": "pay factor, pay rate", "premium": "uplift, enhancement, supplement, shift premium, differential"}
-        | {"min_stretch_hours": "", "max_stretch_hours": ""},
+        | {"min_stretch_hours": "", "max_stretch_hours": ""}
+        | {"hours_counted": "counted hours, paid hours, hours paid, counts as", "description": "name, meaning"},
     ),
     "codes": Spec(
         "key, legend, shift codes, shift key",
@@ -192,7 +200,7 @@ TABLES = {
         "",
         {"shift": "shifts, shift type, shift code, code", "date": _DATE, "demand": "people, needed, required, staff"},
         {
-            "who": "group, grade, skill, role",
+            "who": f"group, grade, skill, role, {POSTS}",
             "under_cost": "",
             "over_cost": "",
             "name": "label",
@@ -211,6 +219,11 @@ TABLES = {
             **_STATUS,
             **_PERSON,
         },
+    ),
+    "rotation": Spec(
+        "rotations, rolling rota, pattern",
+        {"week": "week no, week number, line", "date": _WEEKDAY, "works": "shift, code"},
+        {},
     ),
     "history": Spec(
         "last month, last week, previous month, previous week, previous roster, previous rota, last roster, last rota",
@@ -239,7 +252,7 @@ TABLES = {
 REPEATABLE = ("time_off", "availability")
 BY_TIME = ("demand", "volumes")
 #: Columns that are read under the name of another table's, whose layouts they share.
-READ_AS = {"volume": "demand", "request": "start"}
+READ_AS = {"volume": "demand", "request": "start", "works": "start"}
 
 # A break's column is a name, such as "Meal break" or "break2", and then one of these parts.
 BREAK_NAMES = "break, lunch, meal, pause, dinner"

@@ -107,6 +107,27 @@ def _with_its_side(row: Row, request: str) -> str:
     return request if re.match(r"(?i)(not|no) ", request) else f"not {request}"
 
 
+def _week(context: Context, cell: Any) -> int:
+    return context.whole(re.sub(r"(?i)^(week|wk|w) ?", "", text_of(cell)), context.tables["rotation"])
+
+
+def read_rotation(context: Context) -> None:
+    """A dash is a day off, and a blank leaves the day free."""
+    codes = shift_codes(context.tables)
+    for row in (own for own in context.tables["rotation"] if "start" in own.cells):
+        with row:
+            week = row.read("week", partial(_week, context))
+            cell = _in_plain_words(row["start"], codes, context)
+            is_off = not context.types.knows(cell) and (is_among(cell, BLANK) or kind_of_day(cell))
+            context.add(
+                "rotation",
+                row,
+                week=week,
+                date=row.read("date", context.days),
+                works="OFF" if is_off else text_of(cell),
+            )
+
+
 def read_history(context: Context) -> None:
     """Rows of strangers, such as those who have left, are told and left out."""
     table, codes, last = context.tables["history"], shift_codes(context.tables), date.min
@@ -118,9 +139,10 @@ def read_history(context: Context) -> None:
                 continue
             day = row.read("date", context.day)
             last = max(last, day if "is_in_grid" in row.cells else date.max)
-            context.add(
-                "history", row, employee=context.staff.one(stranger), date=day, **_past_day(row, codes, context)
-            )
+            for own in _each_shift(row, context):
+                context.add(
+                    "history", row, employee=context.staff.one(stranger), date=day, **_past_day(own, codes, context)
+                )
     if date.min < last < context.first_day - timedelta(1):
         cause = f"it ends on {last}, so the days from then to the plan count as off"
         table.notes.tell(Problem(f"{table.label}: {cause}", sheet=table.name))
@@ -132,6 +154,14 @@ def _tell_of_stranger(row: Row, name: str, absent: list[str]) -> None:
     row.ignore(None, f"{name!r:.80} is not in `staff`")
     if not re.fullmatch(r"[\d./ ]*", text_of(row["start"])):  # numbers are a line of totals
         row.warn("employee", "is not in `staff`, so the row is left out")
+
+
+def _each_shift(row: Row, context: Context) -> list[Row]:
+    """A cell such as `Lunch Floor, Dinner Bar` has two, each with its post."""
+    posts = "|".join(map(re.escape, context.activities.all))
+    parts = [re.sub(rf" ({posts})$", "", own.strip()) for own in re.split("[,+]", text_of(row["start"]).rstrip(_MARKS))]
+    is_listed = not context.types.knows(row["start"]) and all(map(context.types.knows, parts))
+    return [row.but(start=own) for own in parts] if is_listed else [row]
 
 
 def _past_day(row: Row, codes: dict[str, Row], context: Context) -> dict[str, Any]:

@@ -58,7 +58,7 @@ def _tallies(units: Units, columns: Columns) -> Work:
     tours = dict(zip(np.flatnonzero(units.is_tour).tolist(), tours_of(units)))
     for place, (unit, word) in enumerate(zip(columns.unit.tolist(), columns.words) if tours else ()):
         if (tour := tours.get(unit)) and tour.tallies.size:
-            amounts = tour.tallies[tour.choices_in(word)].astype(int)
+            amounts = tour.tallies_along(word).astype(int)
             day, tally = np.nonzero(amounts)
             parts.append(Work(*np.broadcast_arrays(place, unit, tour.first_tally + tally, day, 1, amounts[day, tally])))
     return Work.joined(parts)

@@ -46,6 +46,11 @@ class Clock:
         """Day 0 is the calendar day of period 0."""
         return (self.time(period).date() - self.time(0).date()).days
 
+    def midnight(self, day: int) -> int:
+        """The period in which a day begins, on whichever side of the plan's start."""
+        moment = datetime.combine(self.time(0).date() + timedelta(day), datetime.min.time(), self.zone)
+        return (moment.astimezone(UTC) - self.origin) // timedelta(minutes=self.minutes)
+
     def time_of_day(self, period: int) -> int:
         """In periods from midnight, by the local clock."""
         time = self.time(period)

@@ -25,6 +25,7 @@ from sspjax.model.derived import (
     reach,
 )
 from sspjax.model.parts import Employee, InstanceFields, Shift
+from sspjax.model.posts import post_problems
 from sspjax.rules.team import TeamRule
 
 
@@ -46,11 +47,13 @@ def check_consistency(instance: InstanceFields) -> None:
         clock = clock_of(instance)
     except InputError as error:
         raise InputError(f"start or timezone: {error}") from None
-    problems = [*_activities(instance), *_tasks(instance), *_grammars(instance)]
+    problems = [*_activities(instance), *_tasks(instance), *_grammars(instance), *post_problems(instance)]
+    activities = [own.name for own in instance.activities]
     problems += _repeated("employees", (employee.name for employee in instance.employees))
     problems += _repeated("shift_types", (kind.name for kind in instance.shift_types))
     for kind in instance.shift_types:
         problems += [f"shift type {kind.name!r}: {problem}" for problem in type_problems(instance, kind)]
+        problems += _unknown(f"shift type {kind.name!r}", "post", kind.posts, activities)
     for employee in instance.employees:
         problems += [
             Problem(f"employee {employee.name!r}: {problem}", employee=employee.name)
@@ -177,6 +180,7 @@ def _rules(instance: InstanceFields) -> Iterator[str]:
         return
     plan, types = plan_of(instance), {kind.name for kind in instance.shift_types}
     employees = {employee.name for employee in instance.employees}
+    posts = {post for kind in instance.shift_types for post in kind.posts}
     if plan.days > _limits.CONTRACT_DAYS:
         yield f"rules: the plan has {plan.days} days, above the limit of {_limits.CONTRACT_DAYS} with rules"
         return
@@ -187,6 +191,7 @@ def _rules(instance: InstanceFields) -> Iterator[str]:
         place = f"rules[{index}]" + f" ({rule.name})" * bool(rule.name)
         yield from _unknown(place, "employee", rule.named, employees)
         yield from _unknown(place, "shift type", (name for own in rule.matches for name in own.types or ()), types)
+        yield from _unknown(place, "post", (own.post for own in rule.matches if own.post), posts)
         yield from (f"{place}: {problem}" for problem in rule.problems(plan))
 
 

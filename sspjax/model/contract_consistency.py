@@ -1,7 +1,7 @@
 """The rules that tie shift types, contracts and time off to the rest of an instance."""
 
 from collections.abc import Iterator
-from itertools import combinations, pairwise
+from itertools import combinations, groupby, pairwise
 
 from sspjax import _limits
 from sspjax.model.clock import Clock
@@ -10,6 +10,7 @@ from sspjax.model.derived import (
     calendar_of,
     clock_of,
     has_say,
+    is_flexible,
     length_range,
     offset_range,
     reach,
@@ -17,6 +18,7 @@ from sspjax.model.derived import (
     start_range,
 )
 from sspjax.model.parts import Contract, Employee, History, InstanceFields, Shift, ShiftType
+from sspjax.model.posts import has_posts
 
 
 def break_problems(shift: Shift | ShiftType, longest: int) -> Iterator[str]:
@@ -83,19 +85,23 @@ def _history_problems(before: History, clock: Clock) -> Iterator[str]:
 
 
 def given_shift_problems(instance: InstanceFields) -> Iterator[str]:
-    """A person whose days the solver chains has one shift a day, and no grammar."""
+    """A person whose days the solver chains has only so many shifts a day, and no grammar."""
     rules, clock = rules_by_employee(instance), clock_of(instance)
     for employee in (own for own in instance.employees if own.shifts and has_say(own, rules[own.name])):
         place = f"employee {employee.name!r}"
         cause = "a contract"
         if not employee.contract:
-            cause = f"the rule {next(rule.label for rule in rules[employee.name] if rule.reads_times)!r}"
+            deciding = (rule for rule in rules[employee.name] if rule.reads_times or any(m.post for m in rule.matches))
+            cause = f"the rule {next(deciding).label!r}"
         for name in dict.fromkeys(shift.grammar for shift in employee.shifts if shift.grammar):
             yield f"{place}: {cause} cannot be combined with a shift under the grammar {name!r}"
-        for earlier, later in pairwise(sorted(reach(shift)[0] for shift in employee.shifts)):
-            if clock.day_number(earlier) == clock.day_number(later):
-                remedy = "make them one, with a break"
-                yield f"{place}: {cause} allows one shift a day, but two start on {clock.day(later)}; {remedy}"
+        most = employee.contract.shifts_per_day if employee.contract else 1 + has_posts(instance)
+        in_order = sorted(employee.shifts, key=reach)
+        for day, own in groupby(in_order, lambda shift: clock.day(reach(shift)[0])):
+            if len(shifts := list(own)) > (1 if any(map(is_flexible, shifts)) else most):
+                allowed = "one shift a day" if most == 1 else "two shifts a day, without ranges"
+                found = f"{'two' if len(shifts) == 2 else 'more'} start on {day}"
+                yield f"{place}: {cause} allows {allowed}, but {found}; make them one, with a break"
 
 
 def time_off_problems(employee: Employee, clock: Clock, periods: int) -> Iterator[str]:

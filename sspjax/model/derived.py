@@ -2,9 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Sequence
-from fractions import Fraction
 
-from sspjax._exact import exact
 from sspjax.model.clock import Calendar, Clock, calendar
 from sspjax.model.parts import Activity, Break, Contract, Employee, InstanceFields, Shift, ShiftType, Task
 from sspjax.rules.rule import Plan, Rule
@@ -124,12 +122,13 @@ def plan_of(instance: InstanceFields) -> Plan:
     """In an instance without a start, day 0 is a Monday."""
     days = calendar_of(instance).days
     days = days if instance.last_day is None else min(days, instance.last_day + 1)
-    return Plan(days, clock_of(instance).time(0).weekday(), instance.periods)
+    clock = clock_of(instance)
+    return Plan(days, clock.time(0).weekday(), instance.periods, clock.midnight)
 
 
-def pay_by_type(instance: InstanceFields) -> dict[str | None, Fraction]:
-    """The factor on wages. A shift without a type has the key None."""
-    return {None: Fraction(1)} | {kind.name: exact(kind.pay) for kind in instance.shift_types}  # type: ignore[operator]
+def counted_by_type(instance: InstanceFields) -> dict[str | None, int]:
+    """The periods that a shift counts for, of the types that say so."""
+    return {kind.name: kind.counted for kind in instance.shift_types if kind.counted is not None}
 
 
 def rules_by_employee(instance: InstanceFields) -> dict[str, list[Rule]]:
@@ -142,9 +141,11 @@ def rules_by_employee(instance: InstanceFields) -> dict[str, list[Rule]]:
 
 
 def has_say(employee: Employee, rules: Sequence[Rule]) -> bool:
-    """Whether the solver's choices bear on these rules of theirs: by a contract, or by the times of given shifts."""
+    """Whether the solver's choices bear on these rules of theirs: by a contract, or a given shift's times or post."""
     is_movable = any(is_flexible(shift) or shift.grammar for shift in employee.shifts)
-    return employee.contract is not None or (is_movable and any(rule.reads_times for rule in rules))
+    if employee.contract is not None or (is_movable and any(rule.reads_times for rule in rules)):
+        return True
+    return any(shift.type for shift in employee.shifts) and any(own.post for rule in rules for own in rule.matches)
 
 
 def first_open_day(instance: InstanceFields, frozen_before: int, begun: Sequence[int]) -> int:

@@ -1,5 +1,6 @@
 """What a contract's `before` says about the days before the plan."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from sspjax.model.clock import Clock
@@ -34,12 +35,12 @@ def last_shift(before: History | None, clock: Clock) -> LastShift | None:
     return LastShift(min(-2, clock.day_number(end - 1)), end, 0)  # one that ends on a day off began the day before
 
 
-def past_days(before: History | None, clock: Clock) -> dict[int, Entry | None]:
-    """The days that the listed shifts cover, in order, each with its shift if it has one."""
+def past_days(before: History | None, clock: Clock, counted: Mapping[str | None, int]) -> dict[int, Entry | None]:
+    """The days that the listed shifts cover, in order, each with its shift. `counted` is by type."""
     shifts = {}
     for shift in before.shifts if before else ():
         start = clock.time_of_day(shift.start)
-        worked = shift.length - sum(pause.length for pause in shift.breaks)
+        worked = counted.get(shift.type, shift.length - sum(pause.length for pause in shift.breaks))
         shifts[clock.day_number(shift.start)] = Entry(shift.type, start, start + shift.length, worked, shift.start)
     since = before.since if before and before.since is not None else min(shifts, default=0)
     return {day: shifts.get(day) for day in range(since, 0)}

@@ -106,6 +106,8 @@ class ShiftType(Record):
 
     Each stretch of work before, between and after its breaks lasts `min_stretch` to `max_stretch` periods. `pay` is a
     factor on wages. With `by_clock`, its length is counted on the clock, so it ends as usual when the clocks change.
+    `counted` is what it adds to hours and wages, in place of the periods worked. With `posts`, it is worked at one of
+    those activities from start to end.
     """
 
     name: Name
@@ -119,6 +121,8 @@ class ShiftType(Record):
     min_stretch: Count = 0
     max_stretch: Length | None = None
     by_clock: StrictBool = False
+    counted: Count | None = None
+    posts: Many[Name] = ()
 
 
 class Workload(Record):
@@ -163,7 +167,8 @@ class History(Record):
 class Contract(Record):
     """The rules under which the solver chooses a person's shifts. `shift_types=None` means all.
 
-    `excused` are pairs of a rule and a day on which a given shift may break it.
+    `excused` are pairs of a rule and a day on which a given shift may break it. With two `shifts_per_day`,
+    `min_rest` holds between days.
     """
 
     shift_types: Many[Name] | None = None
@@ -173,6 +178,7 @@ class Contract(Record):
     workload: Many[Workload] = ()
     before: History | None = None
     excused: Many[tuple[Literal["min_rest", "max_consecutive_days", "min_days_off"], Count]] = ()
+    shifts_per_day: Literal[1, 2] = 1
 
 
 class TimeOff(Record):
@@ -210,6 +216,19 @@ class Task(Record):
     employees: Many[Name] | None = None
 
 
+class Pay(Record):
+    """What wages depend on, beside a shift's type.
+
+    A shift is paid at the higher of its type's `pay` and its day's rate in `day_rates`. In each week, counted from the
+    day `week_starts`, each period above `overtime_after` earns the wage times (`overtime_rate` − 1) on top.
+    """
+
+    day_rates: Many[tuple[Signed, Amount]] = ()
+    overtime_after: Count | None = None
+    overtime_rate: Annotated[Amount, Field(ge=1)] = 1.0
+    week_starts: Signed = 0
+
+
 class InstanceFields(Record):
     """An instance before the rules between its fields have been checked."""
 
@@ -228,3 +247,4 @@ class InstanceFields(Record):
     workplace: Name | None = None  # keeps its calendars' events apart from another workplace's
     rules: Annotated[tuple[AnyRule, ...], Field(max_length=_limits.RULES)] = ()
     last_day: Count | None = None  # no shift starts after it, and no rule looks further. Later periods end its nights
+    pay: Pay | None = None

@@ -5,8 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
-from sspjax.model.derived import is_flexible, reach
+from sspjax.model.derived import counted_by_type, is_flexible, reach
 from sspjax.model.parts import Break, InstanceFields, Shift
+from sspjax.model.posts import post_of
 from sspjax.model.solution import Assignment, Solution
 
 
@@ -46,3 +47,21 @@ def shifts_in(instance: InstanceFields, solution: Solution) -> dict[str, list[Sh
                 shifts[employee.name].append(shift_around(inside, shift.type))
         shifts[employee.name].sort(key=reach)
     return shifts
+
+
+def _runs_in(shift: Shift, runs: Iterable[Assignment]) -> list[Assignment]:
+    start, end = reach(shift)
+    return [run for run in runs if run.start < end and start < run.start + run.length]
+
+
+def post_worked(instance: InstanceFields, shift: Shift, runs: Iterable[Assignment]) -> str | None:
+    """`runs` are the person's."""
+    kind = next((own for own in instance.shift_types if own.name == shift.type and own.posts), None)
+    return post_of(kind, {run.activity for run in _runs_in(shift, runs)}) if kind else None
+
+
+def periods_counted(instance: InstanceFields, shift: Shift, runs: Iterable[Assignment]) -> int:
+    """What the shift adds to its person's hours."""
+    start, end = reach(shift)
+    worked = sum(min(end, run.start + run.length) - max(start, run.start) for run in _runs_in(shift, runs))
+    return counted_by_type(instance).get(shift.type, worked)

@@ -1,6 +1,6 @@
 """The days on which one person could work, and what leave takes of them."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Annotated
@@ -52,6 +52,7 @@ class Attendance:
         self._past, self._bars = past, bars
         self.days = plan_of(instance).days
         self.since = past.since if past else 0  # the first day that is known
+        self.settled: dict[int, Match] = {}  # the days that a rotation decides
         self.employed = employed_days(person, time, self.days)
 
     @cached_property
@@ -95,9 +96,23 @@ class Attendance:
     def free_days(self, match: Match) -> Annotated[Bools, "day"]:
         """Those on which they can still be given a matching shift."""
         clear = self._clear_of("leave", "unavailable", "off", "not employed")
-        free = self._opening.days_of(clear & self._opening.options.matching(match))
+        options = self._opening.options
+        for settled, days in self._settled_days().items():
+            clear &= ~np.isin(options.day, days) | options.matching(Match.model_validate_json(settled))
+        free = self._opening.days_of(clear & options.matching(match))
         free[[day for day in self.given_days if day < self.days]] = False
         return free
+
+    def _settled_days(self) -> dict[str, list[int]]:
+        days = defaultdict[str, list[int]](list)
+        for day, match in self.settled.items():
+            days[match.model_dump_json()].append(day)
+        return days
+
+    def days_away_from(self, match: Match) -> Annotated[Bools, "day"]:
+        """Those on which time off keeps them from every matching shift that they might otherwise work."""
+        theirs, days_of = self._theirs & self._opening.options.matching(match), self._opening.days_of
+        return days_of(theirs) & ~days_of(theirs & self._clear_of("leave", "unavailable", "off", "not employed"))
 
     def may_work(self, match: Match) -> bool:
         return bool((self._theirs & self._opening.options.matching(match)).any())
@@ -166,6 +181,8 @@ class Attendance:
         """
         stated = _expected_hours(self.person)
         weekly = self._opening.usual_length * self.usual_days if stated is None else self._time.in_periods(stated)
+        if self.person.fte is not None and self.person.target_hours is None:
+            weekly = self.person.fte * self._opening.usual_length * _USUAL_DAYS
         total = weekly * self._weeks_present(days)
         for row in workloads:
             span = range(self._time.number(row.date), self._time.number(row.end_date) + 1)

@@ -12,7 +12,7 @@ from sspjax import _limits
 from sspjax._errors import InputError, refuse
 from sspjax._record import validated
 from sspjax.model.consistency import check_consistency
-from sspjax.model.derived import ends_of, plan_of
+from sspjax.model.derived import ends_of, plan_of, skills_of
 from sspjax.model.instance import Instance
 from sspjax.plan import rows
 from sspjax.plan.attendance import Attendance
@@ -26,9 +26,12 @@ from sspjax.plan.history import Past, histories
 from sspjax.plan.hours import stated_workloads, workloads
 from sspjax.plan.notes import Notes
 from sspjax.plan.opening import Opening
-from sspjax.plan.people import Staff, skills_by_person, staff_records
+from sspjax.plan.pay import pay_record
+from sspjax.plan.people import Staff, skills_by_person, staff_records, with_target
+from sspjax.plan.posts import add_posts, can_have_posts, with_plain_work
 from sspjax.plan.prices import TRANSITION
 from sspjax.plan.requests import days_off_rules, request_rules
+from sspjax.plan.rotation import rotation_rules
 from sspjax.plan.rules import rows_with_words, said_in, worded_rules
 from sspjax.plan.scope import Scope
 from sspjax.plan.selection import Selector
@@ -40,7 +43,6 @@ from sspjax.plan.word import Said, Terms, Word
 from sspjax.plan.workplace import Workplace
 from sspjax.rules.kinds.count import CountRule
 from sspjax.rules.match import Match
-from sspjax.rules.rule import Rule
 from sspjax.spelling.cells import key_of
 
 
@@ -65,7 +67,7 @@ class _Compiler:
             for work in scope.activities.all
         }
         self._groups = Groups(plan.staff, able)
-        self._terms = Terms(scope.time, list(type_records(scope)), {})
+        self._terms = Terms(scope.time, list(type_records(scope)), {}, set())
         self._said: dict[int, tuple[Said, Word]] = {}  # by the row's place
         self._opening: Opening | None = None
         self._duties: dict[str, list[float]] = {}
@@ -76,6 +78,7 @@ class _Compiler:
         for said, word in sorted(self._understand(early, changes=True), key=lambda pair: pair[1].comes_last):
             with said.spot:
                 said.spot.of("value", word.change, said, self._terms)  # type: ignore[arg-type]
+        add_posts(self._terms.kinds, early, scope)
         pasts, stated = histories(scope, self._terms.kinds), stated_workloads(scope)
         instance, staff = self._first_instance(pasts, set(stated))
 
@@ -87,14 +90,17 @@ class _Compiler:
         self._understand(select, changes=False)
         worded = [self._said[number] for number in sorted(self._said)]
 
-        bars, people = self._bars(cover), {}
-        for person, own in zip(plan.staff, instance.employees, strict=True):
+        bars, people = self._bars(instance), {}
+        last_resort = {name for said, word in worded if word.name == "last resort" for name in said.who or ()}
+        for row, own in zip(plan.staff, instance.employees, strict=True):
+            person = with_target(row, own.name in last_resort, scope)
             facts = staff.away[own.name], pasts.get(own.name) if own.contract else None, bars[own.name]
             people[own.name] = Attendance(person, own, *facts, instance, opening, scope.time)
-        place = Workplace(scope, instance, opening, people, self._duties, days, [own for own, _ in worded])
+        place = Workplace(scope, instance, opening, people, self._duties, days, [own for own, _ in worded], last_resort)
         usual = next((own.priority for own, word in reversed(worded) if word.name == "requests"), "normal")
         rules = [
             *cover,
+            *rotation_rules(place, select, self._source),
             *worded_rules(worded, place, self._source),
             *request_rules(usual, place, select, self._source),
             *days_off_rules(staff.days_off, place, self._source),
@@ -124,7 +130,7 @@ class _Compiler:
         found = {}
         for number, (row, spot, word) in enumerate(self._rows):
             with spot:
-                if bool(word.change) == changes:
+                if word.is_change(row) == changes:
                     found[number] = said_in(row, spot, word, self._groups, select), word
         self._said |= found
         return list(found.values())
@@ -144,9 +150,12 @@ class _Compiler:
             | {"queue": queues[row.activity].queue(periods) if row.activity in queues else None}
             for row in scope.activity_rows
         ]
-        skills = self._take_duties(activities)
+        skills, has_posts = self._take_duties(activities), any(kind.get("posts") for kind in kinds)
+        activities = with_plain_work(activities, skills, kinds) if has_posts else activities
+        since = min((own.since for own in pasts.values()), default=0)
         staff = staff_records(scope, self._terms, skills, shifts, pasts, with_workloads, periods)
         has_costs = any(own.under_cost is not None for own in plan.activities)
+        transition_cost = TRANSITION * (not has_costs) if plan.transition_cost is None else plan.transition_cost
         data = {
             "name": plan.name,
             "workplace": plan.id,
@@ -155,7 +164,8 @@ class _Compiler:
             "start": scope.time.start,
             "timezone": plan.timezone,
             "last_day": days - 1 if scope.time.clock.day_number(periods - 1) >= days else None,
-            "transition_cost": TRANSITION * (not has_costs) if plan.transition_cost is None else plan.transition_cost,
+            "transition_cost": 0 if has_posts else transition_cost,
+            "pay": pay_record(range(since, days), scope),
             "activities": [own for own in activities if own["name"] not in self._duties],
             "employees": staff.records,
             "tasks": task_records(scope, skills),
@@ -200,9 +210,12 @@ class _Compiler:
         ]
         return {name: own and [work for work in own if work not in self._duties] for name, own in self._skills.items()}
 
-    def _bars(self, cover: tuple[Rule, ...]) -> dict[str, list[Match]]:
+    def _bars(self, instance: Instance) -> dict[str, list[Match]]:
         """By person: the shifts that a hard rule keeps them from."""
-        barred = [(own.employees, own.match) for own in cover if isinstance(own, CountRule)]
+        barred = [(own.employees, own.match) for own in instance.rules if isinstance(own, CountRule)]
+        for kind in (own for own in instance.shift_types if own.posts):
+            unskilled = (own.name for own in instance.employees if {*kind.posts}.isdisjoint(skills_of(instance, own)))
+            barred.append((tuple(unskilled), Match(types=(kind.name,))))
         for said, word in self._said.values():
             barred += [(said.who, said.match)] * (word.bars and said.value == 0 and said.priority == "must")
         bars = defaultdict(list)
@@ -215,6 +228,9 @@ class _Compiler:
         scope, plan = self._scope, self._plan
         for column in (own for own in self._groups.columns if own not in self._groups.used):
             self._notes.guesses.append(f"no rule names a group of the column {column!r}")
+        for cover in (own for own in plan.cover if scope.activities.knows(own.who) and not can_have_posts(scope)):
+            words = "beside demand by the hour, tasks or pins, it counts those who have the skill, whatever their work"
+            scope.at(cover).warn("who", words)
         labels = {own.label.casefold() for own in self._source.told}
         for row in plan.balances:
             with scope.at(row) as spot:
@@ -222,9 +238,11 @@ class _Compiler:
                 if row.rule.casefold() not in labels:
                     spot.warn("rule", f"no rule is called {row.rule!r}, so this balance is not used")
         needs: list[rows.Cover | rows.Interval] = [*plan.cover, *plan.demand, *plan.volumes]
-        for need in needs if not plan.holidays else ():
+        for need in needs if not scope.time.holidays else ():
             if "holiday" in need.date:
-                scope.at(need).warn("date", "no holidays are listed; give their dates in a table `holidays`")
+                scope.at(need).warn(
+                    "date", "no holidays are listed; give their dates in a table `holidays`, or set `country`"
+                )
 
     def _with_excuses(self, instance: Instance, people: dict[str, Attendance]) -> Instance:
         """For the misses that lie wholly on days on which the solver has no choice."""

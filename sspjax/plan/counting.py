@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 from math import floor
-from typing import Literal
 
 from sspjax._errors import InputError
+from sspjax.model.clock import WEEK
 from sspjax.plan.attendance import Attendance
 from sspjax.plan.excuses import EXCUSED
 from sspjax.plan.shift_types import Record
@@ -17,8 +17,11 @@ ONLY_INSIDE = "Breaks do not count. Where it names times, only the hours within 
 SHRINKS = f"{LOOKS_BACK}. The minimum falls in proportion to leave, and to days that are unknown or beyond the plan"
 
 
-def counts(said: Said, place: Workplace, of: Literal["days", "periods", "weekends"], **limit: int) -> Iterator[Record]:
-    """`limit` is a `min` or a `max`. People whose windows all have the same limits share one rule."""
+def counts(said: Said, place: Workplace, of: str, is_average: bool = False, **limit: int) -> Iterator[Record]:
+    """`limit` is a `min` or a `max`. People whose windows all have the same limits share one rule.
+
+    A `max` that `is_average` is for one week, and leaves out the days of leave.
+    """
     if limit == {"min": 0}:
         return
     fields: Record = {"rule": "count", "of": of, "match": said.match, "per": said.per.days, "rolling": said.per.rolling}
@@ -30,9 +33,15 @@ def counts(said: Said, place: Workplace, of: Literal["days", "periods", "weekend
     of_a_plain_person = None
     for person in place.under(said):
         is_plain = (
-            not (person.since or person.given_days) and person.chooses and (rule.max is not None or _is_present(person))
+            not (person.since or person.given_days)
+            and person.chooses
+            and ((rule.max is not None and not is_average) or _is_present(person))
         )
-        limits = of_a_plain_person if is_plain and of_a_plain_person else _limits(rule, windows, person, said, place)
+        limits = (
+            of_a_plain_person
+            if is_plain and of_a_plain_person
+            else _limits(rule, windows, person, said, place, is_average)
+        )
         of_a_plain_person = limits if is_plain else of_a_plain_person
         by_limits.setdefault(limits, []).append(person.employee.name)
     usual = tuple(own for own in rule.listed_limits(place.days) if own.min or own.max is not None)
@@ -41,12 +50,17 @@ def counts(said: Said, place: Workplace, of: Literal["days", "periods", "weekend
         yield from [fields | {"employees": whom, "limits": None if limits == usual else limits}] * bool(limits)
 
 
+def _weeks_at_work(person: Attendance, window: range) -> float:
+    employed = range(max(window.start, person.employed.start), min(window.stop, person.employed.stop))
+    return max(0, len(employed) - len(window) * person.leave_share(window, len(window))) / WEEK
+
+
 def _is_present(person: Attendance) -> bool:
     return not (person.leave or person.person.start_date or person.person.leaving_date)
 
 
 def _limits(
-    rule: CountRule, windows: list[range], person: Attendance, said: Said, place: Workplace
+    rule: CountRule, windows: list[range], person: Attendance, said: Said, place: Workplace, is_average: bool
 ) -> tuple[Limit, ...]:
     limits = []
     for window in windows:
@@ -57,12 +71,15 @@ def _limits(
             least = floor(round(rule.min * max(0, person.known_share(window, len(window)) - leave), 6))
             limit = Limit(first, last, least, None, already)
         else:
-            limit = Limit(first, last, 0, max(rule.max, already), already)
+            most = floor(round(rule.max * _weeks_at_work(person, window), 6)) if is_average else rule.max
+            limit = Limit(first, last, 0, max(most, already), already)
         if said.priority == "must" and (person.given_days or not person.chooses):
             limit = _beside_given(limit, rule, person, said, place)
         # One that lies within the next, and has nothing of its own, adds nothing.
         is_implied = said.per.rolling and first > window.start and not already and last < place.days - 1
-        if limit.min > already or (limit.max is not None and not (is_implied and limit.max == rule.max)):
+        if limit.min > already or (
+            limit.max is not None and not (is_implied and not is_average and limit.max == rule.max)
+        ):
             limits.append(limit)
     return tuple(limits)
 

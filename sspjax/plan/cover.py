@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date, timedelta
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from sspjax.model.instance import Instance
 from sspjax.plan import rows
 from sspjax.plan.groups import Groups
 from sspjax.plan.places import Spot
+from sspjax.plan.posts import post_in
 from sspjax.plan.prices import SHIFT_OVER, SHIFT_SHORT, Prices
 from sspjax.plan.scope import Scope
 from sspjax.plan.selection import Selector
@@ -46,17 +48,20 @@ def cover_rules(instance: Instance, groups: Groups, select: Selector, scope: Sco
         for match in own.match.alternatives
         for name in match.types or scope.types.all
     }
+    with_posts = {kind.name for kind in instance.shift_types if kind.posts}
     closed: dict[str, list[_Need]] = {}
     for need in needs:
         row, types = need.rows[0], need.match.types or ()
-        is_whole_need = need.who is not None and len(types) == 1 and types[0] not in for_anyone
-        if is_whole_need:
+        is_post = post_in(row, scope) is not None
+        is_whole_need = need.who is not None and (is_post or len(types) == 1) and for_anyone.isdisjoint(types)
+        is_whole_need &= is_post or with_posts.isdisjoint(types)
+        if is_whole_need and not is_post:
             closed.setdefault(types[0], []).append(need)
         has_limit = (
             need.who is None or is_whole_need or row.over_cost is not None or bool((need.most > need.least).any())
         )
         label = source.own_label(row.name or f"cover of {row.shift}" + f" by {row.who}" * bool(row.who), row)
-        record = {
+        record: dict[str, Any] = {
             "rule": "staffing",
             "name": label,
             "employees": need.who,
@@ -68,8 +73,12 @@ def cover_rules(instance: Instance, groups: Groups, select: Selector, scope: Sco
         record["over_cost"] = (
             float(SHIFT_OVER * prices.hour_short) * has_limit if row.over_cost is None else row.over_cost
         )
+        meaning = ["It is a post: one person fills one post, for the whole shift"] * is_post
+        if has_limit and row.over_cost is None and (is_shut := (need.rank > 0) & (need.most == 0)).any():
+            record["over_cost"] = np.where(is_shut, record["under_cost"], record["over_cost"]).tolist()
+            meaning.append("Where it says 0, a person costs as much as a missing one")
         rule = StaffingRule(**record | ({} if row.priority is None else prices.fields(record, row.priority)))  # type: ignore[arg-type]
-        source.tell_of(label, need.rows, need.who, row.priority, [rule], [])
+        source.tell_of(label, need.rows, need.who, row.priority, [rule], meaning)
         yield rule
     for name, own in closed.items():
         if others := tuple(person for person in scope.staff.all if not any(person in (need.who or ()) for need in own)):
@@ -86,8 +95,13 @@ def _needs(days: int, groups: Groups, select: Selector, scope: Scope) -> list[_N
     needs: dict[tuple, _Need] = {}
     for row in scope.plan.cover:
         with scope.at(row) as spot:
-            who = spot.of("who", groups.people, row.who) if row.who else None
             match = spot.of("shift", select, row.shift).match
+            if post := post_in(row, scope):
+                who: tuple[str, ...] | None = groups.skilled_in(post)
+                at_post = tuple(own.model_copy(update={"post": post}) for own in match.alternatives)
+                match = Match(either=at_post) if match.either else at_post[0]
+            else:
+                who = spot.of("who", groups.people, row.who) if row.who else None
             if row.max_demand is not None and row.max_demand < row.demand:
                 raise spot.fault("demand", "its most is below its least")
             if row.priority == "off":

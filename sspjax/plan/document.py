@@ -46,8 +46,14 @@ class Plan(rows.Sizing):
     transition_cost: Amount | None = None
     target_cost: Amount | None = None
     blank_wage: Amount | None = None
+    country: Label | None = None  # whose public holidays count, such as "NL" or "DE-BY"
+    full_time_hours: Amount | None = None
+    sunday_rate: Amount | None = None
+    holiday_rate: Amount | None = None
+    overtime_after: Amount | None = None  # hours in a week
+    overtime_rate: Annotated[Amount, Field(ge=1)] | None = None
 
-    activities: Many[rows.Activity] = ()  # by default those that demand and volumes name
+    activities: Many[rows.Activity] = ()  # by default those that demand and volumes name, or else the skills
     staff: Many[rows.Person]
     shift_types: Many[rows.ShiftType] = ()
     demand: Many[rows.Demand] = ()
@@ -58,6 +64,7 @@ class Plan(rows.Sizing):
     shifts: Many[rows.Shift] = ()
     time_off: Many[rows.TimeOff] = ()
     requests: Many[rows.Request] = ()
+    rotation: Many[rows.RotationDay] = ()
     history: Many[rows.PastDay] = ()
     balances: Many[rows.Balance] = ()
     workloads: Many[rows.Workload] = ()

@@ -28,7 +28,7 @@ def _as_list(value: Any) -> Any:
     return [value] if isinstance(value, str | date) else value
 
 
-def _spelt_out(value: Any) -> Any:
+def spelt_out(value: Any) -> Any:
     if not isinstance(days := _as_list(value), list | tuple):
         return value
     return [day for own in days for day in (isinstance(own, str) and recurring_days(own)) or [own]]
@@ -55,7 +55,7 @@ def _one_cell(value: Any) -> Any:
 
 
 Date = Annotated[date, Field(ge=date(1901, 1, 1), le=date(8999, 12, 31))]
-AnyDays = Annotated[Many[Date | Weekday | Literal["holiday"]], BeforeValidator(_spelt_out), AfterValidator(_in_order)]
+AnyDays = Annotated[Many[Date | Weekday | Literal["holiday"]], BeforeValidator(spelt_out), AfterValidator(_in_order)]
 Days = Annotated[AnyDays, Field(min_length=1)]
 #: "08:00"; "25:00" for 01:00 of the next day; with its own date, "2027-03-01 08:00"; with its offset, "02:30+01:00".
 Time = Annotated[str, BeforeValidator(_clock_time)]

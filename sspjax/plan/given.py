@@ -1,6 +1,6 @@
 """The shifts and pins that the planner has given."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field, replace
 from datetime import date
 from itertools import groupby, pairwise
@@ -34,6 +34,10 @@ class Given:
     @property
     def reach(self) -> int:
         return self.end + self.later + self.longer
+
+    @property
+    def is_fixed(self) -> bool:
+        return self.reach == self.end and all(first == last for first, last, _ in self.breaks)
 
     def record(self) -> Record:
         length = self.end - self.start
@@ -163,12 +167,17 @@ def cut_by(shift: Given, off: range, scope: Scope) -> list[Given]:
     return kept
 
 
-def one_shift_a_day(shifts: list[Given], time: Timeline) -> list[Given]:
-    """Under a contract, shifts that share a day or touch become one, with the time between them as a break."""
+def one_shift_a_day(shifts: list[Given], time: Timeline, per_day: int) -> list[Given]:
+    """Shifts that share a day or touch become one, with a break between them; unless so many may share a day."""
+    days = Counter(time.clock.day(own.start) for own in shifts)
     merged: list[Given] = []
     for shift in sorted(shifts, key=lambda shift: shift.start):
         last = merged[-1] if merged else None
-        if not last or (last.reach < shift.start and time.clock.day(last.start) != time.clock.day(shift.start)):
+        day = time.clock.day(shift.start)
+        is_pair = (
+            last and time.clock.day(last.start) == day and days[day] <= per_day and last.is_fixed and shift.is_fixed
+        )
+        if not last or is_pair or (last.reach < shift.start and time.clock.day(last.start) != day):
             merged.append(shift)
             continue
         cause = f"a contract allows one shift a day, so this one is joined to that of row {last.spot.number}"

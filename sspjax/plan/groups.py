@@ -66,6 +66,9 @@ class Groups:
         chosen = set().union(*taken) if taken else set(self._staff.all)
         return tuple(name for name in self._staff.all if name in chosen - left_out)
 
+    def skilled_in(self, activity: str) -> tuple[str, ...]:
+        return tuple(self._skills[_key(activity)])
+
     def _knows(self, cell: Any) -> bool:
         return self._staff.knows(cell) or _key(cell) in self._groups or _key(cell) in self._skills
 
@@ -80,6 +83,11 @@ class Groups:
             return members
         if _key(part) in self._skills:
             return self._skills[_key(part)]
+        namesakes = [name for name in self._staff.all if _key(part) in map(_key, name.split())]
+        if len(namesakes) == 1:  # a first name or a surname
+            return namesakes
+        if namesakes:
+            raise InputError(f"{part!r:.80} could be {' or '.join(map(repr, namesakes[:5]))}")
         raise InputError(
             f"{part!r:.80} is no person, group or skill{suggestion(part, [*self._titles, *self._staff.all])}"
         )

@@ -34,7 +34,7 @@ def histories(scope: Scope, kinds: list[Record]) -> dict[str, Past]:
                 spot.warn("date", f"{row.date} is not before the plan, and is left out")
             earlier = listed[name].get(day, (row, None))[1]
             if shift and earlier and earlier != shift:
-                raise spot.fault("date", f"{name!r} has a shift on {row.date} already; make them one")
+                shift, earlier = spot.of("date", _as_one, earlier, shift), None
             if -_limits.CONTRACT_DAYS <= day < 0 and not earlier:
                 listed[name][day] = row, shift
     return {
@@ -46,6 +46,19 @@ def histories(scope: Scope, kinds: list[Record]) -> dict[str, Past]:
         for name, days in listed.items()
         if days
     }
+
+
+def _as_one(*shifts: Record) -> Record:
+    """Two of one day, with the time between them as a break."""
+    first, second = sorted(shifts, key=lambda shift: shift["start"])
+    offset = second["start"] - first["start"]
+    if offset < first["length"]:
+        raise InputError("it overlaps another of their shifts on that day")
+    breaks = first["breaks"] + [{"offset": first["length"], "length": offset - first["length"]}] * (
+        offset > first["length"]
+    )
+    breaks += [own | {"offset": own["offset"] + offset} for own in second["breaks"]]
+    return first | {"length": offset + second["length"], "breaks": breaks}
 
 
 def _past_shift(row: rows.PastDay, spot: Spot, kinds: list[Record], scope: Scope) -> Record:

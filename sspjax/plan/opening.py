@@ -11,6 +11,7 @@ from sspjax._errors import InputError
 from sspjax._typing import Bools, Floats
 from sspjax.model.derived import calendar_of, elapsed, length_range, plan_of, start_range
 from sspjax.model.instance import Instance
+from sspjax.model.parts import Employee
 from sspjax.rules.kinds.staffing import StaffingRule
 from sspjax.rules.match import WEEKDAYS, Choices, Match
 
@@ -36,12 +37,19 @@ class Opening:
             pause = sum(own.length for own in kind.breaks)
             for at in np.flatnonzero(may_start & (self.day < self._plan.days)).tolist():
                 periods, start = elapsed(instance, kind, at, length), self.time_of_day[at]
-                found += [(self.day[at], number, start, start + periods, periods - pause, at)] * (
-                    at + periods <= instance.periods
-                )
+                found += [
+                    (
+                        self.day[at],
+                        number,
+                        start,
+                        start + periods,
+                        periods - pause if kind.counted is None else kind.counted,
+                        at,
+                    )
+                ] * (at + periods <= instance.periods)
         day, *columns = np.array(sorted(found), int).reshape(-1, 6).T
         names = tuple(kind.name for kind in instance.shift_types)
-        return Choices._make([day, (self._plan.first_weekday + day) % 7, day < 0, *columns, names])
+        return Choices._make([day, (self._plan.first_weekday + day) % 7, day < 0, *columns, names, (), ()])
 
     def days_of(self, options: Annotated[Bools, "option"]) -> Annotated[Bools, "day"]:
         """Those that have one of these options."""
@@ -62,6 +70,17 @@ class Opening:
                     of_groups[types[0]] += least
         needs = {name: np.where(own > 0, own, of_groups[name]) for name, own in of_anyone.items()}
         return {name: need for name, need in needs.items() if need.any()}
+
+    def needs(self, match: Match) -> Annotated[Bools, "day"]:
+        """Whether a matching shift may start on each day, and its cover, if it has any, is above 0."""
+        covered = {
+            name for own in self._instance.rules if isinstance(own, StaffingRule) for name in own.match.types or ()
+        }
+        options, is_needed = self.options, np.zeros(self._plan.days, bool)
+        for number, name in enumerate(options.type_names):
+            is_wanted = self.cover.get(str(name), name not in covered) > 0
+            is_needed |= self.days_of(options.matching(match) & (options.type == number)) & is_wanted
+        return is_needed
 
     @cached_property
     def is_open(self) -> Annotated[Bools, "period"]:
@@ -106,13 +125,24 @@ class Opening:
     @cached_property
     def usual_length(self) -> float:
         """Of a shift, in periods."""
-        return float(np.median([sum(length_range(kind)) / 2 for kind in self._instance.shift_types] or [1]))
+        return float(
+            np.median([kind.counted or sum(length_range(kind)) / 2 for kind in self._instance.shift_types] or [1])
+        )
+
+    def cover_matching(self, name: str, match: Match) -> Annotated[Floats, "day"]:
+        """A type's cover, on the days when it matches."""
+        is_type = self.options.type == self.options.type_names.index(name)
+        return self.cover[name] * self.days_of(self.options.matching(match) & is_type)
+
+    def most_per_day(self, match: Match, employee: Employee) -> int:
+        """Of the matching shifts."""
+        if not employee.contract or employee.contract.shifts_per_day == 1:
+            return 1
+        return min(employee.contract.shifts_per_day, len(np.unique(self.options.type[self.options.matching(match)])))
 
     def shifts_called_for(self, match: Match) -> float:
         """In the whole plan: by `cover`; or by demand, where it is an estimate."""
-        matching, by_cover = self.options.matching(match), np.zeros(self._plan.days)
-        for name, need in self.cover.items():
-            by_cover += need * self.days_of(matching & (self.options.type == self.options.type_names.index(name)))
+        by_cover = sum((self.cover_matching(name, match) for name in self.cover), np.zeros(self._plan.days))
         demand = np.max([self._demand * self.periods_of(own) * self._part_of(own) for own in match.alternatives], 0)
         peaks = np.zeros(self.day[-1] + 1)
         np.maximum.at(peaks, self.day, demand)

@@ -22,6 +22,8 @@ _CONTRACT = (
     "max_consecutive_days",
     "min_days_off",
     "days_off",
+    "fte",
+    "rotation_week",
 )
 
 
@@ -29,6 +31,14 @@ class Staff(NamedTuple):
     records: list[Record]
     away: dict[str, list[Absence]]
     days_off: dict[str, list[Absence]]  # that need a rule, since a night may end on them
+
+
+def with_target(person: rows.Person, is_last_resort: bool, scope: Scope) -> rows.Person:
+    """Their `fte` gives one. For someone of last resort, 0 hours are none."""
+    target = person.target_hours
+    if target is None and person.fte is not None and scope.plan.full_time_hours is not None:
+        target = round(person.fte * scope.plan.full_time_hours, 6)
+    return person.model_copy(update={"target_hours": None if is_last_resort and not target else target})
 
 
 def skills_by_person(scope: Scope) -> dict[str, list[str] | None]:
@@ -70,8 +80,10 @@ def staff_records(
             staff.days_off.update({name: days} if (days := [one for one in away if one.kind == "off"]) else {})
         if name in staff.days_off or not kinds:
             away = [absence for absence in away if absence.kind != "off"]
+        if not contract and any(kind.get("posts") for kind in terms.kinds):
+            own = one_shift_a_day(own, scope.time, 2)
         if contract:
-            own = one_shift_a_day(own, scope.time)
+            own = one_shift_a_day(own, scope.time, contract["shifts_per_day"])
             # Time off in the middle of a shift is now its break, and so no longer a bar to it.
             away = [
                 one for one in away if one.cost is not None or not any(s.start < one.periods.start < s.end for s in own)
@@ -127,6 +139,7 @@ def _contract(person: rows.Person, is_rostered: bool, past: Past | None, terms: 
     return {
         "shift_types": types,
         "min_rest": max(rests, default=1),
+        "shifts_per_day": 1 if terms.may_split.isdisjoint((None, person.employee)) else 2,
         "max_consecutive_days": person.max_consecutive_days,
         "min_days_off": 1 if person.min_days_off is None else person.min_days_off,
         "before": before_record(person, past, shortest_shift, scope),

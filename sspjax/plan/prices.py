@@ -17,8 +17,9 @@ HOUR_OFF_TARGET = 4  # times the square of the hours
 PRIORITIES = {"must": Fraction(25), "high": Fraction(1, 2), "normal": Fraction(1, 8), "low": Fraction(1, 40)}
 SHIFT_SHORT, SHIFT_OVER = Fraction(5, 2), Fraction(1, 40)  # likewise, for one person in `cover`
 
+LAST_RESORT = Fraction(9, 10)  # of the cheapest shortage: above all wishes, and below that
 _MISSED_BY_THE_PERIOD = ("steady", "presence", "supervision", "budget")
-_ON_TEAMS = ("staffing", "presence", "supervision", "budget")
+_ON_TEAMS = ("staffing", "presence", "supervision", "budget", "together")
 
 
 class Prices:
@@ -44,7 +45,7 @@ class Prices:
             return {"target_cost": cost}
         if rule["rule"] not in _ON_TEAMS:
             return {"cost": None if priority == "must" else cost}
-        side = "cost" if rule["rule"] in ("supervision", "budget") else "under_cost"
+        side = "cost" if rule["rule"] in ("supervision", "budget", "together") else "under_cost"
         if side == "under_cost" and rule.get("max") is not None and not np.any(rule.get("min", 0)):
             side = "over_cost"
         return {side: cost, "must": priority == "must"}

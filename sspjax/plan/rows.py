@@ -6,7 +6,21 @@ from pydantic import BeforeValidator, Field, StrictBool, model_validator
 
 from sspjax import _limits
 from sspjax._record import Amount, Many, Numeric, Record
-from sspjax.plan.fields import AnyDays, Date, Days, Label, Labels, Priority, Share, Time, Whole, Words, recurring_days
+from sspjax.plan.fields import (
+    AnyDays,
+    Date,
+    Days,
+    Label,
+    Labels,
+    Priority,
+    Share,
+    Time,
+    Whole,
+    Words,
+    recurring_days,
+    spelt_out,
+)
+from sspjax.rules.match import Weekday
 
 
 class Row(Record):
@@ -68,6 +82,8 @@ class Person(Hours, Row):
     leaving_date: Date | None = None  # their last day
     last_shift_end: Time | None = None
     days_in_a_row: Whole | None = None
+    fte: Annotated[Amount, Field(le=2)] | None = None
+    rotation_week: Annotated[Whole, Field(ge=1)] | None = None  # that they are in on the plan's first day
 
 
 class TypeBreak(Record):
@@ -94,6 +110,8 @@ class ShiftType(Row):
     pay: Amount | None = None
     min_stretch_hours: Amount | None = None
     max_stretch_hours: Amount | None = None
+    hours_counted: Amount | None = None
+    description: Label | None = None  # rules may name the shift by words of it
 
     @model_validator(mode="after")
     def _one_length(self) -> Self:
@@ -139,7 +157,9 @@ class Volume(Interval):
 
 
 class Cover(Row):
-    """So many people, or so many of `who`, on a shift. Up to `max_demand` are not too many."""
+    """So many people on a shift; or so many of `who`, which is a group, or a skill and then a post.
+
+    Up to `max_demand` are not too many."""
 
     shift: Words
     date: Days
@@ -250,6 +270,14 @@ class Request(Row):
     request: Words
     priority: Priority | None = None
     label: Label | None = None
+
+
+class RotationDay(Row):
+    """In this `week` of the rotation and on these weekdays, one `works` this shift, or `OFF`."""
+
+    week: Annotated[Whole, Field(ge=1)]
+    date: Annotated[Many[Weekday], BeforeValidator(spelt_out), Field(min_length=1)]
+    works: Words
 
 
 class PastDay(Row):

@@ -50,8 +50,8 @@ def said_in(row: rows.Rule, spot: Spot, word: Word, groups: Groups, select: Sele
         own for own in ("who", "shifts", "value", "per") if getattr(row, own) is not None and not word.takes(own)
     ):
         raise spot.fault(column, f"`{word.name}` takes no {column}; leave it blank")
-    if word.change and row.priority not in (None, "must"):
-        raise spot.fault("priority", f"`{word.name}` is always a must")
+    if word.is_change(row) and row.priority not in (None, "must"):
+        raise spot.fault("priority", f"`{word.name}` is always a must" + " in this form" * bool(word.rules))
     readers = {
         "who": lambda: None if row.who is None else groups.people(row.who),
         "shifts": lambda: select(row.shifts),
@@ -85,8 +85,9 @@ def _value(value: float | str | None, word: Word, groups: Groups, select: Select
 
 
 def priced(record: Record, label: str, priority: str | float, prices: Prices) -> Rule:
-    """The instance's rule for these fields."""
-    return validated(rule_kinds()[record["rule"]], record | prices.fields(record, priority) | {"name": label})
+    """The instance's rule for these fields. A cost among them stands, unless the priority is a number."""
+    costs = {} if "cost" in record and isinstance(priority, str) else prices.fields(record, priority)
+    return validated(rule_kinds()[record["rule"]], record | costs | {"name": label})
 
 
 def worded_rules(said: Sequence[tuple[Said, Word]], place: Workplace, source: Source) -> Iterator[Rule]:
@@ -98,7 +99,7 @@ def worded_rules(said: Sequence[tuple[Said, Word]], place: Workplace, source: So
             rules = spot.of("rule", _rules_of, own, word, place, prices)
             for problem in (problem for rule in rules for problem in rule.problems(size)):
                 raise spot.fault("rule", problem)
-            if word.rules and (own.who == () or not (rules or own.value)):
+            if word.rules and not word.is_change(own.row) and (own.who == () or not (rules or own.value)):
                 spot.warn("rule", "it asks nothing of anyone")
             meaning = [*own.shifts.meaning, *own.per.meaning(place.time), *_applying(word, own)]
             source.tell_of(place.label, [own.row], own.who, own.priority, rules, meaning)
@@ -106,10 +107,11 @@ def worded_rules(said: Sequence[tuple[Said, Word]], place: Workplace, source: So
 
 
 def _rules_of(said: Said, word: Word, place: Workplace, prices: Prices) -> list[Rule]:
-    return [priced(own, place.label, said.priority, prices) for own in (word.rules(said, place) if word.rules else ())]
+    records = word.rules(said, place) if word.rules and not word.is_change(said.row) else ()
+    return [priced(own, place.label, said.priority, prices) for own in records]
 
 
 def _applying(word: Word, said: Said) -> list[str]:
     """The word's own sentences, but for those on windows where the plan is the only one."""
-    sentences = filter(None, word.meaning.split(". "))
+    sentences = filter(None, (word.meaning_of_change if word.is_change(said.row) else word.meaning).split(". "))
     return [own for own in sentences if said.per.unit != "plan" or not own.startswith("A window")]

@@ -81,6 +81,12 @@ class Selection:
         return tuple(WEEKDAYS[day % 7] for day in range(first, last + 8))
 
 
+def _has_words(text: str, words: str) -> bool:
+    """As "First on-call" has "on call" and "on-calls"."""
+    whole, part = (" ".join(re.findall(r"\w+", own.casefold())) for own in (text, words))
+    return any(f" {own} " in f" {whole} " for own in (part, part.removesuffix("s")) if own)
+
+
 class Selector:
     """Reads such words for one plan."""
 
@@ -102,8 +108,11 @@ class Selector:
         return self._known[text]
 
     def _split(self, text: str, pattern: str) -> list[str]:
-        """The name of a shift type stays whole."""
-        pieces = [text] if self._scope.types.knows(text) else re.split(pattern, text, flags=re.IGNORECASE)
+        """The name of a shift type stays whole, as do words of its description."""
+        is_one = self._scope.types.knows(text) or any(
+            _has_words(own.description or "", text) for own in self._scope.plan.shift_types
+        )
+        pieces = [text] if is_one else re.split(pattern, text, flags=re.IGNORECASE)
         return [own for own in map(text_of, pieces) if own]
 
     def _parts(self, text: str) -> tuple[Part, ...]:
@@ -120,7 +129,7 @@ class Selector:
         return tuple(parts)
 
     def _pieces(self, text: str) -> list[Part]:
-        words = self._split(text, r"[/&+,]|\b(?:and|on|at)\b|\s(?=before |after )")
+        words = self._split(text, r"[/&+,]|\b(?:and|on|at)\b(?!-)|\s(?=before |after )")
         return [self._piece(own) for own in words]
 
     def _piece(self, word: str) -> Part:
@@ -145,6 +154,9 @@ class Selector:
         if ends := range_of(word):
             first, end = (time_of(own).since_midnight % _DAY for own in ends)
             return Part(hours=[(first, end + _DAY * (end <= first))])
+        described = (own for own in self._scope.plan.shift_types if _has_words(own.description or "", word))
+        if names := [own.type for own in described]:
+            return Part(types=names)
         expected = "; expected shift types, weekdays, opening, closing, or times as in `after 22:00`"
         raise InputError(f"unknown shifts {word!r:.60}{suggestion(word, [*types.all, *_EDGES]) or expected}")
 

@@ -54,6 +54,7 @@ def _record(row: rows.ShiftType, spot: Spot, time: Timeline) -> Record:
         "pay": 1 if row.pay is None else row.pay,
         "min_stretch": periods("min_stretch_hours") or 0,
         "max_stretch": periods("max_stretch_hours"),
+        "counted": periods("hours_counted"),
     }
 
 

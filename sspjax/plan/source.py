@@ -44,6 +44,8 @@ class Source:
         self.scope = scope
         self.told: list[Told] = []
         self._rows: dict[str, list[rows.Row]] = {}  # by label
+        self.rows_by_day: dict[tuple[str | None, str | None, int | None], rows.Row] = {}  # by label, person and day
+        self.conflicts: list[Problem] = []  # hard rules that one person cannot keep together
         self.renamed: set[str] = set()  # the labels that were made up, since another row had the plain one
         self._people = {own.employee: own for own in scope.plan.staff}
 
@@ -85,6 +87,8 @@ class Source:
 
     def place_of(self, rule: str | None, employee: str | None, day: int | None) -> dict[str, Any]:
         """The sheet, row and cell behind a rule, for that person and that day."""
+        if row := self.rows_by_day.get((rule, employee, day)):
+            return self.scope.at(row).place("start")
         candidates: Sequence[Any] = self._rows.get(rule or "", self.plan.time_off if rule == "time_off" else ())
         if fitting := [own for own in candidates if len(candidates) == 1 or self._fits(own, employee, day)]:
             return self.scope.at(fitting[-1]).place(_MAIN_COLUMN.get(type(fitting[-1])))

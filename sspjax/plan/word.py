@@ -25,6 +25,7 @@ class Terms(NamedTuple):
     time: Timeline
     kinds: list[Record]  # the shift types
     rest: dict[str | None, int]  # the periods between shifts, by person; None is everyone
+    may_split: set[str | None]  # who may have two shifts a day
 
 
 class Said(NamedTuple):
@@ -55,7 +56,7 @@ class Word:
 
     `label` may use {value}, {shifts} and {per}, and so tells which of those cells the word takes. `rules` gives the
     instance's rules as plain fields, without their costs and names. A word that is always a must may `change` contracts
-    and shift types instead.
+    and shift types instead. With both, `changes_if` tells which a row does.
     """
 
     name: str
@@ -63,8 +64,10 @@ class Word:
     value: Literal["number", "amount", "hours", "shifts", "who", "text"] | None = None
     rules: Callable[[Said, Any], Iterable[Record]] | None = None  # of a row and the `Workplace`
     change: Callable[[Said, Terms], None] | None = None
+    changes_if: Callable[[rows.Rule], bool] = lambda row: True
     others: str = ""  # ways to write it
     meaning: str = ""  # what the read-back adds
+    meaning_of_change: str = ""
     priority: str = "must"  # where the cell is blank
     needs_value: bool = True
     takes_who: bool = True
@@ -72,6 +75,9 @@ class Word:
     comes_last: bool = False  # among the changes, since it depends on the others
     usual_per: Per = field(default_factory=Per)
     own_label: Callable[[Said], str] | None = None
+
+    def is_change(self, row: rows.Rule) -> bool:
+        return bool(self.change) and self.changes_if(row)
 
     def takes(self, column: str) -> bool:
         return {"who": self.takes_who, "value": bool(self.value)}.get(column, f"{{{column}}}" in self.label)

@@ -29,6 +29,7 @@ from sspjax.model.derived import (
 )
 from sspjax.model.instance import Instance
 from sspjax.model.parts import Employee, Shift
+from sspjax.model.posts import has_posts
 from sspjax.tours.from_contract import Past, Tours
 from sspjax.tours.tour import Tour
 
@@ -99,6 +100,7 @@ def unit_specs(instance: Instance, past: Past | None = None) -> list[UnitSpec]:
     tours, specs = Tours(instance, past), []
     for number, employee in enumerate(instance.employees):
         skills = sorted({index[name] for name in skills_of(instance, employee)})
+        skills = skills[:1] if has_posts(instance) else skills  # their filler
         given = np.full(instance.periods, FREE, np.int32)
         for pin in employee.pins:
             given[pin.start : pin.start + pin.length] = index[pin.activity]
@@ -111,6 +113,7 @@ def unit_specs(instance: Instance, past: Past | None = None) -> list[UnitSpec]:
                 cost = employee.activity_costs.get(activity.name, 0.0) if letter in skills else np.inf
                 if isinstance(form, Tour):
                     longest = min(longest, form.menu.longest_piece)
+                    cost = 0.0 if has_posts(instance) else cost  # the tour pays it, by its posts
                 if cost not in rows:
                     rows[cost] = np.where(on_offer, np.full(span, cost), np.inf)
                 if isinstance(form, GrammarDag) or activity.min_run <= longest:

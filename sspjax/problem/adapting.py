@@ -75,7 +75,9 @@ def _has_duties(employee: Employee, rules: list[Rule]) -> bool:
             needs_a_past = isinstance(rule, RunRule) and not employee.contract.before
             asks = rule.max is not None if rule.match.off else bool(rule.min) and not needs_a_past
         else:
-            asks = rule.rule != "steady"
+            asks = rule.rule != "steady" and (
+                rule.rule not in ("recovery", "weekly_rest") or bool(employee.contract.before)
+            )
         if asks:
             return True
     return False

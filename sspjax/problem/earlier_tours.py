@@ -8,22 +8,25 @@ from typing import Annotated
 import numpy as np
 
 from sspjax._typing import Bools, Ints
-from sspjax.model.derived import length_range, reach
+from sspjax.model.derived import reach
 from sspjax.model.parts import Shift
 from sspjax.tours.binding import sums_along
 from sspjax.tours.counts import Count
+from sspjax.tours.offers import as_spans
 from sspjax.tours.reach import with_counts
 from sspjax.tours.tour import Tour
 
 
 def options_like(tour: Tour, shifts: Sequence[Shift]) -> Annotated[Bools, "option"]:
-    """Those with the times and the type of one of these chosen shifts; and every way to work a given one."""
+    """Those with the times and types of a day's chosen shifts, at any post; and every way to work a given one."""
     menu = tour.menu
     found = np.array([template.is_given for template in menu.templates], bool)[menu.template]
-    types = np.array([template.type for template in menu.templates], object)[menu.template]
-    for shift in shifts:
-        (same_start,) = np.nonzero(menu.time == reach(shift)[0])
-        found[same_start] |= (menu.length[same_start] == length_range(shift)[0]) & (types[same_start] == shift.type)
+    spans, last_day = as_spans(sorted(shifts, key=reach)), -1
+    for place in range(len(spans)):
+        for count in reversed(range(1, len(menu.shifts) + 1)):  # a day with both shifts comes before one with either
+            options, misfit = menu.misfits(spans[place : place + count])
+            if len(alike := options[(misfit == 0) & (menu.day[options] > last_day)]):
+                found[alike], last_day = True, menu.day[alike[0]]
     return found
 
 
@@ -56,10 +59,13 @@ def less_what_is_lost(
     )
 
 
-def loyal(tour: Tour, possible: Sequence[Shift], worth: float) -> Tour:
-    """With its hard rules alone, and a fee of about `worth` on each day that differs from these shifts."""
+def loyal(tour: Tour, possible: Sequence[Shift], moved: Annotated[Bools, "option"], worth: float) -> Tour:
+    """With its hard rules alone, and a fee of about `worth` on each day that differs from these shifts.
+
+    `moved` are the options at another post than before.
+    """
     menu, kept = tour.menu, options_like(tour, possible) & tour.allowed
-    differs = menu.by_choice(~kept, False)
+    differs = menu.by_choice(~kept | moved, False)
     differs[menu.first_choice[1:][menu.day[kept]] - 1] = True
     hard = (count.without_target() for count in tour.counts.counts if count.is_hard)
     return with_counts(tour, [*hard, Count(None, differs, Fraction(ceil(worth)))])

@@ -32,6 +32,7 @@ def lock(previous: PreviousRoster, specs: list[UnitSpec], cells: Sequence[tuple[
         for shift in (*chosen, *employee.shifts):
             is_held[slice(*reach(shift))] |= calendar.day[reach(shift)[0]] in own_days
         earlier = previous.still_possible(spec)
+        previous.keep_posts(spec, is_held)
         is_held = (
             is_held[spec.start : spec.end]
             & (spec.given == FREE)

@@ -16,6 +16,7 @@ from sspjax.dag.units import Units
 from sspjax.model.derived import calendar_of, clock_of, hard_time_off, length_range, may_fall_short, reach
 from sspjax.model.instance import Instance
 from sspjax.model.parts import Employee
+from sspjax.model.posts import filler_of, has_posts
 from sspjax.model.solution import ChosenShift, Solution
 from sspjax.pricing.exact import best_words
 from sspjax.pricing.from_instance import FREE, UnitSpec, padded, permitted_cost
@@ -24,8 +25,9 @@ from sspjax.problem.earlier_tours import less_what_is_lost, loyal
 from sspjax.problem.facts import admit_stints, as_worked, begun_shifts
 from sspjax.problem.loosening import with_lacks_excused
 from sspjax.problem.tasks.table import modes_of
+from sspjax.tours.counts import Count
 from sspjax.tours.from_contract import Past
-from sspjax.tours.reach import Reach
+from sspjax.tours.reach import Reach, with_counts
 from sspjax.tours.tour import Tour
 
 _GONE = -3  # work that the instance no longer has
@@ -85,6 +87,30 @@ class PreviousRoster:
             for index, mode in enumerate(modes, activities) if run.task and run.start < self.frozen_before else ():
                 if (instance.tasks[mode.task].name, mode.size) == (run.task, teams[run.task]):
                     self._under_way.update({(row[run.employee], run.start + k): index for k in range(run.length)})
+        self._posts = self.grid.copy() if has_posts(instance) else None  # the grid then has each person's filler
+        for own, employee in zip(self.grid, instance.employees) if has_posts(instance) else ():
+            own[own >= 0] = letter.get((filler_of(instance, employee), None), _GONE)
+
+    @property
+    def is_exact(self) -> bool:
+        """Otherwise it may charge a little too little."""
+        return not self.rounding and not (self.change_cost and self._posts is not None)
+
+    def moved(
+        self, tour: Tour, employee: int, when: Annotated[Bools, "period"] | bool = True
+    ) -> Annotated[Ints, "option"]:
+        """For each option: the periods, among these, that the person had at another post."""
+        if self._posts is None:
+            return 0 * tour.menu.day
+        activities = enumerate(self.instance.activities)
+        return tour.menu.periods_at_other_posts(
+            {own.name: (self._posts[employee] == at) & when for at, own in activities}
+        )
+
+    def keep_posts(self, spec: UnitSpec, when: Annotated[Bools, "period"]) -> None:
+        """In these periods."""
+        if isinstance(tour := spec.form, Tour) and (moved := self.moved(tour, spec.employee, when)).any():
+            spec.form = with_counts(tour, [*tour.counts.counts, Count(None, tour.menu.by_choice(moved > 0, False))])
 
     def freeze(self, specs: list[UnitSpec]) -> list[str]:
         """Add the past to what each unit is given. Returns a warning for each person whose past is dropped."""
@@ -102,6 +128,7 @@ class PreviousRoster:
                 spec.given[layer] = (
                     letter if letter == REST else self._under_way.get((spec.employee, spec.start + layer), letter)
                 )
+            self.keep_posts(spec, np.arange(instance.periods) < self.frozen_before)
             if spec.form.has_run_limits:
                 self.has_facts |= admit_stints(instance, spec, earlier, self.frozen_before)
         refuse(problems)
@@ -148,10 +175,11 @@ class PreviousRoster:
             earlier = self.grid[spec.employee, periods]
             is_task = earlier >= len(self.instance.activities)
             is_held = (before == FREE) & ~lost[periods] & ~is_task & ((earlier != REST) | ~near[periods])
-            spec.given[is_held] = earlier[is_held]
+            spec.given[is_held], form = earlier[is_held], spec.form
+            self.keep_posts(spec, ~near)
             unit = padded([spec], 0.0)
             if np.isinf(best_words(unit, unit.cost)[0][0]):
-                spec.given[:] = before
+                spec.given[:], spec.form = before, form
 
     def _lost_periods(self, specs: list[UnitSpec]) -> Annotated[Bools, "period"]:
         """In which someone can no longer do their earlier work."""
@@ -174,7 +202,8 @@ class PreviousRoster:
         forms = [block.units.forms[index] for index in block.units.form]
         for unit, (form, employee) in enumerate(zip(forms, block.units.employee)):
             if isinstance(form, Tour):
-                forms[unit] = loyal(form, self._possible_shifts(self.instance.employees[employee]), worth)
+                possible = self._possible_shifts(self.instance.employees[employee])
+                forms[unit] = loyal(form, possible, self.moved(form, employee) > 0, worth)
         distinct = {form: index for index, form in enumerate(dict.fromkeys(forms))}
         return replace(block.units, forms=tuple(distinct), form=np.array([distinct[form] for form in forms]))
 
@@ -204,6 +233,10 @@ class PreviousRoster:
     def charge(self, specs: list[UnitSpec]) -> None:
         """Rest has no weight, so each slot pays its difference from resting, and `cost_of_resting` the remainder."""
         for spec in specs if self.change_cost else ():
+            if isinstance(tour := spec.form, Tour) and (moved := self.moved(tour, spec.employee)).any():
+                pauses = sum(own.length for own in tour.menu.shifts) - tour.menu.worked  # which may lie on those
+                fee = Count(None, tour.menu.by_choice(np.maximum(moved - pauses, 0), 0), exact(self.change_cost))
+                spec.form = with_counts(tour, [*tour.counts.counts, fee])
             before = self.grid[spec.employee, spec.start : spec.end]
             for index, slot in enumerate(spec.slots):
                 changes = (before != self._plain[slot.letter]).astype(int) - (before != REST)

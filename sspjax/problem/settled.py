@@ -10,7 +10,6 @@ from sspjax.checking.rules import RuleAudit
 from sspjax.model.diaries import settled_shifts
 from sspjax.model.instance import Instance
 from sspjax.problem.cover import CoverCosts
-from sspjax.rules.team import less
 from sspjax.tours.teams import Teams
 
 
@@ -38,11 +37,8 @@ def settled_rules(instance: Instance, frozen_before: int | None) -> Settled:
         by_period[:4, :, column] = count.need, count.need, count.under_cost, count.over_cost
     days = teams.settled.plan.days
     by_day = np.zeros((fields, days, len(teams.tally_units)))
-    for column, rule in enumerate(teams.staffing):
-        (least, most, under, over), present = rule.limits(days), rule.people(teams.settled)
-        over = over * (most < len(instance.employees))
-        most = np.where(over > 0, most, least)  # which keeps the cell to one kink
-        by_day[:4, :, column] = less(least, present), less(most, present), under, over
+    for column, tally in enumerate(teams.tallies):
+        by_day[:4, :, column] = tally[1:]
     lumps = tuple(count.lump for count in teams.headcounts)
     is_exact = all(payroll.is_exact for payroll in teams.payrolls)
     return Settled(audit.costs["rule"], CoverCosts(*by_period), lumps, CoverCosts(*by_day), is_exact)

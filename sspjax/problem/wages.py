@@ -84,7 +84,7 @@ class WageRule(SideRule):
         teams = Teams(instance)
         windows = tuple(
             Window(letter, days, left, exact(payroll.rule.cost) * payroll.coin, payroll.shift_worth)
-            for letter, payroll in enumerate(teams.payrolls, teams.first_tally + len(teams.staffing))
+            for letter, payroll in enumerate(teams.payrolls, teams.first_tally + len(teams.tallies))
             for days, left in zip(payroll.windows, payroll.left)
         )
 

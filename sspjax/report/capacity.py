@@ -13,6 +13,7 @@ from sspjax.model.clock import WEEK
 from sspjax.model.derived import (
     calendar_of,
     clock_of,
+    counted_by_type,
     hard_time_off,
     length_range,
     plan_of,
@@ -46,36 +47,52 @@ def out_of_reach(instance: Instance) -> list[str]:
     if not (instance.shift_types and any(own.contract for own in instance.employees)):
         return []
     limits = _Limits(instance)
-    return [line for need in _needs(instance) for find in (limits.hours, limits.weekends) for line in find(need)]
+    return [
+        line
+        for need in _needs(instance)
+        for find in (limits.hours, limits.shifts, limits.weekends)
+        for line in find(need)
+    ]
 
 
 def _needs(instance: Instance) -> Iterator[Need]:
-    days, everyone, nothing = plan_of(instance).days, list(instance.employees), np.zeros(instance.periods)
+    everyone, nothing = list(instance.employees), np.zeros(instance.periods)
     yield Need("demand", everyone, sum((np.array(own.demand) for own in instance.activities), nothing), {})
     for activity in instance.activities if len(instance.activities) > 1 else ():
         skilled = [own for own in everyone if activity.name in skills_of(instance, own)]
         if len(skilled) < len(everyone):
             yield Need(activity.name, skilled, np.array(activity.demand), {})
-    covers: dict[tuple[str, ...] | None, tuple[str, dict[str, Floats]]] = {}
     for rule in instance.rules:
         if isinstance(rule, PresenceRule):
             team = [own for own in everyone if rule.employees is None or own.name in rule.employees]
             yield Need(f"“{rule.label}”", team, rule.limits(instance.periods)[0], {})
-        elif isinstance(rule, StaffingRule) and len(rule.match.types or ()) == 1:
-            _, by_type = covers.setdefault(
-                rule.employees, ("cover" if rule.employees is None else f"“{rule.label}”", {})
-            )
-            name = str((rule.match.types or ())[0])
-            by_type[name] = np.maximum(
-                by_type.get(name, 0), rule.limits(days)[0] * (rule.match == Match(types=(name,)))
-            )
-    for names, (what, by_type) in covers.items():
-        yield Need(what, [own for own in everyone if names is None or own.name in names], nothing, by_type)
+    yield from _covers(instance)
+
+
+def _covers(instance: Instance) -> Iterator[Need]:
+    """One for each post and each group, and one for everyone, who must fill all the posts."""
+    days, nothing = plan_of(instance).days, np.zeros(instance.periods)
+    covers: dict[tuple[tuple[str, ...] | None, str | None], Need] = {}
+    for rule in (own for own in instance.rules if isinstance(own, StaffingRule)):
+        types, post = rule.match.types or (), rule.match.post
+        if len(types) == 1 and rule.match == Match(types=types, post=post):
+            team = [own for own in instance.employees if rule.employees is None or own.name in rule.employees]
+            what = post or ("cover" if rule.employees is None else f"“{rule.label}”")
+            by_type = covers.setdefault((rule.employees, post), Need(what, team, nothing, {})).by_type
+            by_type[types[0]] = np.maximum(by_type.get(types[0], 0), rule.limits(days)[0])
+    at_posts = {post: need.by_type for (_, post), need in covers.items() if post}
+    if len(at_posts) > 1:
+        by_type = covers.setdefault((None, None), Need("cover", list(instance.employees), nothing, {})).by_type
+        for name in dict.fromkeys(name for own in at_posts.values() for name in own):
+            by_type[name] = np.maximum(by_type.get(name, 0), sum(own.get(name, 0) for own in at_posts.values()))
+    yield from covers.values()
 
 
 def _worked(kind: ShiftType, end: int) -> int:
     """Its shortest or its longest."""
-    return length_range(kind)[end] - sum(pause.length for pause in kind.breaks)
+    return (
+        length_range(kind)[end] - sum(pause.length for pause in kind.breaks) if kind.counted is None else kind.counted
+    )
 
 
 class _Limits:
@@ -83,6 +100,7 @@ class _Limits:
         self._instance, self._clock, self._plan = instance, clock_of(instance), plan_of(instance)
         self._day, self._time = map(np.array, calendar_of(instance))
         self._day_length = 24 * 60 // instance.period_minutes
+        self._rules = rules_by_employee(instance)
         self._hard = {
             name: [
                 own
@@ -94,7 +112,7 @@ class _Limits:
                 and own.weekend == USUAL_WEEKEND
                 and not own.excused
             ]
-            for name, rules in rules_by_employee(instance).items()
+            for name, rules in self._rules.items()
         }
         # A night shift from the day before may cover the periods up to here.
         self._dawn = max(start_range(own)[1] + length_range(own)[1] for own in instance.shift_types) - self._day_length
@@ -118,7 +136,7 @@ class _Limits:
         bounds = self._day.searchsorted([*days, days.stop]).tolist()
         away = hard_time_off(employee)
         shifts = sum(not any(off.start <= first and end <= off.stop for off in away) for first, end in pairwise(bounds))
-        caps = [shifts * longest * 1.0]
+        caps = [shifts * longest * contract.shifts_per_day * 1.0]
         for load in (own for own in contract.workload if own.days[0] <= days[0] and days[-1] <= own.days[1]):
             caps += [
                 inf if load.max is None else load.max,
@@ -127,7 +145,10 @@ class _Limits:
         for rule in (own for own in self._hard[employee.name] if isinstance(own, CountRule) and own.of != "weekends"):
             for limit in rule.listed_limits(self._plan.days):
                 if limit.max is not None and limit.first <= days[0] and days[-1] <= limit.last:
-                    caps.append((limit.max - limit.already) * (longest if rule.of == "days" else 1))
+                    caps.append(
+                        (limit.max - limit.already)
+                        * {"days": longest * contract.shifts_per_day, "shifts": longest}.get(rule.of, 1)
+                    )
         self._most[key] = min(caps)
         return min(caps)
 
@@ -147,6 +168,7 @@ class _Limits:
             first = days.start
             inside = (self._day >= days.start) & (self._day < days.stop)
             asked = left[inside & ~((self._day == first) & (self._time < self._dawn) & (first > 0))].sum()
+            asked *= not counted_by_type(self._instance)  # or hours by the clock would be set against counted ones
             asked += sum(
                 self._shifts_left(need, name)[first : days.stop].sum() * _worked(kinds[name], 0)
                 for name in need.by_type
@@ -158,6 +180,30 @@ class _Limits:
                 )
         if short:
             yield f"{need.what} needs {short[0]}" + f"; {len(short) - 1} more weeks fall short too" * (len(short) > 1)
+
+    def shifts(self, need: Need) -> Iterator[str]:
+        """Where everyone who may work a type has a hard limit on their number of those."""
+        for name, asked in need.by_type.items():
+            caps = [self._caps_on(own, name) for own in need.people]
+            for first, last in sorted(set.intersection(*map(set, caps)) if caps else ()):
+                if (total := asked[first : last + 1].sum()) > (most := sum(own[first, last] for own in caps)):
+                    who = f"its {len(caps)} people may work {most}"
+                    yield f"{need.what} needs {total:g} {name} shifts {self._clock.days_name(first, last)}, and {who}"
+                    break
+
+    def _caps_on(self, employee: Employee, name: str) -> dict[tuple[int, int], int]:
+        """By each window's first and last day."""
+        caps, per_day = dict[tuple[int, int], int](), employee.contract.shifts_per_day if employee.contract else 1
+        for rule in (own for own in self._rules[employee.name] if isinstance(own, CountRule) and own.cost is None):
+            has_all = rule.match == Match(types=rule.match.types) and name in (rule.match.types or [name])
+            for limit in rule.listed_limits(self._plan.days) if has_all and rule.of in ("days", "shifts") else ():
+                if limit.max is not None:
+                    days, most = (
+                        (max(limit.first, 0), limit.last),
+                        (limit.max - limit.already) * (per_day if rule.of == "days" else 1),
+                    )
+                    caps[days] = min(caps.get(days, most), most)
+        return caps
 
     def _people_on(self, need: Need, left: Floats, day: int) -> float:
         """The need at times of which no one shift spans two is a least number of people."""
@@ -186,7 +232,8 @@ class _Limits:
     def weekends(self, need: Need) -> Iterator[str]:
         weekends = Diary(range(0), self._plan.first_weekday, {}, 1).weekends(range(self._plan.days), USUAL_WEEKEND)
         left = self._left(need)
-        asked = [max(self._people_on(need, left, day) for day in own) for own in weekends]
+        per_day = max((own.contract.shifts_per_day for own in need.people if own.contract), default=1)
+        asked = [max(self._people_on(need, left, day) for day in own) / per_day for own in weekends]
         for count in dict.fromkeys(own for own in (1, 2, 3, 4, len(asked)) if 0 < own <= len(asked)):
             sums = np.convolve(asked, np.ones(count), "valid")
             if sums.max() > (most := sum(self._most_weekends(own, count) for own in need.people)):

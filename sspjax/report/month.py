@@ -4,8 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sspjax.model.clock import WEEK
 from sspjax.model.derived import elapsed, length_range, reach, start_range
 from sspjax.model.parts import Employee, Shift
+from sspjax.plan.scope import ANY_WORK
 from sspjax.report.view import COLOURS, View
 from sspjax.rules.kinds.request import RequestRule
 from sspjax.rules.kinds.staffing import StaffingRule
@@ -45,7 +47,7 @@ class Month(NamedTuple):
     @property
     def has_times(self) -> bool:
         """Whether some cell needs two lines."""
-        return any("–" in cell.text for cells in self.rows.values() for cell in cells)
+        return any("–" in cell.text or " " in cell.text for cells in self.rows.values() for cell in cells)
 
 
 def codes_of(view: View) -> dict[str, Code]:
@@ -53,7 +55,9 @@ def codes_of(view: View) -> dict[str, Code]:
     names, codes = [kind.name for kind in view.instance.shift_types], {}
     for number, kind in enumerate(view.instance.shift_types):
         (start, latest), (shortest, longest) = start_range(kind), length_range(kind)
-        starts = (kind.name[:size] for size in range(_LONGEST_CODE, len(kind.name)))
+        starts = (
+            kind.name[:size] for size in range(_LONGEST_CODE, len(kind.name)) if view.calendar.days > 2 * WEEK + 1
+        )
         clear = (own for own in starts if sum(name.casefold().startswith(own.casefold()) for name in names) == 1)
         minutes = (own * view.clock.minutes % (24 * 60) for own in (start, start + shortest))
         times = "–".join("{:02}:{:02}".format(*divmod(own, 60)) for own in minutes)
@@ -108,7 +112,9 @@ def _cells(
             start_range(kind)[0],
             elapsed(view.instance, kind, start, length_range(kind)[0]),
         )
-        return (kind and is_usual and codes[kind.name].text) or view.clock.hours(start, end)
+        post = view.post(employee.name, shift)
+        text = (kind and is_usual and codes[kind.name].text) or view.clock.hours(start, end)
+        return f"{text} {post}" if post and post != ANY_WORK else text
 
     for day in range(view.staff.plan.days):
         shifts, asked = by_day.get(day, []), requests.get((employee.name, day), [])
@@ -129,7 +135,10 @@ def _cover(view: View) -> list[CoverRow]:
         types = rule.match.types or ()
         is_plain = len(types) == 1 and rule.employees is None
         covered |= set(types) if is_plain else set()
-        title = types[0] if is_plain else f"{types[0]}: {rule.label}" if len(types) == 1 else rule.label
+        title = (
+            types[0] if is_plain else f"{types[0]}: {rule.match.post or rule.label}" if len(types) == 1 else rule.label
+        )
+        covered |= set(types) if rule.label.startswith("cover of") else set()
         rows.append(CoverRow(title, rule.people(view.staff).tolist(), rule.limits(days)[0].tolist()))
     for name in (kind.name for kind in view.instance.shift_types if kind.name not in covered):
         starts = [

@@ -15,6 +15,7 @@ from sspjax.rules.kinds.presence import PresenceRule
 from sspjax.rules.kinds.staffing import StaffingRule
 from sspjax.rules.match import Match
 from sspjax.tours.from_contract import Tours
+from sspjax.tours.offers import as_spans, by_day
 from sspjax.tours.tour import Tour
 from sspjax.tours.what_if import WhatIf
 
@@ -107,11 +108,11 @@ class _Looker:
 
     def _what_if_of(self, name: str) -> WhatIf:
         menu, options = self._tour(name).menu, []
-        for shift in self._view.worked[name]:
-            (same_start,) = np.nonzero(menu.time == reach(shift)[0])
-            is_type = np.array([menu.templates[own].type == shift.type for own in menu.template[same_start]], bool)
-            misfit = np.abs(menu.end[same_start] - reach(shift)[1]) + ~is_type / 2
-            options += same_start[misfit.argsort()[:1]].tolist()
+        for shifts in by_day(self._view.instance, self._view.worked[name]):
+            alike, misfit = menu.misfits(as_spans(shifts))
+            posts = [self._view.post(name, own) for own in shifts]
+            is_moved = [[part.post for _, part in menu.templates[own].shifts] != posts for own in menu.template[alike]]
+            options += alike[(misfit + np.array(is_moved) / 4).argsort()[:1]].tolist()
         return WhatIf(self._tour(name), menu.choices_with(np.array(options, int)))
 
     def explain(self, gap: Gap) -> Explained:
@@ -203,10 +204,10 @@ class _Looker:
         ranks = leaves, share < 1, is_away, (broken > 0).sum(0), -share, broken.sum(0), dearer.sum(0)
         best = min(np.flatnonzero(share).tolist(), key=lambda own: [rank[own] for rank in ranks])
         labels = [label or "their time off or given shifts" for label, own in found.broken.items() if own[best] > 0]
-        shift, kind = (
-            range(menu.time[first + best], menu.end[first + best]),
-            menu.templates[menu.template[first + best]].type,
-        )
+        worked = {(reach(own)[0], own.type) for own in self._view.worked[employee.name]}
+        parts = ((menu.time[first + best] + at, own) for at, own in menu.templates[menu.template[first + best]].shifts)
+        start, new = min(parts, key=lambda part: (part[0], part[1].type) in worked)  # of two, the one to add
+        shift, kind = range(start, start + new.length), new.type
         way = Way(tuple(rank[best].item() for rank in ranks), employee.name, shift, kind, labels)
         if labels:
             return _listed(labels), way

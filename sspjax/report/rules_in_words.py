@@ -13,6 +13,7 @@ from sspjax.rules.team import LimitRule, TeamRule
 
 _HARD = "a must"
 _CONTRACTS = {
+    "fte": "{} of full time",
     "min_hours": "at least {} h a week",
     "target_hours": "about {} h a week",
     "max_hours": "at most {} h a week",
@@ -85,7 +86,19 @@ def contracts_in_words(instance: Instance) -> list[str]:
         if said := "; ".join([*limits, *dates]):
             people.setdefault(said, []).append(person.employee)
     weeks = Per(unit="week").meaning(source.scope.time) if any("a week" in said for said in people) else []
-    return [*(f"{', '.join(names)}: {said}" for said, names in people.items()), *weeks]
+    plan, pay = source.plan, []
+    pay += [f"Full time is {plan.full_time_hours:g} h a week, as a target"] if plan.full_time_hours else []
+    for days, rate in (("Sundays", plan.sunday_rate), ("holidays", plan.holiday_rate)):
+        pay += (
+            [f"Shifts that start on {days} are paid at {rate:g} times the wage, or at their own rate if higher"]
+            if rate
+            else []
+        )
+    if plan.overtime_after is not None and plan.overtime_rate:
+        pay.append(
+            f"Each hour above {plan.overtime_after:g} in a week earns {plan.overtime_rate - 1:g} of the wage on top"
+        )
+    return [*(f"{', '.join(names)}: {said}" for said, names in people.items()), *weeks, *pay]
 
 
 def _weight(rule: Rule) -> str:
@@ -105,7 +118,7 @@ def _cost_in_words(rule: Rule) -> str:
     if isinstance(rule, LimitRule):
         sides = (("too few", rule.under_cost), ("too many", rule.over_cost))
         costs = [
-            f"{amount(max(cost) if isinstance(cost, tuple) else cost)} for each {per} {side}"
+            f"{amount(min(cost) if isinstance(cost, tuple) else cost)} for each {per} {side}"
             for side, cost in sides
             if cost
         ]

@@ -7,12 +7,13 @@ import numpy as np
 
 from sspjax._typing import REST, Ints
 from sspjax.model.clock import WEEK
-from sspjax.model.derived import hard_time_off
+from sspjax.model.derived import counted_by_type, hard_time_off
 from sspjax.model.instance import Instance
 from sspjax.model.parts import Employee, Workload
 from sspjax.model.solution import DayChange
 from sspjax.report.view import ShiftView, View
 from sspjax.rules.kinds.staffing import StaffingRule
+from sspjax.rules.match import Match
 from sspjax.rules.team import Staff
 
 
@@ -34,7 +35,14 @@ class Headline(NamedTuple):
 
 
 def headline(view: View) -> Headline:
-    hours = float((view.work != REST).sum() * view.clock.minutes / 60)
+    periods = (view.work != REST).sum()
+    if counted_by_type(view.instance):
+        periods = sum(
+            own.diary.periods_matching(Match(), day)
+            for own in view.staff.members.values()
+            for day in range(view.calendar.days)
+        )
+    hours = float(periods * view.clock.minutes / 60)
     return headline_of(view.instance, view.cover, None if view.demand.any() else view.staff, hours)
 
 
@@ -49,9 +57,20 @@ def headline_of(
     )
     if demand.any() or staff is None:
         return figures
-    needs = [
-        (own.limits(staff.plan.days)[0], own.people(staff)) for own in instance.rules if isinstance(own, StaffingRule)
+    rules = [own for own in instance.rules if isinstance(own, StaffingRule)]
+    # A row for a group counts people again whom a row for anyone, or for a post, has counted.
+    for_anyone = {own.match.types for own in rules if own.employees is None}
+    by_posts = {own.match.types for own in rules if own.match.post} - for_anyone
+    rules = [
+        own
+        for own in rules
+        if (
+            own.employees is None
+            if own.match.types in for_anyone
+            else own.match.post or own.match.types not in by_posts
+        )
     ]
+    needs = [(own.limits(staff.plan.days)[0], own.people(staff)) for own in rules]
     if not (needed := sum(need.sum() for need, _ in needs)):
         return figures
     missing = float(sum(np.maximum(need - have, 0).sum() for need, have in needs))

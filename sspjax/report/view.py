@@ -15,6 +15,7 @@ from sspjax.checking.verdict import Breach, TeamBreach, Verdict
 from sspjax.model.derived import (
     calendar_of,
     clock_of,
+    counted_by_type,
     hard_time_off,
     is_flexible,
     plan_of,
@@ -25,6 +26,7 @@ from sspjax.model.derived import (
 from sspjax.model.diaries import WorkedShift, member_of
 from sspjax.model.instance import Instance
 from sspjax.model.parts import Employee, Shift
+from sspjax.model.posts import has_posts, post_of
 from sspjax.model.shifts_worked import shifts_in
 from sspjax.model.solution import Assignment, DayChange, Solution
 from sspjax.report.readback import ReadBack
@@ -158,12 +160,19 @@ class View:
         """Everyone's shifts, with their types."""
         return shifts_in(self.instance, self.solution)
 
+    def post(self, employee: str, shift: Shift) -> str | None:
+        if not has_posts(self.instance):
+            return None
+        letters = set(self.work[self.employees[employee], slice(*reach(shift))].tolist()) - {REST}
+        kind = next((own for own in self.instance.shift_types if own.name == shift.type), None)
+        return post_of(kind, {self.instance.activities[own].name for own in letters})
+
     @cached_property
     def staff(self) -> Staff:
         """Everyone's work as the rules see it."""
         members = {}
         for employee, work in zip(self.instance.employees, self.work):
-            spans = ((*reach(shift), shift.type) for shift in self.worked[employee.name])
+            spans = ((*reach(own), own.type, self.post(employee.name, own)) for own in self.worked[employee.name])
             shifts = [
                 WorkedShift(
                     self.calendar.day[start],
@@ -171,8 +180,9 @@ class View:
                     end,
                     (start + np.flatnonzero(work[start:end] != REST)).tolist(),
                     kind,
+                    post,
                 )
-                for start, end, kind in spans
+                for start, end, kind, post in spans
             ]
             members[employee.name] = member_of(self.instance, employee, shifts)
         return Staff(plan_of(self.instance), members)
@@ -197,7 +207,7 @@ class View:
         return COLOURS[self.activities[activity] % len(COLOURS)]
 
     def code(self, activity: str) -> str:
-        return str(self.activities[activity] + 1)
+        return activity if has_posts(self.instance) else str(self.activities[activity] + 1)
 
     @property
     def skipped_tasks(self) -> list[str]:
@@ -246,11 +256,21 @@ class View:
                 own[-1].append(Bar(last, bar.start, "B", "Break", BREAK_COLOUR, "break"))
             own[-1].append(bar)
 
-        def shift(bars: list[Bar]) -> ShiftView:
-            worked = sum(bar.end - bar.start for bar in bars if bar.kind != "break")
+        counted = counted_by_type(self.instance)
+        corrections = {  # by person and start
+            (name, reach(own)[0]): counted[own.type] - len(working_periods(own))
+            for name, shifts in self.worked.items()
+            for own in shifts
+            if own.type in counted
+        }
+
+        def shift(name: str, bars: list[Bar]) -> ShiftView:
+            worked = sum(
+                bar.end - bar.start + corrections.get((name, bar.start), 0) for bar in bars if bar.kind != "break"
+            )
             return ShiftView(self.calendar.day[bars[0].start], bars[0].start, bars[-1].end, worked, bars)
 
-        return {name: list(map(shift, own)) for name, own in groups.items()}
+        return {name: [shift(name, bars) for bars in own] for name, own in groups.items()}
 
     @cached_property
     def days(self) -> list[Day]:

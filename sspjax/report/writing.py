@@ -11,7 +11,7 @@ from sspjax._errors import InputError, Problem
 from sspjax.formats.json import solution_json
 from sspjax.formats.our_files import require_replaceable
 from sspjax.formats.qu_curtois_xml import solution_xml
-from sspjax.formats.writing import INSTANCE_FORMATS, Target, check_writable, format_of, put, writing
+from sspjax.formats.writing import INSTANCE_FORMATS, Target, check_writable, format_of, put, write_table, writing
 from sspjax.model.instance import Instance
 from sspjax.model.solution import Solution
 from sspjax.model.times import When, with_freeze
@@ -58,6 +58,13 @@ class Report:
             with writing(Path(path)):
                 view.solution = following(view, Path(path).read_bytes())
         put(path, _rendered(view, suffix))
+
+    def write_pay(self, path: Target) -> None:
+        """As CSV, with a row for each person: their hours, those at each rate, and their pay."""
+        from sspjax.report.payroll import pay_rows
+
+        format_of(path, "csv", (".csv",))
+        write_table(pay_rows(self._view), path)
 
     @cached_property
     def _for_planner(self) -> View:

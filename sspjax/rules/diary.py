@@ -1,6 +1,7 @@
 """What one person did, day by day. The check's view of a rule."""
 
 from bisect import bisect_left
+from collections.abc import Callable
 from typing import NamedTuple
 
 from sspjax.rules.match import WEEKDAYS, Match, Weekday
@@ -14,10 +15,16 @@ class Entry(NamedTuple):
     end: int
     worked: int  # without breaks
     at: int = 0  # the start, in the plan's periods
+    post: str | None = None
+
+    @property
+    def until(self) -> int:
+        """The end, in the plan's periods."""
+        return self.at + self.end - self.start
 
     def within(self, spans: tuple[tuple[int, int], ...]) -> int:
         """How many of its periods lie in the spans."""
-        stop = self.at + self.end - self.start
+        stop = self.until
         near = spans[max(bisect_left(spans, (self.at,)) - 1, 0) : bisect_left(spans, (stop,))]
         return sum(max(min(stop, end) - max(self.at, first), 0) for first, end in near)
 
@@ -40,6 +47,7 @@ class Diary(NamedTuple):
     first_weekday: int  # of day 0; Monday is 0
     shifts: dict[int, list[Entry]]  # by day; a day off has no key
     period_minutes: int
+    midnight: Callable[[int], int] = int  # the period in which a day begins
 
     def weekday(self, day: int) -> int:
         return (self.first_weekday + day) % 7
@@ -47,12 +55,14 @@ class Diary(NamedTuple):
     def matching_shifts(self, match: Match, day: int) -> list[Entry]:
         """Those of the day's shifts that meet every condition."""
         shifts = self.shifts.get(day, [])
-        if not shifts or match.off or not self._is_among(match, day):
+        if len(shifts) <= match.split or match.off or not self._is_among(match, day):
             return []
         if match.either:
             return [own for own in shifts if any(own in self.matching_shifts(one, day) for one in match.either)]
         if match.spans is not None:
             shifts = [shift for shift in shifts if shift.within(match.spans)]
+        if match.post:
+            shifts = [shift for shift in shifts if shift.post == match.post]
         if match.types:
             shifts = [shift for shift in shifts if shift.type in match.types]
         today = match.during_on.get(WEEKDAYS[self.weekday(day)], (0, 0)) if match.during_on else None
@@ -71,13 +81,14 @@ class Diary(NamedTuple):
 
     def periods_matching(self, match: Match, day: int) -> int:
         """Worked on the day's matching shifts; under `spans`, no more than lie within those."""
-        return max(
-            sum(
-                shift.worked if own.spans is None else min(shift.worked, shift.within(own.spans))
-                for shift in self.matching_shifts(own, day)
+        total = 0
+        for shift in self.shifts.get(day, ()):
+            matched = (own for own in match.alternatives if shift in self.matching_shifts(own, day))
+            total += max(
+                (min(shift.worked, shift.worked if own.spans is None else shift.within(own.spans)) for own in matched),
+                default=0,
             )
-            for own in match.alternatives
-        )
+        return total
 
     def weekends(self, days: range, weekend: tuple[Weekday, ...]) -> list[list[int]]:
         """The days of each, as far as they lie in these days."""

@@ -30,6 +30,7 @@ class Match(Record):
     `during` is a stretch that the shift overlaps, in periods from midnight of its own day. `during_on` gives one for
     each weekday, as where closing times differ; other weekdays do not match. `spans` are stretches in the plan's own
     periods, of which the shift overlaps one. With `either`, a day matches if it matches one of those.
+    `split` asks for a day with two shifts.
     """
 
     types: Annotated[Many[Name], Field(min_length=1)] | None = None
@@ -40,6 +41,8 @@ class Match(Record):
     days: Many[Signed] | None = None
     spans: Many[tuple[Signed, Signed]] | None = None  # in order, and not overlapping
     either: Annotated[Many["Match"], Field(min_length=1)] | None = None
+    post: Name | None = None
+    split: StrictBool = False
 
     @property
     def alternatives(self) -> tuple["Match", ...]:
@@ -47,7 +50,9 @@ class Match(Record):
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
-        if self.off and (self.types or self.during or self.during_on or self.spans is not None):
+        if self.off and (
+            self.types or self.during or self.during_on or self.spans is not None or self.post or self.split
+        ):
             raise ValueError("only `weekdays` and `days` may stand beside `off`")
         if self.either and (
             self != Match.model_construct(either=self.either) or any(m.either or m.off for m in self.either)
@@ -71,6 +76,7 @@ def in_words(match: Match) -> str:
         words += f" during periods {match.during[0]} to {match.during[1]}"
     if match.during_on:
         words += " during periods " + ", ".join(f"{at} to {end} on {day}" for day, (at, end) in match.during_on.items())
+    words += f" as {match.post}" * bool(match.post) + " of a split day" * match.split
     words += " at certain times" * (match.spans is not None) + " on certain days" * (match.days is not None)
     return f"{words} on {', '.join(match.weekdays)}" if match.weekdays else words
 
@@ -87,12 +93,45 @@ class Choices(NamedTuple):
     worked: Annotated[Ints, "choice"]  # periods, without breaks
     at: Annotated[Ints, "choice"]  # the start, in the plan's periods
     type_names: tuple[str | None, ...]
+    posts: tuple[str | None, ...] = ()  # beside `type_names`, where there are any
+    later: tuple["Choices", ...] = ()  # each choice's second shift of the day, and so on. Without one it is off there
+
+    @property
+    def shifts(self) -> tuple["Choices", ...]:
+        """The first shift of each choice, then the second."""
+        return self, *self.later
+
+    @property
+    def until(self) -> Annotated[Ints, "choice"]:
+        """The end of the day's last shift, in the plan's periods."""
+        return (
+            np.max([own.at + own.end - own.start for own in self.shifts], 0)
+            if self.later
+            else self.at + self.end - self.start
+        )
 
     def matching(self, match: Match) -> Annotated[Bools, "choice"]:
         """Which choices would make their day match."""
+        return self._fits(self, match) if match.off or not self.later else self.shifts_matching(match) > 0
+
+    def shifts_matching(self, match: Match) -> Annotated[Ints, "choice"]:
+        return np.sum([self._fits(own, match) for own in self.shifts], 0)
+
+    def first_start(self, match: Match) -> Annotated[Ints, "choice"]:
+        """Of the matching shifts; -1 where there is none."""
+        return np.select([self._fits(own, match) for own in self.shifts], [own.start for own in self.shifts], -1)
+
+    def _fits(self, shift: "Choices", match: Match) -> Annotated[Bools, "choice"]:
+        """Of one of its `shifts`."""
         if match.either:
-            return np.any([self.matching(own) for own in match.either], 0)
+            return np.any([self._fits(shift, own) for own in match.either], 0)
+        is_split = ~self.later[0].is_off if self.later else False
+        return shift._meets(match) & is_split if match.split else shift._meets(match)
+
+    def _meets(self, match: Match) -> Annotated[Bools, "choice"]:
         found = self.is_off == match.off
+        if match.post:
+            found &= np.isin(self.type, [number for number, post in enumerate(self.posts) if post == match.post])
         if match.days is not None:
             found &= np.isin(self.day, match.days)
         if match.spans is not None:
@@ -110,12 +149,15 @@ class Choices(NamedTuple):
 
     def periods_matching(self, match: Match) -> Annotated[Ints, "choice"]:
         """The periods worked on a matching shift; under `spans`, no more than lie within those."""
-        amounts = (
-            self.matching(own)
-            * (self.worked if own.spans is None else np.minimum(self._within(own.spans), self.worked))
-            for own in match.alternatives
-        )
-        return np.max(list(amounts), 0)
+        total = 0 * self.day
+        for shift in self.shifts:
+            amounts = (
+                self._fits(shift, own)
+                * (shift.worked if own.spans is None else np.minimum(shift._within(own.spans), shift.worked))
+                for own in match.alternatives
+            )
+            total = total + np.max(list(amounts), 0)
+        return total
 
     def _within(self, spans: tuple[tuple[int, int], ...]) -> Annotated[Ints, "choice"]:
         """How many of each shift's periods lie in the spans."""
@@ -132,4 +174,5 @@ class Choices(NamedTuple):
     def on_days(self, days: range) -> tuple[slice, "Choices"]:
         """The place of these days' choices, and those choices."""
         place = slice(*self.day.searchsorted([days.start, days.stop]))
-        return place, Choices._make([*(column[place] for column in self[:-1]), self.type_names])
+        cut = (Choices._make([*(column[place] for column in own[:-3]), *own[-3:]]) for own in self.shifts)
+        return place, next(cut)._replace(later=tuple(cut))

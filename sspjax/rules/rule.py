@@ -1,6 +1,6 @@
 """What all rules share."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -19,6 +19,7 @@ class Plan(NamedTuple):
     days: int
     first_weekday: int  # Monday is 0
     periods: int
+    midnight: Callable[[int], int]  # the period in which a day begins
 
 
 class Rule(Record):

@@ -1,7 +1,7 @@
 """What rules on a team share. They count people together, and always have a cost."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from fractions import Fraction
 from itertools import groupby
 from math import inf
@@ -14,6 +14,7 @@ from sspjax._exact import exact
 from sspjax._record import OneOrMany
 from sspjax._typing import Bools, Floats, Ints
 from sspjax.rules.diary import Diary
+from sspjax.rules.match import Choices
 from sspjax.rules.rule import Plan, Rule
 
 _LIMITS = ("min", "max", "under_cost", "over_cost")
@@ -73,6 +74,16 @@ class Headcount(NamedTuple):
     lump: int = 1  # an excess is rounded up to a multiple of this
 
 
+class Tally(NamedTuple):
+    """For the solver: a count of people on each day, which pays as the cover of demand does."""
+
+    counts: Callable[[str, Choices], Annotated[Bools, "choice"] | bool]  # whether a person's choice adds one
+    least: Annotated[Floats, "day"]
+    most: Annotated[Floats, "day"]
+    under_cost: Annotated[Floats, "day"]
+    over_cost: Annotated[Floats, "day"]
+
+
 class TeamRule(Rule):
     """It counts its `employees` together. Like demand, it never rules a roster out.
 
@@ -87,6 +98,10 @@ class TeamRule(Rule):
 
     def headcounts(self, free: Collection[str], settled: Staff) -> Iterator[Headcount]:
         """The rule for the solver, if it counts people at work. It chooses the work of those who are `free`."""
+        yield from ()
+
+    def tallies(self, free: Collection[str], settled: Staff) -> Iterator[Tally]:
+        """The rule for the solver, if it counts people by their days."""
         yield from ()
 
     def free_members(self, free: Collection[str]) -> list[str]:

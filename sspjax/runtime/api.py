@@ -13,7 +13,8 @@ from sspjax.model.progress import Progress
 from sspjax.model.solution import Solution
 from sspjax.model.times import When, day_at, period_at
 from sspjax.runtime.cluster import cluster_results
-from sspjax.runtime.driver import Alone, Key, results_of, solve_alone
+from sspjax.runtime.driver import Alone, Key, results_of
+from sspjax.runtime.musts import solve_musts_first
 
 
 def solve(
@@ -56,7 +57,7 @@ def solve(
     freeze_before, locked = period_at(instance, freeze_before), [(name, day_at(instance, day)) for name, day in locked]
     options = Options.among(locals())
     with warnings_to(on_warning):
-        return solve_alone(instance, options, previous, cancel or threading.Event(), Alone(began, progress)).solution
+        return solve_musts_first(instance, options, previous, cancel or threading.Event(), Alone(began, progress))
 
 
 def solve_many(

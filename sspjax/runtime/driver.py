@@ -29,6 +29,7 @@ class Alone(NamedTuple):
 
     began: float  # on time.monotonic's clock
     progress: Callable[[Progress], Any] | None = None
+    start: Solution | None = None  # a roster to go on from
 
 
 def solve_alone(
@@ -99,7 +100,9 @@ class _Driver(Generic[Key]):
         seconds = self.options.seconds
         stop, prefix = (Stop(self.alone.began + seconds), "") if self.alone else (Budget(seconds), f"{instance.name}: ")
         try:
-            return InstanceRun(instance, self.options, stop, self.previous, prefix)
+            return InstanceRun(
+                instance, self.options, stop, self.previous, prefix, self.alone.start if self.alone else None
+            )
         except MemoryError:
             raise InputError("this machine has too little memory for the instance") from None
 

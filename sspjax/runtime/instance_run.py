@@ -29,6 +29,7 @@ from sspjax.model.stop import Stop
 from sspjax.pricing.exact import least_values
 from sspjax.problem.assemble import assignments_of, chosen_shifts
 from sspjax.problem.block import Roster
+from sspjax.problem.in_turn import with_breaks_in_turn
 from sspjax.problem.replan import PreviousRoster
 from sspjax.problem.split import Problem as SplitProblem
 from sspjax.problem.split import split
@@ -75,9 +76,15 @@ class InstanceRun:
     """Splits the instance and finds first rosters. Later it turns what the blocks' states hold into a solution."""
 
     def __init__(
-        self, instance: Instance, options: Options, stop: Stop, previous: Solution | None, prefix: str = ""
+        self,
+        instance: Instance,
+        options: Options,
+        stop: Stop,
+        previous: Solution | None,
+        prefix: str = "",
+        start: Solution | None = None,
     ) -> None:
-        """`prefix` begins each warning, to tell the instances of a batch apart."""
+        """`prefix` begins each warning, to tell the instances of a batch apart. `start` is a roster to go on from."""
         _check_supported(instance, options, previous)
         self.instance, self.options, self.stop = instance, options, stop
         self._previous, self._prefix = previous, prefix
@@ -101,8 +108,10 @@ class InstanceRun:
         self.objective = Objective.of(problem)
         logging.getLogger(__name__).info("%s: %d blocks", instance.name, len(problem.blocks))
         self._rounding = earlier.rounding if earlier else Fraction()
-        self._is_exact = problem.is_exact and not self._rounding
+        self._is_exact = problem.is_exact and (not earlier or earlier.is_exact)
         self._find_first_rosters(earlier)
+        for state in self.objective.states if start else ():
+            state.offer(nearest_roster(state.block, PreviousRoster(instance, cast(Solution, start), 0, 0)))
         # A solution's bound speaks of the instance itself, so a re-plan also bounds it without freeze and change costs.
         self._has_facts = bool(earlier and earlier.has_facts)
         is_bound = options.freeze_before or options.change_cost or options.mend or options.locked or self._has_facts
@@ -162,6 +171,8 @@ class InstanceRun:
         bound, proven = max(self.objective.bound - self._rounding, 0), self.objective.proven and may_prove
         rosters = [(state.block, cast(Roster, state.roster)) for state in self.objective.states]
         assignments, shifts = assignments_of(instance, rosters), chosen_shifts(instance, rosters)
+        if is_final:
+            assignments, shifts = with_breaks_in_turn(instance, assignments, shifts, self._previous)
         freeze = frozen(min(self.options.freeze_before, instance.periods)) if self._previous else None
         verdict = check_roster(instance, Solution(cost=0, assignments=assignments, shifts=shifts, replan=freeze))
         if illegal := [own for own in verdict.violations if not isinstance(own, TeamBreach)]:

@@ -9,9 +9,11 @@ from sspjax._errors import Problem, prefixed, refuse, warn, warnings_to
 from sspjax.formats.reading import earlier_roster_in, instance_or_plan_in, solution_in
 from sspjax.model.carry_over import carried_over
 from sspjax.model.instance import Instance
+from sspjax.model.origins import source_of
 from sspjax.model.solution import Solution
 from sspjax.plan.document import SETTINGS, Plan
 from sspjax.plan.notes import Notes
+from sspjax.report.capacity import out_of_reach
 from sspjax.report.readback import ReadBack, read_back
 from sspjax.spelling.text import Source, file_of
 
@@ -115,7 +117,12 @@ def _compiled(plan: Plan, notes: Notes, after: Solution | Source | None, with_co
         alone = compiled(plan, deepcopy(notes)).instance
         with prefixed("the roster before"):
             plan = after_roster(plan, _earlier(after, alone))
-    return instance_of(plan, notes, with_conflicts)
+    instance = instance_of(plan, notes)
+    if (conflicts := source_of(instance).conflicts) and not with_conflicts:
+        refuse([*conflicts, *(f"no roster can cover everything: {own}" for own in out_of_reach(instance))])
+    for conflict in conflicts:
+        notes.tell(conflict)
+    return instance
 
 
 def _earlier(after: Solution | Source, following: Instance) -> Solution:

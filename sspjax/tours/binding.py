@@ -26,7 +26,7 @@ def past_choices(days: dict[int, Entry | None], plan: Plan) -> Choices:
     """One choice for each day of a history."""
     day, shifts = np.array(list(days), int), [shift or _SOME_SHIFT for shift in days.values()]
     names = tuple(dict.fromkeys([None, *(shift.type for shift in shifts)]))
-    kind, *times = np.array([(names.index(own.type), *own[1:]) for own in shifts], int).reshape(-1, 5).T
+    kind, *times = np.array([(names.index(own.type), *own[1:5]) for own in shifts], int).reshape(-1, 5).T
     start, end, worked, at = times
     is_off = np.array([shift is None for shift in days.values()], bool)
     return Choices(day, (plan.first_weekday + day) % 7, is_off, kind, start, end, worked, at, names)
@@ -69,9 +69,13 @@ def contract_counts(contract: Contract, last: LastShift | None, plan: Plan, choi
         hours.append(Window(*days, load.min, longest, HARD, exact(load.target or 0), exact(load.target_cost)))
         shifts += [] if load.max_shifts is None else [Window(*days, 0, load.max_shifts)]
     if hours:
-        yield bound(CONTRACT_HOURS, Term(lambda own: own.worked, windows=tuple(hours)), choices, history)
+        yield bound(
+            CONTRACT_HOURS, Term(lambda own: own.periods_matching(Match()), windows=tuple(hours)), choices, history
+        )
     if shifts:
-        yield bound("max_shifts", Term(lambda own: ~own.is_off, windows=tuple(shifts)), choices, history)
+        yield bound(
+            "max_shifts", Term(lambda own: own.shifts_matching(Match()), windows=tuple(shifts)), choices, history
+        )
 
 
 def sums_along(count: Count, chosen: Annotated[Ints, "_day"]) -> Annotated[Ints, "_day"]:

@@ -1,22 +1,27 @@
 """The shifts that one person could work."""
 
 import sys
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from itertools import pairwise
-from typing import Annotated
+from itertools import pairwise, product
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from sspjax import _limits
-from sspjax._typing import Bools, Ints
+from sspjax._typing import Bools, Floats, Ints
 
 OFF = -1  # in place of an option
 
 
 @dataclass(frozen=True, eq=False)
 class Template:
-    """A shift of one length, with every way to place its breaks. Where two breaks touch, a piece is empty."""
+    """A shift of one length, with every way to place its breaks. Where two breaks touch, a piece is empty.
+
+    A day with two shifts is one template too. It has them as its `parts`, and the time between them as a break.
+    """
 
     type: str | None
     is_given: bool
@@ -25,6 +30,13 @@ class Template:
     pieces: Annotated[Ints, "placement stage 2"]  # offset and length
     has_stretch_limits: bool = False  # so that not all places within the ranges of its breaks go together
     rest_after: int | None = None  # for a given shift that the next one follows too soon: the rest that is left
+    post: str | None = None
+    parts: tuple[tuple[int, "Template"], ...] = ()  # each with its offset
+
+    @property
+    def shifts(self) -> tuple[tuple[int, "Template"], ...]:
+        """Its parts, or else itself."""
+        return self.parts or ((0, self),)
 
     @property
     def worked(self) -> int:
@@ -77,6 +89,40 @@ def template_of(
     return (
         Template(name, is_given, is_listed, length, np.array(placements), stretch != (0, None)) if placements else None
     )
+
+
+@lru_cache(maxsize=4096)
+def at_post(template: Template, post: str | None) -> Template:
+    return replace(template, post=post) if post else template
+
+
+@lru_cache(maxsize=1 << 15)
+def joined(first: Template, gap: int, second: Template) -> Template:
+    """Two shifts of one day. Where they touch, so that no time is between them, they share a piece."""
+    offset = first.length + gap
+    _limits.require(
+        len(first.pieces) * len(second.pieces), _limits.BREAK_PLACES, "ways to place the breaks of two shifts"
+    )
+    early = first.pieces.repeat(len(second.pieces), 0)
+    late = np.tile(second.pieces + np.array([offset, 0]), (len(first.pieces), 1, 1))
+    if not gap:
+        early[:, -1, 1] += late[:, 0, 1]
+    return replace(
+        first,
+        length=offset + second.length,
+        pieces=np.concatenate([early, late[:, 0 if gap else 1 :]], 1),
+        has_stretch_limits=first.has_stretch_limits or second.has_stretch_limits,
+        rest_after=second.rest_after,
+        parts=(*first.shifts, (offset, second)),
+    )
+
+
+class Shifts(NamedTuple):
+    """The first shift of each option, or its second. Where it has none, that lasts no time."""
+
+    templates: list[Template | None]  # beside the menu's
+    time: Annotated[Ints, "option"]
+    length: Annotated[Ints, "option"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,6 +178,41 @@ class Menu:
     @cached_property
     def worked(self) -> Annotated[Ints, "option"]:
         return np.array([own.worked for own in self.templates], int)[self.template]
+
+    @cached_property
+    def shifts(self) -> list[Shifts]:
+        found = []
+        for place in range(max((len(own.shifts) for own in self.templates), default=1)):
+            parts = [own.shifts[place] if place < len(own.shifts) else (0, None) for own in self.templates]
+            offset, length = np.array([(at, own.length if own else 0) for at, own in parts], int).reshape(-1, 2).T
+            found.append(Shifts([own for _, own in parts], self.time + offset[self.template], length[self.template]))
+        return found
+
+    def misfits(self, shifts: Sequence[tuple[int, int, str | None]]) -> tuple[Ints, Floats]:
+        """The options that begin with the first of a day's shifts, and how far each is from those: 0 if it has them.
+
+        Each shift is its start, its length and its type.
+        """
+        options = np.arange(*self.time.searchsorted([shifts[0][0], shifts[0][0] + 1]))
+        misfit = np.full(len(options), float(len(shifts) > len(self.shifts)))
+        for own, shift in zip(self.shifts, [*shifts, *[None] * len(self.shifts)]):
+            start, length, kind = shift or (own.time[options], 0, None)
+            types = np.array(
+                [(template := own.templates[at]) and template.type for at in self.template[options]], object
+            )
+            misfit += np.abs(own.time[options] - start) + np.abs(own.length[options] - length) + (types != kind) / 2
+        return options, misfit
+
+    def periods_at_other_posts(self, posts: Mapping[str, Annotated[Bools, "period"]]) -> Annotated[Ints, "option"]:
+        """For each option, how many of its periods these give to another post that its shift offers."""
+        offered, total = defaultdict[str | None, set](set), 0 * self.day
+        for template in (own for shifts in self.shifts for own in shifts.templates if own and own.post):
+            offered[template.type].add(template.post)
+        for (post, is_there), (templates, time, length) in product(posts.items(), self.shifts):
+            is_other = np.array([own and own.post != post and post in offered[own.type] for own in templates], bool)
+            so_far = np.append(0, is_there.cumsum())
+            total += is_other[self.template] * (so_far[time + length] - so_far[time])
+        return total
 
     @cached_property
     def geometry(self) -> tuple[Annotated[Ints, "distinct placement stage 2"], Annotated[Ints, "option"]]:

@@ -58,5 +58,12 @@ def _tour_on(tour: Tour, day: int, first_layer: int, fee_steps: bytes, step: Fra
     counts = (Count(None, (steps == own) * 1, own if own == inf else int(own) * step) for own in set(steps.tolist()))
     tallies = tour.tallies[slice(*tour.menu.first_choice[day : day + 2])]
     return replace(
-        tour, menu=menu, rest=1, earliest=0, settled=0, counts=Counts(tuple(counts), menu.first_choice), tallies=tallies
+        tour,
+        menu=menu,
+        rest=1,
+        earliest=0,
+        settled=0,
+        counts=Counts(tuple(counts), menu.first_choice),
+        tallies=tallies,
+        overtime=None,
     )

@@ -39,6 +39,7 @@ def tour_within(tour: Tour, choices: Annotated[Ints, "day"], days: range, first_
         settled=max(0, tour.settled - origin),
         counts=Counts(tuple(counts), menu.first_choice, cut_out),
         tallies=tour.tallies[own],
+        overtime=None,
     )
 
 

@@ -3,7 +3,7 @@
 A tour's word has a *mark* in the layer after each shift, which tells its template, and so its type.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property, lru_cache
@@ -17,7 +17,8 @@ from sspjax._typing import FIRST_MARK, Bools, Floats, Ints, Words
 from sspjax.dag.form import Times
 from sspjax.dag.units import Units
 from sspjax.tours.counts import Counts, Resource
-from sspjax.tours.menu import Menu
+from sspjax.tours.menu import Menu, Template
+from sspjax.tours.overtime import Overtime
 
 
 class Pick(NamedTuple):
@@ -39,6 +40,7 @@ class Tour:
     tally_units: tuple[int, ...] = ()  # about the most that a choice adds to each tally
     teams: tuple[int, ...] = ()  # its weight in each count of the people at work. Their letters precede the tallies'
     in_steps: "tuple[Tour, Callable[[np.ndarray], np.ndarray]] | None" = None  # the tour itself, and what counts fees
+    overtime: Overtime | None = None  # only of a tour with all the plan's days
 
     may_rest = has_run_limits = True
     noun = "tour"
@@ -80,14 +82,20 @@ class Tour:
         assert options is not None
         return self.menu.choices_with(options)
 
+    def shifts_in(self, word: Annotated[Words, "layer"]) -> Iterator[tuple[int, Template, int]]:
+        """Each one's first layer, its own template, and the placement of its breaks."""
+        menu = self.menu
+        for option in (own for own in menu.option_of_choice[self.choices_in(word)].tolist() if own >= 0):
+            start, day = int(menu.start[option]), menu.templates[menu.template[option]]
+            for offset, own in day.shifts:
+                yield start + offset, own, own.placement_of[(word[start + offset :][: own.length] >= 0).tobytes()]
+
     def chosen(self, word: Annotated[Words, "layer"]) -> list[Times]:
-        menu, shifts = self.menu, []
-        for option in menu.option_of_choice[self.choices_in(word)].tolist():
-            if option >= 0 and (template := menu.templates[menu.template[option]]).is_listed:
-                placement = template.placement_of[(word[menu.start[option] : menu.end[option]] >= 0).tobytes()]
-                chosen_type = None if template.is_given else template.type
-                shifts.append(Times(int(menu.start[option]), template.length, template.breaks(placement), chosen_type))
-        return shifts
+        return [
+            Times(start, own.length, own.breaks(placement), None if own.is_given else own.type)
+            for start, own, placement in self.shifts_in(word)
+            if own.is_listed
+        ]
 
     def add_tallies(
         self, word: Annotated[Words, "layer"] | None, usage: Annotated[np.ndarray, "period letter"]
@@ -102,7 +110,11 @@ class Tour:
                     (self.tallies > 0) & (self.counts.float_fees < inf)[:, None], self.menu.first_choice[:-1]
                 )
             else:
-                cells += self.tallies[self.choices_in(word)]
+                cells += self.tallies_along(word)
+
+    def tallies_along(self, word: Annotated[Words, "layer"]) -> Annotated[np.ndarray, "day tally"]:
+        choices = self.choices_in(word)
+        return self.tallies[choices] + self.overtime.along(choices) if self.overtime else self.tallies[choices]
 
     def tally_prices(self, prices: Annotated[Floats, "period letter"]) -> Annotated[Floats, "choice"]:
         """What each choice pays to the team's counts. Their cells are the first rows of their letters, one a day."""

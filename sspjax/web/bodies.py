@@ -42,6 +42,9 @@ class SetShift(Change, Cell):
     type: Name | None = None
     start: time | None = None
     end: time | None = None
+    post: Name | None = None
+    beside: Annotated[bool, Field(description="Keep the day's other shifts.")] = False
+    replaces: Annotated[int | None, Field(description="The start of the one shift to change or remove.")] = None
 
 
 class Swap(Change):

@@ -169,7 +169,7 @@ class Plans:
         grid = before.as_data()
         shifts = (shift for person in grid["people"] if person["name"] == employee for shift in person["shifts"])
         lost = [
-            {"employee": employee, **{key: own[key] for key in ("day", "start", "end", "type")}}
+            {"employee": employee, **{key: own[key] for key in ("day", "start", "end", "type", "post") if key in own}}
             for own in shifts
             if first <= own["day"] <= last
         ]

@@ -24,7 +24,7 @@ _ERRORS: dict[int | str, Any] = {
 }
 router = APIRouter(prefix="/api", responses=_ERRORS)
 
-Kind = Literal["basic", "shop", "call-centre", "ward"]
+Kind = Literal["basic", "shop", "call-centre", "ward", "restaurant", "on-call"]
 RosterFormat = Literal["json", "csv", "xlsx", "html", "png", "svg", "ics", "xml"]
 
 
@@ -164,9 +164,15 @@ def set_shift(id: str, body: bodies.SetShift, plans: Shelf) -> Response:
         _require_unlocked(version, body)
         draft, is_off = plans.draft(version), body.type is None and body.start is None and body.end is None
         if is_off:
-            draft = draft.without_shift(body.employee, body.day)
+            draft = draft.without_shift(body.employee, body.day, start=body.replaces)
         else:
-            draft = draft.with_shift(body.employee, body.day, body.start, body.end, type=body.type)
+            is_one_of_two = body.beside or body.replaces is not None
+            draft = (
+                draft if body.replaces is None else draft.without_shift(body.employee, body.day, start=body.replaces)
+            )
+            draft = draft.with_shift(
+                body.employee, body.day, body.start, body.end, type=body.type, post=body.post, beside=is_one_of_two
+            )
         plans.step(plan, version, f"{'Removed' if is_off else 'Changed'} a shift of {body.employee}", draft)
         return grid(id, plans)
 
@@ -211,7 +217,7 @@ def mark_sick(id: str, body: bodies.Sickness, plans: Shelf) -> Response:
 def _open_shift(version: Version, number: int) -> dict[str, Any]:
     if not 0 <= number < len(version.open_shifts):
         raise Refusal(404, "there is no such open shift")
-    return {field: version.open_shifts[number][field] for field in ("day", "start", "end", "type")}
+    return {field: version.open_shifts[number].get(field) for field in ("day", "start", "end", "type", "post")}
 
 
 @router.get("/plans/{id}/stand-ins")
@@ -232,7 +238,10 @@ def accept_stand_in(id: str, body: bodies.StandIn, plans: Shelf) -> Response:
         shift, draft = _open_shift(version, body.open_shift), None
         if body.employee:
             _require_unlocked(version, bodies.Cell(employee=body.employee, day=shift["day"]))
-            draft = plans.draft(version).with_shift(body.employee, **shift)
+            draft = plans.draft(version)
+            person = next((own for own in draft.instance.employees if own.name == body.employee), None)
+            may_have_two = bool(person and person.contract and person.contract.shifts_per_day > 1)
+            draft = draft.with_shift(body.employee, **shift, beside=may_have_two)
         left = [own for place, own in enumerate(version.open_shifts) if place != body.open_shift]
         label = f"{body.employee or 'Nobody'} steps in for {version.open_shifts[body.open_shift]['employee']}"
         plans.step(plan, version, label, draft, open_shifts=left)
@@ -273,6 +282,15 @@ def download_report(id: str, extension: Literal["html", "xlsx", "png", "svg"], p
         report = _report(plans.draft(version), workplace=plan.workplace)
     report.write(content := io.BytesIO(), format=extension, for_planner=True)
     return _download(content.getvalue(), f"{plan.name} (planner only)", extension)
+
+
+@router.get("/plans/{id}/pay.csv")
+def download_pay(id: str, plans: Shelf) -> Response:
+    """Each person's hours and pay, for the payroll."""
+    with plans.opened(id) as (plan, version):
+        report = _report(plans.draft(version))
+    report.write_pay(content := io.BytesIO())
+    return _download(content.getvalue(), f"{plan.name} pay", "csv")
 
 
 @router.get("/plans/{id}/plan.json")

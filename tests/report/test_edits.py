@@ -144,7 +144,7 @@ def test_leaving_at_every_period_of_a_shift(in_tmp, has_contract):
     assert len(work(before, "Ana")) == 13
     for period in range(18, 32):
         (folder / "time_off.csv").write_text(f"employee,date,start\nAna,2027-01-04,{period // 2}:{period % 2 * 30:02}")
-        instance = sspjax.read(folder)
+        instance = sspjax.read(folder, with_conflicts=True)  # once she has worked her pin, no whole shift holds it
         for freeze in (period, max(period - 2, 0)):
             effort = {"rounds": 1} if period % 6 == 0 and freeze == period else {"time_limit": 0}
             after = sspjax.solve(instance, previous=before, freeze_before=freeze, change_cost=1, **effort)

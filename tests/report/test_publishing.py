@@ -158,7 +158,7 @@ def test_after_takes_every_kind_of_roster(suffix, in_tmp):
 
 def test_after_refuses_plans_that_overlap(in_tmp):
     sspjax.write(shop("2027-01-08T00:00"), "next.json")
-    with pytest.raises(sspjax.InputError, match=r"plans overlap: .* 2 shifts .* from 2027-01-08 09:00"):
+    with pytest.raises(sspjax.InputError, match=r"plans overlap: 2 of its shifts .* from 2027-01-08 09:00"):
         sspjax.read("next.json", after=roster(shop(), **USUAL))
 
 

@@ -34,7 +34,7 @@ def test_after_a_sickness_on_friday_only_a_fresh_plan_may_change_monday(served):
     plan.post("sickness", employee=name, first_day=4, last_day=4)
     status = plan.solve(time_limit=60)
     assert (status["days_kept"], status["cost"], changed(before, plan.cells())) == (4, 1000, [(name, 4)])
-    assert plan.solve(time_limit=60, afresh=True)["cost"] == 0
+    assert plan.solve(time_limit=60, afresh=True)["days_kept"] is None
     assert min(day for _, day in changed(before, plan.cells())) < 4
 
 

@@ -1,4 +1,4 @@
-"""`min shifts`: at least so many days with a shift, in each window."""
+"""`min shifts`: at least so many shifts, in each window."""
 
 from collections.abc import Iterator
 
@@ -9,7 +9,7 @@ from sspjax.plan.workplace import Workplace
 
 
 def _rules(said: Said, place: Workplace) -> Iterator[Record]:
-    return counts(said, place, "days", min=said.value)
+    return counts(said, place, place.unit_of(said.match), min=said.value)
 
 
-WORD = Word("min shifts", "at least {value} {shifts}{per}", "number", others="min days", meaning=SHRINKS, rules=_rules)
+WORD = Word("min shifts", "at least {value} {shifts}{per}", "number", meaning=SHRINKS, rules=_rules)

@@ -1,10 +1,12 @@
 """`wage budget`: the most that these people's wages come to, in each window."""
 
 from collections.abc import Iterator
+from fractions import Fraction
 from statistics import median
 
 from sspjax._errors import InputError
-from sspjax.model.derived import pay_by_type
+from sspjax._exact import exact
+from sspjax.model.pay import Rates
 from sspjax.plan.attendance import Attendance
 from sspjax.plan.counting import LOOKS_BACK
 from sspjax.plan.shift_types import Record
@@ -36,15 +38,11 @@ def _rules(said: Said, place: Workplace) -> Iterator[Record]:
 
 
 def _spent_before(window: range, people: list[Attendance], place: Workplace) -> float:
-    pay = pay_by_type(place.instance)
-    shifts = (
-        (own, shift)
-        for own in people
-        if own.since
-        for day in range(window.start, 0)
-        for shift in own.diary.shifts.get(day, ())
-    )
-    return sum(own.employee.wage * float(pay.get(shift.type, 1)) * shift.worked for own, shift in shifts)
+    rates, total = Rates(place.instance), Fraction()
+    for person in (own for own in people if own.since):
+        shifts = (paid for paid in rates.paid(person.diary) if window.start <= paid.day < 0)
+        total += exact(person.employee.wage) * sum(map(rates.in_wages, shifts))
+    return float(total)
 
 
 def _ask_of_blank_wages(people: list[Attendance], place: Workplace) -> None:

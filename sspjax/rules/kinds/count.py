@@ -54,7 +54,7 @@ class CountRule(PersonalRule):
 
     rule: Literal["count"]
     match: Match = Match()
-    of: Literal["days", "periods", "weekends"] = "days"
+    of: Literal["days", "shifts", "periods", "weekends"] = "days"
     days: Pair | None = None
     per: Length | None = None
     rolling: StrictBool = False
@@ -132,7 +132,8 @@ class CountRule(PersonalRule):
         return Term(self._amounts, windows=windows)
 
     def _amounts(self, choices: Choices) -> Annotated[Ints, "choice"]:
-        return choices.periods_matching(self.match) if self.of == "periods" else 1 * choices.matching(self.match)
+        amounts = {"periods": choices.periods_matching, "shifts": choices.shifts_matching}
+        return 1 * amounts.get(self.of, choices.matching)(self.match)
 
     def _weekend_letters(self, first_days: list[int], choices: Choices) -> Annotated[Ints, "choice"]:
         weekdays = [WEEKDAYS.index(name) for name in self.weekend]
@@ -170,6 +171,8 @@ class CountRule(PersonalRule):
         """By day. A weekend counts on its first matching day."""
         if self.of == "periods":
             return {day: diary.periods_matching(self.match, day) for day in window if day in diary.shifts}
+        if self.of == "shifts":
+            return {day: len(diary.matching_shifts(self.match, day)) for day in window if day in diary.shifts}
         items = diary.weekends(window, self.weekend) if self.of == "weekends" else [[day] for day in window]
         matching = ([day for day in item if diary.matches(self.match, day)] for item in items)
         return {days[0]: 1 for days in matching if days}

@@ -1,6 +1,6 @@
 """`staffing`: how many people should match on each day."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Annotated, Literal
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from sspjax._typing import Ints
 from sspjax.rules.match import Match, in_words
 from sspjax.rules.rule import Plan
-from sspjax.rules.team import LimitRule, Staff, TeamMiss
+from sspjax.rules.team import LimitRule, Staff, Tally, TeamMiss, less
 
 
 class StaffingRule(LimitRule):
@@ -30,6 +30,19 @@ class StaffingRule(LimitRule):
         """How many of the rule's people match on each day."""
         diaries = [member.diary for member in staff.among(self.employees).members.values()]
         return np.array([sum(own.matches(self.match, day) for own in diaries) for day in range(staff.plan.days)], int)
+
+    def tallies(self, free: Collection[str], settled: Staff) -> Iterator[Tally]:
+        (least, most, under, over), present = self.limits(settled.plan.days), self.people(settled)
+        members = set(self.free_members(free))
+        over = over * (most < len(free) + len(settled.members))
+        most = np.where(over > 0, most, least)  # which keeps the cell to one kink
+        yield Tally(
+            lambda name, choices: name in members and choices.matching(self.match),
+            less(least, present),
+            less(most, present),
+            under,
+            over,
+        )
 
     def misses(self, staff: Staff) -> Iterator[TeamMiss]:
         for days, miss in self.outside_limits(self.people(staff)):

@@ -31,7 +31,7 @@ class SteadyRule(PersonalRule):
     """In each window, one miss for each period by which a matching shift starts outside the best band.
 
     The band is `within` periods wide. So there is no miss if the earliest and latest start differ by that at most.
-    Shifts on `excused` days are left out.
+    Of a day's matching shifts the first counts, and `excused` days are left out.
     """
 
     rule: Literal["steady"]
@@ -63,7 +63,7 @@ class SteadyRule(PersonalRule):
 
         def starts(choices: Choices) -> Annotated[Ints, "choice"]:
             is_counted = (first <= choices.day) & (choices.day <= last) & ~np.isin(choices.day, self.excused)
-            return (choices.start + 1) * choices.matching(self.match) * is_counted
+            return (choices.first_start(self.match) + 1) * is_counted
 
         if self.rolling and self.per == 2:
             return [Term(starts, _Jumps(self.within), self.miss_cost)]
@@ -76,7 +76,7 @@ class SteadyRule(PersonalRule):
     def misses(self, diary: Diary) -> Iterator[Miss]:
         for window in self.windows.listed(diary.days.stop):
             days = (day for day in window if day not in self.excused)
-            shifts = [(day, shift.start) for day in days for shift in diary.matching_shifts(self.match, day)]
+            shifts = [(day, shift.start) for day in days for shift in diary.matching_shifts(self.match, day)[:1]]
             starts = [start for _, start in shifts]
             # Outermost first, each pair of starts is outside any band by as much as it is wider than that.
             size = sum(max(late - early - self.within, 0) for early, late in zip(sorted(starts), sorted(starts)[::-1]))

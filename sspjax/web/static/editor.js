@@ -3,33 +3,53 @@
 import { button, h, openDialog, select, signed, table } from "./dom.js";
 import { about, change, codeOf, isLocked, plan, shiftsOn, times, toggleLocks } from "./plan.js";
 
-export function editCell(employee, day) {
+// Changes one shift, or without one adds one. On a day that may have two, the other stays.
+function shiftForm(person, day, shift, hasOther) {
   const { grid } = plan;
-  const cell = { employee, day };
-  const [shift] = shiftsOn(grid.people.find((person) => person.name === employee), day);
-  const first = shift ? { name: shift.type, start: grid.hours[shift.start], end: grid.hours[shift.end] } : grid.types[0];
+  const cell = { employee: person.name, day, ...(hasOther && (shift ? { replaces: shift.start } : { beside: true })) };
+  const unused = grid.types.find((own) => shiftsOn(person, day).every((one) => one.type !== own.name));
+  const first = shift ? { name: shift.type, start: grid.hours[shift.start], end: grid.hours[shift.end] } : unused;
   const [start, end] = ["start", "end"].map((side) =>
     h("input", { type: "time", value: first?.[side], step: 60 * grid.period_minutes, required: true }));
+  const post = select([]);
+  const postField = h("label", {}, "Post", post);
+  const offerPosts = (name) => {
+    const posts = grid.types.find((own) => own.name === name)?.posts ?? [];
+    post.replaceChildren(...select([["", "where needed"], ...posts.map((own) => [own, own])], shift?.post).children);
+    postField.hidden = posts.length === 0;
+  };
   const onchange = () => {
     const chosen = grid.types.find((own) => own.name === type.value);
     if (chosen) [start.value, end.value] = [chosen.start, chosen.end];
+    offerPosts(type.value);
   };
   const type = select([...grid.types.map((own) => [own.name, own.name]), ["", "by its times"]], first?.name ?? "", { onchange });
   const onsubmit = (event) => {
     event.preventDefault();
-    change("shift", { ...cell, type: type.value || null, start: start.value, end: end.value });
+    change("shift", { ...cell, type: type.value || null, start: start.value, end: end.value, post: post.value || null });
   };
+  offerPosts(first?.name);
+  return h("form", { onsubmit }, h("fieldset", { disabled: isLocked(person.name, day) },
+    h("label", {}, "Shift", type), grid.types.some((own) => own.posts.length > 0) && postField, h("label", {}, "Start", start), h("label", {}, "End", end),
+    h("button", { class: "primary" }, shift ? "Save" : "Add shift"),
+    shift && button("Remove", () => change("shift", cell))));
+}
+
+export function editCell(employee, day) {
+  const { grid } = plan;
+  const cell = { employee, day };
+  const own = grid.people.find((person) => person.name === employee);
+  const shifts = shiftsOn(own, day);
+  const forms = shifts.map((shift) => shiftForm(own, day, shift, shifts.length > 1));
+  if (shifts.length < own.shifts_per_day) forms.push(shiftForm(own, day, null, shifts.length > 0));
   const others = grid.people.filter((person) => person.name !== employee)
-    .map((person) => [person.name, `${person.name}: ${shiftsOn(person, day).map((own) => codeOf(own)).join(", ") || "off"}`]);
+    .map((person) => [person.name, `${person.name}: ${shiftsOn(person, day).map((one) => codeOf(one)).join(", ") || "off"}`]);
   const other = select(others);
   const locked = isLocked(employee, day);
   openDialog(`${employee}, ${grid.days[day].title}`,
-    shift && h("p", { class: "quiet" }, shift.work.map(([from, to, name]) => `${times({ start: from, end: to })} ${name}`).join(", ")),
+    shifts.map((shift) => h("p", { class: "quiet" }, shift.work.map(([from, to, name]) => `${times({ start: from, end: to })} ${name}`).join(", "))),
     brokenOn(employee, day).map((violation) => h("p", { class: "broken" }, violation.message)),
-    h("form", { onsubmit }, h("fieldset", { disabled: locked },
-      h("label", {}, "Shift", type), h("label", {}, "Start", start), h("label", {}, "End", end),
-      h("button", { class: "primary" }, shift ? "Save" : "Add shift"),
-      shift && button("Remove", () => change("shift", cell)))),
+    forms,
     others.length > 0 && h("fieldset", { disabled: locked }, h("label", {}, "Swap with", other),
       button("Swap", () => change("swap", { first: cell, second: { employee: other.value, day } }))),
     h("div", { class: "row" }, button(locked ? "Unlock" : "Lock", () => toggleLocks([cell])), button("Sick…", () => markSick(employee, day))));

@@ -83,7 +83,7 @@ function cell(grid, marks, person, row, day) {
   const [request, violation, isLocked] = [marks.requests.get(place), marks.broken.get(place), marks.locks.has(place)];
   const isBroken = violation && (shifts.length > 0 || violation.days.length <= 2);
   const isAway = shifts.length === 0 && person.away.includes(day);
-  const words = [`${person.name}, ${grid.days[day].title}: ${shifts.map((own) => `${own.type ?? ""} ${times(own)}`).join(", ") || (isAway ? "away" : "off")}`,
+  const words = [`${person.name}, ${grid.days[day].title}: ${shifts.map((own) => [own.type, own.post, times(own)].filter(Boolean).join(" ")).join(", ") || (isAway ? "away" : "off")}`,
     isLocked && "locked", request && `${request.name}, ${request.is_granted ? "granted" : "not granted"}`, isBroken && violation.message];
   const label = words.filter(Boolean).join("; ");
   const classes = ["cell", isLocked && "locked", isBroken && "is-broken", isAway && "away"].filter(Boolean).join(" ");
@@ -92,13 +92,13 @@ function cell(grid, marks, person, row, day) {
     role: "button", id: `cell-${row}-${day}`, class: classes, "data-row": row, "data-day": day, title: label, "aria-label": label,
     tabindex: row === current[0] && day === current[1] ? 0 : -1, draggable: String(shifts.length > 0 && !isLocked),
     style: { backgroundColor: shifts[0] ? typeOf(shifts[0])?.colour ?? "#ddd" : "" },
-  }, shifts.map((own) => codeOf(own)).join(" "), request && h("sup", {}, request.is_granted ? "✓" : "✗")));
+  }, shifts.map((own) => h("div", {}, codeOf(own))), request && h("sup", {}, request.is_granted ? "✓" : "✗")));
 }
 
 function coverRows(grid) {
   const row = (title, cells) => h("tr", {}, h("th", { title }, title), cells.map(([text, isShort]) => h("td", { class: isShort && "short" }, text)), h("td"));
   const staffing = grid.staffing.map((rule) => row(
-    rule.types?.length === 1 && !rule.name.endsWith(` ${rule.types[0]}`) ? `${rule.types[0]}: ${rule.name}` : rule.name,
+    rule.post ? `${rule.types?.join(", ") ?? "All"}: ${rule.post}` : rule.types?.length === 1 && !rule.name.endsWith(` ${rule.types[0]}`) ? `${rule.types[0]}: ${rule.name}` : rule.name,
     rule.have.map((have, day) => [rule.need[day] ? `${have}/${rule.need[day]}` : have, have < rule.need[day]])));
   const demand = grid.activities.filter((own) => own.demand.some(Boolean)).map((activity) => row(`${activity.name}, h short`, grid.days.map((day) => {
     let short = 0;

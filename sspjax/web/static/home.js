@@ -3,7 +3,7 @@
 import { button, h, say, table } from "./dom.js";
 import { api, request } from "./plan.js";
 
-const TEMPLATES = { shop: "Shop", "call-centre": "Call centre", ward: "Ward" };
+const TEMPLATES = { shop: "Shop", "call-centre": "Call centre", ward: "Ward", restaurant: "Restaurant", "on-call": "On-call rota" };
 
 function errorsOf(file, errors, answer) {
   const place = (error) => [error.sheet ?? "", [error.cell ?? (error.row ? `row ${error.row}` : ""), ...(error.likewise ?? []).slice(0, 5)].join(", ")];

@@ -117,7 +117,8 @@ export function downloadPanel() {
       h("div", { class: "row" }, Object.entries(FORMATS).map(([extension, title]) => button(title, () => roster(extension)))),
       h("h2", {}, "The planner's report"),
       h("p", {}, "It adds costs, wages, wishes, rules and shortages, so it is not for the staff."),
-      h("div", { class: "row" }, button("Report as a page", () => download("report.html")), button("Report as a workbook", () => download("report.xlsx")))],
+      h("div", { class: "row" }, button("Report as a page", () => download("report.html")), button("Report as a workbook", () => download("report.xlsx")),
+        button("Hours and pay", () => download("pay.csv")))],
     h("h2", {}, "The input, with your changes"),
     h("p", {}, "It has the sick days and the priorities. With any of those, the workbook comes in sspjax's own layout."),
     h("div", { class: "row" }, button("Input workbook", () => download("instance.xlsx")), button("Input as JSON", () => download("instance.json"))));

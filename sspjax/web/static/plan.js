@@ -106,7 +106,8 @@ export function typeOf(shift, grid = plan.grid) {
 // A type with fixed times goes by its name, as long as the shift has those times.
 export function codeOf(shift, grid = plan.grid) {
   const type = typeOf(shift, grid);
-  return type?.is_fixed && times(shift, grid) === `${type.start}–${type.end}` ? type.name : times(shift, grid);
+  const code = type?.is_fixed && times(shift, grid) === `${type.start}–${type.end}` ? type.name : times(shift, grid);
+  return shift.post && shift.post !== "work" ? `${code} ${shift.post}` : code;
 }
 
 export function isLocked(employee, day) {
