@@ -8,7 +8,7 @@ import numpy as np
 from jax import lax
 
 import sspjax
-from sspjax.dag.hints import COMPILER_OPTIONS, native, traced_with
+from sspjax.dag.hints import COMPILER_OPTIONS, TOUR_OPTIONS, native, traced_with
 from sspjax.device.samples import ascent_of
 from sspjax.tours import pricing
 from sspjax.tours.pricing import Terms, TourLayers
@@ -35,7 +35,7 @@ def ours(layers: TourLayers, terms: Terms) -> tuple[Any, np.ndarray]:
         return lax.scan(turn, layers.scratch(), (np.arange(layers.family.units, dtype=np.int32), terms))[1]
 
     with traced_with(hints=True):
-        program = jax.jit(native(everyone)).lower(layers, terms).compile(COMPILER_OPTIONS)
+        program = jax.jit(native(everyone)).lower(layers, terms).compile(COMPILER_OPTIONS | TOUR_OPTIONS)
     price = partial(program, *jax.device_put((layers, terms)))
     words, fees = map(np.asarray, price())
     words = words[:, : layers.family.layers]

@@ -59,4 +59,4 @@ class Request:
 
 
 def is_json(path: Path) -> bool:
-    return path.suffix.lower() not in (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".xml")
+    return not path.is_dir() and path.suffix.lower() not in (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".xml")

@@ -11,8 +11,8 @@ from sspjax.mip.solvers import solver_named
 from sspjax.model.options import Options
 from sspjax.model.stop import Stop
 from sspjax.problem.split import split
-from sspjax.search.device_moves import DeviceMoves
 from sspjax.search.first_roster import first_roster
+from sspjax.search.seed import Seed
 from sspjax.search.state import BlockState
 from sspjax.search.steps import Search
 
@@ -36,6 +36,6 @@ def drive(steps, answer=result_of):
 
 
 def ascended(instance):
-    moves = DeviceMoves(search_of(instance), seed=0)
+    moves = Seed(search_of(instance), 0).device
     drive(moves.ascend())
     return moves, moves.state

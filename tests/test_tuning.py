@@ -12,13 +12,13 @@ from sspjax.tuning.search import MIP, MipParams
 from sspjax.tuning.steps import FIXED_HEAD_COUNT
 
 
-def test_there_are_at_most_120_fields():
+def test_there_are_at_most_130_fields():
     modules = [
         importlib.import_module(f"sspjax.tuning.{own.name}") for own in pkgutil.iter_modules(sspjax.tuning.__path__)
     ]
     kinds = {kind for module in modules for kind in vars(module).values() if isinstance(kind, type)}
     fields = [name for kind in kinds if kind.__module__.startswith("sspjax.tuning") for name in kind.__annotations__]
-    assert 50 < len(fields) <= 120
+    assert 50 < len(fields) <= 130
 
 
 @pytest.mark.parametrize(

@@ -22,7 +22,7 @@ LAUNCHES = ContextVar[list[Any] | None]("launches", default=None)  # of fused ke
 _MOST_UNROLLED = 32
 COMPILER_OPTIONS: dict[str, Any] = {
     "xla_cpu_prefer_vector_width": 512,
-    "xla_backend_optimization_level": 2,  # 3 takes longer to compile, and is no quicker
+    "xla_backend_optimization_level": 3,  # only this unrolls the loops over runs, which makes them twice as quick
     # One core per program, since sspjax runs several at once. And JAX 0.12 would merge a whole loop into one routine,
     # which takes twice as long.
     "xla_disable_hlo_passes": "cpu-parallel-task-assigner,small-while-loop-hoisting",
@@ -30,6 +30,7 @@ COMPILER_OPTIONS: dict[str, Any] = {
     "xla_cpu_copy_insertion_use_region_analysis": True,  # loops then copy less
     "xla_cpu_enable_fast_min_max": True,  # no cost is ever NaN
 }
+TOUR_OPTIONS = {"xla_backend_optimization_level": 2}  # for tours alone, 3 takes longer to compile and is no quicker
 
 
 def native(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -10,7 +10,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from sspjax.dag.hints import COMPILER_OPTIONS, native, traced_with
+from sspjax.dag.hints import COMPILER_OPTIONS, TOUR_OPTIONS, native, traced_with
 from sspjax.device.layout import Layout, Vectors
 from sspjax.lagrange.jobs import Job, Loop
 
@@ -127,7 +127,8 @@ def compiled(chunk: Chunk) -> tuple[Any, list[Any]]:
     """A plain program, which has no launches of fused kernels. A CPU's gets hints, unless the compiler refuses them."""
     if chunk.device.platform == "cpu":
         try:
-            return chunk.lowered(hints=True)[0].compile(COMPILER_OPTIONS), []
+            are_tours = all(family.takes_turns for family in chunk.job.packed.shape.families)
+            return chunk.lowered(hints=True)[0].compile(COMPILER_OPTIONS | (TOUR_OPTIONS if are_tours else {})), []
         except jax.errors.JaxRuntimeError:
             logging.getLogger(__name__).warning("the compiler refused its hints", exc_info=True)
     return chunk.lowered()[0].compile(options_for(chunk.device)), []

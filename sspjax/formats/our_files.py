@@ -61,7 +61,7 @@ def _why_not_our_instance(path: Path) -> str | None:
 
 def _why_not_our_roster(path: Path) -> str | None:
     foreign = "exists, and is not a roster that sspjax wrote"
-    if path.suffix.lower() != ".xlsx":
+    if path.suffix.lower() not in (".xlsx", ".zip"):
         with open(path, "rb") as file:
             head = file.read(_HEAD_BYTES)
         return None if re.match(_ROSTER_HEADS[path.suffix.lower()], head, re.DOTALL) else foreign
@@ -69,6 +69,8 @@ def _why_not_our_roster(path: Path) -> str | None:
         with suppress(zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
             if archive.comment == SEAL.encode():
                 return None
+    if path.suffix.lower() == ".zip":
+        return foreign
     from sspjax.formats.edited import stamps_in
 
     stamps = stamps_in(path)

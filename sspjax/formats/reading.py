@@ -11,6 +11,7 @@ from sspjax._errors import InputError, prefixed
 from sspjax._record import validated
 from sspjax.formats.boyer import is_boyer, parse_boyer
 from sspjax.formats.inferred import solution_of
+from sspjax.formats.inrc2 import CASE, is_case, read_case
 from sspjax.formats.json import parse_json
 from sspjax.formats.nurses import is_nurse_file, parse_nurses
 from sspjax.formats.qu_curtois import is_qu_curtois, parse_qu_curtois
@@ -42,6 +43,8 @@ def instance_or_plan_in(
     path: File, notes: Notes, answers: Sequence[Mapping[str, Any]] = (), **changes: Any
 ) -> Instance | Plan:
     """As the file has it, but for the `changes` to an instance's fields. Warnings and guesses go to the notes."""
+    if isinstance(path, Path) and is_case(path):
+        return validated(Instance, read_case(path) | changes)
     content = None if _is_folder(path) else read_bytes(path)
     if content is not None and not content.startswith(_WORKBOOKS):
         data = {"name": stem_of(path)} | _data_of_text(path, content)
@@ -79,6 +82,10 @@ def _is_table(path: File, content: bytes) -> bool:
 
 def solution_in(path: File, instance: Instance | None, fill: "Fill") -> Solution:
     """Any but JSON needs its instance. `fill` finds the work of a shift that was only given its times."""
+    if instance and _is_folder(path) and CASE.fullmatch(instance.name):
+        from sspjax.formats.inrc2_solutions import solution_in_folder
+
+        return solution_in_folder(instance, path)
     content = read_bytes(path)
     text = "" if _is_table(path, content) else decode(content)
     if not _is_table(path, content) and not text.lstrip().startswith("<"):

@@ -62,6 +62,7 @@ class Job:
     share: float = 1  # of its block's remaining time. Under a clock, its steps are cut to fit into that
     variant: str = ""  # of the kernels, where that is not the shape's own
     floor: Allowance | None = None  # for so many rounds, it may take this larger share
+    seconds: float = 0.0  # that it took, without compiling
 
     def within(self, share: float, floor: Allowance | None = None) -> "Job":
         return replace(self, share=share, floor=floor)

@@ -17,6 +17,7 @@ class Effort:
     nodes: int | None = None
     seconds: float = inf
     gap: float = 0.0
+    needs_cuts: bool = False  # however large the model, as where sums in whole shifts have targets
 
 
 class Request(NamedTuple):

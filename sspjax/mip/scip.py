@@ -25,7 +25,7 @@ def solve_with_scip(request: Request, stop: Stop) -> Outcome:
 
     scip, effort = pyscipopt.Model(), request.effort
     scip.hideOutput()
-    if len(request.matrices.cost) > MIP.large_model:
+    if len(request.matrices.cost) > MIP.large_model and not effort.needs_cuts:
         scip.setPresolve(pyscipopt.SCIP_PARAMSETTING.FAST)
         scip.setSeparating(pyscipopt.SCIP_PARAMSETTING.OFF)
         scip.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)

@@ -84,11 +84,12 @@ class _Compiler:
 
         days, since = plan_of(instance).days, min((own.since for own in pasts.values()), default=0)
         select, self._opening = Selector(scope, days, since, self._edge), Opening(instance)
-        cover = tuple(cover_rules(instance, self._groups, select, scope, self._source))
-        instance = instance.model_copy(update={"rules": cover})
-        opening = self._opening = Opening(instance)
         self._understand(select, changes=False)
         worded = [self._said[number] for number in sorted(self._said)]
+        shared = [said.match for said, word in worded if word.name == "share fairly"]
+        cover = tuple(cover_rules(instance, self._groups, select, shared, scope, self._source))
+        instance = instance.model_copy(update={"rules": cover})
+        opening = self._opening = Opening(instance)
 
         bars, people = self._bars(instance), {}
         last_resort = {name for said, word in worded if word.name == "last resort" for name in said.who or ()}

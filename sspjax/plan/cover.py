@@ -38,8 +38,15 @@ class _Need:
         self.least, self.most, self.rank = np.zeros((3, days))  # by day. `rank` is how closely a row has named it
 
 
-def cover_rules(instance: Instance, groups: Groups, select: Selector, scope: Scope, source: Source) -> Iterator[Rule]:
-    """A shift with rows for groups alone has those as its whole need. Beside one for anyone, they are a minimum."""
+def cover_rules(
+    instance: Instance, groups: Groups, select: Selector, shared: list[Match], scope: Scope, source: Source
+) -> Iterator[Rule]:
+    """A shift with rows for groups alone has those as its whole need. Beside one for anyone, they are a minimum.
+
+    `shared` are the shifts that are shared fairly. Those are a burden, so spare hours go to the other types.
+    """
+    burdens = {name for own in shared if own == Match(types=own.types) for name in own.types or ()}
+    burdens = burdens if burdens < set(scope.types.all) else set()
     needs, prices = _needs(plan_of(instance).days, groups, select, scope), Prices(instance)
     for_anyone = {
         name
@@ -74,7 +81,10 @@ def cover_rules(instance: Instance, groups: Groups, select: Selector, scope: Sco
             float(SHIFT_OVER * prices.hour_short) * has_limit if row.over_cost is None else row.over_cost
         )
         meaning = ["It is a post: one person fills one post, for the whole shift"] * is_post
-        if has_limit and row.over_cost is None and (is_shut := (need.rank > 0) & (need.most == 0)).any():
+        if has_limit and row.over_cost is None and types and burdens.issuperset(types):
+            record["over_cost"] = record["under_cost"]
+            meaning.append("These shifts are shared fairly, so nobody is put on one to fill their hours")
+        elif has_limit and row.over_cost is None and (is_shut := (need.rank > 0) & (need.most == 0)).any():
             record["over_cost"] = np.where(is_shut, record["under_cost"], record["over_cost"]).tolist()
             meaning.append("Where it says 0, a person costs as much as a missing one")
         rule = StaffingRule(**record | ({} if row.priority is None else prices.fields(record, row.priority)))  # type: ignore[arg-type]

@@ -7,7 +7,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from sspjax._errors import InputError, Problem
+from sspjax._errors import InputError, Problem, prefixed
+from sspjax.formats.inrc2_solutions import files_of, solution_archive
 from sspjax.formats.json import solution_json
 from sspjax.formats.our_files import require_replaceable
 from sspjax.formats.qu_curtois_xml import solution_xml
@@ -18,7 +19,7 @@ from sspjax.model.times import When, with_freeze
 from sspjax.report.readback import ReadBack
 from sspjax.report.view import View, require_employee
 
-SOLUTION_FORMATS = (".json", ".csv", ".xlsx", ".html", ".png", ".svg", ".ics", ".xml")
+SOLUTION_FORMATS = (".json", ".csv", ".xlsx", ".html", ".png", ".svg", ".ics", ".xml", ".zip")
 PLANNER_FORMATS = (".html", ".xlsx", ".png", ".svg")
 
 
@@ -49,7 +50,7 @@ class Report:
         A calendar goes on from the one that it replaces.
         """
         suffix = format_of(path, format, PLANNER_FORMATS if for_planner else SOLUTION_FORMATS)
-        _require_dates(self._view.instance, suffix, path if isinstance(path, str | os.PathLike) else suffix)
+        _require_fit(self._view.instance, suffix, path if isinstance(path, str | os.PathLike) else suffix)
         view = self._for_planner if for_planner else self._view
         if suffix == ".ics" and isinstance(path, str | os.PathLike) and os.path.isfile(path):
             from sspjax.report.earlier_calendar import following
@@ -125,14 +126,17 @@ def require_writable(
             with writing(path):
                 require_replaceable(path, roster)
         if instance:
-            _require_dates(instance, path.suffix.lower(), path)
+            _require_fit(instance, path.suffix.lower(), path)
     if instance:
         require_employee(instance, employee)
 
 
-def _require_dates(instance: Instance, suffix: str, place: object) -> None:
+def _require_fit(instance: Instance, suffix: str, place: object) -> None:
     if suffix == ".ics" and instance.start is None:
         raise InputError(f"{place}: a calendar needs dates; give the instance a `start`")
+    if suffix == ".zip":
+        with prefixed(place):
+            files_of(instance)
 
 
 def _shown_solution(view: View) -> Solution:
@@ -158,6 +162,8 @@ def _rendered(view: View, suffix: str) -> bytes:
         return solution_json(_shown_solution(view)).encode()
     if suffix == ".xml":
         return solution_xml(view.instance.model_copy(update={"employees": view.people}), view.solution)
+    if suffix == ".zip":
+        return solution_archive(view.instance, _shown_solution(view))
     if suffix == ".ics":
         from sspjax.report.calendar import render
     elif suffix == ".csv":

@@ -25,7 +25,7 @@ from sspjax.model.origins import source_of, with_origin
 from sspjax.model.progress import Progress
 from sspjax.model.revisions import new_workplace, next_revision, number_of, shift_counts, workplace_of
 from sspjax.model.solution import Assignment, Replan, Run, Solution, frozen, relative_gap
-from sspjax.model.stop import Stop
+from sspjax.model.stop import Budget, Stop
 from sspjax.pricing.exact import least_values
 from sspjax.problem.assemble import assignments_of, chosen_shifts
 from sspjax.problem.block import Roster
@@ -34,8 +34,11 @@ from sspjax.problem.replan import PreviousRoster
 from sspjax.problem.split import Problem as SplitProblem
 from sspjax.problem.split import split
 from sspjax.search.first_roster import first_roster, nearest_roster, why_unfillable
+from sspjax.search.host_turns import rounded_on_host
 from sspjax.search.polish import polish
 from sspjax.search.state import BlockState
+from sspjax.tuning.search import LENGTHS
+from sspjax.tuning.tours import HOST_TURNS
 
 _LAST_POLISH_SECONDS = 0.4  # past the time limit, well within the two that it may be overrun by
 _MOST_UNFILLABLE = 60  # per block; more would not be shown
@@ -112,6 +115,8 @@ class InstanceRun:
         self._find_first_rosters(earlier)
         for state in self.objective.states if start else ():
             state.offer(nearest_roster(state.block, PreviousRoster(instance, cast(Solution, start), 0, 0)))
+        if options.timed and options.method == "hybrid" and not (previous or start or isinstance(stop, Budget)):
+            self._round_on_host()  # in a batch, one compilation serves many instances
         # A solution's bound speaks of the instance itself, so a re-plan also bounds it without freeze and change costs.
         self._has_facts = bool(earlier and earlier.has_facts)
         is_bound = options.freeze_before or options.change_cost or options.mend or options.locked or self._has_facts
@@ -149,6 +154,15 @@ class InstanceRun:
             if earlier and not len(unfillable):
                 state.offer(nearest_roster(state.block, earlier))
         refuse(problems)
+
+    def _round_on_host(self) -> None:
+        states = [own for own in self.objective.states if own.block.units.is_tour.any()]
+        seconds = min(HOST_TURNS.seconds, LENGTHS.rounding.share * self.stop.seconds_left)
+        random = np.random.default_rng(self.options.seed)
+        for state in (own for own in states if own.roster is not None and not own.proven and seconds):
+            block = state.block
+            for roster in rounded_on_host(block, cast(Roster, state.roster), random, seconds / len(states), self.stop):
+                state.offer(roster)
 
     def progress(self, seconds: float, with_solution: bool = False) -> Progress:
         cost, bound = float(self.objective.cost), float(self.objective.bound)

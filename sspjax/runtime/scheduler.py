@@ -292,6 +292,8 @@ class Scheduler:
 
     def _record(self, routine: _Routine, outcome: _Outcome) -> None:
         with self._changed:
+            if routine.job:
+                routine.job.seconds = outcome.seconds
             routine.job, routine.result, routine.busy = outcome.job, outcome.result, False
             self._seconds[routine.search] = self.seconds_spent(routine.search) + outcome.seconds
             routine.key = outcome.job.key if outcome.job else routine.key

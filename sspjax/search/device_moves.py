@@ -35,16 +35,16 @@ from sspjax.tuning.search import BRANCHING, LENGTHS, MIP, ROUNDS
 from sspjax.tuning.steps import StepParams
 from sspjax.tuning.tours import CURVED_PERIODS, LINEAR_PERIODS, TURNS
 
-# A rounding of tours with fewer rounds is worse than later moves can mend, so these may take nearly all the time.
+# A first rounding, or one of tours, that is shorter is worse than later moves can mend, so it gets most of the time.
 _SHORT_ROUNDING = Allowance(steps=LENGTHS.rounding.steps / 2, share=TURNS.rounding.share)
 
 
 class DeviceMoves:
     """One seed's moves, with its random numbers and its latest columns."""
 
-    def __init__(self, search: Search, seed: int) -> None:
+    def __init__(self, search: Search, random: np.random.Generator) -> None:
         self.search, self.state, self.block = search, search.state, search.block
-        self.random = search.random(seed)
+        self.random = random
         self.days = days_of(self.block.units)
         self.has_tours = search.shape.has_tours
         self.is_large_crew = not self.has_tours and any(day.sum() > ROUNDS.large_crew for day in self.days)
@@ -52,6 +52,7 @@ class DeviceMoves:
         self._packed = search.packed
         self._profile = step_rules.profile(self.block)
         self._pooled: deque[list[Columns]] = deque(maxlen=MIP.pooled_jobs)
+        self.latest: Roster | None = None  # of the latest rounding of all units
         self._part_shapes: dict[int, Shape] = {}
         self._next_day = int(self.random.integers(len(self.days)))
 
@@ -162,10 +163,11 @@ class DeviceMoves:
         if guided and self.has_tours:
             params = step_rules.reheating(params, self.random)
         job = ascent_job(self._packed, start, params, bias, self._outset(memory=guided))
-        is_long = self.has_tours and allowance.steps >= _SHORT_ROUNDING.steps
+        is_long = (self.has_tours or not self.state.has_rounded) and allowance.steps >= _SHORT_ROUNDING.steps
         found: JobResult = yield job.within(allowance.share, _SHORT_ROUNDING if is_long else None)
         self._pooled.append(found.columns)
         self._offer(roster := self._finished(self.block, found.roster))
+        self.latest = roster
         if self.day_rounds and roster is not None:
             yield from self.day_rounds.catch_up(roster)
 

@@ -1,10 +1,9 @@
 """Which method works on a block."""
 
 from collections.abc import Callable
-from types import ModuleType
 
 from sspjax.model.options import Method
-from sspjax.search import hybrid, long_plans, maee, mate, mh, mip_moves, mrl
+from sspjax.search import loop, maee, mate, mh, mip_moves, mrl
 from sspjax.search.steps import Search, Steps
 
 _PUBLISHED: dict[Method, Callable[[Search], Steps[None]]] = {
@@ -19,21 +18,17 @@ def main_steps(search: Search) -> Steps[None]:
     """Of the method that the options name."""
     if search.options.method in _PUBLISHED:
         return _PUBLISHED[search.options.method](search)
-    return _default_method(search).run(search)
+    return loop.run(search)
 
 
 def assisting(search: Search, seed: int) -> Steps[None]:
     """Of one more seed, for a block that `takes_help`."""
-    return _default_method(search).assist(search, seed)
+    return loop.run(search, seed)
 
 
 def bounding(search: Search) -> Steps[None]:
     """For a block whose bound alone is wanted."""
-    return _default_method(search).bound_only(search)
-
-
-def _default_method(search: Search) -> ModuleType:
-    return long_plans if search.state.weeks.stretches else hybrid
+    return loop.bound_only(search)
 
 
 def takes_help(search: Search) -> bool:

@@ -1,9 +1,5 @@
 """The default method's moves in the MIP solver. Each takes the seconds that it may use."""
 
-import time
-from collections import defaultdict
-from functools import partial
-
 import numpy as np
 
 from sspjax._exact import Cost
@@ -131,23 +127,3 @@ def sub_mip(search: Search, random: np.random.Generator, seconds: float) -> None
 
 def arcs_allowed(search: Search, number: int) -> int:
     return int(MIP.first_arcs + MIP.more_arcs * (search.seconds_spent if search.options.timed else number))
-
-
-class MipTime:
-    """Keeps the MIP solver from crowding out the device, whose rounds usually find more per second."""
-
-    def __init__(self, search: Search, small: bool) -> None:
-        self._search = search
-        self._share = MIP.small_share if small else MIP.share
-        self._wasted = defaultdict[object, float](float)  # seconds, by kind of move
-
-    def run(self, move: partial[None]) -> Steps[None]:
-        yield None
-        search = self._search
-        allowed = self._share * search.seconds_spent - self._wasted[move.func]
-        if search.options.timed and allowed < 0:
-            return
-        began, gap = time.monotonic(), search.state.gap
-        move(max(MIP.least_seconds, allowed))
-        if search.state.gap >= gap:
-            self._wasted[move.func] += time.monotonic() - began

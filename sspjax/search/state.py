@@ -12,6 +12,7 @@ from sspjax.lagrange.bound import Multipliers, Relaxation, relax
 from sspjax.lagrange.cost_levels import CostLevels
 from sspjax.model.options import Options
 from sspjax.problem.block import Block, Roster
+from sspjax.search.ledger import Ledger
 from sspjax.search.tree import Tree
 from sspjax.search.weeks import Weeks
 from sspjax.tuning.steps import CROWD
@@ -29,6 +30,7 @@ class BlockState:
         self.levels = CostLevels(block)
         self.tree = Tree(block)
         self.weeks = Weeks(block)
+        self.ledger = Ledger()
         self.day_turns = count()  # the seeds share one walk through the days
         self.day_effort = max(1, len(block.units) / CROWD.small_crew)  # a factor on the length of a day's rounding
         self.under_way = False  # past its first steps, so that more seeds could work on it

@@ -11,6 +11,7 @@ import numpy as np
 from sspjax.lagrange.jobs import Job
 from sspjax.lagrange.shape import Shape, shape_for
 from sspjax.lagrange.tensors import Packed
+from sspjax.mip.choices import TourGraph, graphs_of
 from sspjax.mip.request import Solver, SolverFailure
 from sspjax.model.options import Options
 from sspjax.model.stop import Stop
@@ -57,6 +58,11 @@ class Search:
     def packed(self) -> Packed:
         """The whole block's tensors, which all its seeds share."""
         return Packed(self.block, self.shape)
+
+    @cached_property
+    def graphs(self) -> list[TourGraph]:
+        """Of a block that `has_graphs`."""
+        return graphs_of(self.block)
 
     @property
     def seconds_spent(self) -> float:

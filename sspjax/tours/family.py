@@ -206,12 +206,16 @@ class TourFamily(Family):
 
 
 def widest(tour: Tour) -> int | None:
-    """The resource for the wide band: one of hours rather than of days, and then one with a hard minimum."""
+    """The resource for the wide band: one of hours rather than of days, and then one that a price holds worst.
+
+    No price holds a sum between two limits, and a price misses a target by up to a shift in each window.
+    """
 
     def rank(resource: Resource) -> tuple:
         has_minimum = any(window.is_hard and window.least > 0 for window in resource.windows)
         is_hard = any(window.is_hard for window in resource.windows)
-        return has_minimum, resource.largest.max() > 1, is_hard, max(resource.ceilings)
+        targets = sum(window.target_cost > 0 for window in resource.windows) * bool(resource.largest.max() > 1)
+        return has_minimum, resource.largest.max() > 1, targets, is_hard, max(resource.ceilings)
 
     return max(range(len(tour.resources)), key=lambda own: rank(tour.resources[own]), default=None)
 

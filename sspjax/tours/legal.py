@@ -10,30 +10,34 @@ from sspjax.tours.amounts import move_amounts
 from sspjax.tours.counts import Resource
 from sspjax.tours.exact import Axis, CostsToGo, relaxed, still_to_come, work_of
 from sspjax.tours.fallback import legal_moves_by_mip
-from sspjax.tours.family import may_be_banded
+from sspjax.tours.family import may_be_banded, widest
 from sspjax.tours.table import Table
 from sspjax.tours.tour import Tour
 from sspjax.tuning.tours import STATES
 
 _REPAIRS = 16  # passes, before the MIP takes over
+_FEW_AXES = 3
 _MOST_BANDS = 3  # beyond which the MIP is quicker, as under a minimum in rolling windows
 
 
 def whole_axes(tours: list[Tour], table: Table, work: float, prices: Floats | None = None) -> list[Axis]:
     """As many resources as can be tracked in full within so much work. `prices` are by resource and window.
 
-    First come those that the device can track. Among equals, the dearer goes first, as pricing it would lose more.
+    First come those that the device can track, from the widest on. Among equals, the dearer goes first, as pricing it
+    would lose more. Short of all, a few do nearly as well as many, and are far quicker.
     """
     resources, banded, axes = tours[0].resources, may_be_banded(tours[0]), list[Axis]()
+    wide = widest(tours[0])
 
-    def rank(axis: Axis) -> tuple[bool, float, int]:
+    def rank(axis: Axis) -> tuple[bool, bool, float, int]:
         price = 0.0 if prices is None else np.abs(prices[axis.resource]).sum()
-        return axis.resource not in banded, -price * resources[axis.resource].largest.max(), axis.size.sum()
+        loss = price * resources[axis.resource].largest.max()
+        return axis.resource != wide, axis.resource not in banded, -loss, axis.size.sum()
 
     for axis in sorted((Axis.whole(tours, own) for own in range(len(resources))), key=rank):
         if work_of(table, [*axes, axis]) <= work:
             axes.append(axis)
-    return axes
+    return axes if len(axes) == len(resources) else axes[:_FEW_AXES]
 
 
 def legal_moves(tour: Tour, table: Table, cost: Annotated[Floats, "move"]) -> Annotated[Ints, "day"] | None:

@@ -38,13 +38,19 @@ class TourPrices(NamedTuple):
         return self._replace(own=None if self.own is None else self.own[units])
 
 
-class _Group(NamedTuple):
+class Group(NamedTuple):
     """Units that can share a backward pass."""
 
     members: list[int]
     table: Table
     placements: Annotated[Floats, "option placement"]  # the cheapest filling of each
     cost: Annotated[Floats, "move"]
+
+    def picks(self, tour: Tour, moves: Annotated[Ints, "day"]) -> list[Pick]:
+        """The shifts of these moves, each with the cheapest placement of its breaks."""
+        options = tour.menu.option_of_choice[self.table.choice[moves]]
+        options = options[options >= 0]
+        return list(map(Pick, options.tolist(), self.placements[options].argmin(1).tolist()))
 
 
 class TourPaths:
@@ -86,7 +92,7 @@ class TourPaths:
             alike[fillings][key].append(unit)
         return [list(own.values()) for own in alike.values()]
 
-    def _groups(self) -> Iterator[_Group]:
+    def groups(self) -> Iterator[Group]:
         for groups in self._alike:
             longest = max(self.tours[members[0]].menu.longest_piece for members in groups)
             pieces = piece_table(self.units, groups[0][0], self.weights[groups[0][0]], longest)
@@ -97,7 +103,7 @@ class TourPaths:
                 placements = cheapest_fillings(menu, table, pieces)
                 cost = menu.by_choice(placements.min(1), 0) + tour.counts.float_fees
                 cost += tour.tally_prices(self.prices.cells) if self.prices else 0
-                yield _Group(members, table, placements, cost[table.choice] + tour.counts.outcome_fees[table.outcome])
+                yield Group(members, table, placements, cost[table.choice] + tour.counts.outcome_fees[table.outcome])
 
     def _work_for(self, members: list[int]) -> float:
         """Their part of a bound's budget."""
@@ -128,9 +134,9 @@ class TourPaths:
                 return False
         return True
 
-    def _passes(self) -> Iterator[tuple[int, _Group, CostsToGo, float]]:
+    def _passes(self) -> Iterator[tuple[int, Group, CostsToGo, float]]:
         """For each unit, with the constant of its priced resources. All passes together stay within a budget."""
-        for group in self._groups():
+        for group in self.groups():
             tours = [self.tours[unit] for unit in group.members]
             if (axes := self._shared_axes(group.members)) is not None:
                 costs = CostsToGo(tours[0], group.table, group.cost, axes)
@@ -159,7 +165,7 @@ class TourPaths:
     def legal_words(self) -> tuple[Annotated[Floats, "unit"], Annotated[Words, "unit layer"]]:
         """The values and words of legal tours, as `legal_moves` finds them. Without one the value is infinite."""
         values, picks = np.full(len(self.units), inf), [list[Pick]()] * len(self.units)
-        for group in self._groups():
+        for group in self.groups():
             table, tours = group.table, [self.tours[unit] for unit in group.members]
             axes = whole_axes(tours, table, min(STATES.word_work * len(tours), STATES.pass_work))
             shared = CostsToGo(tours[0], table, group.cost, axes) if len(axes) == len(tours[0].resources) else None
@@ -170,9 +176,7 @@ class TourPaths:
                 elif tour not in found:
                     found[tour] = legal_moves(tour, table, group.cost)
                 if (moves := found[tour]) is not None:
-                    options = tour.menu.option_of_choice[table.choice[moves]]
-                    options = options[options >= 0]
-                    picks[unit] = list(map(Pick, options.tolist(), group.placements[options].argmin(1).tolist()))
+                    picks[unit] = group.picks(tour, moves)
                     values[unit] = group.cost[moves].sum() + _cost_of_sums(tour, table, moves)
         return values, spelt(self.units, self.weights, np.arange(len(picks)), picks)
 

@@ -97,6 +97,20 @@ class MipParams:
 
 
 @params
+class SharingParams:
+    """How the neighbourhoods share the time."""
+
+    #: A turn is fruitless if it closes less than this share of the gap.
+    least_gain: Share = 0.01
+    #: A neighbourhood's turns are up to so many times as frequent, or as rare, as its gains are beside the others'.
+    most_boost: Positive = 3
+    #: Each turn keeps this share of what its neighbourhood's earlier ones have shown.
+    memory: Share = 0.7
+    #: The share of a block's time for raising the bound, while that is fruitless.
+    idle_bound: Share = 0.1
+
+
+@params
 class PublishedParams:
     """What fits the published methods into a time limit."""
 
@@ -110,4 +124,5 @@ LENGTHS = LengthParams()
 ROUNDS = RoundParams()
 BRANCHING = BranchingParams()
 MIP = MipParams()
+SHARING = SharingParams()
 PUBLISHED = PublishedParams()

@@ -41,7 +41,22 @@ class TurnParams:
     rounding: Allowance = Allowance(steps=2000, share=0.9)
 
 
+@params
+class HostTurnParams:
+    """The rounding on the host. The device waits for it, as the two would only take the interpreter from each other."""
+
+    #: Twice as many gain a few per cent.
+    sweeps: Whole = 10
+    seconds: Positive = 1.5
+    #: The candidates that a pass may compare for each day. Resources beyond that are priced.
+    day_work: Positive = 2e4
+    #: In price scales for each person too many; and a multiplier's step, as a share of the pull.
+    first_pull: Positive = 2
+    rate: Positive = 0.5
+
+
 STATES = StateParams()
+HOST_TURNS = HostTurnParams()
 TURNS = TurnParams()
 
 

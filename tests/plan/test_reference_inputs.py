@@ -29,6 +29,8 @@ def test_habits_and_workplaces_need_no_question():
     refused = {"open-shift", "unreadable-leave", "unreadable-cap"}
     paths = [own for own in reference("habits").glob("*.xlsx") if own.stem not in refused]
     paths += [reference(f"workplaces/{own}.xlsx") for own in ("supermarket", "call-centre", "ward")]
+    paths += [reference(f"workplaces/{own}.xlsx") for own in ("restaurant", "doctors")]
+    paths += [reference(f"planning/{own}.xlsx") for own in ("quarter-stalls", "restaurant-workaround")]
     paths += [*reference("tables").glob("export-*"), reference("tables/staff-total-row.xlsx")]
     assert all(sspjax.read(own, on_warning=len).employees for own in paths)
 
@@ -43,6 +45,7 @@ LEGAL_AND_NOT = [
     ("misreads/small-hours.xlsx", "Ines", "L", "N"),
     ("misreads/half-day.xlsx", "Jorn", ". . L", ". . E"),
     ("misreads/joiner-leaver.xlsx", "Ines", ". . . . . . . E", ". . . . . . E"),
+    ("misreads/rest-after-nights.xlsx", "Ines", "N N . . E", "N N . L"),
     ("meanings/minor-before-6", "Ana", "", "N"),
     ("meanings/minor-22-to-6", "Ana", "", "Bake"),
     ("meanings/no-sundays-night", "Ana", ". . . . . N", ". . . . . . N"),

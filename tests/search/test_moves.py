@@ -22,9 +22,11 @@ from sspjax.problem.assemble import assignments_of
 from sspjax.problem.days import days_of
 from sspjax.problem.marginal import marginal_prices
 from sspjax.problem.split import split
-from sspjax.search import hybrid, mip_moves, step_rules
-from sspjax.search.device_moves import DeviceMoves, cross_over
+from sspjax.search import mip_moves, step_rules
+from sspjax.search.device_moves import cross_over
+from sspjax.search.neighbourhoods import neighbourhoods_of
 from sspjax.search.polish import polish
+from sspjax.search.seed import Seed
 from sspjax.tuning.params import Allowance
 from sspjax.tuning.search import BRANCHING, ROUNDS
 
@@ -40,7 +42,7 @@ def test_an_ascent_nears_the_lp_bound():
 
 def branched(instance, ascents):
     """From the first roster, which is too poor to close any leaf."""
-    moves = DeviceMoves(search_of(instance), seed=0)
+    moves = Seed(search_of(instance), 0).device
     for _ in range(ascents):
         drive(moves.branch())
     return moves, moves.state
@@ -110,11 +112,14 @@ def test_a_narrowed_round_has_three_starts_and_gives_a_legal_roster():
 def test_a_late_round_takes_three_days():
     data = sspjax.generate(5, 4, 3, 1).model_dump()
     data["tasks"] = [{"name": "T", "length": 2, "window": [0, 480], "skip_cost": 90}]
-    moves, state = ascended(sspjax.Instance(**data))
-    before, (part, _) = state.cost, drive(hybrid._round(moves, 7))
-    assert (len(moves.days), len(days_of(part.units))) == (5, 3)
-    assert state.cost <= before
-    assert len(days_of(drive(hybrid._round(moves, 2))[0].units)) == 1
+    seed = Seed(search_of(sspjax.Instance(**data)), 0)
+    drive(seed.device.ascend())
+    one, several = neighbourhoods_of(seed)[:2]
+    assert (len(seed.device.days), several.frequency()) == (5, 0)
+    seed.round, before = 7, seed.state.cost
+    assert several.frequency() == 1 / 2
+    assert [len(days_of(drive(own.turn())[0].units)) for own in (several, one)] == [3, 1]
+    assert seed.state.cost < before
 
 
 def test_crossover_takes_the_better_day():
