@@ -98,7 +98,7 @@ def test_two_shifts_are_not_read_as_one(suffix, in_tmp):
 def test_a_sick_call_is_never_dearer_than_deleting_the_shifts(limit, mend):
     plan = sspjax.read_plan(reference("faults/sick-call.xlsx"))
     # That roster exceeds the maximums as leave lowers them, and would have to be mended everywhere.
-    instance = sspjax.read(plan.changed(staff=[own.model_copy(update={"max_hours": 168}) for own in plan.staff]))
+    instance = sspjax.read(plan.changed(staff=[own.model_copy(update={"max_hours": None}) for own in plan.staff]))
     before = sspjax.read_solution(reference("faults/sick-call-before.json"))
     with warnings.catch_warnings(action="ignore"):
         new = sspjax.solve(instance, time_limit=limit, previous=before, freeze_before=396, change_cost=5, mend=mend)

@@ -19,23 +19,26 @@ def served(tmp_path_factory):
         yield own
 
 
-def opened(client, name):
+def opened(client, name, **replaced):
     path = reference(name)
-    content = path.read_bytes() if path.is_file() else workbook(**{own.stem: own.read_text() for own in path.iterdir()})
-    return OpenPlan(client, content)
+    if path.is_file():
+        return OpenPlan(client, path.read_bytes())
+    return OpenPlan(client, workbook(**{own.stem: own.read_text() for own in path.iterdir()} | replaced))
 
 
 @pytest.mark.slow
-def test_after_a_sickness_on_friday_only_a_fresh_plan_may_change_monday(served):
-    plan = opened(served[1], "meanings/app-sick")
+@pytest.mark.parametrize(("staff", "cost_afresh"), [({}, 1000), ({"staff": "employee,max_shifts\nAna,3\nBen,2"}, 0)])
+def test_after_a_sickness_on_friday_only_a_fresh_plan_may_change_monday(served, staff, cost_afresh):
+    """A day of sickness lowers the week's hours, so only a cap on shifts leaves a fresh plan room to cover Friday."""
+    plan = opened(served[1], "meanings/app-sick", **staff)
     assert plan.solve(time_limit=60)["days_kept"] is None
     before = plan.cells()
     (name,) = (name for name, day in before if day == 4)
     plan.post("sickness", employee=name, first_day=4, last_day=4)
     status = plan.solve(time_limit=60)
     assert (status["days_kept"], status["cost"], changed(before, plan.cells())) == (4, 1000, [(name, 4)])
-    assert plan.solve(time_limit=60, afresh=True)["days_kept"] is None
-    assert min(day for _, day in changed(before, plan.cells())) < 4
+    assert plan.solve(time_limit=60, afresh=True)["cost"] == cost_afresh
+    assert cost_afresh or min(day for _, day in changed(before, plan.cells())) < 4
 
 
 @pytest.mark.slow

@@ -73,7 +73,7 @@ def test_from_the_wards_workbook_to_a_checked_download(tmp_path):
         def rows():
             return page.locator(".grid tbody tr").evaluate_all(
                 "(rows) => rows.map((row) => [...row.querySelectorAll('.cell')]"
-                ".map((cell) => cell.firstChild?.data ?? ''))"
+                ".map((cell) => cell.querySelector('div')?.textContent ?? ''))"
             )
 
         before, broken = rows(), page.locator("#broken").text_content()  # the ward's first day can have no senior
