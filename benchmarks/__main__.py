@@ -6,14 +6,17 @@ import os
 import subprocess
 import sys
 
-from benchmarks import contracts, reading, reports, speed, suites, workplaces
+from benchmarks import beside_release, contracts, reading, reports, speed, suites, waiting, workplaces
 from benchmarks.measure import OUT, ROOT, Skip, publish, reference
 
 KERNEL_SUITES = ("runs", "grammar", "tours", "growth")
-CONTRACT_SUITES = ("nurses", "qu_curtois", "shops")
+CONTRACT_SUITES = ("inrc2", "nurses", "qu_curtois", "shops")
 SPEED_SUITES = ("fresh_shops", "garden_centre", "large_contracts", "tour_step")
-WORKPLACE_SUITES = ("workplaces", "markets", "edits", "reports", "reading")
+WORKPLACE_SUITES = ("workplaces", "rotas", "markets", "edits", "reports", "reading")
+WAITING_SUITES = ("cold_start", "templates", "recompiling")
 SUITES = (
+    "beside_release",
+    *WAITING_SUITES,
     *WORKPLACE_SUITES,
     *CONTRACT_SUITES,
     *SPEED_SUITES,
@@ -45,7 +48,8 @@ def measure(suite: str) -> str:
             [CUDA_PYTHON if suite == "launches" else sys.executable, "-m", f"benchmarks.{suite}"], check=True
         )
     else:
-        home = next(own for own in (contracts, speed, workplaces, reports, reading, suites) if hasattr(own, suite))
+        homes = beside_release, contracts, speed, workplaces, waiting, reports, reading, suites
+        home = next(own for own in homes if hasattr(own, suite))
         return getattr(home, suite)()
     return (OUT / f"{suite}.md").read_text()
 
@@ -76,7 +80,7 @@ def main() -> None:
     parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"of {', '.join(SUITES)}; by default all")
     parser.add_argument("--every-peer", action="store_true", help="run all three peers on every file; takes hours")
     parser.add_argument("--data", metavar="FOLDER", help="the published instances; see docs/benchmarks.md")
-    parser.add_argument("--no-peers", action="store_true", help="leave CP-SAT out of the shops and the nurses")
+    parser.add_argument("--no-peers", action="store_true", help="leave CP-SAT out of the shops, the nurses and INRC-II")
     arguments = parser.parse_args()
     contracts.with_peer = not arguments.no_peers
     if arguments.data:

@@ -1,5 +1,6 @@
 """The suites in which the solver chooses the shifts. Each returns Markdown."""
 
+import tempfile
 from pathlib import Path
 from statistics import fmean
 
@@ -16,6 +17,21 @@ KNOWN_OPTIMAL = {5, 25, 50, 75, 115, 160, 225}
 BEST_NURSES = {1: 607, 2: 828, 4: 1716, 6: 1950, 8: 1300, 10: 4631, 12: 4040, 13: 1348, 15: 3829, 16: 3225, 19: 3149}
 BEST_NURSES |= {21: 21133, 24: 42463}
 NURSE_SECONDS = {21: 300, 24: 600}  # the others get a minute
+#: By INRC-II's case: the best roster in wssuite/NurseScheduler and sugawara-system/Schedule_Nurse3_Gallery.
+BEST_INRC2 = {
+    "n030w4_1_6-2-9-1": 1670,
+    "n030w4_1_6-7-5-3": 1815,
+    "n040w4_0_2-0-6-1": 1565,
+    "n040w4_2_6-1-0-6": 1750,
+    "n060w4_1_6-1-1-5": 2450,
+    "n060w4_1_9-6-3-8": 2675,
+    "n120w4_1_4-6-2-6": 2020,
+    "n120w4_1_5-6-9-8": 2050,
+    "n030w8_1_2-7-0-9-3-6-0-6": 2010,
+    "n030w8_1_6-7-5-3-5-6-2-9": 1720,
+    "n060w8_0_6-2-9-9-0-8-1-3": 2135,
+    "n120w8_1_7-2-6-4-5-2-0-2": 2875,
+}
 
 
 def _seconds(instance: sspjax.Instance) -> int:
@@ -43,6 +59,29 @@ def nurses() -> str:
     text = table(["File", "Best known", "Ours beside it", *FIGURES, "CP-SAT"], map(row, BEST_NURSES))
     means = f"Mean excess up to file 21: **{fmean(excess):.2%}**. Mean gap up to file 19: **{fmean(gaps):.2%}**."
     return f"{text}\n\n{means}"
+
+
+def inrc2() -> str:
+    """Each case has a cold cache, and 15 seconds for each week."""
+    by_weeks: dict[int, list[tuple[float, float]]] = {4: [], 8: []}
+
+    def row(case: str) -> list[object]:
+        (folder,), best, weeks = reference(f"inrc2/{case.split('_')[0]}"), BEST_INRC2[case], case.count("-") + 1
+        with tempfile.TemporaryDirectory() as cache:
+            result = ours(folder / case, seconds := 15 * weeks, cache=Path(cache))
+        command = "-m", "benchmarks.cpsat_inrc2", folder / case, seconds
+        other = with_figures(process(*command, kill_after=1.5 * seconds)) if with_peer else None
+        if max((other or result).bound, result.bound) > min((other or result).cost, result.cost, best) + 1e-6:
+            raise RuntimeError(f"{case}: a bound is above a roster")
+        by_weeks[weeks].append((result.cost / best - 1, result.gap))
+        return [case, best, f"{result.cost / best - 1:+.2%}", *figures(result), outcome(other)]
+
+    text = table(["Case", "Best known", "Ours beside it", *FIGURES, "CP-SAT"], map(row, BEST_INRC2))
+    means = (
+        "{} weeks: **{:.1%}** above the best in the mean, with a gap of {:.1%}.".format(weeks, *map(fmean, zip(*pairs)))
+        for weeks, pairs in by_weeks.items()
+    )
+    return f"{text}\n\n{' '.join(means)}"
 
 
 def qu_curtois() -> str:

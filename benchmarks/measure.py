@@ -84,18 +84,27 @@ def with_figures(result: Result) -> Result:
     return result
 
 
-def ours(path: Path, seconds: float, *flags: object, cache: Path = CACHE, cores: int | None = None) -> Result:
-    """The roster is checked by `sspjax check`, outside the measured time."""
+def ours(
+    path: Path,
+    seconds: float,
+    *flags: object,
+    cache: Path = CACHE,
+    cores: int | None = None,
+    may_break_musts: bool = False,
+) -> Result:
+    """The roster is checked by `sspjax check`, outside the measured time. `may_break_musts` excuses those of teams."""
     result = with_figures(
         process("-m", "sspjax_cli", "solve", path, "--json", "--time-limit", seconds, *flags, cache=cache, cores=cores)
     )
     (saved := OUT / f"solution-{os.getpid()}.json").write_text(result.output)
     checked = process("-m", "sspjax_cli", "check", path, saved, "--json", *{"--ignore-tasks"}.intersection(flags))
-    if result.exit_status:
+    verdict = json.loads(checked.output or "{}")
+    is_excused = may_break_musts and len(verdict.get("broken_musts", ())) == len(verdict.get("violations", ())) > 0
+    if result.exit_status and not is_excused:
         raise RuntimeError(f"{path.name}: the solve ended with status {result.exit_status}")
-    if checked.exit_status:
+    if checked.exit_status and not is_excused:
         raise RuntimeError(f"{path.name}: {checked.output or 'no solution'}")
-    result.costs = json.loads(checked.output)["costs"]
+    result.costs = verdict["costs"]
     return result
 
 

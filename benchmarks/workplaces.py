@@ -1,4 +1,4 @@
-"""The suites on a workplace's rules: three planners' workbooks, the markets, and re-checking an edit."""
+"""The suites on a workplace's rules: planners' workbooks, the markets, and re-checking an edit."""
 
 import io
 import sys
@@ -14,6 +14,7 @@ from benchmarks.measure import FIGURES, OUT, ROOT, figures, ours, reference, tab
 
 _SECONDS = 60
 _FULL_TIME_HOURS = 37.5
+_WITH_OWN_RULES = ("restaurant", "doctors")
 
 
 def _with_hard_rules_only(instance: sspjax.Instance) -> sspjax.Instance:
@@ -29,9 +30,9 @@ def _with_hard_rules_only(instance: sspjax.Instance) -> sspjax.Instance:
 def _solved(instance: sspjax.Instance, name: str) -> tuple[sspjax.Solution, dict]:
     """The instance and its report are kept under this name, to be looked at."""
     sspjax.write(instance, path := OUT / f"{name}.json")
-    solution = sspjax.read_solution(ours(path, _SECONDS).output.encode())
+    solution = sspjax.read_solution(ours(path, _SECONDS, may_break_musts=True).output.encode())
     report = sspjax.Report(instance, solution)
-    for suffix in (".html", ".xlsx", ".roster.json"):
+    for suffix in (".html", ".roster.xlsx", ".roster.json"):
         report.write(path.with_suffix(suffix))
     return solution, report.as_data()
 
@@ -64,12 +65,34 @@ def staff_figures(instance: sspjax.Instance, solution: sspjax.Solution) -> list[
     return [f"{lone / len(shifts):.1%}", f"{fmean(jump <= 2 * hour for jump in jumps):.0%}", *spreads]
 
 
-def workplaces() -> str:
+def workbooks() -> list[Path]:
+    """Those that have no rules of their own get their planners' wishes."""
     sys.path.append(str(ROOT / "tests"))
     from workplaces import with_wishes
 
+    paths = []
+    for original in reference("workplaces/*.xlsx"):
+        paths.append(OUT / original.name)
+        paths[-1].write_bytes(original.read_bytes() if original.stem in _WITH_OWN_RULES else with_wishes(original))
+    return paths
+
+
+def rotas() -> str:
+    def row(path: Path) -> list[object]:
+        instance = sspjax.read(path, on_warning=len)
+        solution, found = _solved(instance, path.stem)
+        broken, shares = sspjax.check(instance, solution).broken_musts, solution.surpluses or ()
+        is_near = [abs(share.amount) <= 1 for share in shares]
+        covered = f"{found['headline']['covered']:.1%}"
+        return [path.stem, f"{solution.gap:.1%}", covered, len(broken), f"{sum(is_near)} of {len(is_near)}"]
+
+    paths = (path for path in workbooks() if path.stem in _WITH_OWN_RULES)
+    return table(["Workbook", "Gap", "Cover", "Musts broken", "Shares within one"], map(row, paths))
+
+
+def workplaces() -> str:
     def row(path: Path) -> list[str]:
-        instance = sspjax.read(with_wishes(path), name=path.name, on_warning=len)
+        instance = sspjax.read(path, on_warning=len)
         solution, found = _solved(instance, path.stem)
         _, without = _solved(_with_hard_rules_only(instance), f"{path.stem}-hard")
         unmet = sum(miss.employee is None and "short" in miss.cause for miss in sspjax.check(instance, solution).misses)
@@ -77,7 +100,8 @@ def workplaces() -> str:
         return [path.stem, f"{solution.gap:.1%}", *covers, str(unmet), *staff_figures(instance, solution)]
 
     header = ["Workbook", "Gap", "Cover", "Without the soft rules", "Teams short", "Lone days", "Starts within 2 h"]
-    return table([*header, "Nights", "Closes", "Weekends"], map(row, reference("workplaces/*.xlsx")))
+    paths = (path for path in workbooks() if path.stem not in _WITH_OWN_RULES)
+    return table([*header, "Nights", "Closes", "Weekends"], map(row, paths))
 
 
 def markets() -> str:

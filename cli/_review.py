@@ -57,6 +57,8 @@ def run_check(stored: Stored, transition_cost: float | None, as_json: bool) -> i
     )
     *_, verdict = stored.checked(instance)
     found = {"ok": verdict.ok, "violations": verdict.violations, "cost": verdict.cost, "costs": verdict.costs}
+    if verdict.broken_musts:
+        found["broken_musts"] = verdict.broken_musts
     if "rule" in verdict.costs:
         found |= {"costs_by_rule": verdict.costs_by_rule, "misses": list(map(asdict, verdict.misses))}
     print(json.dumps(found, indent=2) if as_json else verdict.in_words())

@@ -102,5 +102,5 @@ def store(path: Path, program: bytes) -> None:
         message = f"cannot write the compilation cache in {path.parent}: {error.strerror}; set SSPJAX_CACHE_DIR"
         warn(message)
     with suppress(OSError):  # another process may be tidying too
-        for stale in sorted(path.parent.glob("*.program"), key=os.path.getmtime)[:-_MOST_KEPT]:
+        for stale in sorted(path.parent.glob(f"*{path.suffix}"), key=os.path.getmtime)[:-_MOST_KEPT]:
             stale.unlink()

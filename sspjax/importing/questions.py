@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 from datetime import date, time, timedelta
 from typing import Any
 
-from sspjax.spelling.cells import date_range_of, is_day, is_time, key_of, stamp_of, text_of
+from sspjax.spelling.cells import date_range_of, is_day, is_number, is_time, key_of, stamp_of, text_of
 
 IGNORE, GROUP = "ignore", "group"  # beside the names of columns and tables, what `columns` may say of a header
 
@@ -30,8 +30,8 @@ def could_matter(cells: Iterable[Any], names: Collection[str]) -> bool:
 def _is_a_value(cell: Any) -> bool:
     if isinstance(cell, int | float | date | time | timedelta):
         return True
-    is_number = re.fullmatch(r"[$€£]? ?[\d.,]+ ?(%|h|hours|€)?", text_of(cell))
-    return bool(is_number or is_day(cell) or is_time(cell) or stamp_of(cell) or date_range_of(cell))
+    amount = re.sub(r"(%|h|hours)$", "", text_of(cell))
+    return bool(is_number(amount) or is_day(cell) or is_time(cell) or stamp_of(cell) or date_range_of(cell))
 
 
 def _is_naming(cell: Any, names: Collection[str]) -> bool:

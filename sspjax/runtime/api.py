@@ -39,6 +39,7 @@ def solve(
     on_warning: Callable[[Problem], Any] | None = None,
     began: float | None = None,
     from_tables: bool = False,
+    start: Solution | None = None,
 ) -> Solution:
     """Find a cheap legal roster and a lower bound on the cost of any roster.
 
@@ -48,16 +49,21 @@ def solve(
 
     `previous`, `freeze_before` and `change_cost` make it a re-plan. With `mend` it only makes up for the work that can
     no longer be done. `locked` are pairs of a person and a day, which stay as they are in `previous`.
+    `start` is an earlier roster to go on from, without making this a re-plan.
 
     With `from_tables`, errors speak in the columns and units of tables.
     """
     began = time.monotonic() if began is None else began
-    if not isinstance(instance, Instance) or not isinstance(previous, Solution | None):
-        raise InputError("solve takes an Instance, and a Solution as `previous`; `read` and `read_solution` load them")
+    if not isinstance(instance, Instance) or not all(isinstance(own, Solution | None) for own in (previous, start)):
+        raise InputError(
+            "solve takes an Instance, and a Solution as `previous` or `start`; `read` and `read_solution` load them"
+        )
     freeze_before, locked = period_at(instance, freeze_before), [(name, day_at(instance, day)) for name, day in locked]
     options = Options.among(locals())
     with warnings_to(on_warning):
-        return solve_musts_first(instance, options, previous, cancel or threading.Event(), Alone(began, progress))
+        return solve_musts_first(
+            instance, options, previous, cancel or threading.Event(), Alone(began, progress, start)
+        )
 
 
 def solve_many(

@@ -2,6 +2,7 @@
 
 import logging
 import time
+import zlib
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
@@ -91,6 +92,8 @@ class InstanceRun:
         _check_supported(instance, options, previous)
         self.instance, self.options, self.stop = instance, options, stop
         self._previous, self._prefix = previous, prefix
+        #: Goes into the seeds, so that solving again tries other ways than the solve before.
+        self.lineage = _lineage(start or previous) if options.timed else 0
         # A plan's leave has lowered the minimums already.
         spares_the_sick = options.mend or bool(
             options.freeze_before and not (options.from_tables or source_of(instance))
@@ -281,6 +284,10 @@ class InstanceRun:
             lower_bound=lower_bound,
             status="optimal" if proven else "feasible",
         )
+
+
+def _lineage(earlier: Solution | None) -> int:
+    return zlib.crc32(repr((earlier.cost, earlier.run.seconds)).encode()) if earlier else 0
 
 
 def _check_supported(instance: Instance, options: Options, previous: Solution | None) -> None:

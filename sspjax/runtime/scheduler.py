@@ -24,6 +24,7 @@ from weakref import WeakKeyDictionary, WeakSet
 from sspjax.device.batch import Ticket, run_to_end
 from sspjax.device.dispatcher import Dispatcher
 from sspjax.device.faults import in_one_line
+from sspjax.device.known_shapes import lasting_shape
 from sspjax.device.target import Target
 from sspjax.lagrange.jobs import Job
 from sspjax.lagrange.shape import Shapes
@@ -127,12 +128,14 @@ class Scheduler:
         ]
         is_batch = any(isinstance(run.stop, Budget) for run in runs)
         shapes = self._shapes.assign([state.block for _, state, *_ in waiting], is_batch)
+        if not is_batch and all(run.options.timed for run in runs):
+            shapes = [lasting_shape(shape, state.block) for shape, (_, state, *_) in zip(shapes, waiting)]
         with self._changed:
             self._runs += runs
             for (run, state, number, bound_only), shape in zip(waiting, shapes):
                 solver, is_side_by_side = solver_named(run.options.mip_solver), bool(self.accelerators.dispatchers)
                 shape = shape.side_by_side() if is_side_by_side else shape
-                search = Search(state, number, shape, run.options, run.stop, solver, self, is_side_by_side)
+                search = Search(state, number, shape, run.options, run.stop, solver, self, is_side_by_side, run.lineage)
                 self._work_of[run] = self._work_of.get(run, 0) + shape.work
                 steps = bounding(search) if bound_only else main_steps(search)
                 self._routines.append(_Routine(run, search, steps, bound_only))

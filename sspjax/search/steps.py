@@ -8,6 +8,7 @@ from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
+from sspjax.device.known_shapes import lasting_shape
 from sspjax.lagrange.jobs import Job
 from sspjax.lagrange.shape import Shape, shape_for
 from sspjax.lagrange.tensors import Packed
@@ -47,6 +48,7 @@ class Search:
     solver: Solver
     timing: Timing
     is_side_by_side: bool = False  # whether its jobs may go to an accelerator
+    lineage: int = 0  # tells it from the searches before it that had the same seed
     #: By the kind of part. Seeds share them, so that each kind needs only one program.
     part_shapes: dict[str, Shape] = field(default_factory=dict)
 
@@ -76,13 +78,14 @@ class Search:
         """In the shape of its kind. Where that does not hold it, the kind gets a new one."""
         if not ((known := self.part_shapes.get(kind)) and known.holds(part)):
             shape = shape if (shape := new_shape()).holds(part) else shape_for([part])
+            shape = lasting_shape(shape, part) if self.options.timed else shape
             shape = shape.side_by_side() if self.is_side_by_side else shape
             latest = self.part_shapes.get(kind)  # another seed may have been quicker
             known = self.part_shapes[kind] = latest if latest and latest.holds(part) else shape
         return Packed(part, known)
 
     def random(self, seed: int) -> np.random.Generator:
-        return np.random.default_rng([self.options.seed, self.number, seed])
+        return np.random.default_rng([self.options.seed, self.number, seed, self.lineage])
 
     def guarded(self, solve: Callable[[], T]) -> T | None:
         """A failure in the MIP solver costs a warning, and the search goes on without its answer."""

@@ -80,6 +80,11 @@ def _readings(text: str) -> dict[str, float]:
     return readings
 
 
+def is_number(cell: Any) -> bool:
+    """In any spelling that `number_of` reads."""
+    return bool(_readings(text_of(cell)))
+
+
 def decimal_marks_in(cells: Iterable[Any]) -> set[str]:
     """The marks that some cell can only be read with."""
     readings = (_readings(text_of(cell)) for cell in {c for c in cells if isinstance(c, str)})

@@ -179,6 +179,22 @@ class TourFamily(Family):
             batches=sizes["units"],
         )
 
+    def with_room(self) -> "TourFamily":
+        """For a few more people, more leave, and other values in the rules.
+
+        What takes only memory grows most. A CPU's walk skips spare states and slices, but still looks up their arcs.
+        """
+        units = self.units + max(2, self.units // 8)
+        return replace(
+            self,
+            units=units,
+            tables=min(units, 2 * self.tables),
+            graphs=2 * self.graphs,
+            amount_tables=2 * self.amount_tables,
+            states=self.states + max(4, self.states // 3),
+            slices=self.slices + max(4, self.slices // 3),
+        )
+
     def for_any_days_of(self, whole: "TourFamily") -> "TourFamily":
         """This is the family of some days of that one's tours. The new one should hold any other such days too.
 

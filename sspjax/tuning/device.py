@@ -13,6 +13,8 @@ class PaddingParams:
     most_padding: Positive = 4
     most_padding_of_many: Positive = 1.6
     many_blocks: Whole = 40
+    #: A block of tours takes the shape of an earlier solve, if a step is at most so much slower in it.
+    most_slowdown: Positive = 1.25
     #: A step's fixed costs hide so much work. A second family must save more, and a smaller block counts as this.
     trivial_work: Whole = 150_000
     #: A block of few units and up to this work spends its time compiling, so it is padded to powers of two.

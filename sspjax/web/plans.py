@@ -18,6 +18,7 @@ from sspjax.web.store import DISK_FAULTS, Plan, Store, Version, fault_in_words
 from sspjax.web.upload import Read, json_of, stored_instance
 
 _DRAFTS_KEPT = 8
+_REHEARSAL_SECONDS = 15  # by when a solve has asked for all its programs
 _RESTARTED = [{"message": "the server stopped during the solve; the best roster so far is kept"}]
 
 
@@ -184,7 +185,7 @@ class Plans:
         return self.step(plan, version, label, draft, open_shifts=[*version.open_shifts, *lost], **changes)
 
     def solve(self, plan: Plan, version: Version, options: dict[str, Any], afresh: bool) -> Plan:
-        """From the present roster where something is locked or frozen, or somebody is sick; and otherwise anew.
+        """From the present roster. With a lock, a freeze or a sickness, that is a re-plan.
 
         After a sickness it keeps the days before and changes little, unless it is to plan `afresh`.
         """
@@ -199,12 +200,9 @@ class Plans:
         is_replan = version.locks or days_kept is not None or options["mend"] or options["change_cost"] or frozen
         if is_replan and not version.solution:
             raise Refusal(409, "the plan has no roster to start from yet")
-        job = {
-            "input": self.store.file(version.input).decode(),
-            "priorities": version.priorities,
-            "previous": self.store.file(version.solution).decode() if is_replan and version.solution else None,
-            "options": options | {"locked": version.locks},
-        }
+        job = self._job(version, options | {"locked": version.locks})
+        if version.solution:
+            job["previous" if is_replan else "start"] = self.store.file(version.solution).decode()
         with self._queue_lock:
             if self._solver.is_full:
                 raise Refusal(429, "too many solves are waiting; try again when one has ended")
@@ -214,6 +212,13 @@ class Plans:
             self._solving[plan.id] = self._following(plan, version, label, open_shifts=still_open)
             self._solver.submit(plan.id, job)
         return plan
+
+    def _job(self, version: Version, options: dict[str, Any]) -> dict[str, Any]:
+        return {"input": self.store.file(version.input).decode(), "priorities": version.priorities, "options": options}
+
+    def prepare(self, version: Version) -> None:
+        """Have its programs compiled while the planner reads, if the solver has nothing else to do."""
+        self._solver.rehearse(self._job(version, {"time_limit": _REHEARSAL_SECONDS}))
 
     def stop(self, plan: Plan, version: Version) -> None:
         if plan.state == "solving" and self._solver.stop(plan.id):

@@ -119,6 +119,13 @@ def solve(id: str, plans: Shelf, options: bodies.SolveOptions | None = None) -> 
         return plans.status(plan, version)  # type: ignore[return-value]
 
 
+@router.post("/plans/{id}/prepare", status_code=204)
+def prepare(id: str, plans: Shelf) -> None:
+    """Compiles for the plan in idle time, so that its first solve need not wait for that."""
+    with plans.opened(id) as (_, version):
+        plans.prepare(version)
+
+
 @router.post("/plans/{id}/stop")
 def stop(id: str, plans: Shelf) -> Status:
     """Ends a solve early, with its best roster so far."""

@@ -42,6 +42,12 @@ class Solver:
             self._waiting[plan] = job
             self._changed.notify()
 
+    def rehearse(self, job: dict[str, Any]) -> None:
+        """A solve that sends no news, and gives way to the next job. It is dropped unless the process is idle."""
+        with self._changed:
+            if not (self._running or self._waiting):
+                self._send(job | {"is_rehearsal": True})
+
     def stop(self, plan: str) -> bool:
         """Returns whether it had not begun, in which case no news will come."""
         with self._changed:

@@ -21,9 +21,8 @@ _SAVING_SHARE = 0.05  # of the time, at most, since making a large roster slows 
 def _listen(jobs: queue.Queue) -> None:
     cancel = threading.Event()
     for line in sys.stdin:
-        if (message := json.loads(line)).get("stop"):
-            cancel.set()
-        else:
+        cancel.set()  # a job only comes once the one before it has ended, or is a rehearsal
+        if not (message := json.loads(line)).get("stop"):
             jobs.put((message, cancel := threading.Event()))
     os._exit(0)  # the server is gone
 
@@ -49,18 +48,29 @@ class _News:
             self._next_save = now + max(_SAVE_SECONDS, (time.monotonic() - now) / _SAVING_SHARE)
 
 
+def _instance_of(job: dict[str, Any]) -> sspjax.Instance:
+    return sspjax.with_priorities(stored_instance(job["input"].encode()), job["priorities"])
+
+
 def _solve(job: dict[str, Any], cancel: threading.Event, news: _News) -> None:
     began, problems = time.monotonic(), list[sspjax.Problem]()
     try:
-        instance = sspjax.with_priorities(stored_instance(job["input"].encode()), job["priorities"])
-        previous = job["previous"] and sspjax.read_solution(job["previous"].encode())
+        instance = _instance_of(job)
+        previous, start = (job.get(role) and sspjax.read_solution(job[role].encode()) for role in ("previous", "start"))
         live: dict[str, Any] = {"progress": news, "cancel": cancel, "began": began, "on_warning": problems.append}
-        solution = sspjax.solve(instance, previous=previous, **job["options"], **live)
+        solution = sspjax.solve(instance, previous=previous, start=start, **job["options"], **live)
         news.send(solution=solution.model_dump_json(exclude_none=True))
         state = "done"
     except (sspjax.InputError, sspjax.NoRosterError) as error:
         state, problems = "failed", getattr(error, "problems", [sspjax.Problem(str(error))])
     news.send(state=state, problems=[own.as_data() for own in problems])
+
+
+def _rehearse(job: dict[str, Any], cancel: threading.Event) -> None:
+    """Only for the programs that it leaves compiled. The real solve will tell of any fault."""
+    with suppress(sspjax.InputError, sspjax.NoRosterError):
+        if not cancel.is_set():
+            sspjax.solve(_instance_of(job), **job["options"], cancel=cancel, on_warning=len)
 
 
 def main() -> None:
@@ -75,7 +85,10 @@ def main() -> None:
     list(sspjax.describe_devices())  # loads JAX while nobody is waiting
     while True:
         job, cancel = jobs.get()
-        _solve(job, cancel, _News(output))
+        if job.get("is_rehearsal"):
+            _rehearse(job, cancel)
+        else:
+            _solve(job, cancel, _News(output))
 
 
 if __name__ == "__main__":

@@ -37,6 +37,8 @@ def questions(**sheets):
 ASKED = {
     "a sheet of dates": {"Away": "Who,Date\nAna,2027-03-02"},
     "a column of numbers": {"staff": "employee,Cap\nAna,40\nBen,16"},
+    "a column of numbers with exponents": {"staff": "employee,Cap\nAna,4E+01\nBen,1.6E+01"},
+    "a column of negative numbers": {"staff": "employee,Cap\nAna,-4\nBen,-2"},
     "a column of shifts": {"staff": "employee,Does\nAna,D\nBen,"},
     "days off in a week or in a row": {"staff": "employee,Min days off\nAna,2\nBen,"},
     "a shift of 20 hours": {"shift_types": "type,start,end\nD,09:00,05:00"},
@@ -136,3 +138,11 @@ def test_no_filled_cell_can_change_unnoticed(kind):
             is_synonym = row == 0 and any(title in own for own in notes.guesses)
             assert other != plan or notes.problems or is_listed or is_synonym, (name, row, at, changed[row][at])
     assert changes > 20
+
+
+def test_demand_with_exponents_is_an_activity():
+    def with_demand(people):
+        sheets = BASE | {"demand": f"date,time,end,Till,Floor\nMon-Fri,09:00,17:00,{people},1"}
+        return sspjax.read(workbook(**{name: text for name, text in sheets.items() if name != "cover"}), on_warning=len)
+
+    assert with_demand("1E+00").activities == with_demand("1").activities

@@ -6,14 +6,16 @@ from math import inf
 import numpy as np
 import pytest
 from driving import search_of
-from helpers import EXAMPLES
+from helpers import EXAMPLES, SHOP
 from random_plans import random_plan
 
 import sspjax
 from sspjax.mip.choices import ChoiceModel, graphs_of, has_graphs
 from sspjax.mip.request import Effort
 from sspjax.mip.solvers import improve
+from sspjax.model.options import Options
 from sspjax.model.stop import Stop
+from sspjax.runtime.instance_run import InstanceRun
 from sspjax.search.host_turns import rounded_on_host
 from sspjax.search.ledger import Ledger
 from sspjax.tours.paths import spelt
@@ -80,3 +82,13 @@ def test_the_host_alone_gives_a_useful_roster(kind, most, tmp_path):
         for own in rounded_on_host(state.block, state.roster, np.random.default_rng(0), inf, Stop())
     ]
     assert (max(costs) < inf, min(costs) < most < state.cost / 10) == (True, True)
+
+
+def test_solving_again_goes_on_from_the_roster_with_new_seeds():
+    instance = sspjax.read(SHOP)
+    first = sspjax.solve(instance, rounds=1)
+    again = sspjax.solve(instance, time_limit=0, start=first)
+    assert again.cost <= first.cost < sspjax.solve(instance, time_limit=0).cost
+    assert again.replan is None
+    lineages = {InstanceRun(instance, Options(time_limit=0), Stop(), None, start=own).lineage for own in (first, again)}
+    assert len(lineages - {0}) == 2

@@ -124,6 +124,17 @@ def _worker_of(process):
 
 
 @pytest.mark.slow
+def test_preparing_compiles_and_changes_nothing(tmp_path, monkeypatch):
+    monkeypatch.setenv("SSPJAX_CACHE_DIR", str(cache := tmp_path / "cache"))
+    with server(tmp_path / "plans") as (_, client):
+        before = client.post("/api/templates/restaurant").json()
+        assert client.post(f"/api/plans/{before['id']}/prepare").status_code == 204
+        assert until(client, before["id"], lambda _: any(cache.glob("*.program"))) == before
+        client.post(f"/api/plans/{before['id']}/solve", json={"time_limit": 0})
+        assert until(client, before["id"], lambda own: own["state"] == "done")["version"] == 1
+
+
+@pytest.mark.slow
 def test_ending_the_worker_or_the_server_in_mid_solve_loses_nothing(tmp_path):
     with server(tmp_path) as (process, client):
         plan = client.post("/api/templates/shop").json()["id"]

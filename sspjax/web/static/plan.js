@@ -38,6 +38,7 @@ export function about(path, body) {
 export async function open(id) {
   const [shown, understood] = await Promise.all([api(`plans/${id}/grid`), api(`plans/${id}/understood`)]);
   Object.assign(plan, shown, { understood });
+  if (!plan.status.has_roster) await request(`plans/${id}/prepare`, { method: "POST" });
 }
 
 function show(shown) {
