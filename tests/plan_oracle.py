@@ -303,22 +303,24 @@ class Oracle:
     def last_resort(self, name, row):
         return len(self.matching(name, self.days))
 
+    def due_by_rotation(self, name, day):
+        """A shift type or OFF, where the rotation says one and nothing overrides it."""
+        if "rotation_week" not in self.people[name] or not self.is_employed(name, day):
+            return None
+        weeks_gone = (self.week_of(day) - self.week_of(self.first)).days // 7
+        weeks = max(own["week"] for own in self.plan["rotation"])
+        week = (self.people[name]["rotation_week"] - 1 + weeks_gone) % weeks + 1
+        for row in (own for own in self.plan["rotation"] if own["week"] == week and self.is_named(day, own["date"])):
+            if row["works"] == "OFF":
+                return "OFF"
+            shift = self.shift(day, row["works"])
+            is_away = shift in self.allowed(name, day) and self.is_away(name, shift)
+            return None if is_away or not self.need(day, shift.type) else shift.type
+        return None
+
     def rotation(self, name):
-        weeks, size = max((own["week"] for own in self.plan["rotation"]), default=0), 0
-        for day in self.days if "rotation_week" in self.people[name] else ():
-            week = (
-                self.people[name]["rotation_week"] - 1 + (self.week_of(day) - self.week_of(self.first)).days // 7
-            ) % weeks + 1
-            for row in (
-                own for own in self.plan["rotation"] if own["week"] == week and self.is_named(day, own["date"])
-            ):
-                shift = None if row["works"] == "OFF" else self.shift(day, row["works"])
-                is_away = shift in self.allowed(name, day) and self.is_away(name, shift)
-                is_overridden = not self.is_employed(name, day) or (
-                    shift and (is_away or not self.need(day, shift.type))
-                )
-                size += not is_overridden and not self.is_so(name, day, row["works"])
-        return size
+        due = {day: self.due_by_rotation(name, day) for day in self.days}
+        return sum(not self.is_so(name, day, works) for day, works in due.items() if works)
 
     def whole_weekends(self, name, row):
         pairs = (pair for own in self.weekends(self.known(name), row.get("shifts")) for pair in pairwise(own))
@@ -394,9 +396,13 @@ class Oracle:
                     weekly * self.weeks_present(name, own) for own in (self.days, before)
                 )
                 worked |= {name: len(self.matching(name, before, words))} if before else {}
-        shifts = sum(
-            self.need(day, kind) for day in self.days for kind in self.types if self.fits(self.shift(day, kind), words)
-        )
+        types = {name: {own.type for day in self.days for own in self.allowed(name, day)} for name in capacity}
+        needs = {
+            kind: sum(self.need(day, kind) for day in self.days if self.fits(self.shift(day, kind), words))
+            for kind in set().union(*types.values())
+        }
+        shifts = sum(needs.values())  # what nobody may work is nobody's share
+        weight = {name: weight[name] * any(needs[kind] for kind in types[name]) for name in capacity}
         low, high = 0, 1e6  # the shifts for each hour of presence
         for _ in range(80):
             middle = (low + high) / 2
@@ -451,10 +457,14 @@ class Oracle:
         )
         return sum(abs(self.need(day, kind, post) - people[day]) for day in self.days)
 
+    def can_work(self, name, day):
+        due = self.due_by_rotation(name, day)
+        return any(due in (None, own.type) and not self.is_away(name, own) for own in self.allowed(name, day))
+
     def always_together(self, row):
         (first, *others), size = self.who(row["who"]), 0
         for day in self.days:
-            if all(any(not self.is_away(name, own) for own in self.allowed(name, day)) for name in (first, *others)):
+            if all(self.can_work(name, day) for name in (first, *others)):
                 size += sum(
                     self.is_so(first, day, kind) != self.is_so(own, day, kind) for own in others for kind in self.types
                 )

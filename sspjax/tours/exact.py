@@ -49,8 +49,8 @@ def still_to_come(resource: Resource, by_day: Annotated[np.ndarray, "day"]) -> A
 
 
 def work_of(table: Table, axes: Sequence[Axis]) -> float:
-    """The candidates that a pass compares."""
-    return float(prod((axis.size for axis in axes), start=table.arcs.astype(float)).sum())  # type: ignore[union-attr, arg-type]
+    """The candidates that a pass compares. A day without arcs still has its lanes to fill."""
+    return float(prod((axis.size for axis in axes), start=np.maximum(table.arcs, 1.0)).sum())  # type: ignore[union-attr, arg-type]
 
 
 def relaxed(tour: Tour, table: Table, number: int, prices: Annotated[Floats, "_window"]) -> tuple[Floats, float]:

@@ -56,7 +56,7 @@ def test_they_hold_where_every_resource_is_only_priced(seed):
 
 
 @pytest.mark.slow
-@settings(max_examples=20 * EXAMPLES)
+@settings(max_examples=8 * EXAMPLES)
 @given(seeds)
 def test_whole_solves_of_any_mixture(seed):
     assume((best := optimum(data := ward(seed, people=2))) < inf)

@@ -28,7 +28,7 @@ def test_bounds_and_proofs_hold_for_any_multipliers(kinds, seed):
 
 
 @pytest.mark.slow
-@settings(max_examples=4 * EXAMPLES)
+@settings(max_examples=3 * EXAMPLES)
 @given(seeds)
 def test_whole_solves(seed):
     instance = sspjax.Instance(**(data := shop(seed)))

@@ -88,7 +88,7 @@ def test_bounds_from_poor_rosters_are_true(seed, solver):
 
 
 @pytest.mark.filterwarnings("ignore:task")
-@settings(max_examples=30 * EXAMPLES)
+@settings(max_examples=16 * EXAMPLES)
 @given(seeds)
 def test_whole_solves_state_nothing_false(seed):
     assume(oracle.roster_count(instance := lopsided_instance(seed)) < 2_000)

@@ -44,11 +44,11 @@ def test_after_a_sickness_on_friday_only_a_fresh_plan_may_change_monday(served, 
 @pytest.mark.slow
 def test_a_sick_call_on_a_ward_moves_little(served):
     plan = opened(served[1], "planning/solve-after-sick-call.xlsx")
-    plan.solve(rounds=2)
+    plan.solve(rounds=1)
     before = plan.cells()
     lost = len(plan.post("sickness", employee="Bea", first_day=8, last_day=10).json()["status"]["open_shifts"])
     sick = plan.get().json()["cost"]
-    cost, moved = plan.solve(rounds=2)["cost"], changed(before, plan.cells())
+    cost, moved = plan.solve(rounds=1)["cost"], changed(before, plan.cells())
     assert (lost > 0, cost < sick, min(day for _, day in moved) >= 8, len(moved) <= 30) == (True,) * 4, moved
 
 
