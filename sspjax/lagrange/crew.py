@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from sspjax._typing import Floats, Ints
+from sspjax._typing import Floats
 from sspjax.dag.padding import fitted
 from sspjax.lagrange.tensors import Packed, Tensors
 from sspjax.lagrange.turns import NOISE_SHIFTS, Crew, Turns
@@ -17,14 +17,11 @@ from sspjax.tours.layers import device_words
 _ORDERS = 8  # of the people, before they repeat
 
 
-def turns_of(packed: Packed, people: Annotated[Ints, "_member"], random: np.random.Generator) -> Turns:
-    """Of these places among the tours, which must fill a batch.
-
-    Each round is filled up to whole batches with its own first people, so that no batch has anyone twice.
-    """
-    family = packed.tour_family
+def turns_of(packed: Packed, random: np.random.Generator) -> Turns:
+    """Each round is filled up to whole batches with its own first people, so that no batch has anyone twice."""
+    family, people = packed.tour_family, len(packed.tours)
     at_once = family.at_once
-    rounds = [np.resize(random.permutation(people), ceil(len(people) / at_once) * at_once) for _ in range(_ORDERS)]
+    rounds = [np.resize(random.permutation(people), ceil(people / at_once) * at_once) for _ in range(_ORDERS)]
     order = np.concatenate(rounds)
     noise = (
         random.random((max(family.slots, family.tallies), max(family.spelt_layers, family.days) + NOISE_SHIFTS)) - 0.5

@@ -9,7 +9,7 @@ import jax
 import numpy as np
 from jax import Array
 
-from sspjax._typing import REST, Bools, Floats, Ints, Words
+from sspjax._typing import REST, Bools, Floats, Words
 from sspjax.dag.family import Family
 from sspjax.dag.listed_kernel import ListedLayers
 from sspjax.dag.padding import fitted
@@ -129,7 +129,6 @@ class Outset(NamedTuple):
     memory: float  # how far they are drawn to it at first, from 0 to 1
     random: np.random.Generator
     free_days: Sequence[int] | None = None  # on all others, each person keeps the shift or day off that they have
-    free_people: Annotated[Ints, "_member"] | None = None  # places among the tours; the others get no turn
 
 
 def ascent_job(
@@ -158,12 +157,13 @@ def ascent_job(
     if packed.shape.has_tours:
         assert outset
         tours, chunk = packed.tour_family, packed.shape.chunk_length
-        people = np.arange(len(packed.tours)) if outset.free_people is None else outset.free_people
-        turns = turns_of(packed, people, outset.random)
-        crew, crew_usage = crew_of(packed, outset.roster, start.own, outset.memory)
+        turns, (crew, crew_usage) = (
+            turns_of(packed, outset.random),
+            crew_of(packed, outset.roster, start.own, outset.memory),
+        )
         if outset.free_days is not None:
             tensors = held_but_for(outset.free_days, tensors, crew)
-        pace = min(1.0, tours.at_once * tours.batches / len(people))
+        pace = min(1.0, tours.at_once * tours.batches / len(packed.tours))
         params = params._replace(steps=chunk * ceil(params.steps / pace / chunk))
         places[-1] = 2 * BATCH.pool_places if pools_tours and tours.units <= CROWD.small_crew else 0
     pools = tuple(map(Pool.empty, families, places))

@@ -159,15 +159,22 @@ class DeviceMoves:
         temperature: float,
         guided: bool = False,
     ) -> Steps[None]:
-        params = step_rules.rounding(self.block, allowance.steps, temperature)
+        if self.has_tours and not self.block.has_period_prices:
+            # No rule of thumb hits their best scale within a factor of three, so it follows the roundings that gain.
+            scale = self.state.rounding_scale * temperature**2
+            params = step_rules.rounding(self.block, allowance.steps, 1, scale)
+        else:
+            scale, params = 1.0, step_rules.rounding(self.block, allowance.steps, temperature)
         if guided and self.has_tours:
             params = step_rules.reheating(params, self.random)
         job = ascent_job(self._packed, start, params, bias, self._outset(memory=guided))
         is_long = (self.has_tours or not self.state.has_rounded) and allowance.steps >= _SHORT_ROUNDING.steps
         found: JobResult = yield job.within(allowance.share, _SHORT_ROUNDING if is_long else None)
         self._pooled.append(found.columns)
-        self._offer(roster := self._finished(self.block, found.roster))
-        self.latest = roster
+        self.latest = roster = self._finished(self.block, found.roster)
+        if roster is not None and self.block.cost(roster) < self.state.cost:
+            self.state.rounding_scale = scale
+        self._offer(roster)
         if self.day_rounds and roster is not None:
             yield from self.day_rounds.catch_up(roster)
 

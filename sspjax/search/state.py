@@ -33,6 +33,7 @@ class BlockState:
         self.ledger = Ledger()
         self.day_turns = count()  # the seeds share one walk through the days
         self.day_effort = max(1, len(block.units) / CROWD.small_crew)  # a factor on the length of a day's rounding
+        self.rounding_scale = 1.0  # of the latest rounding that gained
         self.under_way = False  # past its first steps, so that more seeds could work on it
         self.has_ascended = False  # so that its multipliers are worth rounding from
         self.has_rounded = False

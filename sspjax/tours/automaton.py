@@ -117,6 +117,7 @@ class _Builder:
         self._width = np.array([own.next.shape[1] for own in machines], int)
         self._speaking = [place for place, own in enumerate(machines) if len(own.outputs) > 1]
         self.outcomes = {Outcome(Fraction(), (0,) * len(machines)): 0}
+        self._outcome_of: dict[tuple[int, ...], int] = {}  # by the outputs. Adding fractions is slow
 
     def reachable(self) -> list[Transitions]:
         states: Ints = np.zeros((1, len(self._machines)), np.int32)
@@ -143,15 +144,18 @@ class _Builder:
         next_state[alive] = order.argsort()[number]
         outputs = self._output[places[:, :, self._speaking][alive]]
         distinct, number = distinct_rows(outputs)
-        outcome[alive] = np.array([self._outcome(row) for row in outputs[distinct].tolist()], int)[number]
+        outcome[alive] = np.array([self._outcome(tuple(row)) for row in outputs[distinct].tolist()], int)[number]
         return Transitions(next_state, outcome, letter), following[first[order]]
 
-    def _outcome(self, outputs: list[int]) -> int:
+    def _outcome(self, outputs: tuple[int, ...]) -> int:
+        if outputs in self._outcome_of:
+            return self._outcome_of[outputs]
         fee, counts = Fraction(), [0] * len(self._machines)
         for place, output in zip(self._speaking, outputs):
             own_fee, counts[place] = self._machines[place].outputs[output]
             fee += Fraction(own_fee)
-        return self.outcomes.setdefault(Outcome(fee, tuple(counts)), len(self.outcomes))
+        self._outcome_of[outputs] = self.outcomes.setdefault(Outcome(fee, tuple(counts)), len(self.outcomes))
+        return self._outcome_of[outputs]
 
     def minimised(self, days: list[Transitions]) -> list[Transitions]:
         """Backwards, states with equal futures become one pattern, and letters with equal effects one letter."""

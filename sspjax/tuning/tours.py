@@ -33,6 +33,10 @@ class TurnParams:
     most_at_once: Whole = 4
     #: Beside priced periods, a cell of a staffing rule has so many price scales.
     tally_scale: Positive = 8
+    #: Without priced periods, an ascent's scale is a missing person's cost over the first of these, and a rounding's
+    #: is a personal rule's fee over the second.
+    shortage_divisor: Positive = 100
+    fee_divisor: Positive = 10
     #: A long plan is taken in stretches of about so many people × weeks.
     stretch_size: Whole = 80
     #: A rounding from the best roster begins with a further share of its attraction, drawn from this range.
@@ -123,18 +127,20 @@ CURVED_PERIODS = StepProfile(
 _FOR_WHOLE_SHIFTS = {"momentum": 0.5, "optimism": 0, "damping": 1.5, "common_rate": 0, "own_rate": 0.5}
 #: Only staffing rules ask for people, as on a ward. One cell is then a whole shift, and prices must move far.
 WHOLE_SHIFTS = StepProfile(
-    ascent=_ASCENT._replace(steps=1000, first_rate=30, decay_power=4, long_weight=1, first_pull=1, **_FOR_WHOLE_SHIFTS),
+    ascent=_ASCENT._replace(
+        steps=1000, first_rate=48, decay_power=4, long_weight=1, first_pull=0.4, **_FOR_WHOLE_SHIFTS
+    ),
     refinement=_REFINEMENT._replace(first_rate=2, long_weight=3, **_FOR_WHOLE_SHIFTS),
     rounding=_ROUNDING._replace(
-        first_rate=3.5,
-        last_rate=0.4,
-        momentum=0.4,
-        damping=0.8,
+        first_rate=2.8,
+        last_rate=0.46,
+        momentum=0.35,
+        damping=0.7,
         attraction=3.3,
         attraction_power=3.5,
-        forgetting=0.016,
-        first_pull=0.4,
-        last_pull=0.7,
+        forgetting=0.048,
+        first_pull=0.45,
+        last_pull=1.3,
         noise=0.3,
         stiffness=0.018,
         own_rate=0.27,
