@@ -30,7 +30,7 @@ COMPILER_OPTIONS: dict[str, Any] = {
     "xla_cpu_copy_insertion_use_region_analysis": True,  # loops then copy less
     "xla_cpu_enable_fast_min_max": True,  # no cost is ever NaN
 }
-TOUR_OPTIONS = {"xla_backend_optimization_level": 2}  # for tours alone, 3 takes longer to compile and is no quicker
+TOUR_OPTIONS = {"xla_backend_optimization_level": 1}  # for tours alone, more only takes longer to compile
 
 
 def native(function: Callable[..., Any]) -> Callable[..., Any]:

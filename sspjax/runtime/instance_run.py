@@ -159,7 +159,8 @@ class InstanceRun:
         refuse(problems)
 
     def _round_on_host(self) -> None:
-        states = [own for own in self.objective.states if own.block.units.is_tour.any()]
+        """Not a long plan, where the little that it can do would not be worth the device's wait."""
+        states = [own for own in self.objective.states if own.block.units.is_tour.any() and not own.weeks.stretches]
         seconds = min(HOST_TURNS.seconds, LENGTHS.rounding.share * self.stop.seconds_left)
         random = np.random.default_rng(self.options.seed)
         for state in (own for own in states if own.roster is not None and not own.proven and seconds):

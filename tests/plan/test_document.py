@@ -146,3 +146,12 @@ def test_a_row_that_came_from_no_sheet_is_told_by_its_table():
         sspjax.read(sspjax.Plan(**data))
     with pytest.raises(sspjax.InputError, match="newer"):
         sspjax.read(io.BytesIO(json.dumps(data | {"version": 2}, default=str).encode()))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_templates_instance_reads_back_without_its_plan(kind):
+    sspjax.write_template(workbook := io.BytesIO(), kind, format="xlsx")
+    instance = sspjax.read(workbook.getvalue())
+    sspjax.write(instance, stored := io.BytesIO(), format="json")
+    read_back = sspjax.inspect(stored.getvalue())
+    assert (read_back.plan, read_back.instance.rules) == (None, instance.rules)

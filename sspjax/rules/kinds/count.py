@@ -80,7 +80,7 @@ class CountRule(PersonalRule):
         return sum(self._counts(diary, range(diary.days.stop) if days is None else days).values())
 
     def in_words(self) -> str:
-        what = {"days": "", "periods": "periods in ", "weekends": "weekends with "}[self.of] + in_words(self.match)
+        what = {"periods": "periods in ", "weekends": "weekends with "}.get(self.of, "") + in_words(self.match)
         limits = limits_in_words(self.min, self.max) if self.min or self.max is not None else f"about {self.target:g}"
         return f"{limits} {what}{self.windows.in_words()}"
 
