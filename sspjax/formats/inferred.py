@@ -55,6 +55,15 @@ def _chosen(
     hour = 60 // instance.period_minutes  # by which the clocks may go back
     longest = max((length_range(kind)[1] + hour * kind.by_clock for kind in instance.shift_types), default=0)
     pause = max((sum(own.length for own in kind.breaks) for kind in types), default=0)
+    may_split = employee.contract.shifts_per_day > 1
+
+    def goes_on(label: tuple[str, str | None], period: int) -> bool:
+        """Whether it belongs to the latest shift. A day's two differ in type, or lie more than a break apart."""
+        latest, worked = stated[-1]
+        if may_split:
+            return latest == label and period - worked[-1] <= pause + 1
+        return latest[0] == label[0] and period - worked[-1] <= longest
+
     stated: list[tuple[tuple[str, str | None], list[int]]] = []
     loose = []
     for period in periods:
@@ -63,7 +72,7 @@ def _chosen(
             continue
         if label is None:
             loose.append(period)
-        elif stated and stated[-1][0][0] == label[0] and period - stated[-1][1][-1] <= longest:
+        elif stated and goes_on(label, period):
             stated[-1][1].append(period)
         else:  # a row that is copied to another day keeps its label, but is far from the others
             stated.append((label, [period]))

@@ -207,7 +207,7 @@ class View:
         return COLOURS[self.activities[activity] % len(COLOURS)]
 
     def code(self, activity: str) -> str:
-        return activity if has_posts(self.instance) else str(self.activities[activity] + 1)
+        return str(self.activities[activity] + 1)
 
     @property
     def skipped_tasks(self) -> list[str]:

@@ -3,7 +3,9 @@
 import csv
 import io
 from collections import Counter
+from itertools import product
 
+import openpyxl
 import pytest
 from helpers import cli, reference
 from trying import drafted
@@ -147,3 +149,36 @@ def test_a_must_that_cannot_be_kept_is_proven_so():
     instance, solution = solved(bistro(end_date="2027-03-01", rules=rules), on_warning=(told := []).append)
     assert len(sspjax.check(instance, solution).broken_musts) == 1
     assert any("no roster can keep every must" in own for own in told)
+
+
+@pytest.mark.parametrize("kind", ["restaurant", "on-call"])
+def test_every_format_is_written_and_tables_read_back(kind, in_tmp):
+    sspjax.write_template("plan.xlsx", kind)
+    instance = sspjax.read("plan.xlsx")
+    solution = sspjax.solve(instance, time_limit=0)
+    report = sspjax.Report(instance, solution)
+    for suffix in ("html", "xlsx", "svg"):
+        report.write(f"report.{suffix}", for_planner=True)
+    for suffix in ("html", "xlsx", "csv", "ics"):
+        report.write(f"roster.{suffix}")
+    assert in_tmp.joinpath("roster.ics").read_text().count("BEGIN:VEVENT") == len(solution.shifts) > 0
+    for name in ("roster.xlsx", "roster.csv", "report.xlsx"):
+        again = sspjax.read_solution(name, instance)
+        assert (again.cost, again.shifts, posts_of(again)) == (solution.cost, solution.shifts, posts_of(solution))
+
+
+def test_posts_and_split_days_are_edited_in_the_months_grid(in_tmp):
+    instance = sspjax.read(bistro())
+    empty = sspjax.Draft(instance, sspjax.solve(instance, time_limit=0))
+    for name, day in product(("Ana", "Ben", "Cy"), range(7)):
+        empty = empty.without_shift(name, day)
+    before = empty.with_shift("Ana", 0, type="Dinner", post="Floor").with_shift("Cy", 0, type="Lunch", post="Floor")
+    before = before.with_shift("Cy", 0, type="Dinner", post="Bar", beside=True)
+    sspjax.write_solution(instance, before.solution, "roster.xlsx")
+    book = openpyxl.load_workbook("roster.xlsx")
+    assert [book["month"][cell].value for cell in ("B2", "B4")] == ["Dinner Floor", "Lunch Floor, Dinner Bar"]
+    book["month"]["B2"], book["month"]["C3"] = "Dinner bar", "Lunch, 17-23"
+    book.save("roster.xlsx")
+    after = sspjax.read_solution("roster.xlsx", instance)
+    changes = {("Ana", 17): "Bar", ("Ben", 35): "Floor", ("Ben", 41): "Floor"}
+    assert (posts_of(after), sspjax.check(instance, after).violations) == (posts_of(before.solution) | changes, [])
