@@ -19,6 +19,7 @@ from sspjax.lagrange.jobs import Job
 from sspjax.model.stop import Stopped
 
 _ENDLESS = 10**7  # steps
+_FEWEST_CHUNKS = 3  # the first runs before the pace is known, and so at the rates of a long job
 
 
 @dataclass(eq=False)
@@ -43,7 +44,8 @@ class Ticket:
             return self.job.steps
         job, in_all = self.job, self.steps * self.seconds_to_come / self.seconds
         floor = min(job.floor.steps / float(job.given.pace), job.floor.share * in_all) if job.floor else 0
-        return min(job.steps, max(job.share * in_all, floor, self.steps) // chunk * chunk)
+        cooling = min(_FEWEST_CHUNKS * chunk, in_all)
+        return min(job.steps, max(job.share * in_all, floor, cooling, self.steps) // chunk * chunk)
 
 
 class Batch:
