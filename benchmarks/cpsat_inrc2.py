@@ -3,19 +3,17 @@
 usage: python -m benchmarks.cpsat_inrc2 CASE SECONDS     (building the model is not counted)
 """
 
-import json
 import re
 import sys
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
-from math import inf
 from pathlib import Path
 from typing import NamedTuple
 
 from ortools.sat.python import cp_model
 
-from benchmarks.cpsat_nurses import WORKERS, Sum
+from benchmarks.cpsat_nurses import Sum, print_solved
 
 Rows = list[list[str]]
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
@@ -128,14 +126,5 @@ def model_of(case: Case) -> cp_model.CpModel:
     return model
 
 
-def main(path: str, seconds: str) -> None:
-    solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = float(seconds), WORKERS
-    status = solver.solve(model_of(case_at(Path(path))))
-    cost = solver.objective_value if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else inf
-    bound = max(0, solver.best_objective_bound)
-    print(json.dumps({"cost": cost, "lower_bound": bound, "status": solver.status_name(status).lower()}))
-
-
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    print_solved(model_of(case_at(Path(sys.argv[1]))), sys.argv[2])

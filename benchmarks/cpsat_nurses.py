@@ -84,14 +84,15 @@ def model_of(sections: Sections) -> cp_model.CpModel:
     return model
 
 
-def main(path: str, seconds: str) -> None:
+def print_solved(model: cp_model.CpModel, seconds: str) -> None:
+    """Its cost, bound and status, as JSON."""
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = float(seconds), WORKERS
-    status = solver.solve(model_of(sections_of(Path(path))))
+    status = solver.solve(model)
     cost = solver.objective_value if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else inf
     bound = max(0, solver.best_objective_bound)
     print(json.dumps({"cost": cost, "lower_bound": bound, "status": solver.status_name(status).lower()}))
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    print_solved(model_of(sections_of(Path(sys.argv[1]))), sys.argv[2])

@@ -12,7 +12,7 @@ from sspjax.problem.narrowed import is_worth_narrowing
 from sspjax.tours.tour import tours_of
 from sspjax.tuning.search import LENGTHS, ROUNDS
 from sspjax.tuning.steps import CROWD, FIXED_HEAD_COUNT, FREE_HEAD_COUNT, StepParams, StepProfile
-from sspjax.tuning.tours import CURVED_PERIODS, LINEAR_PERIODS, TURNS, WHOLE_SHIFTS
+from sspjax.tuning.tours import CURVED_PERIODS, LINEAR_PERIODS, SCALES_PER_FEE, SCALES_PER_SHORTAGE, TURNS, WHOLE_SHIFTS
 
 _WHOLE_SHIFTS: WeakKeyDictionary[Block, StepProfile] = WeakKeyDictionary()
 
@@ -34,10 +34,11 @@ def _for_whole_shifts(block: Block) -> StepProfile:
     """
     if block not in _WHOLE_SHIFTS:
         cover, counts = block.cover, [tour.counts for tour in set(tours_of(block.units))]
-        shortage = _typical(cover.under[cover.demand > 0], TURNS.shortage_divisor * block.price_scale)
+        shortage = _typical(cover.under[cover.demand > 0], SCALES_PER_SHORTAGE * block.price_scale)
         fees = np.concatenate([fees for own in counts for fees in (own.float_fees, own.outcome_fees)])
-        fee = min(_typical(fees, shortage / TURNS.fee_divisor / 2), shortage)
-        climbing, rounding = shortage / TURNS.shortage_divisor, fee / TURNS.fee_divisor
+        climbing = shortage / SCALES_PER_SHORTAGE
+        fee = _typical(fees, default=SCALES_PER_FEE * climbing / 2)  # without any, a rounding is cooler than an ascent
+        rounding = min(fee, shortage) / SCALES_PER_FEE
         _WHOLE_SHIFTS[block] = StepProfile(
             ascent=rescaled(WHOLE_SHIFTS.ascent, climbing / block.price_scale),
             refinement=rescaled(WHOLE_SHIFTS.refinement, climbing / block.price_scale),

@@ -33,10 +33,6 @@ class TurnParams:
     most_at_once: Whole = 4
     #: Beside priced periods, a cell of a staffing rule has so many price scales.
     tally_scale: Positive = 8
-    #: Without priced periods, an ascent's scale is a missing person's cost over the first of these, and a rounding's
-    #: is a personal rule's fee over the second.
-    shortage_divisor: Positive = 100
-    fee_divisor: Positive = 10
     #: A long plan is taken in stretches of about so many people × weeks.
     stretch_size: Whole = 80
     #: A rounding from the best roster begins with a further share of its attraction, drawn from this range.
@@ -125,6 +121,9 @@ CURVED_PERIODS = StepProfile(
     ),
 )
 _FOR_WHOLE_SHIFTS = {"momentum": 0.5, "optimism": 0, "damping": 1.5, "common_rate": 0, "own_rate": 0.5}
+#: The units of the next profile: an ascent's is a missing person's cost over the first, and a rounding's is a personal
+#: rule's fee over the second.
+SCALES_PER_SHORTAGE, SCALES_PER_FEE = 100, 10
 #: Only staffing rules ask for people, as on a ward. One cell is then a whole shift, and prices must move far.
 WHOLE_SHIFTS = StepProfile(
     ascent=_ASCENT._replace(

@@ -6,7 +6,7 @@ from math import inf
 import numpy as np
 import pytest
 from driving import search_of
-from helpers import EXAMPLES, SHOP
+from helpers import EXAMPLES
 from random_plans import random_plan
 
 import sspjax
@@ -85,7 +85,7 @@ def test_the_host_alone_gives_a_useful_roster(kind, most, tmp_path):
 
 
 def test_solving_again_goes_on_from_the_roster_with_new_seeds():
-    instance = sspjax.read(SHOP)
+    instance = sspjax.generate(1, 12, 3, 1)
     first = sspjax.solve(instance, rounds=1)
     again = sspjax.solve(instance, time_limit=0, start=first)
     assert again.cost <= first.cost < sspjax.solve(instance, time_limit=0).cost
