@@ -40,6 +40,8 @@ FIXTURES = ROOT / "tests" / "fixtures"
 COMMAND = [sys.executable, "-m", "sspjax_cli"]
 # More examples for a longer hunt: SSPJAX_EXAMPLES=10 make test
 EXAMPLES = int(os.environ.get("SSPJAX_EXAMPLES", 1))
+#: For a variation that is slow to compile, and whose kind has another test that always runs.
+in_longer_hunts = pytest.mark.skipif(EXAMPLES == 1, reason="set SSPJAX_EXAMPLES above 1")
 
 
 def reference(name):

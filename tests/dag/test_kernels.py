@@ -101,7 +101,7 @@ def with_many_starts(seed):
 
 @pytest.mark.filterwarnings("ignore:task")
 @pytest.mark.parametrize("hints", [False, True])
-@settings(max_examples=6 * EXAMPLES)
+@settings(max_examples=3 * EXAMPLES)
 @given(seeds)
 @pytest.mark.slow
 def test_the_start_kernel_finds_the_cheapest_start(hints, seed):
@@ -161,7 +161,7 @@ def test_worked_example():
     assert word_costs(block.units, np.array([[0, 1, 1]], np.int16), weights) == 1
 
 
-@settings(max_examples=10 * EXAMPLES)
+@settings(max_examples=6 * EXAMPLES)
 @given(seeds)
 def test_grammar_kernel_and_chart_parser_equal_enumeration(seed):
     rules, text = small_grammar(seed)

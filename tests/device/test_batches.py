@@ -6,7 +6,7 @@ from dataclasses import replace
 import jax
 import numpy as np
 import pytest
-from helpers import result_of
+from helpers import in_longer_hunts, result_of
 from mock_device import MockAccelerator
 
 import sspjax
@@ -53,7 +53,9 @@ def test_the_first_attempt_is_the_job_itself_and_the_cheapest_one_counts(contrac
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("free_rows", "may_grow", "rows"), [(2, True, 2), (8, True, 8), (8, False, 2)])
+@pytest.mark.parametrize(
+    ("free_rows", "may_grow", "rows"), [pytest.param(2, True, 2, marks=in_longer_hunts), (8, True, 8), (8, False, 2)]
+)
 def test_a_batch_grows_while_that_is_timed_to_pay_and_keeps_its_jobs(monkeypatch, free_rows, may_grow, rows):
     """A step takes equally long up to `free_rows`, and then in proportion."""
     advance = Batch.advance

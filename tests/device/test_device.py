@@ -9,7 +9,7 @@ from types import SimpleNamespace
 import jax
 import numpy as np
 import pytest
-from helpers import SHOP, WEEK, every_feature, process, python, result_of, shop, with_grammar
+from helpers import SHOP, WEEK, every_feature, in_longer_hunts, process, python, result_of, shop, with_grammar
 from mock_device import MockAccelerator, attached
 
 import sspjax
@@ -74,7 +74,7 @@ def test_every_program_lowers_for_cuda_without_callbacks_or_open_loops(make):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["fixed", "flexible, tasks"])
+@pytest.mark.parametrize("name", ["fixed", pytest.param("flexible, tasks", marks=in_longer_hunts)])
 def test_the_accelerator_form_finds_the_bound_that_the_host_does(name):
     job = JOBS[name]()
     found = result_of(job)

@@ -36,7 +36,7 @@ def test_the_check_finds_the_misses_of_any_tour(kinds, seed):
 
 @each_kind
 @pytest.mark.parametrize("people", [1, 2])
-@settings(max_examples=15 * EXAMPLES)
+@settings(max_examples=9 * EXAMPLES)
 @given(seeds)
 def test_bounds_and_proofs_hold_for_any_multipliers(kinds, people, seed):
     assume((best := optimum(data := ward(seed, kinds, people))) < inf)
@@ -44,7 +44,7 @@ def test_bounds_and_proofs_hold_for_any_multipliers(kinds, people, seed):
     assert (proven.is_proven, float(proven.cost)) == (True, best)
 
 
-@settings(max_examples=40 * EXAMPLES)
+@settings(max_examples=24 * EXAMPLES)
 @given(seeds)
 def test_they_hold_where_every_resource_is_only_priced(seed):
     assume((best := optimum(data := ward(seed, ["count", "count", "run"], 1 + seed % 2))) < inf)

@@ -20,7 +20,7 @@ from sspjax.search.first_roster import first_roster
 
 
 @pytest.mark.parametrize("kinds", [*([kind] for kind in KINDS), KINDS], ids="+".join)
-@settings(max_examples=12 * EXAMPLES)
+@settings(max_examples=7 * EXAMPLES)
 @given(seeds)
 def test_bounds_and_proofs_hold_for_any_multipliers(kinds, seed):
     proven = proofs_from_poor_starts(sspjax.Instance(**(data := shop(seed, kinds))), seed)

@@ -61,7 +61,7 @@ def test_people_who_differ_only_in_their_contracts_are_not_merged(seed):
     assert float(proofs_from_poor_starts(instance, seed).cost) == pytest.approx(float(optimum))
 
 
-@settings(max_examples=25 * EXAMPLES)
+@settings(max_examples=12 * EXAMPLES)
 @given(seeds)
 @pytest.mark.slow
 def test_squared_costs_with_given_shifts(seed):

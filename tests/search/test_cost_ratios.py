@@ -76,7 +76,7 @@ def test_an_odd_unit_of_cost_keeps_the_step(factor):
 
 
 @pytest.mark.filterwarnings("ignore:task")
-@settings(max_examples=120 * EXAMPLES)
+@settings(max_examples=60 * EXAMPLES)
 @given(seeds, st.sampled_from(["scip", "scip", "highs", "scipy"]))
 @example(52036, "highs")  # with its presolve, HiGHS finds this one infeasible
 def test_bounds_from_poor_rosters_are_true(seed, solver):

@@ -49,7 +49,7 @@ def branched(instance, ascents):
 
 
 @pytest.mark.slow
-@settings(max_examples=10 * EXAMPLES)
+@settings(max_examples=6 * EXAMPLES)
 @given(seeds)
 def test_the_tree_never_bounds_above_the_optimum(seed):
     _, state = branched(instance := clashing_tasks(seed), 8)

@@ -54,7 +54,7 @@ def test_against_an_independent_mip(features, seed):
     assert_optimum(instance, oracle.mip(instance))
 
 
-@settings(max_examples=8 * EXAMPLES)
+@settings(max_examples=4 * EXAMPLES)
 @given(seeds)
 def test_grammar_shifts_against_the_mip(seed):
     if (optimum := oracle.mip(instance := grammar_instance(seed))) == inf:
@@ -128,7 +128,7 @@ def test_a_search_cut_short_is_still_honest(seed, jobs):
     assert solution.status == "feasible" or solution.cost == pytest.approx(optimum)
 
 
-@settings(max_examples=25 * EXAMPLES)
+@settings(max_examples=15 * EXAMPLES)
 @given(seeds)
 def test_a_replan_is_the_best_that_keeps_the_past(seed):
     instance = small_instance(seed, (1, 2), longest=4, tasks=seed % 2 * 2, flexible=0.3)

@@ -142,6 +142,6 @@ class Planner(RuleBasedStateMachine):
 def test_a_planners_random_days(tmp_path):
     host, seen = Host(tmp_path), set()
     with host.stack:
-        steps = settings(max_examples=3 * EXAMPLES, stateful_step_count=25)
+        steps = settings(max_examples=5 * EXAMPLES, stateful_step_count=25)
         run_state_machine_as_test(lambda: Planner(host, seen), settings=steps)
     assert seen == {"a solve that mends", "an undo", "a restart", "a failed write", "a failed solve"}

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
-from helpers import FIXTURES, SHOP, cli, keeps_personal_rules, shop_data
+from helpers import FIXTURES, SHOP, cli, in_longer_hunts, keeps_personal_rules, shop_data
 from serving import server, solved, until
 
 import sspjax
@@ -199,7 +199,7 @@ def test_schemathesis_finds_no_server_error(tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("kind", ["basic", "ward"])
+@pytest.mark.parametrize("kind", [pytest.param("basic", marks=in_longer_hunts), "ward"])
 def test_odd_changes_to_the_present_revision_give_no_server_error(client, kind):
     """Schemathesis cannot guess the revision, and so does not get this far."""
     rng, status = random.Random(0), solved(client, kind)
