@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from math import ceil
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import numpy as np
 
@@ -12,7 +12,9 @@ from sspjax.lagrange.tensors import Packed, Tensors
 from sspjax.lagrange.turns import NOISE_SHIFTS, Crew, Turns
 from sspjax.pricing.exact import word_costs
 from sspjax.problem.block import Roster
+from sspjax.tours.bands import Tracking
 from sspjax.tours.layers import device_words
+from sspjax.tours.tensors import Person
 
 _ORDERS = 8  # of the people, before they repeat
 
@@ -57,10 +59,24 @@ def crew_of(
 
 def held_but_for(days: Sequence[int], tensors: Tensors, crew: Crew) -> Tensors:
     """With every choice barred on the other days, but for each person's present one. It needs no other program."""
-    *others, tours = tensors.families
-    layers: Any = tours.layers
+    layers: Any = tensors.families[-1].layers
     family, people = layers.family, layers.people
     is_present = np.arange(family.moves) == crew.word[:, family.spelt_layers :, None]
     is_free = is_present | np.isin(np.arange(family.days), days)[:, None]
-    people = people._replace(fee=np.where(is_free, people.fee, np.inf).astype(people.fee.dtype))
+    return _with_people(tensors, people._replace(fee=np.where(is_free, people.fee, np.inf).astype(people.fee.dtype)))
+
+
+def with_tracking(tracking: Tracking, tensors: Tensors) -> Tensors:
+    """With the resources of the other bands priced. It needs no other program."""
+    if tracking == "all":
+        return tensors
+    people: Any = cast(Any, tensors.families[-1].layers).people
+    none = np.full_like(people.wide, people.may_be_narrow.shape[1] - 1)
+    wide = people.wide if tracking == "wide" else none
+    return _with_people(tensors, people._replace(wide=wide, may_be_narrow=np.zeros_like(people.may_be_narrow)))
+
+
+def _with_people(tensors: Tensors, people: Person) -> Tensors:
+    *others, tours = tensors.families
+    layers: Any = tours.layers
     return tensors._replace(families=(*others, tours._replace(layers=layers._replace(people=people))))

@@ -16,11 +16,12 @@ from sspjax.dag.padding import fitted
 from sspjax.lagrange import ascent, subgradient
 from sspjax.lagrange.best import Best
 from sspjax.lagrange.bound import Multipliers
-from sspjax.lagrange.crew import crew_of, held_but_for, turns_of
+from sspjax.lagrange.crew import crew_of, held_but_for, turns_of, with_tracking
 from sspjax.lagrange.pool import Pool
 from sspjax.lagrange.shape import weight_capacity
 from sspjax.lagrange.tensors import Packed
 from sspjax.problem.block import Columns, Roster
+from sspjax.tours.bands import Tracking
 from sspjax.tuning.device import BATCH
 from sspjax.tuning.params import Allowance
 from sspjax.tuning.search import PUBLISHED
@@ -129,6 +130,7 @@ class Outset(NamedTuple):
     memory: float  # how far they are drawn to it at first, from 0 to 1
     random: np.random.Generator
     free_days: Sequence[int] | None = None  # on all others, each person keeps the shift or day off that they have
+    tracking: Tracking = "all"
 
 
 def ascent_job(
@@ -161,6 +163,7 @@ def ascent_job(
             turns_of(packed, outset.random),
             crew_of(packed, outset.roster, start.own, outset.memory),
         )
+        tensors = with_tracking(outset.tracking, tensors)
         if outset.free_days is not None:
             tensors = held_but_for(outset.free_days, tensors, crew)
         pace = min(1.0, tours.at_once * tours.batches / len(packed.tours))

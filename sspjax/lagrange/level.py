@@ -8,7 +8,7 @@ import numpy as np
 from sspjax.lagrange.bound import Multipliers
 from sspjax.pricing.exact import best_words
 from sspjax.problem.block import Block
-from sspjax.tours.family import widest
+from sspjax.tours.bands import widest
 from sspjax.tours.tour import tours_of
 
 _BISECTIONS = 60

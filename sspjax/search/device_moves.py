@@ -27,9 +27,10 @@ from sspjax.search.perturbation import Perturbation, barring, fines, guide, nois
 from sspjax.search.polish import polish
 from sspjax.search.state import BlockState
 from sspjax.search.steps import Search, Steps
-from sspjax.tours.family import may_be_narrow
+from sspjax.tours.bands import Tracking, has_several_targets, may_be_banded, may_be_narrow, widest
 from sspjax.tours.paths import TourPaths
 from sspjax.tours.tour import tours_of
+from sspjax.tuning.device import BATCH
 from sspjax.tuning.params import Allowance
 from sspjax.tuning.search import BRANCHING, LENGTHS, MIP, ROUNDS
 from sspjax.tuning.steps import StepParams
@@ -62,7 +63,7 @@ class DeviceMoves:
 
     def bound_by_scarcity(self) -> None:
         """Where hours are only priced and too few, an ascent would take long to raise all their prices."""
-        is_priced = self._profile is LINEAR_PERIODS and not any(self._climbs_in_bands)
+        is_priced = self._profile is LINEAR_PERIODS and "none" in self._trackings
         if is_priced and (start := scarcity_multipliers(self.block)):
             relaxation = relax(self.block, start)
             if relaxation.bound > 0:
@@ -80,30 +81,47 @@ class DeviceMoves:
         return self._climb(self._profile.refinement, allowance)
 
     @cached_property
-    def _climbs_in_bands(self) -> deque[bool]:
-        """The ways to climb with tours: tracking resources in bands, or pricing them all. The next is the first.
+    def _trackings(self) -> deque[Tracking]:
+        """The ways to climb with tours. The next is the first; they change places whenever one brings nothing.
 
-        Bands give the higher bound, if the host tracks the same resources. Where several share a band, either way may
-        win, so they change places after the first ascent, and whenever one brings nothing.
+        The device learns no price for what it tracks, so the host must track that too. Where several resources share
+        the narrow band, pricing them all is the safer way.
         """
         units = self.block.units[self._packed.tours]
-        if not TourPaths(units, units.cost, None).tracks_the_bands:
-            return deque([False])
-        return deque([False, True] if any(sum(may_be_narrow(tour)) > 1 for tour in tours_of(units)) else [True])
+        paths = TourPaths(units, units.cost, None)
+        if all(sum(may_be_narrow(tour)) <= 1 for tour in paths.tours) and paths.tracks(may_be_banded):
+            return deque(["all"])
+        return deque(["wide", "all"] if paths.tracks(lambda tour: {widest(tour)}) else ["none"])
 
-    def _climb(self, params: StepParams, allowance: Allowance) -> Steps[None]:
-        packed, params = self._packed, step_rules.lasting(params, allowance.steps)
-        if self.has_tours and not self._climbs_in_bands[0]:
-            packed = packed.with_tour_family(packed.tour_family.relaxed())
-        job = ascent_job(packed, self.state.multipliers, params, outset=self._outset(0))
+    def _climb(self, params: StepParams, allowance: Allowance, packed: Packed | None = None) -> Steps[None]:
+        """`packed` stands in for the usual tensors, and all its bands are used."""
+        outset, takes_turns = self._outset(0), self.has_tours and packed is None
+        if outset and takes_turns:
+            outset = outset._replace(tracking=self._trackings[0])
+        params = step_rules.lasting(params, allowance.steps)
+        job = ascent_job(packed or self._packed, self.state.multipliers, params, outset=outset)
         found: JobResult = yield job.within(allowance.share)
         before = self.state.relaxation
         self.state.certify(found.multipliers)
-        if self.has_tours and (before is None or self.state.relaxation is before):
-            self._climbs_in_bands.rotate()
+        if takes_turns and (before is None or self.state.relaxation is before):
+            self._trackings.rotate()
         self.state.mark_ascended()
         self._pooled.append(found.columns)
         self.state.offer(found.roster)
+
+    @cached_property
+    def in_more_bands(self) -> Packed | None:
+        """The tensors under a slower program that tracks one more resource, where that is worth having."""
+        if not self.has_tours or not any(map(has_several_targets, tours_of(self.block.units))):
+            return None
+        family = self._packed.tour_family.with_second_narrow_band()
+        return self._packed.with_tour_family(family) if family.work <= BATCH.chunk_work else None
+
+    def climb_and_round_in_more_bands(self, temperature: float) -> Steps[None]:
+        """Exact pricing needs far fewer steps."""
+        yield from self._climb(self._profile.refinement, LENGTHS.quick, self.in_more_bands)
+        allowance = Allowance(steps=LENGTHS.quick.steps, share=LENGTHS.rounding.share)
+        yield from self._round_all(self.state.multipliers, None, allowance, temperature, packed=self.in_more_bands)
 
     def _outset(self, memory: float) -> Outset | None:
         """Tours begin at the best roster; or without one, each at its cheapest."""
@@ -158,23 +176,18 @@ class DeviceMoves:
         allowance: Allowance,
         temperature: float,
         guided: bool = False,
+        packed: Packed | None = None,
     ) -> Steps[None]:
-        if self.has_tours and not self.block.has_period_prices:
-            # No rule of thumb hits their best scale within a factor of three, so it follows the roundings that gain.
-            scale = self.state.rounding_scale * temperature**2
-            params = step_rules.rounding(self.block, allowance.steps, 1, scale)
-        else:
-            scale, params = 1.0, step_rules.rounding(self.block, allowance.steps, temperature)
+        scale, params = step_rules.rounding_near(self.state.rounding_scale, self.block, allowance.steps, temperature)
         if guided and self.has_tours:
             params = step_rules.reheating(params, self.random)
-        job = ascent_job(self._packed, start, params, bias, self._outset(memory=guided))
+        job = ascent_job(packed or self._packed, start, params, bias, self._outset(memory=guided))
         is_long = (self.has_tours or not self.state.has_rounded) and allowance.steps >= _SHORT_ROUNDING.steps
         found: JobResult = yield job.within(allowance.share, _SHORT_ROUNDING if is_long else None)
         self._pooled.append(found.columns)
         self.latest = roster = self._finished(self.block, found.roster)
-        if roster is not None and self.block.cost(roster) < self.state.cost:
+        if self._offer(roster):
             self.state.rounding_scale = scale
-        self._offer(roster)
         if self.day_rounds and roster is not None:
             yield from self.day_rounds.catch_up(roster)
 
@@ -256,11 +269,13 @@ class DeviceMoves:
         near = narrowed(block, legal, self.random)  # the host is slow to try all starts
         return near.within(legal, polish(near.block, near.own(legal), self.search.stop, seconds))
 
-    def _offer(self, roster: Roster | None) -> None:
-        self.state.offer(roster)
+    def _offer(self, roster: Roster | None) -> bool:
+        """Returns whether it is cheaper than the best."""
+        is_cheaper = self.state.offer(roster)
         self.state.has_rounded = True
         if roster is not None and len(self.days) > 1:
             cross_over(self.state, roster, self.days)
+        return is_cheaper
 
     def _days_in_a_row(self, days: int) -> list[Bools]:
         return [np.any(self.days[first : first + days], 0) for first in range(max(1, len(self.days) - days + 1))]

@@ -13,9 +13,9 @@ from sspjax.problem.narrowed import is_worth_narrowing
 from sspjax.problem.part import near_in_time, part_of
 from sspjax.search.day_rounds import has_day_rounds
 from sspjax.search.steps import Search, Steps
+from sspjax.search.weeks import MONTH
 from sspjax.tuning.search import MIP, ROUNDS
 
-_FEW_WEEKS = 35  # days
 _LEAST_STEP = 0.01  # of the price scale; raising the bound by less is not worth a MIP
 
 
@@ -32,7 +32,7 @@ def is_small(block: Block) -> bool:
 def may_be_proven(block: Block) -> bool:
     """Beyond a few tours of a few weeks, just listing the arcs of a flow model takes longer than a round."""
     days = block.units.days[block.units.is_tour]
-    return int(np.maximum(days, _FEW_WEEKS).sum()) <= 2 * MIP.small_units * _FEW_WEEKS
+    return int(np.maximum(days, MONTH).sum()) <= 2 * MIP.small_units * MONTH
 
 
 def _effort(search: Search, seconds: float, nodes: int = MIP.nodes) -> Effort:

@@ -107,6 +107,12 @@ def _of_tours(seed: Seed) -> Iterator[Neighbourhood]:
     if days:
         yield Neighbourhood("a day", days.while_they_pay)
 
+    if seed.is_first and block.units.is_tour.all() and moves.in_more_bands:
+        more_bands = Neighbourhood(
+            "all, in more bands", lambda: moves.climb_and_round_in_more_bands(seed.temperature())
+        )
+        yield replace(more_bands, frequency=lambda: 1 / 2, head_start=_AT_ONCE)
+
     def afresh(growth: Callable[[], float]) -> Steps[None]:
         return moves.round_whole(tour_rounding(seed, growth()), seed.temperature())
 

@@ -72,13 +72,15 @@ class BlockState:
         close = not options.timed and self.cost < inf and self.gap <= self.cost * options.gap
         return self.proven or close or self.bound == inf
 
-    def offer(self, roster: Roster | None) -> None:
-        """Keep the roster if it is legal and no dearer. Taking equal ones lets the search cross plateaus."""
+    def offer(self, roster: Roster | None) -> bool:
+        """Keep the roster if it is legal and no dearer, so that plateaus are crossed. Returns whether it is cheaper."""
         cost = inf if roster is None else self.block.cost(roster)
         with self._lock:
+            is_cheaper = cost < self.cost
             if cost <= self.cost and cost < inf:
                 self.roster, self.cost = roster, cost
                 self._drop_false_bound()
+        return is_cheaper
 
     def amend(self, change: Callable[[Roster], Roster]) -> None:
         """Offer a change to the best roster. Seeds take turns in this, so that none undoes another's."""

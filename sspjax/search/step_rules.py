@@ -1,5 +1,6 @@
 """The step rule for each kind of job, fitted to a block."""
 
+from dataclasses import replace
 from typing import Annotated
 from weakref import WeakKeyDictionary
 
@@ -39,7 +40,8 @@ def _for_whole_shifts(block: Block) -> StepProfile:
         climbing = shortage / SCALES_PER_SHORTAGE
         fee = _typical(fees, default=SCALES_PER_FEE * climbing / 2)  # without any, a rounding is cooler than an ascent
         rounding = min(fee, shortage) / SCALES_PER_FEE
-        _WHOLE_SHIFTS[block] = StepProfile(
+        _WHOLE_SHIFTS[block] = replace(
+            WHOLE_SHIFTS,
             ascent=rescaled(WHOLE_SHIFTS.ascent, climbing / block.price_scale),
             refinement=rescaled(WHOLE_SHIFTS.refinement, climbing / block.price_scale),
             rounding=rescaled(WHOLE_SHIFTS.rounding, rounding / block.price_scale),
@@ -84,9 +86,20 @@ def rounding(block: Block, steps: float, temperature: float, scale: float = 1) -
     )
 
 
+def rounding_near(scale: float, block: Block, steps: float, temperature: float) -> tuple[float, StepParams]:
+    """A rounding of all units, with its scale. `scale` is that of the latest one that gained.
+
+    No rule of thumb hits the best scale for whole shifts within a factor of three, so there the temperature moves it.
+    """
+    if block.units.is_tour.any() and not block.has_period_prices:
+        scale *= temperature**2
+        return scale, rounding(block, steps, 1, scale)
+    return scale, rounding(block, steps, temperature)
+
+
 def _quench_to_true_costs(block: Block, params: StepParams) -> float:
     """The factor on the last pull at which half a person moves any price across its box. Squared costs have none."""
-    if not block.units.is_tour.any() or profile(block) is CURVED_PERIODS:
+    if not profile(block).ends_at_true_costs:
         return 1.0
     widths = np.where(block.usable[:, : block.activities], block.cover.under + block.cover.over, 0)
     return float(2 * (widths / block.column_scale).max(initial=0) / (params.last_pull * block.price_scale))

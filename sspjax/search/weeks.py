@@ -13,7 +13,7 @@ from sspjax.tours.tour import tours_of
 from sspjax.tuning.device import MEMORY
 from sspjax.tuning.tours import TURNS
 
-_MONTH = 5 * WEEK  # at its longest
+MONTH = 5 * WEEK  # at its longest
 
 
 def fits_the_device(block: Block) -> bool:
@@ -28,12 +28,12 @@ def stretches_of(block: Block) -> list[range]:
     Neighbours come far apart in the list, so that seeds seldom work on them at once.
     """
     days, people = int(block.units.days.max()), len(block.units)
-    if days <= _MONTH or days * people <= 2 * WEEK * TURNS.stretch_size:
+    if days <= MONTH or days * people <= 2 * WEEK * TURNS.stretch_size:
         return []
     if (block.units.days < days).any() or not block.has_period_prices:
         return []
     windows = (own for tour in tours_of(block.units) for resource in tour.resources for own in resource.windows)
-    if fits_the_device(block) and (block.modes or any(own.last - own.first > _MONTH for own in windows)):
+    if fits_the_device(block) and (block.modes or any(own.last - own.first > MONTH for own in windows)):
         return []
     size = WEEK * ceil(TURNS.stretch_size / people)
     stretches = [range(first, min(first + size, days)) for first in range(0, days, size)]

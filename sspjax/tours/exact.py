@@ -14,10 +14,10 @@ import numpy as np
 from sspjax._typing import Floats, Ints
 from sspjax.tours.amounts import move_amounts
 from sspjax.tours.counts import Resource
-from sspjax.tours.table import Day, Table
+from sspjax.tours.table import Day, Slices, Table
 from sspjax.tours.tour import Tour
 
-_ARCS_PER_SLICE = 4
+_CACHED_VALUES = 1 << 15  # as many as stay in a core's own cache
 
 Values = Annotated[Floats, "state *lane"]
 Lane = tuple[int, ...]  # a place on each axis
@@ -119,19 +119,30 @@ class CostsToGo:
         return padded, windows, inside, [own + b for own, b in zip(shifts, before)]
 
     def _step(self, number: int, following: Values) -> Values:
+        """It takes all lanes of a state as one row, margins and all, since NumPy is slow along a short axis."""
         day, size = self.table.days[number], self._size[number]
         if not len(day.head):
             return np.full((len(day.sources), *size), inf)
-        _, windows, _, shifts = self._seen_from(number, following)
-        slices, cost = day.sliced(_ARCS_PER_SLICE), self.cost[self._moves(number)]
-        move, links = day.move[slices.arc.T], np.empty((len(slices.arc) + 1, *size))
-        ways = windows[(day.head[slices.arc.T], *(own[move] for own in shifts))]
-        ways += cost[move].reshape(move.shape + (1,) * len(size))
-        ways.min(0, out=links[:-1])
+        padded, _, _, shifts = self._seen_from(number, following)
+        item, (state_stride, *strides) = padded.itemsize, (own // padded.itemsize for own in padded.strides)
+        width = 1 + sum((lanes - 1) * stride for lanes, stride in zip(size, strides))
+        rows = np.ndarray((padded.size - width + 1, width), float, padded, 0, (item, item))
+        first_lane = day.head * state_stride + sum(own[day.move] * stride for own, stride in zip(shifts, strides))
+        slices, cost = _sliced(day), self.cost[self._moves(number)][day.move]
+        links = np.empty((len(slices.arc) + 1, width))
+        at_once = max(1, _CACHED_VALUES // (slices.arc.shape[1] * width))
+        for first in range(0, len(slices.arc), at_once):
+            arcs = slices.arc[first : first + at_once].T
+            ways = rows[first_lane[arcs]]
+            ways += cost[arcs][:, :, None]
+            np.minimum.reduce(ways, out=links[first : first + arcs.shape[1]])
         links[-1] = inf  # so that DEAD is an index
         for later, earlier in _doublings(day):
             links[later] = np.minimum(links[later], links[earlier])
-        return links[slices.sources.T].min(0)
+        values = links[slices.sources[:, 0]]
+        for sources in slices.sources.T[1:]:
+            np.minimum(values, links[sources], out=values)
+        return np.ndarray((len(values), *size), float, values, 0, (values.strides[0], *padded.strides[1:]))
 
     def value(self, tour: Tour) -> float:
         """Without the constants of the priced resources."""
@@ -188,10 +199,15 @@ class CostsToGo:
         return links
 
 
+def _sliced(day: Day) -> Slices:
+    """A slice has the arcs of a usual link, so that few are padding and few continue another."""
+    return day.sliced(round(len(day.head) / len(day.link_end)))
+
+
 @lru_cache(maxsize=4096)
 def _doublings(day: Day) -> list[tuple[Ints, Ints]]:
     """Pairs of slices in one chain: 1 apart, then 2, 4 and so on. Taken in turn, each slice sees all before it."""
-    first = day.sliced(_ARCS_PER_SLICE).first
+    first = _sliced(day).first
     depth = np.arange(len(first)) - first
     distances = (1 << power for power in range(int(depth.max(initial=0)).bit_length()))
     return [(later := np.flatnonzero(depth >= distance), later - distance) for distance in distances]

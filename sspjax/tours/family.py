@@ -13,11 +13,11 @@ from sspjax.dag.family import Family
 from sspjax.dag.padding import LANES, USUAL_STAGES, power_of_two, rounded_up
 from sspjax.dag.units import Units
 from sspjax.tours.amounts import amounts_of, move_amounts
-from sspjax.tours.counts import Resource
+from sspjax.tours.bands import bands_for, widest
 from sspjax.tours.table import Day, table_of
-from sspjax.tours.tour import Tour, tours_of
+from sspjax.tours.tour import tours_of
 from sspjax.tuning.device import PADDING
-from sspjax.tuning.tours import STATES, TURNS
+from sspjax.tuning.tours import TURNS
 
 _SLICE_WIDTHS = (1, 2, 3, 4, 6, 8)
 _NO_SIZES = ("units", "arcs_per_slice", "at_once", "batches", "arcs")
@@ -211,49 +211,15 @@ class TourFamily(Family):
         """For a block whose periods have no prices."""
         return replace(self, filling="fixed")
 
-    def relaxed(self) -> "TourFamily":
-        """With every resource priced, on the same tensors."""
-        return replace(self, bands=(1, 1, 1))
+    def with_second_narrow_band(self) -> "TourFamily":
+        """On the same tensors."""
+        wide, narrow, _ = self.bands
+        return replace(self, bands=(wide, narrow, narrow))
 
     def side_by_side(self) -> "TourFamily":
         """For an accelerator. A step prices about as many people as before, but several at once."""
         at_once = int(np.clip(self.units // TURNS.crew_per_lane, 1, TURNS.most_at_once))
         return replace(self, at_once=at_once, batches=max(1, self.at_once * self.batches // at_once))
-
-
-def widest(tour: Tour) -> int | None:
-    """The resource for the wide band: one of hours rather than of days, and then one that a price holds worst.
-
-    No price holds a sum between two limits, and a price misses a target by up to a shift in each window.
-    """
-
-    def rank(resource: Resource) -> tuple:
-        has_minimum = any(window.is_hard and window.least > 0 for window in resource.windows)
-        is_hard = any(window.is_hard for window in resource.windows)
-        targets = sum(window.target_cost > 0 for window in resource.windows) * bool(resource.largest.max() > 1)
-        return has_minimum, resource.largest.max() > 1, targets, is_hard, max(resource.ceilings)
-
-    return max(range(len(tour.resources)), key=lambda own: rank(tour.resources[own]), default=None)
-
-
-def may_be_narrow(tour: Tour) -> list[bool]:
-    """Which resources can take a narrow band."""
-    wide = widest(tour)
-    return [number != wide and resource.largest.max() <= 1 for number, resource in enumerate(tour.resources)]
-
-
-def may_be_banded(tour: Tour) -> set[int]:
-    """The resources that the device can track."""
-    return {number for number, is_narrow in enumerate(may_be_narrow(tour)) if is_narrow or number == widest(tour)}
-
-
-def _bands(tours: list[Tour]) -> tuple[int, int, int]:
-    wide = [tour.resources[own] for tour in tours if (own := widest(tour)) is not None]
-    sums = (min(1 + max(own.ceilings), STATES.band_shifts * own.largest.max()) for own in wide)
-    narrow = STATES.narrow_band if any(any(may_be_narrow(tour)) for tour in tours) else 1
-    per_sum = narrow + (narrow > 1)
-    lanes = max(rounded_up(int(max(sums, default=0)) * per_sum, LANES), 2 * LANES)  # fewer are no quicker
-    return lanes // per_sum if wide else 1, narrow, 1
 
 
 def _slice_width(days: set[Day]) -> int:
@@ -345,7 +311,7 @@ def tour_family(groups: Sequence[Units], width: int | None = None) -> TourFamily
         slots=slots,
         reach=reach,
         arcs_per_slice=width,
-        bands=_bands(list({tour for tour, _ in pairs})),
+        bands=bands_for({tour for tour, _ in pairs}),
         filling="table" if slots > 1 or any(group.is_task.any() for group in groups) else "single",
         run_lengths=(int(shortest.min(initial=longest)), longest),
         is_bounded=is_bounded,

@@ -12,8 +12,9 @@ from sspjax.dag.padding import fitted
 from sspjax.dag.run_kernel import RunRules
 from sspjax.dag.units import Units
 from sspjax.tours.amounts import amounts_of
+from sspjax.tours.bands import may_be_narrow, widest
 from sspjax.tours.exact import Axis
-from sspjax.tours.family import TourFamily, may_be_narrow, widest
+from sspjax.tours.family import TourFamily
 from sspjax.tours.machines import DEAD
 from sspjax.tours.menu import Menu
 from sspjax.tours.paths import cheapest_fillings, spelt

@@ -7,10 +7,10 @@ import numpy as np
 
 from sspjax._typing import Floats, Ints
 from sspjax.tours.amounts import move_amounts
+from sspjax.tours.bands import may_be_banded, widest
 from sspjax.tours.counts import Resource
 from sspjax.tours.exact import Axis, CostsToGo, relaxed, still_to_come, work_of
 from sspjax.tours.fallback import legal_moves_by_mip
-from sspjax.tours.family import may_be_banded, widest
 from sspjax.tours.table import Table
 from sspjax.tours.tour import Tour
 from sspjax.tuning.tours import STATES

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Set
 from functools import cached_property
 from math import inf
 from typing import Annotated, NamedTuple
@@ -16,7 +16,6 @@ from sspjax.dag.padding import fitted
 from sspjax.dag.units import Units
 from sspjax.model.stop import give_way
 from sspjax.tours.exact import Axis, CostsToGo, relaxed
-from sspjax.tours.family import may_be_banded
 from sspjax.tours.legal import legal_moves, whole_axes
 from sspjax.tours.menu import Menu
 from sspjax.tours.network import TourNetwork
@@ -124,13 +123,12 @@ class TourPaths:
         prices = None if self.prices is None or self.prices.own is None else self.prices.own[unit]
         return whole_axes([self.tours[unit]], table, self._work_for([unit]), prices)
 
-    @property
-    def tracks_the_bands(self) -> bool:
-        """Whether `values` need no price for any resource that the device can track."""
+    def tracks(self, resources: Callable[[Tour], Set[int | None]]) -> bool:
+        """Whether `values` need no price for any of these resources of each tour."""
         unshared = (own for groups in self._alike for own in groups if self._shared_axes(own) is None)
         for unit in (members[0] for members in unshared):
             axes = self._own_axes(unit, table_of(self.tours[unit], self.units.must_work[unit]))
-            if not may_be_banded(self.tours[unit]) <= {axis.resource for axis in axes}:
+            if not resources(self.tours[unit]) <= {None, *(axis.resource for axis in axes)}:
                 return False
         return True
 

@@ -71,6 +71,8 @@ class StepProfile:
     refinement: StepParams
     #: At temperature 1 and for a small crew.
     rounding: StepParams
+    #: Whether a rounding's pull grows until half a person moves any price across its box.
+    ends_at_true_costs: bool = False
 
 
 _CLIMB = StepParams(steps=0, first_rate=0, last_rate=0, long_weight=7, common_rate=1.5)

@@ -10,9 +10,10 @@ class StateParams:
 
     #: Sums with few values go into the automaton, while together they multiply its states by at most this.
     fold_budget: Whole = 4
-    #: The widest resource is tracked in a band of so many shifts, and one other in a band of so many days.
+    #: The widest resource is tracked in a band of so many shifts, or twice that where it is cheap; and one other in a
+    #: band of so many days.
     band_shifts: Whole = 2
-    narrow_band: Whole = 3
+    narrow_band: Whole = 7
     #: The candidates that the host compares for one bound, for one pass, and for one legal word.
     bound_work: Positive = 1e9
     pass_work: Positive = 2e8
@@ -101,6 +102,7 @@ LINEAR_PERIODS = StepProfile(
         edge_rate=0.35,
         escalation=0.25,
     ),
+    ends_at_true_costs=True,
 )
 #: With squared costs the pull alone comes near the true costs, so little attraction is needed.
 CURVED_PERIODS = StepProfile(
@@ -144,4 +146,5 @@ WHOLE_SHIFTS = StepProfile(
         stiffness=0.018,
         own_rate=0.27,
     ),
+    ends_at_true_costs=True,
 )
