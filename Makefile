@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 CUDA_VENV := .venv/cuda
+DENO := DENO_NO_UPDATE_CHECK=1 $(BIN)/deno
 GPU_RUN = -m benchmarks.gpu $(FOLDER) $(FLAGS)
 
 .PHONY: serve demo test test-slow lint bench launches gpu
@@ -24,6 +25,9 @@ lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(DENO) lint
+	$(DENO) fmt --check
+	$(DENO) check sspjax/web/static/app.js
 
 bench: .venv/.bench $(if $(SUITES),$(if $(filter launches,$(SUITES)),$(CUDA_VENV)/.ready),$(CUDA_VENV)/.ready)
 	$(BIN)/python -m benchmarks $(SUITES) $(if $(DATA),--data $(DATA))

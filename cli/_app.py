@@ -130,6 +130,21 @@ def report(
 _INSTANCE_OUTPUT = ".json, .xlsx, or no extension for a folder of CSV tables."
 
 
+@app.command("next")
+@guarded
+def next_period(
+    source: flag.Input,
+    solution: flag.SolutionFile,
+    output: Annotated[Path, Option("-o", "--output", metavar="FILE", help=_INSTANCE_OUTPUT)],
+    after: flag.After = None,
+    force: flag.Force = False,
+) -> None:
+    """Write the plan of the following period, with this roster as its history."""
+    from sspjax_cli._review import run_next
+
+    run_next(source, solution, after, output, force)
+
+
 @app.command()
 @guarded
 def convert(

@@ -70,7 +70,7 @@ def run_report(stored: Stored, outputs: Outputs, allow_breaches: bool) -> int:
         raise InputError("name a file to write, with -o or --report")
     outputs.require_writable(inputs=[stored.source, stored.path])
     for output in (own for own in outputs.rosters if own.suffix.lower() == ".json" and is_json(stored.path)):
-        raise InputError(f"{output}: the extension must be one of .csv, .xlsx, .html, .png, .svg, .ics, .xml")
+        raise InputError(f"{output}: the solution is JSON already, so the extension must be another")
     ignored_tasks, transition_cost = stored.made_with
     understood = sspjax.inspect(
         stored.source,
@@ -101,3 +101,11 @@ def run_inspect(source: Path, as_json: bool) -> None:
     print(
         json.dumps(understood.as_data(), indent=2, ensure_ascii=False) if as_json else "\n".join(understood.in_full())
     )
+
+
+def run_next(source: Path, roster: Path, after: Path | None, output: Path, force: bool) -> None:
+    sspjax.require_writable(output, inputs=[source, roster], roster=False, force=force)
+    instance = sspjax.read(source, after=after, with_conflicts=True)
+    plan = sspjax.next_plan(instance, sspjax.read_solution(roster, instance))
+    sspjax.write(plan, output)
+    print(f"{output}: {plan.name}, {plan.start_date} to {plan.end_date}")

@@ -43,6 +43,7 @@ __all__ = [
     "StaffingRule",
     "SteadyRule",
     "SupervisionRule",
+    "Tables",
     "Task",
     "TimeOff",
     "TogetherRule",
@@ -54,6 +55,7 @@ __all__ = [
     "generate",
     "handed_out",
     "inspect",
+    "next_plan",
     "period_at",
     "read",
     "read_plan",
@@ -79,6 +81,7 @@ if _TYPE_CHECKING:
     from sspjax.editing.draft import Draft
     from sspjax.editing.priorities import with_priorities
     from sspjax.formats.template import write_template
+    from sspjax.formats.typed_tables import Tables
     from sspjax.formats.writing import write, write_table
     from sspjax.model.generate import generate
     from sspjax.model.instance import Instance
@@ -119,7 +122,7 @@ if _TYPE_CHECKING:
     from sspjax.rules.kinds.weekly_rest import WeeklyRestRule
     from sspjax.rules.match import Match
     from sspjax.runtime.api import solve, solve_each, solve_many
-    from sspjax.runtime.loading import inspect, read, read_plan, read_solution
+    from sspjax.runtime.loading import inspect, next_plan, read, read_plan, read_solution
     from sspjax.web.server import serve
 else:
     _NAMES_BY_MODULE = {
@@ -130,6 +133,7 @@ else:
         "editing.draft": "Draft",
         "editing.priorities": "with_priorities",
         "formats.template": "write_template",
+        "formats.typed_tables": "Tables",
         "formats.writing": "write write_table",
         "model.generate": "generate",
         "model.instance": "Instance",
@@ -156,7 +160,7 @@ else:
         "rules.kinds.weekly_rest": "WeeklyRestRule",
         "rules.match": "Match",
         "runtime.api": "solve solve_each solve_many",
-        "runtime.loading": "inspect read read_plan read_solution",
+        "runtime.loading": "inspect next_plan read read_plan read_solution",
         "web.server": "serve",
     }
 

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from sspjax._errors import InputError, Problem, suggestion
 from sspjax.checking.check import Checker
 from sspjax.checking.verdict import TeamBreach, Verdict
+from sspjax.editing.carrying import carried
 from sspjax.editing.grid import grid_data, row_data
 from sspjax.editing.sickness import with_sickness
 from sspjax.formats.inferred import EDITED, draft_of
@@ -110,6 +111,11 @@ class Draft:
         for name in runs.keys() - self._rows.keys():
             raise InputError(f"the roster has {name!r}, who is not in the instance")
         self._first_rows = self._rows
+
+    @classmethod
+    def carried(cls, instance: Instance, solution: Solution) -> "Draft":
+        """Of a roster that was made before its plan was changed. It keeps every shift that can still be expressed."""
+        return cls(instance, carried(instance, solution))
 
     @cached_property
     def _checked(self) -> tuple[Verdict, Any, Any]:

@@ -1,6 +1,7 @@
 """A draft as data for a page. Times are periods, and `hours` has each period's time of day."""
 
 from collections.abc import Sequence
+from datetime import timedelta
 from typing import Annotated, Any
 
 import numpy as np
@@ -21,8 +22,10 @@ from sspjax.model.instance import Instance
 from sspjax.model.parts import Shift
 from sspjax.model.shifts_worked import periods_counted, post_worked
 from sspjax.model.solution import Assignment
+from sspjax.report.fairness import wishes_missed_in
 from sspjax.report.totals import headline_of
 from sspjax.report.view import COLOURS
+from sspjax.rules.kinds.count import CountRule
 from sspjax.rules.kinds.request import RequestRule
 from sspjax.rules.kinds.staffing import StaffingRule
 from sspjax.rules.match import SATURDAY
@@ -59,6 +62,22 @@ def row_data(instance: Instance, shifts: Sequence[Shift], runs: Sequence[Assignm
     }
 
 
+def _for_the_staff(instance: Instance, verdict: Verdict, staff: Staff) -> dict[str, Any]:
+    """The wishes that are missed; how many fair shares there are, and how many are off by more than one; the wages."""
+    shares = [rule for rule in instance.rules if isinstance(rule, CountRule) and rule.is_fair_share]
+    misses = [
+        abs(rule.total(member.diary) + rule.already - (rule.target or 0))
+        for rule in shares
+        for member in staff.among(rule.employees).members.values()
+    ]
+    has_wages = any(employee.wage for employee in instance.employees)
+    return {
+        "missed_wishes": len(wishes_missed_in(instance, verdict)),
+        "shares": {"count": len(misses), "uneven": sum(miss > 1 for miss in misses)},
+        "wages": float(staff.wages_in(range(staff.plan.days))) if has_wages else None,
+    }
+
+
 def grid_data(
     instance: Instance,
     people: list[dict[str, Any]],
@@ -80,6 +99,7 @@ def grid_data(
         "days": [
             {
                 "title": clock.day_title(day),
+                "date": str(clock.time(0).date() + timedelta(day)) if clock.dated else None,
                 "start": firsts[day],
                 "end": firsts[day + 1],
                 "is_weekend": (plan.first_weekday + day) % 7 >= SATURDAY,
@@ -130,6 +150,7 @@ def grid_data(
             for name, member in staff.among(rule.employees).members.items()
         ],
         "headline": headline_of(instance, cover, staff, worked).in_words(),
+        **_for_the_staff(instance, verdict, staff),
         "cost": verdict.cost,
         "costs": {
             COST_KINDS[kind]: cost for kind, cost in verdict.costs.items() if cost and kind not in ("rule", "staffing")

@@ -2,7 +2,7 @@
 
 import os
 import shutil
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -11,6 +11,7 @@ from sspjax._errors import InputError, suggestion
 from sspjax.formats.files import temporary_beside, write_whole
 from sspjax.formats.json import instance_json
 from sspjax.formats.sheets import Book, csv_bytes
+from sspjax.formats.typed_tables import Tables
 from sspjax.importing.synonyms import TABLES
 from sspjax.model.instance import Instance
 from sspjax.model.origins import source_of
@@ -19,7 +20,7 @@ from sspjax.plan.document import Plan
 INSTANCE_FORMATS = (".json", ".xlsx", "")
 
 Target = str | os.PathLike[str] | BinaryIO
-Tables = dict[str, list[Sequence[Any]]]
+Sheets = Mapping[str, Sequence[Sequence[Any]]]
 
 
 @contextmanager
@@ -78,12 +79,15 @@ def put(target: Target, content: bytes) -> None:
         write_whole(path, content)
 
 
-def write(instance: Instance | Plan, path: Target, *, format: str | None = None) -> None:
+def write(instance: Instance | Plan | Tables, path: Target, *, format: str | None = None) -> None:
     """Write an instance or a plan as .json, as an .xlsx workbook, or, without an extension, as a folder of CSV tables.
 
     An instance that was read from a plan goes to tables as that plan, and so it does to a name that ends in .plan.json.
-    In place of a path it takes a binary stream, with the `format` `json` or `xlsx`.
+    In place of a path it takes a binary stream, with the `format` `json` or `xlsx`. `Tables` are written as typed.
     """
+    if isinstance(instance, Tables):
+        cells = instance.filled()
+        return put(path, workbook_of(cells)) if format_of(path, format, (".xlsx", "")) else write_folder(cells, path)
     suffix, source = format_of(path, format, INSTANCE_FORMATS), source_of(instance)
     plan = instance if isinstance(instance, Plan) else source and source.plan
     asks_for_plan = isinstance(path, str | os.PathLike) and os.fspath(path).lower().endswith(".plan.json")
@@ -103,7 +107,7 @@ def write_table(rows: Iterable[Sequence[Any]], path: Target) -> None:
     put(path, csv_bytes(rows))
 
 
-def workbook_of(tables: Tables, finish: Callable[[Any, Sequence[Any]], None] | None = None) -> bytes:
+def workbook_of(tables: Sheets, finish: Callable[[Any, Sequence[Any]], None] | None = None) -> bytes:
     """`finish` gets each sheet and its header."""
     book = Book()
     for name, rows in tables.items():
@@ -113,7 +117,7 @@ def workbook_of(tables: Tables, finish: Callable[[Any, Sequence[Any]], None] | N
     return book.content()
 
 
-def write_folder(tables: Tables, path: Any) -> None:
+def write_folder(tables: Sheets, path: Any) -> None:
     """All tables are on the disk before the first replaces an older one."""
     folder, files = Path(path), {f"{name}.csv": csv_bytes(rows) for name, rows in tables.items()}
     for name in (own for own in (*TABLES, "public holidays") if own not in tables and (folder / f"{own}.csv").exists()):

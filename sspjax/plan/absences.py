@@ -42,6 +42,20 @@ def absences(scope: Scope, periods: int) -> dict[str, list[Absence]]:
     return away
 
 
+def days_of_leave(scope: Scope, periods: int) -> dict[str, list[date]]:
+    """By person: the plan's days of which leave takes more than half."""
+    days = {day: scope.time.whole_days(day, day) for day in scope.time.dates}
+
+    def takes(leave: range, day: range) -> bool:
+        return 2 * (min(leave.stop, day.stop) - max(leave.start, day.start)) > len(day)
+
+    found = {}
+    for name, away in absences(scope, periods).items():
+        leaves = [absence.periods for absence in away if absence.kind == "leave" and absence.cost is None]
+        found[name] = [day for day, span in days.items() if any(takes(leave, span) for leave in leaves)]
+    return found
+
+
 def employed_days(person: rows.Person, time: Timeline, days: int) -> range:
     """From their start date to their leaving date. It may reach back before the plan."""
     first = time.number(person.start_date) if person.start_date else -(10**6)

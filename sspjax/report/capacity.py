@@ -4,10 +4,11 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 from math import inf
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
+from sspjax._errors import Problem
 from sspjax._typing import Floats
 from sspjax.model.clock import WEEK
 from sspjax.model.derived import (
@@ -24,6 +25,7 @@ from sspjax.model.derived import (
     types_of,
 )
 from sspjax.model.instance import Instance
+from sspjax.model.origins import source_of
 from sspjax.model.parts import Employee, ShiftType
 from sspjax.rules.diary import Diary
 from sspjax.rules.kinds.count import CountRule
@@ -40,6 +42,7 @@ class Need(NamedTuple):
     people: list[Employee]
     by_period: Annotated[Floats, "period"]
     by_type: dict[str, Annotated[Floats, "day"]]
+    rule: str | None = None  # the label of one that asks for it
 
 
 def out_of_reach(instance: Instance) -> list[str]:
@@ -48,11 +51,22 @@ def out_of_reach(instance: Instance) -> list[str]:
         return []
     limits = _Limits(instance)
     return [
-        line
+        Problem(line, **_place_of(need, instance))
         for need in _needs(instance)
         for find in (limits.hours, limits.shifts, limits.weekends)
         for line in find(need)
     ]
+
+
+def _place_of(need: Need, instance: Instance) -> dict[str, Any]:
+    """In the planner's tables: of one row that asks for it."""
+    if not (source := source_of(instance)):
+        return {}
+    if need.rule:
+        return source.place_of(need.rule, None, None)
+    hourly: list[Any] = [*source.plan.demand, *source.plan.volumes]
+    asking = source.plan.cover if need.by_type else [row for row in hourly if need.what in (row.activity, "demand")]
+    return source.scope.at(asking[0]).place("demand") if asking else {}
 
 
 def _needs(instance: Instance) -> Iterator[Need]:
@@ -65,7 +79,7 @@ def _needs(instance: Instance) -> Iterator[Need]:
     for rule in instance.rules:
         if isinstance(rule, PresenceRule):
             team = [own for own in everyone if rule.employees is None or own.name in rule.employees]
-            yield Need(f"“{rule.label}”", team, rule.limits(instance.periods)[0], {})
+            yield Need(f"“{rule.label}”", team, rule.limits(instance.periods)[0], {}, rule.label)
     yield from _covers(instance)
 
 
@@ -78,7 +92,7 @@ def _covers(instance: Instance) -> Iterator[Need]:
         if len(types) == 1 and rule.match == Match(types=types, post=post):
             team = [own for own in instance.employees if rule.employees is None or own.name in rule.employees]
             what = post or ("cover" if rule.employees is None else f"“{rule.label}”")
-            by_type = covers.setdefault((rule.employees, post), Need(what, team, nothing, {})).by_type
+            by_type = covers.setdefault((rule.employees, post), Need(what, team, nothing, {}, rule.label)).by_type
             by_type[types[0]] = np.maximum(by_type.get(types[0], 0), rule.limits(days)[0])
     at_posts = {post: need.by_type for (_, post), need in covers.items() if post}
     if len(at_posts) > 1:

@@ -6,13 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from sspjax._errors import InputError
-from sspjax.checking.verdict import RuleMiss
+from sspjax.checking.verdict import RuleMiss, Verdict
 from sspjax.model.derived import types_of
+from sspjax.model.instance import Instance
+from sspjax.model.origins import source_of
 from sspjax.model.parts import Employee
+from sspjax.plan.absences import days_of_leave
 from sspjax.plan.opening import Opening
 from sspjax.report.view import View
 from sspjax.rules.kinds.budget import BudgetRule
 from sspjax.rules.kinds.count import CountRule
+from sspjax.rules.kinds.staffing import StaffingRule
 from sspjax.rules.match import Match
 
 _NIGHT_HOURS = (2, 4)  # a shift is a night if it works then
@@ -72,8 +76,7 @@ def shares(view: View) -> list[Share]:
     contracted = {
         own.name: round(periods_of(own) / hour, 2) for own in people if own.contract and own.contract.workload
     }
-    nights = ((int((day + _NIGHT_HOURS[0]) * hour), int((day + _NIGHT_HOURS[1]) * hour) + 1) for day in (0, 24))
-    found = [by_hours("Nights", *(Match(during=own) for own in nights)), by_hours("Weekends", Match(), of="weekends")]
+    found = [by_hours("Nights", *_nights(view)), by_hours("Weekends", Match(), of="weekends")]
     with suppress(InputError):  # it never closes
         found.append(by_hours("Closes", opening.edge("closing")))
     for rule in (own for own in view.instance.rules if isinstance(own, CountRule) and own.is_fair_share and own.target):
@@ -83,6 +86,31 @@ def shares(view: View) -> list[Share]:
             found.append(share := Share(_title_of(rule), got, {}))
         share.fair.update(dict.fromkeys(got if rule.employees is None else rule.employees, rule.target - rule.already))
     return [Share("Hours", worked, contracted), *(own for own in found if any(own.got.values()))]
+
+
+def _nights(view: View) -> list[Match]:
+    """Those that begin after midnight, and those that begin before it."""
+    hour, (first, last) = 60 / view.clock.minutes, _NIGHT_HOURS
+    return [Match(during=(int((day + first) * hour), int((day + last) * hour) + 1)) for day in (0, 24)]
+
+
+def burdens(view: View) -> dict[str, dict[str, float]]:
+    """By person: what adds up from period to period. Only a plan knows its holidays, and which time off is leave."""
+    source, days = source_of(view.instance), range(view.staff.plan.days)
+    holidays = {source.scope.time.number(day) for day in source.scope.time.holidays} if source else set()
+    leave = days_of_leave(source.scope, view.instance.periods) if source else {}
+    weekends, nights = CountRule.model_validate({"of": "weekends"}), _nights(view)
+    return {
+        name: {
+            "hours": sum(member.diary.periods_matching(Match(), day) for day in days) * view.clock.minutes / 60,
+            "nights": sum(any(member.diary.matches(night, day) for night in nights) for day in days),
+            "weekends": weekends.total(member.diary),
+            "holidays": sum(member.diary.matches(Match(), day) for day in days if day in holidays),
+            "leave": len(leave.get(name, ())),
+        }
+        for name, member in view.staff.members.items()
+        if view.employee in (None, name)
+    }
 
 
 def _title_of(rule: CountRule) -> str:
@@ -105,6 +133,17 @@ def spending(view: View) -> list[Spending]:
         for rule in rules or [weekly]
         for days in rule.windows.listed(staff.plan.days)
     ]
+
+
+def wishes_missed_in(instance: Instance, verdict: Verdict) -> list[RuleMiss]:
+    """The misses of soft rules. Fair shares, broken musts and the need have lists of their own."""
+    apart = {
+        rule.label
+        for rule in instance.rules
+        if (isinstance(rule, CountRule) and rule.is_fair_share) or isinstance(rule, StaffingRule)
+    }
+    broken = set(verdict.broken_musts)
+    return [miss for miss in verdict.misses if miss.rule not in apart and miss.message not in broken]
 
 
 def missed_wishes(view: View) -> dict[str, list[RuleMiss]]:

@@ -4,11 +4,27 @@ from typing import Any
 
 from sspjax.report.capacity import out_of_reach
 from sspjax.report.fairness import missed_wishes, shares, spending, when_and_why
-from sspjax.report.obstacles import explained
+from sspjax.report.obstacles import Explained, explained
 from sspjax.report.remedies import remedies
 from sspjax.report.service import service_levels
 from sspjax.report.totals import headline
 from sspjax.report.view import View
+
+
+def _suggestion(view: View, shortage: Explained) -> dict[str, Any] | None:
+    """The shift that its `exception` speaks of, with the hard rules that it would break."""
+    if not (way := shortage.way):
+        return None
+    match = shortage.gap.match
+    return {
+        "employee": way.employee,
+        "day": view.calendar.day[way.shift.start],
+        "start": f"{view.clock.time(way.shift.start):%H:%M}",
+        "end": f"{view.clock.time(way.shift.stop):%H:%M}",
+        "type": way.type,
+        "post": match.alternatives[0].post if match else None,
+        "breaks": way.broken,
+    }
 
 
 def findings(view: View) -> dict[str, Any]:
@@ -26,6 +42,7 @@ def findings(view: View) -> dict[str, Any]:
                 "day": own.gap.day,
                 "people": float(own.gap.people),
                 "exception": own.exception,
+                "suggestion": _suggestion(view, own),
                 "obstacles": own.obstacles,
                 "remedies": ideas.get((own.gap.what, own.gap.periods.stop), []),
             }

@@ -130,7 +130,7 @@ class _Looker:
         if way is None:
             return "Nobody who could do it has a shift to choose then; it takes other hours, or one more person"
         view, (leaves_a_gap, is_part, *_) = self._view, way.rank
-        text = f"{way.employee} works {way.type} {view.clock.hours(way.shift.start, way.shift.stop)}"
+        text = f"{way.employee} could work {way.type} {view.clock.hours(way.shift.start, way.shift.stop)}"
         text += f", as an exception to {_listed(way.broken)}" if way.broken else ", which no hard rule forbids"
         return text + "; that covers a part" * is_part + "; someone must then take their present work" * leaves_a_gap
 

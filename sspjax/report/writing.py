@@ -83,6 +83,12 @@ class Report:
 
         return summary(self._view)
 
+    def totals(self) -> dict[str, dict[str, float]]:
+        """By person: their `hours`, and the `nights`, `weekends` and `holidays` that they work, and days of `leave`."""
+        from sspjax.report.fairness import burdens
+
+        return burdens(self._view)
+
     def as_data(self) -> dict[str, Any]:
         """What the planner's page says beside the roster itself, ready for JSON."""
         from sspjax.report.findings import findings

@@ -5,8 +5,9 @@ from contextlib import nullcontext
 from copy import deepcopy
 from typing import Any
 
-from sspjax._errors import Problem, prefixed, refuse, warn, warnings_to
+from sspjax._errors import InputError, Problem, prefixed, refuse, warn, warnings_to
 from sspjax.formats.reading import earlier_roster_in, instance_or_plan_in, solution_in
+from sspjax.formats.typed_tables import Tables
 from sspjax.model.carry_over import carried_over
 from sspjax.model.instance import Instance
 from sspjax.model.origins import source_of
@@ -22,7 +23,7 @@ Answers = Sequence[Mapping[str, Any]]
 
 
 def read(
-    path: Source | Plan,
+    path: Source | Plan | Tables,
     *,
     ignore_tasks: bool = False,
     transition_cost: float | None = None,
@@ -34,7 +35,8 @@ def read(
 ) -> Instance:
     """Read and compile a plan; or read instance JSON, or a file of one of the three benchmarks.
 
-    A plan is a `Plan`, its JSON, a workbook or a folder of CSV tables. `answers` settle the `questions` of an error.
+    A plan is a `Plan`, its JSON, `Tables`, a workbook or a folder of CSV files. `answers` settle an error's
+    `questions`.
 
     In place of a path it takes bytes or a binary stream, whose file `name` is used in messages. `after` is the roster
     before this one, or any file of it that `check` takes. Rest, the history of rules and fair shares carry over from
@@ -46,7 +48,7 @@ def read(
 
 
 def inspect(
-    path: Source | Plan,
+    path: Source | Plan | Tables,
     *,
     ignore_tasks: bool = False,
     transition_cost: float | None = None,
@@ -74,7 +76,7 @@ def read_plan(path: Source, *, name: str | None = None, on_warning: Listener = N
 
 
 def read_with_notes(
-    source: Source | Plan,
+    source: Source | Plan | Tables,
     ignore_tasks: bool,
     transition_cost: float | None,
     after: Solution | Source | None,
@@ -84,9 +86,11 @@ def read_with_notes(
 ) -> tuple[Instance, Notes]:
     notes, changes = Notes(), dict[str, Any]({"tasks": ()} if ignore_tasks else {})
     changes |= {} if transition_cost is None else {"transition_cost": transition_cost}
-    file = None if isinstance(source, Plan) else file_of(source, name)
+    file = None if isinstance(source, Plan | Tables) else file_of(source, name)
     with prefixed(file) if file else nullcontext():
         found: Any = instance_or_plan_in(file, notes, answers, **changes) if file else source
+        if isinstance(found, Tables):
+            found = found.imported(notes)
         if isinstance(found, Plan):
             changes |= _settings_in(answers)
             instance = _compiled(found.changed(**changes) if changes else found, notes, after, with_conflicts)
@@ -127,6 +131,26 @@ def _compiled(plan: Plan, notes: Notes, after: Solution | Source | None, with_co
 
 def _earlier(after: Solution | Source, following: Instance) -> Solution:
     return after if isinstance(after, Solution) else earlier_roster_in(file_of(after), following, _retimed)
+
+
+def next_plan(instance: Instance, roster: Solution, *, on_warning: Listener = None) -> Plan:
+    """The plan of the period after this roster: one of the same length, or the next month. `instance` is the roster's.
+
+    It keeps all that is not dated, and what lies ahead. It fills `history` and `balances`, moves rotations on, and
+    drops those who have left. Need by dates becomes need by weekday. Warnings tell of all that does not repeat.
+    """
+    from sspjax.checking.check import check
+    from sspjax.checking.verdict import Breach, TeamBreach
+    from sspjax.plan.next_period import plan_after
+
+    if not (source := source_of(instance)):
+        raise InputError("this instance came from no plan, so its next period is not known; use `after`")
+    if roster.start != instance.start:
+        raise InputError(f"the roster is not of this plan, which begins on {source.plan.start_date}")
+    misfits = (found for found in check(instance, roster).violations if not isinstance(found, Breach | TeamBreach))
+    refuse([f"the roster does not fit the plan: {misfit}" for misfit in misfits])
+    with warnings_to(on_warning):
+        return plan_after(source.scope, instance, roster, warn)
 
 
 def read_solution(path: Source, instance: Instance | None = None, *, name: str | None = None) -> Solution:

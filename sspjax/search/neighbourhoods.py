@@ -12,7 +12,6 @@ from sspjax.search.kicks import has_kicks, kick
 from sspjax.search.seed import Seed
 from sspjax.search.step_rules import crowding
 from sspjax.search.steps import Steps
-from sspjax.search.week_rounds import FIRST_ROUND
 from sspjax.tuning.params import Allowance
 from sspjax.tuning.search import BRANCHING, LENGTHS, MIP, ROUNDS, SHARING
 from sspjax.tuning.tours import TURNS
@@ -35,7 +34,7 @@ class Neighbourhood:
 def neighbourhoods_of(seed: Seed) -> list[Neighbourhood]:
     """In the order of their turns within a round. The bound and the MIPs on it are left to the first seed."""
     if weeks := seed.weeks:
-        return [Neighbourhood("stretches", lambda: weeks.sweep(FIRST_ROUND + seed.round))]
+        return [Neighbourhood("stretches", lambda: weeks.sweep(seed.round))]
     found = list(_of_tours(seed) if seed.device.has_tours else _of_given_shifts(seed))
     if seed.exact:
         found += _exact(seed, seed.exact)

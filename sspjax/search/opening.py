@@ -9,7 +9,6 @@ from sspjax.search.neighbourhoods import tour_rounding
 from sspjax.search.seed import Seed
 from sspjax.search.step_rules import crowding
 from sspjax.search.steps import Steps
-from sspjax.search.week_rounds import FIRST_ROUND
 from sspjax.tuning.params import Allowance
 from sspjax.tuning.search import LENGTHS, MIP, ROUNDS
 
@@ -17,14 +16,14 @@ from sspjax.tuning.search import LENGTHS, MIP, ROUNDS
 def opening(seed: Seed) -> Steps[None]:
     if seed.weeks:
         seed.state.mark_under_way()
-        return seed.weeks.sweep(FIRST_ROUND)
+        return seed.weeks.sweep(0)
     return _of_first_seed(seed) if seed.is_first else _of_further_seed(seed)
 
 
 def first_bound(seed: Seed) -> Steps[None]:
     """For a block whose bound alone is wanted."""
     if seed.weeks:
-        yield from seed.weeks.sweep(FIRST_ROUND - 1)
+        yield from seed.weeks.sweep(0)
     else:
         yield from seed.device.ascend(LENGTHS.first_refinement)
         yield from seed.device.refine(LENGTHS.first_refinement)

@@ -6,6 +6,7 @@ from typing import cast
 
 import numpy as np
 
+from sspjax.dag.padding import fitted
 from sspjax.lagrange.bound import Multipliers
 from sspjax.lagrange.jobs import JobResult, Outset, ascent_job
 from sspjax.lagrange.shape import Shape, shape_for
@@ -17,72 +18,75 @@ from sspjax.search import step_rules
 from sspjax.search.steps import Search, Steps
 from sspjax.search.weeks import Turn
 from sspjax.tours.family import TourFamily
+from sspjax.tuning.params import Allowance
 from sspjax.tuning.search import LENGTHS, ROUNDS
 from sspjax.tuning.tours import TURNS
 
-_FIRST_LOOK, _ASCENT, FIRST_ROUND = range(3)
+_FIRST_SWEEP_SHARE = 1 / 2  # of the time. The bound over the whole plan may need most of the rest
 
 
 class WeekRounds:
     """One seed's part in the sweeps.
 
-    A brief rounding comes first, for a usable roster. Then come an ascent and a full rounding. Those three must reach
-    every stretch in time. Later sweeps go as far as they get; ever more rarely, one of them ascends.
+    The first sweep ascends and rounds each stretch in one visit, since cutting it out may take as long as either. It
+    must reach every stretch in time. Later sweeps go as far as they get; ever more rarely, one of them ascends too.
     """
 
     def __init__(self, search: Search, random: np.random.Generator) -> None:
         self._search, self._state, self._weeks, self._random = search, search.state, search.state.weeks, random
 
     def sweep(self, last: float) -> Steps[None]:
-        """Take stretches until none is left, up to this sweep's."""
+        """Take stretches until none is left, up to the sweep of this number. The first is 0."""
         while self._state.roster is not None and (turn := self._weeks.next_turn(last)):
             yield None
-            part = some_days(self._search.block, self._state.roster, turn.days)
-            is_ascent = turn.sweep > _FIRST_LOOK and log(turn.sweep, 4) % 1 == 0
-            if part:
-                yield from (self._ascend if is_ascent else self._round)(part, turn)
-            if is_ascent and self._weeks.note_ascent():
+            ascends = log(1 + turn.sweep, 4) % 1 == 0
+            if part := some_days(self._search.block, self._state.roster, turn.days):
+                packed = packed_weeks(self._search, part.block)
+                if ascends:
+                    yield from self._ascend(part, packed, turn)
+                yield from self._round(part, packed, turn)
+            if ascends and self._weeks.note_ascent():
                 self._state.certify(Multipliers.neutral(self._search.block)._replace(cover=self._weeks.prices.copy()))
                 self._state.mark_ascended()
 
-    def _share(self, turn: Turn, of_sweep: float) -> float:
-        """Of the time that is left, for a stretch of a sweep that has this share of the time at its start."""
-        if turn.sweep > FIRST_ROUND:
-            return of_sweep
+    def _share(self, turn: Turn, usual: float) -> float:
+        """Of the time that is left, for one job. The first two sweeps give each stretch the same."""
+        if turn.sweep > 1:
+            return usual
+        of_sweep = usual if turn.sweep else _FIRST_SWEEP_SHARE
         seeds = self._search.timing.cores if self._state.is_assisted else 1
         left, in_all = (ceil(stretches / seeds) for stretches in (turn.left, len(self._weeks.stretches)))
-        return of_sweep / (of_sweep * left + (1 - of_sweep) * in_all)
+        jobs = 1 if turn.sweep else 2
+        return of_sweep / (of_sweep * left + (1 - of_sweep) * in_all) / jobs
 
     def _start(self, part: SomeDays) -> Multipliers:
         return Multipliers.neutral(part.block)._replace(
             cover=part.block.cut_from_whole(self._weeks.prices, part.periods)
         )
 
-    def _ascend(self, part: SomeDays, turn: Turn) -> Steps[None]:
-        profile = step_rules.profile(part.block)
-        params = profile.ascent if turn.sweep == _ASCENT else profile.refinement._replace(steps=LENGTHS.resumed.steps)
-        job = ascent_job(
-            packed_weeks(self._search, part.block),
-            self._start(part),
-            params,
-            outset=Outset(part.origin, 0, self._random),
-        )
+    def _ascend(self, part: SomeDays, packed: Packed, turn: Turn) -> Steps[None]:
+        """Weeks are much alike, so a stretch without prices of its own begins at those of the latest one."""
+        profile, start, latest = step_rules.profile(part.block), self._start(part), self._weeks.latest_prices
+        if turn.sweep == 0 and latest is not None:
+            start = start._replace(cover=fitted(latest, start.cover.shape))
+        params = profile.ascent if latest is None else profile.refinement._replace(steps=LENGTHS.resumed.steps)
+        job = ascent_job(packed, start, params, outset=Outset(part.origin, 0, self._random))
         found: JobResult = yield job.within(self._share(turn, LENGTHS.ascent_share))
         part.put_prices(found.multipliers.cover, self._weeks.prices)
-        self._offer(part, found.roster)
+        self._weeks.latest_prices = found.multipliers.cover
 
-    def _round(self, part: SomeDays, turn: Turn) -> Steps[None]:
-        """After the first full rounding, guided ones take turns with fresh ones that are ever longer."""
-        is_late, is_brief = turn.sweep > FIRST_ROUND, turn.sweep == _FIRST_LOOK
-        temperature, guided = self._random.choice(ROUNDS.temperatures) if is_late else 1, turn.sweep % 2 == 1
-        steps = TURNS.rounding.steps * (1 if guided else sqrt(turn.sweep / FIRST_ROUND))
-        steps = LENGTHS.quick.steps if is_brief or not self._search.options.timed else steps
-        share = self._share(turn, (LENGTHS.resumed if is_brief else TURNS.rounding).share)
+    def _round(self, part: SomeDays, packed: Packed, turn: Turn) -> Steps[None]:
+        """The first is brief. After a full one, guided roundings take turns with fresh ones that are ever longer."""
+        guided = turn.sweep > 0 and turn.sweep % 2 == 0
+        temperature = self._random.choice(ROUNDS.temperatures) if turn.sweep > 1 else 1
+        steps = TURNS.rounding.steps * (1 if guided else sqrt((1 + turn.sweep) / 2))
+        steps = steps if turn.sweep and self._search.options.timed else LENGTHS.quick.steps
         params = step_rules.rounding(part.block, steps, temperature)
         params = step_rules.reheating(params, self._random) if guided else params
-        outset = Outset(part.origin, guided, self._random)
-        job = ascent_job(packed_weeks(self._search, part.block), self._start(part), params, outset=outset)
-        found: JobResult = yield job.within(share)
+        job = ascent_job(packed, self._start(part), params, outset=Outset(part.origin, guided, self._random))
+        # A rounding that is shorter than the first cannot better it, so it is worth more to reach fewer stretches.
+        floor = Allowance(steps=LENGTHS.quick.steps, share=LENGTHS.rounding.share) if turn.sweep else None
+        found: JobResult = yield job.within(self._share(turn, TURNS.rounding.share), floor)
         self._offer(part, found.roster)
 
     def _offer(self, part: SomeDays, roster: Roster) -> None:

@@ -54,6 +54,7 @@ class Weeks:
     def __init__(self, block: Block) -> None:
         self.stretches = stretches_of(block)
         self.prices: Annotated[Floats, "period activity"] = np.zeros_like(block.cover.demand)  # of the latest ascents
+        self.latest_prices: Annotated[Floats, "_period activity"] | None = None  # of one stretch
         self._begun = self._climbed = 0
         self._lock = threading.Lock()
 

@@ -12,9 +12,9 @@ from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 
 import sspjax
+from sspjax.web import download_routes, plan_routes, routes
 from sspjax.web.guard import Guard, refusal
 from sspjax.web.plans import Plans, Refusal
-from sspjax.web.routes import router
 from sspjax.web.store import DISK_FAULTS, fault_in_words
 
 _STATIC = Path(__file__).parent / "static"
@@ -43,7 +43,8 @@ def application(plans: Plans, token: str | None) -> FastAPI:
         mimetypes.add_type(media_type, extension)
     app = FastAPI(title="sspjax", version=sspjax.__version__, docs_url=None, redoc_url=None)
     app.state.plans = plans
-    app.include_router(router)
+    for module in (routes, plan_routes, download_routes):
+        app.include_router(module.router)
     app.mount("/static", StaticFiles(directory=_STATIC))
     app.add_middleware(Guard, token=token)
 

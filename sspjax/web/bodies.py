@@ -1,6 +1,6 @@
 """What the routes take and answer, as OpenAPI describes it."""
 
-from datetime import time
+from datetime import date, time
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -28,7 +28,9 @@ class SolveOptions(Body):
     change_cost: Annotated[float, Field(ge=0, le=1e9)] = 0
     mend: bool = False
     freeze_before: Annotated[int, Field(ge=0, le=10**6)] | Annotated[str, Field(max_length=40)] = 0
-    afresh: Annotated[bool, Field(description="After a sickness: let every day change, the past too.")] = False
+    afresh: Annotated[
+        bool, Field(description="After a sickness or publishing: let every day change, the past too.")
+    ] = False
 
 
 class Cell(Body):
@@ -77,6 +79,31 @@ class GoTo(Change):
     version: int | None = Field(None, description="By default the one before, which undoes a step.")
 
 
+class AnyRevision(Body):
+    revision: Revision | None = None
+
+
+class NewPlan(Body):
+    name: Annotated[str, Field(min_length=1, max_length=200)]
+    first_day: date
+    last_day: date
+
+
+class TypedCell(Body):
+    row: Annotated[int, Field(ge=0, le=10**6, description="From 0, without the header. The table grows to hold it.")]
+    column: Name
+    text: Annotated[str, Field(max_length=100_000)]
+
+
+class TableEdit(Change):
+    """It types into `cells`, or it is to `remove` a row, or it gives an `answer` that a question has offered."""
+
+    table: Name = "settings"
+    cells: list[TypedCell] = []
+    remove: Annotated[int, Field(ge=0)] | None = None
+    answer: dict[str, Any] | None = None
+
+
 class Status(BaseModel):
     id: str
     name: str
@@ -88,12 +115,19 @@ class Status(BaseModel):
     label: str
     has_roster: bool
     can_undo: bool
+    redo: int | None = Field(description="The version that was last made from this one.")
+    workplace: str = Field(description="Plans that follow one another have the same.")
+    published: list[int] = Field(description="The versions that were published, the latest last.")
+    is_faulty: bool = Field(description="Whether its tables are unfinished, or have a mistake.")
+    search: Literal["proven", "close", "settled", "unfinished"] | None = Field(
+        description="After a solve. More time is likely to help one that is unfinished."
+    )
     cost: float | None
     lower_bound: float | None
     status: Literal["optimal", "feasible"] | None
     problems: list[dict[str, Any]] = Field(description="Why the last solve failed, or its warnings.")
     trace: list[list[float]] = Field(description="Seconds, cost and bound during the last solve.")
-    days_kept: int | None = Field(description="After a sickness: the first days, which a solve leaves as they are.")
+    days_kept: int | None = Field(description="After a sickness or publishing: the first days, which a solve keeps.")
     priorities: dict[str, str]
     locks: list[tuple[str, int]]
     open_shifts: list[dict[str, Any]]

@@ -1,6 +1,7 @@
 """What every request must pass before any route sees it."""
 
 import hmac
+import re
 from ipaddress import ip_address
 from urllib.parse import quote, urlsplit
 
@@ -12,6 +13,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 MOST_UPLOAD_BYTES = 100_000_000 + 10_000  # the limit on files, and the form around one
 MOST_JSON_BYTES = 2_000_000
+_UPLOADS = re.compile(r"/api/plans(/[^/]+/(file|differences))?")
 _COOKIE = "sspjax_token"
 _SAFE_HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'; base-uri 'none'",
@@ -48,7 +50,7 @@ class Guard:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
-        most = MOST_UPLOAD_BYTES if (scope["method"], scope["path"]) == ("POST", "/api/plans") else MOST_JSON_BYTES
+        most = MOST_UPLOAD_BYTES if _UPLOADS.fullmatch(scope["path"]) else MOST_JSON_BYTES
         too_large, received = f"the request is above the limit of {most // 10**6} MB", 0
 
         async def counted() -> Message:

@@ -1,7 +1,9 @@
-"""What Solve does after a sickness: it keeps the days before, and mends the rest with few changes."""
+"""What Solve does after a sickness or once a roster is published: it keeps the past, and changes little else."""
 
 from bisect import bisect_left
+from datetime import datetime
 from statistics import median
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +20,30 @@ def _day_of(instance: Instance, period: int) -> int:
 
 def first_period(instance: Instance, day: int) -> int:
     return bisect_left(range(instance.periods), day, key=lambda period: _day_of(instance, period))
+
+
+def _now(instance: Instance) -> int:
+    """The first period that has not begun. A plan without dates lies ahead; one without a zone is local."""
+    if not instance.start:
+        return 0
+    now = datetime.now(sspjax.time_at(instance, 0).tzinfo)
+    return bisect_left(range(instance.periods), now, key=lambda period: sspjax.time_at(instance, period))
+
+
+def days_kept(instance: Instance, sick_from: int | None) -> int:
+    """The first days of a published roster that a solve leaves alone."""
+    return max(sick_from or 0, _day_of(instance, min(_now(instance), instance.periods - 1)))
+
+
+def mending_options(
+    instance: Instance, options: dict[str, Any], sick_from: int, keeps_until_now: bool
+) -> dict[str, Any]:
+    """A solve's options, with a freeze and a change cost where they have none."""
+    asked = sspjax.period_at(instance, options["freeze_before"] or first_period(instance, sick_from))
+    return options | {
+        "freeze_before": max(asked, _now(instance) if keeps_until_now else 0),
+        "change_cost": options["change_cost"] or change_cost(instance),
+    }
 
 
 def change_cost(instance: Instance) -> float:

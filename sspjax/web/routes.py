@@ -1,51 +1,22 @@
-"""The HTTP routes."""
+"""The routes that make, solve and edit a roster."""
 
 import io
-import json
-import mimetypes
-import re
 from dataclasses import asdict
 from typing import Annotated, Any, Literal
-from urllib.parse import quote
 
-from fastapi import APIRouter, Depends, Form, Request, Response, UploadFile
-from pydantic import TypeAdapter, ValidationError
+from fastapi import Form, Response, UploadFile
 
 import sspjax
-from sspjax.web import bodies
+from sspjax.web import bodies, workplaces
+from sspjax.web.answers import Shelf, as_download, as_json, new_router, read_upload, report_of, shown, status_of
 from sspjax.web.bodies import Status
-from sspjax.web.calendars import next_revision
-from sspjax.web.plans import Plans, Refusal
+from sspjax.web.plans import Refusal
 from sspjax.web.store import Version
-from sspjax.web.upload import json_of, read_apart, read_here
+from sspjax.web.upload import read_here
 
-_ERRORS: dict[int | str, Any] = {
-    status: {"model": bodies.Errors} for status in (400, 401, 403, 404, 409, 413, 422, 429, 507)
-}
-router = APIRouter(prefix="/api", responses=_ERRORS)
+router = new_router()
 
 Kind = Literal["basic", "shop", "call-centre", "ward", "restaurant", "on-call"]
-RosterFormat = Literal["json", "csv", "xlsx", "html", "png", "svg", "ics", "xml"]
-
-
-def _plans(request: Request) -> Plans:
-    return request.app.state.plans
-
-
-Shelf = Annotated[Plans, Depends(_plans)]
-
-
-def _json(data: Any) -> Response:
-    """Without FastAPI's own encoder, which is slow on a large grid."""
-    return Response(json.dumps(data, separators=(",", ":")), media_type="application/json")
-
-
-def _download(content: bytes, stem: str, extension: str) -> Response:
-    """A name is text: nothing in it can leave the folder or the header."""
-    name = (re.sub(r"[^\w ()-]+", "_", stem).strip(" _-")[:80] or "plan") + f".{extension}"
-    plain = name.encode("ascii", "replace").decode().replace("?", "_")
-    disposition = f"attachment; filename=\"{plain}\"; filename*=UTF-8''{quote(name)}"
-    return Response(content, media_type=mimetypes.guess_type(name)[0], headers={"Content-Disposition": disposition})
 
 
 def _template(kind: Kind) -> bytes:
@@ -53,32 +24,21 @@ def _template(kind: Kind) -> bytes:
     return content.getvalue()
 
 
-def _status(plans: Plans, key: str) -> Any:
-    with plans.opened(key) as opened:
-        return plans.status(*opened)
-
-
 @router.get("/templates/{kind}.xlsx")
 def download_template(kind: Kind) -> Response:
-    return _download(_template(kind), kind, "xlsx")
+    return as_download(_template(kind), kind, "xlsx")
 
 
 @router.post("/templates/{kind}")
 def start_from_template(kind: Kind, plans: Shelf) -> Status:
     content, name = _template(kind), f"{kind}.xlsx"
-    return _status(plans, plans.create(content, name, read_here(content, name)).id)
+    return status_of(plans, plans.create(content, name, read_here(content, name)).id)
 
 
 @router.get("/plans")
 def list_plans(plans: Shelf) -> list[dict[str, Any]]:
-    return [{field: getattr(own, field) for field in ("id", "name", "created", "state")} for own in plans.listed()]
-
-
-def _answers_in(text: str) -> list[dict[str, Any]]:
-    try:
-        return TypeAdapter(list[dict[str, Any]]).validate_json(text)
-    except ValidationError:
-        raise Refusal(422, "`answers` must be a JSON list of those that the questions offer") from None
+    """The newest first, each with its `workplace` and its `first` and `last` day."""
+    return workplaces.listing(plans)
 
 
 @router.post("/plans")
@@ -87,32 +47,30 @@ def upload_plan(file: UploadFile, plans: Shelf, answers: Annotated[str, Form()] 
 
     An error that has `answers` is a question. Send the file again, with the chosen ones as a JSON list.
     """
-    name = re.split(r"[/\\]", file.filename or "")[-1][-200:]
-    content, name = file.file.read(), "".join(filter(str.isprintable, name)) or "plan"
-    return _status(plans, plans.create(content, name, read_apart(content, name, _answers_in(answers))).id)
+    return status_of(plans, plans.create(*read_upload(file, answers)).id)
 
 
 @router.get("/plans/{id}")
 def plan_status(id: str, plans: Shelf) -> Status:
-    return _status(plans, id)
+    return status_of(plans, id)
 
 
 @router.delete("/plans/{id}")
 def delete_plan(id: str, revision: int, plans: Shelf) -> None:
-    with plans.changing(id, revision):
+    with plans.changing(id, revision, may_be_faulty=True):
         plans.store.delete(id)
 
 
 @router.get("/plans/{id}/understood")
 def understood(id: str, plans: Shelf) -> Response:
     """As `sspjax inspect --json` has it."""
-    with plans.opened(id) as (plan, _):
-        return Response(plans.store.file(plan.understood), media_type="application/json")
+    with plans.opened(id) as (plan, version):
+        return as_json(plans.understood(plan, version))
 
 
 @router.post("/plans/{id}/solve")
 def solve(id: str, plans: Shelf, options: bodies.SolveOptions | None = None) -> Status:
-    """Starts a solve around the locks, and answers at once. After a sickness, the days before it stay."""
+    """Starts a solve around the locks, and answers at once. After a sickness or publishing, the past stays."""
     options = options or bodies.SolveOptions()
     with plans.changing(id, options.revision) as (plan, version):
         plan = plans.solve(plan, version, options.model_dump(exclude={"revision", "afresh"}), options.afresh)
@@ -131,35 +89,34 @@ def stop(id: str, plans: Shelf) -> Status:
     """Ends a solve early, with its best roster so far."""
     with plans.opened(id) as (plan, version):
         plans.stop(plan, version)
-        return _status(plans, id)
+        return status_of(plans, id)
 
 
 @router.get("/plans/{id}/grid")
 def grid(id: str, plans: Shelf, version: int | None = None) -> Response:
     """The plan's `status`, and its roster as `grid`: people by days, cover, costs and violations."""
-    with plans.opened(id, version) as (plan, own):
-        return _json({"status": plans.status(plan, own), "grid": plans.draft(own).as_data() if own.solution else None})
+    return as_json(shown(plans, id, version))
 
 
 @router.get("/plans/{id}/findings")
 def findings(id: str, plans: Shelf) -> Response:
     """Fair shares, missed wishes, wages, service levels, and why people are short."""
     with plans.opened(id) as (_, version):
-        report = _report(plans.draft(version))
-    return _json(report.as_data())
+        report = report_of(plans.draft(version))
+    return as_json(report.as_data())
 
 
 @router.get("/plans/{id}/versions")
 def versions(id: str, plans: Shelf) -> list[dict[str, Any]]:
     with plans.opened(id):
-        shown = ("number", "parent", "label", "cost", "lower_bound", "status", "priorities")
-        return [{field: asdict(own)[field] for field in shown} for own in plans.store.versions(id)]
+        fields = ("number", "parent", "label", "cost", "lower_bound", "status", "priorities")
+        return [{field: asdict(own)[field] for field in fields} for own in plans.store.versions(id)]
 
 
 @router.post("/plans/{id}/version")
 def go_to_version(id: str, body: bodies.GoTo, plans: Shelf) -> Response:
     """Undoes a step, or returns to any version. This and the other changes answer as `grid` does."""
-    with plans.changing(id, body.revision) as (plan, version):
+    with plans.changing(id, body.revision, may_be_faulty=True) as (plan, version):
         plans.go_to(plan, version.parent if body.version is None else body.version)
         return grid(id, plans)
 
@@ -203,9 +160,9 @@ def _require_unlocked(version: Version, *cells: bodies.Cell) -> None:
 def lock(id: str, body: bodies.Locks, plans: Shelf) -> Response:
     """Locks or unlocks cells. A solve leaves the locked ones as they are."""
     with plans.changing(id, body.revision) as (plan, version):
-        shown, cells = plans.draft(version).as_data(), {(own.employee, own.day) for own in body.cells}
-        names = {own["name"] for own in shown["people"]}
-        if any(name not in names or day >= len(shown["days"]) for name, day in cells):
+        data, cells = plans.draft(version).as_data(), {(own.employee, own.day) for own in body.cells}
+        names = {own["name"] for own in data["people"]}
+        if any(name not in names or day >= len(data["days"]) for name, day in cells):
             raise Refusal(422, "a cell is not in the grid")
         before = {(name, day) for name, day in version.locks}
         label = f"{'Locked' if body.locked else 'Unlocked'} {len(cells)} {'day' if len(cells) == 1 else 'days'}"
@@ -233,10 +190,19 @@ def stand_ins(id: str, open_shift: int, plans: Shelf) -> list[dict[str, Any]]:
     with plans.opened(id) as (_, version):
         draft = plans.draft(version)
         return [
-            {"employee": own.employee, "cost": own.cost, "violations": [broken.as_data() for broken in own.violations]}
+            {
+                "employee": own.employee,
+                "cost": own.cost,
+                "violations": [broken.as_data() for broken in own.violations],
+                "missed_wishes": sorted(_missed_by(own.employee, own.draft) - _missed_by(own.employee, draft)),
+            }
             for own in draft.stand_ins(**_open_shift(version, open_shift))
             if (own.employee, version.open_shifts[open_shift]["day"]) not in map(tuple, version.locks)
         ]
+
+
+def _missed_by(employee: str, draft: sspjax.Draft) -> set[str]:
+    return {miss.rule for miss in draft.verdict.misses if miss.employee == employee}
 
 
 @router.post("/plans/{id}/stand-ins")
@@ -263,60 +229,3 @@ def set_priority(id: str, body: bodies.Priority, plans: Shelf) -> Response:
         priorities |= {body.rule: body.priority} if body.priority else {}
         plans.with_priorities(plan, version, priorities, f"“{body.rule}”: {body.priority or 'as in the workbook'}")
         return grid(id, plans)
-
-
-def _report(draft: sspjax.Draft, employee: str | None = None, **changes: Any) -> sspjax.Report:
-    solution = draft.solution.model_copy(update=changes)
-    return sspjax.Report(draft.instance, solution, employee=employee, allow_breaches=True)
-
-
-@router.get("/plans/{id}/roster.{extension}")
-def download_roster(id: str, extension: RosterFormat, plans: Shelf, employee: str | None = None) -> Response:
-    """The best roster so far, as the staff get it."""
-    with plans.opened(id) as (plan, version):
-        draft, changes = plans.draft(version), dict[str, Any](workplace=plan.workplace)
-        if extension == "ics":
-            changes["revision"] = next_revision(plans.store, plan, version, draft)
-        report = _report(draft, employee, **changes)
-    report.write(content := io.BytesIO(), format=extension)
-    return _download(content.getvalue(), f"{plan.name} {employee or 'roster'}", extension)
-
-
-@router.get("/plans/{id}/report.{extension}")
-def download_report(id: str, extension: Literal["html", "xlsx", "png", "svg"], plans: Shelf) -> Response:
-    """The planner's report: the roster with its costs, wages, broken rules and shortages. It is not for the staff."""
-    with plans.opened(id) as (plan, version):
-        report = _report(plans.draft(version), workplace=plan.workplace)
-    report.write(content := io.BytesIO(), format=extension, for_planner=True)
-    return _download(content.getvalue(), f"{plan.name} (planner only)", extension)
-
-
-@router.get("/plans/{id}/pay.csv")
-def download_pay(id: str, plans: Shelf) -> Response:
-    """Each person's hours and pay, for the payroll."""
-    with plans.opened(id) as (plan, version):
-        report = _report(plans.draft(version))
-    report.write_pay(content := io.BytesIO())
-    return _download(content.getvalue(), f"{plan.name} pay", "csv")
-
-
-@router.get("/plans/{id}/plan.json")
-def download_plan(id: str, plans: Shelf) -> Response:
-    """The plan itself, with the sickness and the priorities in it."""
-    with plans.opened(id) as (plan, version):
-        document = sspjax.Draft(plans.instance(version), sspjax.Solution(cost=0, assignments=())).plan
-    if not document:
-        raise Refusal(404, "this is an instance, which came from no plan")
-    return _download(json_of(document), plan.name, "plan.json")
-
-
-@router.get("/plans/{id}/instance.{extension}")
-def download_instance(id: str, extension: Literal["xlsx", "json"], plans: Shelf) -> Response:
-    """The input, with the sickness and the priorities in it. A workbook without changes is the one that came."""
-    with plans.opened(id) as (plan, version):
-        is_unchanged = not version.priorities and version.input == plans.store.versions(id)[0].input
-        if is_unchanged and not plan.was_answered and extension == "xlsx" and plan.file_name.lower().endswith(".xlsx"):
-            return _download(plans.store.file(plan.upload), plan.name, extension)
-        instance = plans.instance(version)
-    sspjax.write(instance, content := io.BytesIO(), format=extension)
-    return _download(content.getvalue(), plan.name, extension)

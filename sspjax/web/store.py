@@ -31,6 +31,7 @@ class Plan:
     problems: list[dict[str, Any]] = field(default_factory=list)  # of the last solve
     workplace: str = ""  # in its calendars' ids. A plan from format 1 has none, as its events have none
     was_answered: bool = False  # whether the upload needed answers, which it does not hold
+    published: list[int] = field(default_factory=list)  # versions, the latest last. Undo takes none of them back
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Version:
 
     number: int
     label: str
-    input: str  # the key of its JSON, with all its rules: a plan, or an instance that came from none
+    input: str  # the key of its JSON, with all its rules: a plan, or an instance that came from none; or ""
     parent: int | None = None
     solution: str | None = None  # the key of its JSON
     cost: float | None = None
@@ -49,6 +50,12 @@ class Version:
     locks: list[tuple[str, int]] = field(default_factory=list)
     open_shifts: list[dict[str, Any]] = field(default_factory=list)  # that sickness has left
     sick_from: int | None = None  # the day on which the latest sickness begins
+    tables: str | None = None  # the key of the cells as they were typed. Without any, the input's own stand for them
+    is_faulty: bool = False  # whether those cannot be read, so that the input is the last that could
+    understood: str | None = None  # the key of its read-back, once that is not the upload's
+    is_carried: bool = False  # whether the plan has changed since its roster was stored
+    baseline: str | None = None  # after a solve: the key of the roster that it was to stay close to
+    search: str | None = None  # after a solve: how far that got
 
 
 @dataclass(frozen=True)
@@ -111,15 +118,17 @@ class Store:
     def file(self, key: str) -> bytes:
         return zlib.decompress(self._rows("SELECT content FROM files WHERE key = ?", key)[0])
 
-    def create(
-        self, name: str, file_name: str, upload: bytes, understood: bytes, source: bytes, was_answered: bool
-    ) -> Plan:
+    def create(self, upload: bytes, understood: bytes, source: bytes, tables: bytes | None, **fields: Any) -> Plan:
+        """`fields` are those of a `Plan`. One that is begun from nothing has `tables`, and no `source` yet."""
         with self.transaction():
             key = secrets.token_hex(8)
-            files = self.put_file(key, upload), self.put_file(key, understood)
-            plan = Plan(key, name, time.time(), file_name, *files, workplace=key, was_answered=was_answered)
-            self.put_version(key, Version(0, "As read", self.put_file(key, source)))
-            return self.put_plan(plan)
+            fields |= {"upload": self.put_file(key, upload), "understood": self.put_file(key, understood)}
+            fields.setdefault("workplace", key)
+            first = Version(0, "As read", self.put_file(key, source) if source else "")
+            if tables:
+                first = replace(first, label="Begun", tables=self.put_file(key, tables), is_faulty=True)
+            self.put_version(key, first)
+            return self.put_plan(Plan(id=key, created=time.time(), **fields))
 
     def put_plan(self, plan: Plan) -> Plan:
         """As its next revision."""
@@ -149,6 +158,10 @@ class Store:
         """In order, so that each one's number is its place."""
         rows = self._rows("SELECT fields FROM versions WHERE plan = ? ORDER BY number", plan)
         return [Version(**json.loads(fields)) for fields in rows]
+
+    def version(self, plan: str, number: int) -> Version:
+        (fields,) = self._rows("SELECT fields FROM versions WHERE plan = ? AND number = ?", plan, number)
+        return Version(**json.loads(fields))
 
     def calendar(self, plan: str) -> HandedOut | None:
         rows = self._rows("SELECT fields FROM calendars WHERE plan = ?", plan)

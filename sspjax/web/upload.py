@@ -41,10 +41,10 @@ def child(module: str) -> dict[str, Any]:
     return {"args": [sys.executable, "-P", "-m", module], "env": settings | dict(os.environ), "start_new_session": True}
 
 
-def read_here(content: bytes, file_name: str, answers: Sequence[Any] = ()) -> Read:
+def read_here(content: bytes, file_name: str, answers: Sequence[Any] = (), with_conflicts: bool = False) -> Read:
     """For a file of our own."""
     understood = sspjax.inspect(
-        content, name=file_name, answers=answers, on_warning=len
+        content, name=file_name, answers=answers, on_warning=len, with_conflicts=with_conflicts
     )  # it lists the warnings itself
     return Read(
         understood.name,

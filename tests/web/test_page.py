@@ -3,56 +3,20 @@
 import json
 import os
 import re
-import shutil
-from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
+from browsing import app, downloaded, go, solve, upload
 from helpers import ROOT, cli, shop_data
-from playwright.sync_api import expect, sync_playwright
-from serving import server
+from playwright.sync_api import expect
 from workplaces import with_wishes
 
 import sspjax
 
 pytestmark = pytest.mark.slow
-expect.set_options(timeout=90_000)
 
 
-@contextmanager
-def app(folder):
-    """Fails on an error in a script, and on a request to anywhere else."""
-    if not (browser_path := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("Chromium is not installed (apt-get install chromium)")
-    with (
-        server(folder) as (_, client),
-        sync_playwright() as playwright,
-        playwright.chromium.launch(executable_path=browser_path) as browser,
-    ):
-        page, problems, address = browser.new_page(viewport={"width": 1400, "height": 900}), [], str(client.base_url)
-        page.on("pageerror", lambda error: problems.append(error))
-        page.on("console", lambda message: "Content Security" in message.text and problems.append(message.text))
-        page.on("request", lambda request: address in request.url or problems.append(request.url))
-        page.goto(address)
-        yield page
-    assert problems == []
-
-
-def upload(page, name, content):
-    page.locator("input[type=file]").set_input_files(
-        {"name": name, "mimeType": "application/octet-stream", "buffer": content}
-    )
-
-
-def solve(page):
-    """Until few are missing, and then stop early."""
-    page.get_by_label("Time limit").select_option("60")
-    page.locator("#solve").click()
-    expect(page.locator("#progress")).to_contain_text("solving")
-    expect(page.locator("#figures")).to_contain_text("bound")
-    expect(page.locator("#figures")).to_contain_text(re.compile(r"(9[5-9](\.\d)?|100) %"))
-    page.evaluate("[...document.querySelectorAll('button')].find((own) => own.textContent === 'Stop')?.click()")
-    expect(page.locator("#solve")).to_contain_text("Solve")
+GOOD_ENOUGH = r"(9[5-9](\.\d)?|100) %.*no roster has fewer"
 
 
 def ward_workbook(folder):
@@ -65,10 +29,10 @@ def ward_workbook(folder):
 
 
 def test_from_the_wards_workbook_to_a_checked_download(tmp_path):
-    with app(tmp_path / "plans") as page:
+    with app(tmp_path / "plans") as (page, _):
         upload(page, "ward.xlsx", ward_workbook(tmp_path))
         expect(page.locator("main")).to_contain_text("L shifts are not followed by E shifts: for everyone; a must")
-        solve(page)
+        solve(page, GOOD_ENOUGH)
 
         def rows():
             return page.locator(".grid tbody tr").evaluate_all(
@@ -101,7 +65,7 @@ def test_from_the_wards_workbook_to_a_checked_download(tmp_path):
 
         page.locator("#person-0").click()
         expect(page.locator("#solve")).to_have_text("Solve the rest")
-        solve(page)
+        solve(page, GOOD_ENOUGH)
         assert rows()[0] == before[0]
 
         broken = page.locator("#broken").text_content()
@@ -125,31 +89,30 @@ def test_from_the_wards_workbook_to_a_checked_download(tmp_path):
         page.keyboard.press("Escape")
         assert page.locator("button[draggable]").count() == 0  # Firefox would not drag it
 
-        page.get_by_role("link", name="Versions").click()
+        go(page, "Versions")
         page.get_by_label("Compare with version 1").click()
         expect(page.locator("#comparison")).to_contain_text("Days that differ")
 
-        page.get_by_role("link", name="Download").click()
-        for title, name in (("Workbook", "roster.xlsx"), ("Input workbook", "changed.xlsx")):
-            with page.expect_download() as download:
-                page.get_by_role("button", name=title, exact=True).click()
-            download.value.save_as(tmp_path / name)
+        go(page, "Publish")
+        (tmp_path / "roster.xlsx").write_bytes(downloaded(page, "Workbook"))
+        go(page, "Files")
+        (tmp_path / "changed.xlsx").write_bytes(downloaded(page, "Plan as a workbook"))
     violations = json.loads(cli("check", tmp_path / "changed.xlsx", tmp_path / "roster.xlsx", "--json").stdout)[
         "violations"
     ]
-    assert (len(violations), all("Senior" in own for own in violations)) == (int(broken.partition("b")[0]), True)
+    assert (len(violations), all("Senior" in own for own in violations)) == (int(broken.split()[0]), True)
 
 
 def test_names_stay_text_on_every_screen(tmp_path):
     name, data = "<img src=x onerror=alert(1)>", shop_data()
     data["name"] = data["employees"][0]["name"] = name
-    with app(tmp_path) as page:
+    with app(tmp_path) as (page, _):
         upload(page, f"{name}.json", b"{")
         expect(page.locator(".errors")).to_contain_text(name)
         upload(page, "shop.json", json.dumps(data).encode())
         page.locator("#solve").click()
-        expect(page.locator("#figures")).to_contain_text("proven")
-        for tab in page.locator("nav a").all_inner_texts():
-            page.get_by_role("link", name=tab, exact=True).click()
-            expect(page.locator("nav [aria-current]")).to_have_text(tab)
+        expect(page.locator("#search")).to_contain_text("No better roster exists")
+        for tab in page.locator("header nav a").all_inner_texts():
+            go(page, tab)
+            expect(page.locator("main")).not_to_contain_text("Loading")
             assert (page.locator("img").count(), page.locator("h1").inner_text()) == (0, name)
