@@ -6,13 +6,13 @@ import os
 import subprocess
 import sys
 
-from benchmarks import beside_release, contracts, reading, reports, speed, suites, waiting, workplaces
+from benchmarks import beside_release, contracts, page, reading, reports, speed, suites, waiting, workplaces
 from benchmarks.measure import OUT, ROOT, Skip, publish, reference
 
 KERNEL_SUITES = ("runs", "grammar", "tours", "growth")
 CONTRACT_SUITES = ("inrc2", "nurses", "qu_curtois", "shops")
 SPEED_SUITES = ("fresh_shops", "garden_centre", "large_contracts", "tour_step")
-WORKPLACE_SUITES = ("workplaces", "rotas", "markets", "edits", "reports", "reading")
+WORKPLACE_SUITES = ("workplaces", "rotas", "markets", "edits", "page", "reports", "reading")
 WAITING_SUITES = ("cold_start", "templates", "recompiling")
 SUITES = (
     "beside_release",
@@ -48,7 +48,7 @@ def measure(suite: str) -> str:
             [CUDA_PYTHON if suite == "launches" else sys.executable, "-m", f"benchmarks.{suite}"], check=True
         )
     else:
-        homes = beside_release, contracts, speed, workplaces, waiting, reports, reading, suites
+        homes = beside_release, contracts, speed, workplaces, waiting, page, reports, reading, suites
         home = next(own for own in homes if hasattr(own, suite))
         return getattr(home, suite)()
     return (OUT / f"{suite}.md").read_text()

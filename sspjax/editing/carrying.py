@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from sspjax.model.carry_over import end_of
 from sspjax.model.clock import Clock
-from sspjax.model.derived import clock_of, reach
+from sspjax.model.derived import calendar_of, clock_of, plan_of, reach
 from sspjax.model.instance import Instance
 from sspjax.model.solution import Assignment, ChosenShift, Solution, frozen
 
@@ -21,14 +21,15 @@ def carried(instance: Instance, roster: Solution) -> Solution:
     A shift goes only where it cannot be expressed any more: its person, type or work is gone, or its times lie outside
     the plan or off its grid. One that merely breaks a rule stays.
     """
-    mover = _Mover(instance, roster)
+    mover, day_of, days = _Mover(instance, roster), calendar_of(instance).day, plan_of(instance).days
     runs, shifts = defaultdict[str, list[Assignment]](list), list[ChosenShift]()
     for run in roster.assignments:
         runs[run.employee].append(run)
     for shift in roster.shifts:
         inside = range(*reach(shift))
         its_runs = [run for run in runs[shift.employee] if run.start in inside]
-        if (moved := mover.moved(shift)) and all(map(mover.moved, its_runs)):
+        moved = mover.moved(shift)
+        if moved and day_of[reach(moved)[0]] < days and all(map(mover.moved, its_runs)):
             shifts.append(moved)
         else:
             runs[shift.employee] = [run for run in runs[shift.employee] if run.start not in inside]

@@ -56,7 +56,8 @@ class _Row:
         """Without a given one that nobody works any more."""
         own = Solution.model_construct(cost=0, assignments=self.runs, shifts=self.listed)
         shifts = shifts_in(self.instance, own)[self.instance.employees[0].name]
-        return [shift for shift in shifts if any(reach(shift)[0] <= run.start < reach(shift)[1] for run in self.runs)]
+        starts = {run.start for run in self.runs}
+        return [shift for shift in shifts if not starts.isdisjoint(range(*reach(shift)))]
 
     def on(self, day: int) -> list[Shift]:
         return [shift for shift in self.shifts if calendar_of(self.instance).day[reach(shift)[0]] == day]

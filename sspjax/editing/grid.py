@@ -29,7 +29,7 @@ from sspjax.rules.kinds.count import CountRule
 from sspjax.rules.kinds.request import RequestRule
 from sspjax.rules.kinds.staffing import StaffingRule
 from sspjax.rules.match import SATURDAY
-from sspjax.rules.team import Staff
+from sspjax.rules.team import Member, Staff
 
 
 def row_data(instance: Instance, shifts: Sequence[Shift], runs: Sequence[Assignment]) -> dict[str, Any]:
@@ -64,9 +64,13 @@ def row_data(instance: Instance, shifts: Sequence[Shift], runs: Sequence[Assignm
 
 def _for_the_staff(instance: Instance, verdict: Verdict, staff: Staff) -> dict[str, Any]:
     """The wishes that are missed; how many fair shares there are, and how many are off by more than one; the wages."""
+
+    def total(rule: CountRule, member: Member) -> int:
+        return int(member.days_matching(rule.match).sum()) if rule.of == "days" else rule.total(member.diary)
+
     shares = [rule for rule in instance.rules if isinstance(rule, CountRule) and rule.is_fair_share]
     misses = [
-        abs(rule.total(member.diary) + rule.already - (rule.target or 0))
+        abs(total(rule, member) + rule.already - (rule.target or 0))
         for rule in shares
         for member in staff.among(rule.employees).members.values()
     ]

@@ -102,8 +102,6 @@ _TITLES = {
     "fte": "Share of full time",
     "end_date": "Last day",
     "weekdays": "Only on",
-    "period_minutes": "Times are multiples of (minutes)",
-    "date_order": "Dates have the day first (dmy) or the month (mdy)",
 }
 #: By column: the lists among `Tables.choices` that it suggests.
 _SUGGESTED = {
@@ -128,7 +126,35 @@ FIXED_CHOICES = {
     "windows": ["day", "week", "2 weeks", "4 weeks", "month", "any 7 days"],
     "kinds": ["leave", "unavailable", "off", "available"],
 }
-SETTING_NAMES = [*(name for name in SETTINGS if name != "id"), "date_order"]
+#: The usual ones first, each with its title and an example.
+_SETTINGS = {
+    "name": ("Name", ""),
+    "start_date": ("First day", "2027-03-01"),
+    "end_date": ("Last day", "2027-03-28"),
+    "week_starts": ("Weeks begin on", "Mon"),
+    "country": ("Country, for its public holidays", "NL or DE-BY"),
+    "timezone": ("Time zone", "Europe/London"),
+    "full_time_hours": ("Full time, in hours a week", "37.5"),
+    "sunday_rate": ("Pay on Sundays, times the wage", "1.5"),
+    "holiday_rate": ("Pay on holidays, times the wage", "2"),
+    "overtime_after": ("Overtime after, in hours a week", "40"),
+    "overtime_rate": ("Pay for overtime, times the wage", "1.5"),
+    "blank_wage": ("The wage of anyone without one", "12"),
+    "period_minutes": ("Times are multiples of, in minutes", "15"),
+    "round_times": ("Round other times to those", "yes"),
+    "date_order": ("In 1/3/2027, what comes first", "dmy or mdy"),
+    "decimal": ("Decimal mark", "point or comma"),
+    "service_level": ("Calls: share answered / within seconds", "80/20"),
+    "handle_seconds": ("Calls: seconds that each takes", "240"),
+    "patience_seconds": ("Calls: seconds until a caller hangs up", "180"),
+    "max_occupancy": ("Calls: most share of time on them", "0.9"),
+    "per_hour": ("Orders that one person does in an hour", "12"),
+    "min_people": ("Fewest people on calls or orders", "1"),
+    "shrinkage": ("Share of time lost to other things", "0.1"),
+    "transition_cost": ("Penalty for a change of work", ""),
+    "target_cost": ("Penalty for missing contract hours", ""),
+}
+SETTING_NAMES = list(dict.fromkeys([*_SETTINGS, *(name for name in SETTINGS if name != "id")]))
 
 
 def columns_of(table: str) -> list[str]:
@@ -141,7 +167,7 @@ def columns_of(table: str) -> list[str]:
 
 
 def title_of(column: str) -> str:
-    """Of a column or a setting, for a planner."""
+    """Of a column, for a planner."""
     words = column.replace("_", " ")
     return _TITLES.get(column, words[:1].upper() + words[1:])
 
@@ -150,7 +176,8 @@ def _word_form(word: Word) -> dict[str, Any]:
     cells = [column for column in ("who", "shifts", "value", "per") if word.takes(column)]
     return {
         "name": word.name,
-        "sentence": f"{word.name}: {word.label}" if word.own_label else word.label,
+        "sentence": word.label,
+        "usual_per": word.usual_per.in_words.strip() or "over the whole plan",
         "cells": cells,
         "value": word.value,
         "needs_value": word.needs_value,
@@ -165,10 +192,11 @@ def form_data() -> dict[str, Any]:
     tables = {
         name: {"title": form.title, "hint": form.hint, "columns": columns_of(name)} for name, form in FORMS.items()
     }
-    columns = [*SETTING_NAMES, *(column for table in FORMS for column in columns_of(table))]
+    columns = [column for table in FORMS for column in columns_of(table)]
     return {
         "tables": tables,
         "titles": {column: title_of(column) for column in columns},
+        "settings": {name: {"title": title, "example": example} for name, (title, example) in _SETTINGS.items()},
         "suggested": _SUGGESTED,
         "words": [_word_form(word) for word in words().values()],
     }

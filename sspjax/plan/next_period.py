@@ -33,8 +33,9 @@ _GIVEN = {"shifts": "given shifts", "pins": "pins", "tasks": "tasks"}
 def plan_after(scope: Scope, instance: Instance, roster: Solution, tell: Tell) -> Plan:
     """`scope` and `instance` are those of the plan that the roster was made for. `tell` hears what does not repeat."""
     plan, ended = scope.plan, scope.time
-    first = ended.last_day + _DAY
-    fields: dict[str, Any] = {"start_date": first, "end_date": _last_day_after(ended), "layouts": (), "origins": {}}
+    first, by_months = ended.last_day + _DAY, _goes_by_months(plan, ended, tell)
+    last = _end_of_as_many_months(ended) if by_months else ended.last_day + timedelta(len(ended.dates))
+    fields: dict[str, Any] = {"start_date": first, "end_date": last, "layouts": (), "origins": {}}
     for table in (*_NEED, *_GIVEN, "requests", "time_off", "workloads"):
         fields[table] = [kept for row in getattr(plan, table) if (kept := _ahead(row, first))]
     for table in _NEED:
@@ -45,6 +46,7 @@ def plan_after(scope: Scope, instance: Instance, roster: Solution, tell: Tell) -
     counted = roster.model_copy(update={"surpluses": surpluses(instance, roster)})  # an edited roster lists none
     following = after_roster(plan.changed(**fields, balances=()), counted)
     oldest = first - timedelta(_days_looked_back(plan))
+    oldest = oldest.replace(day=1) if by_months else oldest
     following = following.changed(history=[day for day in following.history if day.date >= oldest])
     for person in plan.staff:
         if person.leaving_date and person.leaving_date < first:
@@ -52,12 +54,20 @@ def plan_after(scope: Scope, instance: Instance, roster: Solution, tell: Tell) -
     return following.changed(**{table: _renumbered(table, getattr(following, table)) for table in TABLES})
 
 
-def _last_day_after(ended: Timeline) -> date:
-    """Whole calendar months are followed by as many; any other period by one of its length."""
-    first = ended.last_day + _DAY
-    if ended.first_day.day != 1 or first.day != 1 or (ended.first_day.weekday(), len(ended.dates)) == (0, 4 * WEEK):
-        return ended.last_day + timedelta(len(ended.dates))  # a February from Monday on is taken for four weeks
-    months_before, months_now = (12 * day.year + day.month - 1 for day in (ended.first_day, first))
+def _goes_by_months(plan: Plan, ended: Timeline, tell: Tell) -> bool:
+    """A February from Monday on is also four weeks. It is a month if its history begins with one."""
+    if ended.first_day.day != 1 or (ended.last_day + _DAY).day != 1:
+        return False
+    if (ended.first_day.weekday(), len(ended.dates)) != (0, 4 * WEEK):
+        return True
+    if plan.history and min(day.date for day in plan.history).day == 1:
+        return True
+    tell("this February is taken for four weeks; to go on by months, set the last day to 31 March")
+    return False
+
+
+def _end_of_as_many_months(ended: Timeline) -> date:
+    months_before, months_now = (12 * day.year + day.month - 1 for day in (ended.first_day, ended.last_day + _DAY))
     year, month = divmod(2 * months_now - months_before, 12)
     return date(year, month + 1, 1) - _DAY
 

@@ -17,7 +17,7 @@ from sspjax.report.view import View
 from sspjax.rules.kinds.budget import BudgetRule
 from sspjax.rules.kinds.count import CountRule
 from sspjax.rules.kinds.staffing import StaffingRule
-from sspjax.rules.match import Match
+from sspjax.rules.match import USUAL_WEEKEND, Match
 
 _NIGHT_HOURS = (2, 4)  # a shift is a night if it works then
 
@@ -57,6 +57,7 @@ def shares(view: View) -> list[Share]:
         return {own.name: sum(rule.total(members[own.name].diary) for rule in rules) for own in people}
 
     def by_hours(title: str, *matches: Match, of: str = "days") -> Share:
+        """No share is above what one person could do: a fortnight has only two weekends."""
         got = counted(*matches, of=of)
         options = np.any([opening.options.matching(match) for match in matches], 0)
         types = {opening.options.type_names[own] for own in opening.options.type[options]}
@@ -66,11 +67,9 @@ def shares(view: View) -> list[Share]:
             if own.contract and types & {kind.name for kind in types_of(view.instance, own.contract)}
         )
         hours = {own.name: periods_of(own) for own in able}
-        return Share(
-            title,
-            got,
-            {name: round(sum(got.values()) * own / sum(hours.values()), 1) for name, own in hours.items() if own},
-        )
+        each_hour, days = sum(got.values()) / (sum(hours.values()) or 1), range(view.staff.plan.days)
+        most = len(members[people[0].name].diary.weekends(days, USUAL_WEEKEND) if of == "weekends" else days)
+        return Share(title, got, {name: round(min(each_hour * own, most), 1) for name, own in hours.items() if own})
 
     worked = {name: round(periods / hour, 2) for name, periods in counted(Match(), of="periods").items()}
     contracted = {

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import groupby
 from math import inf
@@ -14,18 +15,26 @@ from sspjax._exact import exact
 from sspjax._record import OneOrMany
 from sspjax._typing import Bools, Floats, Ints
 from sspjax.rules.diary import Diary
-from sspjax.rules.match import Choices
+from sspjax.rules.match import Choices, Match
 from sspjax.rules.rule import Plan, Rule
 
 _LIMITS = ("min", "max", "under_cost", "over_cost")
 
 
-class Member(NamedTuple):
-    """What one person did."""
+@dataclass(frozen=True, eq=False)
+class Member:
+    """What one person did. An edit of a roster leaves most members as they are, so they remember what they count."""
 
     diary: Diary
     at_work: Annotated[Bools, "period"]
     wages: list[Fraction]  # by day
+    _days: dict[Match, Annotated[Bools, "day"]] = field(default_factory=dict)
+
+    def days_matching(self, match: Match) -> Annotated[Bools, "day"]:
+        """From day 0 on."""
+        if (days := self._days.get(match)) is None:
+            days = self._days[match] = np.array([self.diary.matches(match, day) for day in range(self.diary.days.stop)])
+        return days
 
 
 class Staff(NamedTuple):

@@ -35,13 +35,14 @@ from sspjax.problem.replan import PreviousRoster
 from sspjax.problem.split import Problem as SplitProblem
 from sspjax.problem.split import split
 from sspjax.search.first_roster import first_roster, nearest_roster, why_unfillable
-from sspjax.search.host_turns import rounded_on_host
+from sspjax.search.host_turns import gains_on_host, round_on_host
 from sspjax.search.polish import polish
 from sspjax.search.state import BlockState
 from sspjax.tuning.search import LENGTHS
 from sspjax.tuning.tours import HOST_TURNS
 
 _LAST_POLISH_SECONDS = 0.4  # past the time limit, well within the two that it may be overrun by
+_COMPILING_SECONDS = 8  # about what tours wait for their first program, from a cold cache
 _MOST_UNFILLABLE = 60  # per block; more would not be shown
 _LAST_DIGITS = 1e-13
 
@@ -118,8 +119,13 @@ class InstanceRun:
         self._find_first_rosters(earlier)
         for state in self.objective.states if start else ():
             state.offer(nearest_roster(state.block, PreviousRoster(instance, cast(Solution, start), 0, 0)))
-        if options.timed and options.method == "hybrid" and not (previous or start or isinstance(stop, Budget)):
-            self._round_on_host()  # in a batch, one compilation serves many instances
+        # In a batch, one compilation serves many instances.
+        is_alone_and_fresh = not (previous or start or isinstance(stop, Budget))
+        rounds_on_host = options.timed and options.method == "hybrid" and is_alone_and_fresh
+        #: Whether the host is to round its tours while the device's first program is compiled or loaded.
+        self.rounds_meanwhile = rounds_on_host and stop.seconds_left > _COMPILING_SECONDS
+        if rounds_on_host and not self.rounds_meanwhile:
+            self._round_on_host()
         # A solution's bound speaks of the instance itself, so a re-plan also bounds it without freeze and change costs.
         self._has_facts = bool(earlier and earlier.has_facts)
         is_bound = options.freeze_before or options.change_cost or options.mend or options.locked or self._has_facts
@@ -159,14 +165,12 @@ class InstanceRun:
         refuse(problems)
 
     def _round_on_host(self) -> None:
-        """Not a long plan, where the little that it can do would not be worth the device's wait."""
-        states = [own for own in self.objective.states if own.block.units.is_tour.any() and not own.weeks.stretches]
+        """Before JAX starts, which would take the interpreter for most of a short limit."""
+        states = [state for state in self.objective.states if gains_on_host(state)]
         seconds = min(HOST_TURNS.seconds, LENGTHS.rounding.share * self.stop.seconds_left)
         random = np.random.default_rng(self.options.seed)
-        for state in (own for own in states if own.roster is not None and not own.proven and seconds):
-            block = state.block
-            for roster in rounded_on_host(block, cast(Roster, state.roster), random, seconds / len(states), self.stop):
-                state.offer(roster)
+        for state in states if seconds else ():
+            round_on_host(state, random, seconds / len(states), self.stop)
 
     def progress(self, seconds: float, with_solution: bool = False) -> Progress:
         cost, bound = float(self.objective.cost), float(self.objective.bound)

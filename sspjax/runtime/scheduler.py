@@ -32,7 +32,8 @@ from sspjax.mip.solvers import solver_named
 from sspjax.model.stop import STOP, Budget, Stopped
 from sspjax.runtime.accelerators import Accelerators
 from sspjax.runtime.instance_run import InstanceRun
-from sspjax.search.methods import assisting, bounding, main_steps, racing, takes_help
+from sspjax.search.host_turns import gains_on_host
+from sspjax.search.methods import assisting, bounding, main_steps, racing, rounding_meanwhile, takes_help
 from sspjax.search.steps import Search, Steps
 from sspjax.tuning.device import BATCH
 from sspjax.tuning.search import ROUNDS
@@ -53,7 +54,7 @@ class _Routine:
     search: Search
     steps: Steps[None]
     bound_only: bool = False
-    is_extra: bool = False  # one more seed, or the race against the compiler
+    is_extra: bool = False  # one more seed, or a race against the compiler
     fills_a_row: bool = False  # an extra one for an accelerator
     is_away: bool = False  # whether its latest job went to an accelerator
     key: tuple = ()  # of its latest job
@@ -135,8 +136,20 @@ class Scheduler:
             for (run, state, number, bound_only), shape in zip(waiting, shapes):
                 solver, is_side_by_side = solver_named(run.options.mip_solver), bool(self.accelerators.dispatchers)
                 shape = shape.side_by_side() if is_side_by_side else shape
-                search = Search(state, number, shape, run.options, run.stop, solver, self, is_side_by_side, run.lineage)
+                search = Search(
+                    state=state,
+                    number=number,
+                    shape=shape,
+                    options=run.options,
+                    stop=run.stop,
+                    solver=solver,
+                    timing=self,
+                    is_side_by_side=is_side_by_side,
+                    lineage=run.lineage,
+                )
                 self._work_of[run] = self._work_of.get(run, 0) + shape.work
+                if run.rounds_meanwhile and not bound_only and gains_on_host(state):  # first, for a single core
+                    self._routines.append(_Routine(run, search, rounding_meanwhile(search), is_extra=True))
                 steps = bounding(search) if bound_only else main_steps(search)
                 self._routines.append(_Routine(run, search, steps, bound_only))
                 if race := None if bound_only else racing(search, run.cells):

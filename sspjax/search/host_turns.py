@@ -17,6 +17,7 @@ from sspjax.dag.units import Units
 from sspjax.model.stop import Stop
 from sspjax.pricing.exact import word_costs
 from sspjax.problem.block import Block, Roster
+from sspjax.search.state import BlockState
 from sspjax.tours.amounts import move_amounts
 from sspjax.tours.counts import Resource
 from sspjax.tours.exact import CostsToGo, relaxed
@@ -66,6 +67,21 @@ def _move_prices(
         sums = np.arange(resource.ceilings[place] + 1)
         costs = resource.costs(place, sums) - prices[place] * sums + strength / 2 * (sums - total) ** 2
         prices[place] += strength * (total - costs.argmin())
+
+
+def gains_on_host(state: BlockState) -> bool:
+    """Not a long plan, in which the host could do little."""
+    has_tours = bool(state.block.units.is_tour.any())
+    return has_tours and state.roster is not None and not state.proven and not state.weeks.stretches
+
+
+def round_on_host(state: BlockState, random: np.random.Generator, seconds: float, stop: Stop) -> None:
+    """Offer each sweep's roster, until the device has one of its own."""
+    assert state.roster is not None
+    for roster in rounded_on_host(state.block, state.roster, random, seconds, stop):
+        state.offer(roster)
+        if state.has_rounded:
+            return
 
 
 def rounded_on_host(

@@ -4,7 +4,9 @@ from collections.abc import Callable
 
 from sspjax.model.options import Method
 from sspjax.search import loop, maee, mate, mh, mip_moves, mrl
+from sspjax.search.host_turns import round_on_host
 from sspjax.search.steps import Search, Steps
+from sspjax.tuning.tours import HOST_TURNS
 
 _PUBLISHED: dict[Method, Callable[[Search], Steps[None]]] = {
     "mrl": mrl.run,
@@ -39,3 +41,9 @@ def takes_help(search: Search) -> bool:
 def racing(search: Search, cells: int) -> Steps[None] | None:
     """A block of a small instance may be proven by its flow model while its program is still being compiled."""
     return mip_moves.race(search) if takes_help(search) and mip_moves.is_worth_a_race(search, cells) else None
+
+
+def rounding_meanwhile(search: Search) -> Steps[None]:
+    """For a block that `gains_on_host`, so that it has a useful roster while its program is still being compiled."""
+    yield from ()
+    round_on_host(search.state, search.random(0), HOST_TURNS.seconds, search.stop)

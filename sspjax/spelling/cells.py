@@ -105,7 +105,9 @@ def number_of(cell: Any, mark: str | None, lowest: float = 0) -> float:
             f"{text_of(cell)!r} could be {min(values):g} or {max(values):g}; add the setting `decimal` with the value "
             "`point` or `comma`"
         )
-    if not values or not lowest <= min(values) <= _limits.NUMBER:
+    if not values:
+        raise InputError(f"expected a number, got {text_of(cell)!r:.40}")
+    if not lowest <= min(values) <= _limits.NUMBER:
         raise InputError(f"expected a number from {lowest:g} to {_limits.NUMBER:g}, got {text_of(cell)!r:.40}")
     return values.pop()
 

@@ -191,6 +191,7 @@ class TourFamily(Family):
             tables=min(units, 2 * self.tables),
             graphs=2 * self.graphs,
             amount_tables=2 * self.amount_tables,
+            chain=self.chain + 1,
             states=self.states + max(4, self.states // 3),
             slices=self.slices + max(4, self.slices // 3),
         )

@@ -44,7 +44,7 @@ class TurnParams:
 
 @params
 class HostTurnParams:
-    """The rounding on the host. The device waits for it, as the two would only take the interpreter from each other."""
+    """The rounding on the host."""
 
     #: Twice as many gain a few per cent.
     sweeps: Whole = 10

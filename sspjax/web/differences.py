@@ -23,10 +23,11 @@ _KEYS = {
 def between_tables(before: Tables, after: Tables) -> list[dict[str, str]]:
     """Each with its `table`, its `kind` (added, removed or changed) and its `text`."""
     form = Tables.form()
+    titles = {name: setting["title"] for name, setting in form["settings"].items()} | form["titles"]
     return [
         {"table": described["title"], "kind": kind, "text": text}
         for table, described in form["tables"].items()
-        for kind, text in _of_table(before.records(table), after.records(table), _KEYS.get(table), form["titles"])
+        for kind, text in _of_table(before.records(table), after.records(table), _KEYS.get(table), titles)
     ]
 
 

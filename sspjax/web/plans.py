@@ -224,7 +224,7 @@ class Plans:
         is_bound = is_published or version.sick_from is not None
         if is_bound and not afresh:
             label = "Mended the published roster" if is_published else "Mended after sickness"
-            options = mending_options(instance, options, version.sick_from or 0, keeps_until_now=is_published)
+            options = mending_options(instance, options, version.sick_from or 0, is_published)
         frozen = sspjax.period_at(instance, options["freeze_before"])
         still_open = [own for own in version.open_shifts if own["start"] < frozen]
         is_replan = version.locks or is_bound or options["mend"] or options["change_cost"] or frozen

@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 from serving import OpenPlan, server
 
-expect.set_options(timeout=int(__import__("os").environ.get("PW",90000)))
+expect.set_options(timeout=90_000)
 
 
 @contextmanager

@@ -35,7 +35,7 @@ def _is_free(plan, person, shift, day):
 
 
 def fewest_moves(plan, published, first_free_day):
-    """`published` has each shift as person, day, shift and post. A shift moves if its person no longer has it, or gains it.
+    """`published` has each shift as person, day, shift and post. Each that a person loses or gains is one move.
 
     All need is covered, every must holds, nobody from the agency works, and nobody has more than two splits a week.
     """

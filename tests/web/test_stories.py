@@ -81,7 +81,7 @@ def test_a_cafe_gets_a_published_fortnight_from_an_empty_page(tmp_path):
 
         go(page, "Roster")
         as_published = plan.shifts()
-        for name, day, *_ in sorted(own for own in shifts if own[1:3] == (2, "Open")):
+        for name, *_ in sorted(own for own in shifts if own[1:3] == (2, "Open")):
             page.get_by_label(f"{name}, Wed 4 Mar").press("Delete")
         expect(page.locator("#figures")).to_contain_text("1 shifts short")
         go(page, "Publish")
@@ -109,7 +109,7 @@ def test_the_restaurants_four_changes_move_little_and_its_sundays_are_made_up(tm
     with app(tmp_path) as (page, client):
         upload(page, "restaurant.xlsx", reference("workplaces/restaurant.xlsx").read_bytes())
         plan = plan_of(page, client)
-        solve(page, "100 %.* 0 broken.*18 of 18 fair")
+        solve(page, "100 %.*short0 broken.*18 of 18 fair")
         publish(page)
         published = shifts_of(plan)
 
@@ -129,10 +129,11 @@ def test_the_restaurants_four_changes_move_little_and_its_sundays_are_made_up(tm
         go(page, "Rules")
         press(page, "Change: At most 3 days with two shifts per week")
         page.get_by_label("How many").fill("2")
+        page.get_by_label("It is").select_option("must")  # as the MIP has it
         press(page, "Save the rule")
         saved(page)
         page.get_by_label("First day that may change").select_option("2027-03-29")
-        solve(page, limit="30")
+        solve(page, "100 %.*short0 broken.*no roster has fewer")
 
         changed, mended = sspjax.read_plan(plan.get("plan.json").content), shifts_of(plan)
         moved, fewest = published ^ mended, fewest_moves(changed, published, 7)
@@ -151,7 +152,7 @@ def test_the_restaurants_four_changes_move_little_and_its_sundays_are_made_up(tm
         expect(page.locator("#problems")).to_contain_text("Omar Said has left")
         expect(page.locator("#problems")).to_contain_text("2027-04-02 was an exception")
         expect(page.locator("#dates")).to_contain_text("18 Apr 2027")
-        solve(page, r"100 %.* 0 broken.* (\d+) of \1 fair")
+        solve(page, r"100 %.*short0 broken.*missed(\d+) of \1 fair")
         balances = sspjax.read_plan(following.get("plan.json").content).balances
         assert any(own.amount for own in balances)
         assert all(abs(own.amount) <= 1 for own in sspjax.read_solution(following.get("roster.json").content).surpluses)
@@ -185,11 +186,7 @@ def test_the_ward_goes_through_six_periods_by_the_button(tmp_path):
                 plan = begin_next(page, client)
             if period == 1:
                 type_row(page, "Name, row 1", "Gil", "2027-04-19", "2027-05-02")  # into the period after it
-            solve(
-                page,
-                r"100 %.* 0 broken.* (2[6-9]|3\d) of 32 fair" if period < 5 else None,
-                "60" if period < 5 else "10",
-            )
+            solve(page, "100 %.*short0 broken.*missed" + ("32 of" if period == 5 else r"(2[89]|3\d) of"))
             publish(page)
             days |= Counter({(name, 28 * period + day, shift): 1 for name, day, shift, _ in shifts_of(plan)})
         go(page, "Periods")
@@ -209,9 +206,10 @@ def test_the_ward_goes_through_six_periods_by_the_button(tmp_path):
         for name, own in worked.items()
     }
     assert counts == {name: (int(row[1]), int(row[2])) for name, row in shown.items()}
+    away = {"Gil": 14, "Dee": 7, "Kit": 7}  # the template gives two of them a week off
     for column in (0, 1):
         full_time = [
-            counts[own.employee][column] * 168 / (168 - 14 * (own.employee == "Gil"))
+            counts[own.employee][column] * 168 / (168 - away.get(own.employee, 0))
             for own in staff
             if own.target_hours == 37.5
         ]

@@ -27,7 +27,7 @@ def _label(said: Said) -> str:
 
 WORD = Word(
     "max average hours",
-    "{value}{per}",
+    "at most {value} a week, on average{per}",
     "hours",
     others="average hours, max avg hours, max average weekly hours",
     meaning="Days of leave are left out of the average",

@@ -26,7 +26,7 @@ def _label(said: Said) -> str:
 
 WORD = Word(
     "min rest",
-    "{value} {shifts}",
+    "at least {value} of rest after {shifts}",
     "hours",
     others="rest after",
     meaning="It is due once a stretch of those ends, by the clock",

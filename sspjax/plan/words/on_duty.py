@@ -41,7 +41,7 @@ def _label(said: Said) -> str:
 
 WORD = Word(
     "on duty",
-    "{value} {shifts}",
+    "at least {value} of them on duty on {shifts}",
     "number",
     needs_value=False,
     own_label=_label,

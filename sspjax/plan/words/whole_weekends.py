@@ -23,4 +23,6 @@ def _label(said: Said) -> str:
     return "both days of a weekend, or neither" if days == ("sat", "sun") else f"all of {said.shifts.text}, or none"
 
 
-WORD = Word("whole weekends", "{shifts}", others="complete weekends", own_label=_label, rules=_rules)
+WORD = Word(
+    "whole weekends", "whole weekends or none, of {shifts}", others="complete weekends", own_label=_label, rules=_rules
+)

@@ -28,8 +28,10 @@ class StaffingRule(LimitRule):
 
     def people(self, staff: Staff) -> Annotated[Ints, "day"]:
         """How many of the rule's people match on each day."""
-        diaries = [member.diary for member in staff.among(self.employees).members.values()]
-        return np.array([sum(own.matches(self.match, day) for own in diaries) for day in range(staff.plan.days)], int)
+        people = np.zeros(staff.plan.days, int)
+        for member in staff.among(self.employees).members.values():
+            people += member.days_matching(self.match)
+        return people
 
     def tallies(self, free: Collection[str], settled: Staff) -> Iterator[Tally]:
         (least, most, under, over), present = self.limits(settled.plan.days), self.people(settled)

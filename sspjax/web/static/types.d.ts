@@ -130,6 +130,7 @@ export interface Word {
   cells: string[];
   value: "number" | "amount" | "hours" | "shifts" | "who" | "text" | null;
   needs_value: boolean;
+  usual_per: string;
   priority: string;
   is_always_a_must: boolean;
   meaning: string;
@@ -138,6 +139,7 @@ export interface Word {
 export interface Form {
   tables: Record<string, { title: string; hint: string; columns: string[] }>;
   titles: Record<string, string>;
+  settings: Record<string, { title: string; example: string }>;
   suggested: Record<string, string[]>;
   words: Word[];
 }

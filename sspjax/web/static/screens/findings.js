@@ -82,8 +82,8 @@ function cards(grid, found) {
           : h("p", {}, "Nobody is missing."),
       ),
       listCard("Broken rules", grid.violations.map(({ message }) => message)),
-      sharesCard(found.shares),
       missed,
+      sharesCard(found.shares),
       wages.length > 0 && card("Wages", table("Wages", ["When", "Wages", "Budget"], wages)),
       service.length > 0 &&
         card("Expected service level", table("Service", ["Queue", "Target", "In all", "By day"], service)),

@@ -43,9 +43,12 @@ function sentences(status, read) {
       listCard("Warnings", read.warnings),
       listCard(
         "Rules",
-        read.rules.map((rule) =>
-          `${capitalised(rule.sentence)}: for ${whom(rule)}; ${rule.weight}. ${rule.meaning ?? ""}`
-        ),
+        read.rules.map((
+          rule,
+        ) => [
+          capitalised(rule.sentence),
+          h("small", {}, `: for ${whom(rule)}; ${rule.weight}. ${rule.meaning ?? ""}`),
+        ]),
       ),
       listCard("Contracts", read.limits ?? []),
       listCard("Adjusted", read.adjusted ?? []),

@@ -8,7 +8,7 @@ import { h } from "../view.js";
 import { chooseStandIn, editCell, markSick, openShiftTitle } from "./roster_dialogs.js";
 
 /** @import { Cell, Child, Grid, Person, Props, Shift, Status } from "../types.d.ts" */
-/** @typedef {{ codes: string[], colour: string, label: string, classes: string, tick: string, isMovable: boolean, isWeekend: boolean }} Look */
+/** @typedef {{ shifts: { code: string, colour: string }[], label: string, classes: string, tick: string, isMovable: boolean, isWeekend: boolean }} Look */
 
 /** @type {Record<string, number[]>} */
 const STEPS = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] };
@@ -109,8 +109,10 @@ function lookOf(grid, marks, person, day, shifts) {
     isBroken && violation.message,
   ];
   return {
-    codes: shifts.map((shift) => codeOf(grid, shift)),
-    colour: shifts.length ? typeCalled(grid, shifts[0].type)?.colour ?? "#ddd" : "",
+    shifts: shifts.map((shift) => ({
+      code: codeOf(grid, shift),
+      colour: typeCalled(grid, shift.type)?.colour ?? "#ddd",
+    })),
     label: words.filter(Boolean).join("; "),
     classes: ["cell", isLocked && "locked", isBroken && "is-broken", isAway && "away"].filter(Boolean).join(" "),
     tick: request ? (request.is_granted ? "✓" : "✗") : "",
@@ -141,10 +143,12 @@ function PersonRow({ name, hours, row, looks, focusedDay, heldDay }) {
       "aria-label": look.label,
       tabindex: day === focusedDay ? 0 : -1,
       draggable: String(look.isMovable),
-      style: { backgroundColor: look.colour },
       onfocus,
     };
-    const content = [look.codes.map((code) => h("div", {}, code)), look.tick && h("sup", {}, look.tick)];
+    const content = [
+      look.shifts.map(({ code, colour }) => h("div", { style: { backgroundColor: colour } }, code)),
+      look.tick && h("sup", {}, look.tick),
+    ];
     return h("td", { class: look.isWeekend && "weekend" }, h("div", props, content));
   });
   const days = looks.map((_, day) => ({ employee: name, day }));

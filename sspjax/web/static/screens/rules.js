@@ -59,7 +59,7 @@ class Sentence {
       required: !chosen.length && !ifNone,
       onchange: (/** @type {Event} */ event) => this.set(cell, [...chosen, valueOf(event)].join("; ")),
     });
-    return h("span", {}, more, chips);
+    return h("span", {}, chips, more);
   }
 
   /** @param {Word} word */
@@ -78,9 +78,10 @@ class Sentence {
     return [input, word.value === "hours" && " hours"];
   }
 
-  per() {
+  /** @param {Word} word */
+  per(word) {
     const options = [
-      ["", "in the usual stretch"],
+      ["", word.usual_per],
       ...this.windows.map((per) => [per, per.startsWith("any") ? `in ${per}` : `per ${per}`]),
     ];
     const onchange = (/** @type {Event} */ event) => this.set("per", valueOf(event));
@@ -93,7 +94,7 @@ class Sentence {
     const gaps = {
       "{value}": () => this.value(word),
       "{shifts}": () => this.several("shifts", "Which shifts", this.shifts, "any shifts"),
-      "{per}": () => [" ", this.per()],
+      "{per}": () => [" ", this.per(word)],
     };
     const whom = word.cells.includes("who") && ["For ", this.several("who", "For whom", this.people, "everyone"), ": "];
     return h(
@@ -172,7 +173,7 @@ export function ruleList(form, tables, remarks) {
   });
   return [
     h("p", {}, button("Add a rule…", () => compose(form, tables, rows.length, {}))),
-    lines.length > 0 && table("Rules in words", ["Rule", "For", "It is", ""], lines),
+    lines.length > 0 && h("div", { class: "stacked" }, table("Rules in words", ["Rule", "For", "It is", ""], lines)),
     h("details", {}, h("summary", {}, "As a table"), sheet(form, tables, "rules", remarks)),
   ];
 }

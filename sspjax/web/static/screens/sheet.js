@@ -239,9 +239,12 @@ const Suggestions = ({ id, options }) => h("datalist", { id }, options.map((valu
 /** @type {(form: Form, tables: Tables, remarks: Remark[]) => Child} */
 export function settingsForm(form, tables, remarks) {
   const fields = tableShown(tables, "settings").rows.map(({ setting, value }, row) => {
-    const title = titleOf(form, setting ?? "");
+    const { title, example } = form.settings[setting] ?? { title: titleOf(form, setting ?? ""), example: "" };
     const mark = marksOf(remarks, row, ["value"]).value;
-    const input = h("input", inputProps("settings", row, "value", value ?? "", title, mark));
+    const input = h("input", {
+      ...inputProps("settings", row, "value", value ?? "", title, mark),
+      placeholder: example && `such as ${example}`,
+    });
     return h("div", {}, field(title, input), mark && h("small", { class: "broken" }, mark.cause));
   });
   return h("div", { class: "settings", ...listeners("settings", ["value"], form) }, fields);
