@@ -85,5 +85,5 @@ def large_contracts() -> str:
         worked = len({shift["start"] // periods for shift in json.loads(result.output)["shifts"]})
         return [f"{people:,} people, {days} days, {seconds} s", *figures(result), worked]
 
-    cases = (7, 1000, 15, 120), (364, 20, 4, 40), (364, 300, 8, 30)
+    cases = (7, 1000, 15, 120), (364, 20, 4, 40), (364, 300, 8, 300)
     return table(["Case", *FIGURES, "Days with work"], (row(*case) for case in cases))

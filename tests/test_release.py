@@ -128,7 +128,7 @@ def run_commands(shell_blocks):
     assert commands
     for program, *arguments in commands:
         done = cli(*arguments)
-        is_broken = "broken rule" in done.output or "short, against" in done.output  # with no time to search
+        is_broken = "broken rule" in done.output or "Violations:" in done.output  # with no time to search
         assert (program, done.exit_code, arguments) == ("sspjax", int(is_broken), arguments)
 
 
@@ -137,8 +137,8 @@ def test_the_commands_in_the_manual_run(in_tmp):
     run_commands(blocks("commands.md", "sh"))
 
 
-def test_the_planners_page_runs_from_the_template_to_a_sick_call(in_tmp):
-    *week, sick_call = (
+def test_the_planners_page_runs_from_the_template_to_the_next_period(in_tmp):
+    *week, sick_call, next_period = (
         own.replace("sspjax solve", "sspjax solve --time-limit 0") for own in blocks("planner.md", "sh")
     )
     run_commands(week)
@@ -161,6 +161,8 @@ def test_the_planners_page_runs_from_the_template_to_a_sick_call(in_tmp):
     assert keeps_personal_rules(sspjax.check(sspjax.read("ward.xlsx"), sspjax.read_solution("new.json")))
     assert not any(name == "Asha" and gone <= at < back for name, _, at in new)
     assert sspjax.read_solution("new.json").replan.frozen_before == gone
+    run_commands([next_period])
+    assert str(sspjax.read_plan("april.xlsx").start_date) == "2027-03-29"
 
 
 def test_the_python_in_the_manual_runs(in_tmp):

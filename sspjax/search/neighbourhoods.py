@@ -106,7 +106,7 @@ def _of_tours(seed: Seed) -> Iterator[Neighbourhood]:
     if days:
         yield Neighbourhood("a day", days.while_they_pay)
 
-    if seed.is_first and block.units.is_tour.all() and moves.in_more_bands:
+    if seed.is_first and seed.search.options.timed and block.units.is_tour.all() and moves.in_more_bands:
         more_bands = Neighbourhood(
             "all, in more bands", lambda: moves.climb_and_round_in_more_bands(seed.temperature())
         )

@@ -20,6 +20,7 @@ from sspjax.tuning.device import PADDING
 from sspjax.tuning.tours import TURNS
 
 _SLICE_WIDTHS = (1, 2, 3, 4, 6, 8)
+_FEWEST_PER_STEP = 8  # tours; with fewer, the work on the cells would outweigh theirs
 _NO_SIZES = ("units", "arcs_per_slice", "at_once", "batches", "arcs")
 _SIZES: WeakKeyDictionary[Units, dict[int, dict[str, int]]] = WeakKeyDictionary()  # by the width of a slice
 #: How a shift is filled. "table": by the cheapest runs. "single": there is one slot, so a piece is one run.
@@ -317,7 +318,7 @@ def tour_family(groups: Sequence[Units], width: int | None = None) -> TourFamily
         run_lengths=(int(shortest.min(initial=longest)), longest),
         is_bounded=is_bounded,
         has_due=any(group.must_work.any() for group in groups),
-        batches=min(units, max(TURNS.fewest_per_step, ceil(units / TURNS.steps_per_round))),
+        batches=min(units, max(_FEWEST_PER_STEP, ceil(units / TURNS.steps_per_round))),
         **sizes,
     )
 

@@ -28,7 +28,6 @@ class TurnParams:
 
     #: More steps for each round of the crew follow its cover more closely, at more work on the cells.
     steps_per_round: Whole = 4
-    fewest_per_step: Whole = 8
     #: An accelerator prices one person at once for each so many in the crew, up to a limit. More would herd.
     crew_per_lane: Whole = 20
     most_at_once: Whole = 4

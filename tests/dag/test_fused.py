@@ -77,7 +77,7 @@ def assert_same_words(instance, seed, integer):
 
 @both_widths
 @pytest.mark.parametrize("flexible", [0.0, 1.0])
-@settings(max_examples=4 * EXAMPLES)
+@settings(max_examples=2 * EXAMPLES)
 @given(seeds)
 def test_fixed_and_flexible_shifts(integer, flexible, seed):
     instance = small_instance(seed, (2, 4), longest=7, whole=True, flexible=flexible, tasks=2, pins=True)

@@ -39,7 +39,7 @@ def test_a_job_comes_out_of_its_vectors_as_it_went_in():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("contracts", [False, True])
+@pytest.mark.parametrize("contracts", [pytest.param(False, marks=in_longer_hunts), True])
 def test_the_first_attempt_is_the_job_itself_and_the_cheapest_one_counts(contracts):
     job = rounding(sspjax.generate(1, 25 if contracts else 80, 12, 1, contracts=contracts))  # too hard for one attempt
     batch, cost = Batch(MockAccelerator(), job, 6), job.packed.block.cost

@@ -3,7 +3,7 @@
 import warnings
 
 import pytest
-from helpers import cli, meaning, read_and_told, reference
+from helpers import cli, in_longer_hunts, meaning, read_and_told, reference
 
 import sspjax
 
@@ -93,7 +93,7 @@ def test_two_shifts_are_not_read_as_one(suffix, in_tmp):
     assert (sspjax.check(instance, again).violations, again.cost, again.shifts) == ([], solution.cost, solution.shifts)
 
 
-@pytest.mark.parametrize(("limit", "mend"), [(0, False), (0, True), pytest.param(12, True, marks=pytest.mark.slow)])
+@pytest.mark.parametrize(("limit", "mend"), [(0, False), (0, True), pytest.param(12, True, marks=in_longer_hunts)])
 @pytest.mark.slow
 def test_a_sick_call_is_never_dearer_than_deleting_the_shifts(limit, mend):
     plan = sspjax.read_plan(reference("faults/sick-call.xlsx"))

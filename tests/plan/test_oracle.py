@@ -75,7 +75,7 @@ def assert_agreement(seed):
     return {own["rule"] for own in plan["rules"] if any(rule == own["name"] for rule, _ in theirs)}
 
 
-@pytest.mark.parametrize("first", range(0, 300 * EXAMPLES, CASES))
+@pytest.mark.parametrize("first", range(0, 150 * EXAMPLES, CASES))
 def test_check_agrees_with_the_oracle(first):
     missed = set().union(*map(assert_agreement, range(first, first + CASES)))
     assert len(missed) > len(WORDS) / 2

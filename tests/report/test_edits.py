@@ -6,7 +6,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
-from helpers import SHOP, cli, shop
+from helpers import SHOP, cli, in_longer_hunts, shop
 from icalendar import Calendar
 
 import sspjax
@@ -118,7 +118,7 @@ def test_a_calendar_across_a_clock_change_keeps_its_ids_in_a_replan(in_tmp):
     assert (again[1]["status"], again[0]["sequence"] > first[0]["sequence"]) == ("CANCELLED", True)
 
 
-@pytest.mark.parametrize("has_contract", [False, True])
+@pytest.mark.parametrize("has_contract", [False, pytest.param(True, marks=in_longer_hunts)])
 @pytest.mark.slow
 def test_leaving_at_every_period_of_a_shift(in_tmp, has_contract):
     files = {

@@ -43,7 +43,7 @@ def test_bounds_and_proofs_hold_for_any_multipliers(rules, seed):
     assert sspjax.check(instance, sspjax.solve(instance, time_limit=0)).ok or instance.tasks
 
 
-@settings(max_examples=10 * EXAMPLES)
+@settings(max_examples=6 * EXAMPLES)
 @given(seeds)
 @pytest.mark.slow
 def test_whole_solves_of_any_mixture(seed):

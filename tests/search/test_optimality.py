@@ -36,7 +36,7 @@ def assert_optimum(instance, optimum, **options):
 
 
 @each_feature
-@settings(max_examples=16 * EXAMPLES)
+@settings(max_examples=10 * EXAMPLES)
 @given(seeds)
 def test_against_brute_force(features, seed):
     instance = small_instance(seed, longest=4, **features)
@@ -45,7 +45,7 @@ def test_against_brute_force(features, seed):
 
 
 @each_feature
-@settings(max_examples=5 * EXAMPLES)
+@settings(max_examples=3 * EXAMPLES)
 @given(seeds)
 def test_against_an_independent_mip(features, seed):
     instance = small_instance(

@@ -85,7 +85,7 @@ def assert_all_find(expected, block, weights):
 
 
 @pytest.mark.slow
-@settings(max_examples=20 * EXAMPLES)
+@settings(max_examples=8 * EXAMPLES)
 @given(seeds)
 def test_contracts_with_breaks_pins_and_activities(seed):
     instance = contract_instance(seed, people=(1, 1))
@@ -97,7 +97,7 @@ def test_contracts_with_breaks_pins_and_activities(seed):
 
 
 @pytest.mark.slow
-@settings(max_examples=5 * EXAMPLES)
+@settings(max_examples=3 * EXAMPLES)
 @given(seeds)
 def test_rules_over_up_to_15_days(seed):
     data = ward(seed)

@@ -5,7 +5,7 @@ import shutil
 import sys
 
 import pytest
-from helpers import FIXTURES, python, reference, workbook
+from helpers import FIXTURES, in_longer_hunts, python, reference, workbook
 from model_calendar import ModelCalendar
 from serving import OpenPlan, changed, full_disk, server, until
 
@@ -42,6 +42,7 @@ def test_after_a_sickness_on_friday_only_a_fresh_plan_may_change_monday(served, 
 
 
 @pytest.mark.slow
+@in_longer_hunts
 def test_a_sick_call_on_a_ward_moves_little(served):
     plan = opened(served[1], "planning/solve-after-sick-call.xlsx")
     plan.solve(rounds=1)

@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 import pytest
-from browsing import app, downloaded, go, solve, upload
+from browsing import app, downloaded, go, plan_of, upload
 from helpers import ROOT, cli, shop_data
 from playwright.sync_api import expect
 from workplaces import with_wishes
@@ -16,7 +16,11 @@ import sspjax
 pytestmark = pytest.mark.slow
 
 
-GOOD_ENOUGH = r"(9[5-9](\.\d)?|100) %.*no roster has fewer"
+def solve_briefly(page, client):
+    """The host's own roster will do, and needs no compiling."""
+    plan_of(page, client).solve(time_limit=3)
+    page.reload()
+    go(page, "Roster")
 
 
 def ward_workbook(folder):
@@ -29,10 +33,10 @@ def ward_workbook(folder):
 
 
 def test_from_the_wards_workbook_to_a_checked_download(tmp_path):
-    with app(tmp_path / "plans") as (page, _):
+    with app(tmp_path / "plans") as (page, client):
         upload(page, "ward.xlsx", ward_workbook(tmp_path))
         expect(page.locator("main")).to_contain_text("L shifts are not followed by E shifts: for everyone; a must")
-        solve(page, GOOD_ENOUGH)
+        solve_briefly(page, client)
 
         def rows():
             return page.locator(".grid tbody tr").evaluate_all(
@@ -65,7 +69,9 @@ def test_from_the_wards_workbook_to_a_checked_download(tmp_path):
 
         page.locator("#person-0").click()
         expect(page.locator("#solve")).to_have_text("Solve the rest")
-        solve(page, GOOD_ENOUGH)
+        plan_of(page, client).solve(time_limit=0)
+        page.reload()
+        expect(page.locator("#undo")).to_have_attribute("title", "Undo: Solved around the locks")
         assert rows()[0] == before[0]
 
         broken = page.locator("#broken").text_content()

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
-from helpers import FIXTURES, SHOP, cli, in_longer_hunts, keeps_personal_rules, shop_data
+from helpers import EXAMPLES, FIXTURES, SHOP, cli, in_longer_hunts, keeps_personal_rules, shop_data
 from serving import server, solved, until
 
 import sspjax
@@ -181,7 +181,8 @@ def test_schemathesis_finds_no_server_error(tmp_path):
     with server(tmp_path / "plans") as (_, client):
         status = solved(client, "basic")
         (tmp_path / "schemathesis.toml").write_text(f'[parameters]\n"path.id" = "{status["id"]}"\n')
-        flags = "--checks not_a_server_error --seed 1 --max-examples 6 --phases fuzzing --generation-database none"
+        flags = "--checks not_a_server_error --seed 1 --phases fuzzing --generation-database none"
+        flags += f" --max-examples {3 * EXAMPLES}"
         command = [
             Path(sys.executable).with_name("schemathesis"),
             "run",
@@ -209,7 +210,7 @@ def test_odd_changes_to_the_present_revision_give_no_server_error(client, kind):
         [*(own["name"] for own in grid["people"][:4]), "?"],
         [own["name"] for own in grid["types"]] + [None, "?"],
     )
-    for _ in range(40):
+    for _ in range(20 * EXAMPLES):
         cells = [{"employee": rng.choice(names), "day": rng.choice([0, 1, 2, 6, 27, 28])} for _ in range(2)]
         start, end = (
             rng.choice([None, "00:00", "09:00", "09:07", "10:00", "14:00", "23:30", "09:00+02:00"]) for _ in range(2)
