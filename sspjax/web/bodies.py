@@ -5,6 +5,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from sspjax.web.search_state import Search
+
 Name = Annotated[str, Field(min_length=1, max_length=1000)]
 Day = Annotated[int, Field(ge=0, le=1000, description="Counted from the plan's first day, which is 0.")]
 Revision = Annotated[int, Field(description="The plan's revision that the change is made to. A stale one gets 409.")]
@@ -119,9 +121,7 @@ class Status(BaseModel):
     workplace: str = Field(description="Plans that follow one another have the same.")
     published: list[int] = Field(description="The versions that were published, the latest last.")
     is_faulty: bool = Field(description="Whether its tables are unfinished, or have a mistake.")
-    search: Literal["proven", "close", "settled", "unfinished"] | None = Field(
-        description="After a solve. More time is likely to help one that is unfinished."
-    )
+    search: Search | None = Field(description="After a solve. More time is likely to help one that is unfinished.")
     cost: float | None
     lower_bound: float | None
     status: Literal["optimal", "feasible"] | None

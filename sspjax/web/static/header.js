@@ -10,6 +10,7 @@ import { h } from "./view.js";
 const SEARCH = {
   proven: "No better roster exists.",
   close: "This is within 2 % of the best possible roster.",
+  mended: "Given what had to stay, little or nothing could be better.",
   settled: "The search has settled. More time is unlikely to change much.",
   unfinished: "The search is unfinished, and more time is likely to give a better roster.",
 };
@@ -45,6 +46,7 @@ function search(status) {
       detail(status),
     );
   }
+  if (status.published.at(-1) === status.version) return null;
   const more = () => solve({ time_limit: 2 * Number(state.timeLimit) });
   return status.search && h(
     "p",

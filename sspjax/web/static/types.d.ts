@@ -22,7 +22,7 @@ export interface Status {
   name: string;
   workplace: string;
   state: "ready" | "solving" | "done" | "failed";
-  search: "proven" | "close" | "settled" | "unfinished" | null;
+  search: "proven" | "close" | "mended" | "settled" | "unfinished" | null;
   revision: number;
   version: number;
   label: string;
