@@ -46,7 +46,10 @@ def has_several_targets(tour: Tour) -> bool:
 
 
 def bands_for(tours: Collection[Tour]) -> tuple[int, int, int]:
-    """A band that is too narrow traps a tour near its present sums, so the wide one takes all lanes that are cheap."""
+    """A band that is too narrow traps a tour near its present sums, so the wide one takes all lanes that are cheap.
+
+    Where it counts days, a few shifts are only a few sums. It still gets as many as the narrow one.
+    """
     wide = [tour.resources[own] for tour in tours if (own := widest(tour)) is not None]
     if not wide:
         return 1, 1, 1
@@ -54,7 +57,7 @@ def bands_for(tours: Collection[Tour]) -> tuple[int, int, int]:
     per_sum = narrow + (narrow > 1)
 
     def lanes(shifts: int) -> int:
-        sums = max(min(1 + max(own.ceilings), shifts * own.largest.max()) for own in wide)
+        sums = max(min(1 + max(own.ceilings), max(per_sum, shifts * own.largest.max())) for own in wide)
         return rounded_up(int(sums) * per_sum, LANES)
 
     least = max(lanes(STATES.band_shifts), 2 * LANES)  # fewer are no quicker
