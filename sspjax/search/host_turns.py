@@ -7,6 +7,7 @@ cover. This is the method of multipliers, with a penalty that grows until it rea
 import time
 from collections.abc import Iterator
 from functools import cache
+from itertools import product
 from math import inf
 from typing import Annotated
 
@@ -19,23 +20,30 @@ from sspjax.pricing.exact import word_costs
 from sspjax.problem.block import Block, Roster
 from sspjax.search.state import BlockState
 from sspjax.tours.amounts import move_amounts
+from sspjax.tours.bands import widest
 from sspjax.tours.counts import Resource
-from sspjax.tours.exact import CostsToGo, relaxed
-from sspjax.tours.legal import whole_axes
+from sspjax.tours.exact import Axis, CostsToGo, relaxed, still_to_come, work_of
+from sspjax.tours.legal import FEW_AXES, band
 from sspjax.tours.paths import TourPaths, TourPrices, spelt
-from sspjax.tours.tour import tours_of
-from sspjax.tuning.tours import HOST_TURNS
+from sspjax.tours.table import Table, table_of
+from sspjax.tours.tour import Tour, tours_of
+from sspjax.tuning.tours import HOST_TURNS, STATES
 
 _OVERRUN = 1.25  # of its seconds, at which even the first sweep is cut short
 
 
 class _Person:
-    """One tour, with the prices on those of its resources that are too many to track."""
+    """One tour. Its resources are tracked in bands around its present sums; or priced, where they are too many."""
 
-    def __init__(self, units: Units, has_period_prices: bool) -> None:
+    def __init__(self, units: Units, word: Annotated[Words, "layer"], has_period_prices: bool) -> None:
         self.units, (self._tour,) = units, tours_of(units)
         self._unpriced = None if has_period_prices else next(TourPaths(units, units.cost, None).groups())
         self._prices = [np.zeros(len(own.windows)) for own in self._tour.resources]
+        table = table_of(self._tour, units.must_work[0])
+        self._amounts = [move_amounts(self._tour, table, own) for own in self._tour.resources]
+        self._widths = _band_widths(self._tour, table)
+        is_present = table.choice == self._tour.choices_in(word)[table.day]
+        self._moves = CostsToGo(self._tour, table, np.where(is_present, 0, inf), []).moves(self._tour)
 
     def response(
         self, prices: Annotated[Floats, "period letter"], word: Annotated[Words, "layer"], pull: float
@@ -45,17 +53,43 @@ class _Person:
         group = self._unpriced or next(TourPaths(self.units, weights, TourPrices(prices)).groups())
         table = group.table
         cost = group.cost + (tour.tally_prices(prices)[table.choice] if self._unpriced else 0)
-        axes = whole_axes([tour], table, HOST_TURNS.day_work * tour.days)
+        axes = [
+            band(tour, own, still_to_come(tour.resources[own], self._amounts[own][self._moves]), shifts)
+            for own, shifts in self._widths.items()
+        ]
         priced = sorted(set(range(len(tour.resources))) - {axis.resource for axis in axes})
         cost = cost + sum(relaxed(tour, table, own, self._prices[own])[0] for own in priced)
         for spread in tour.counts.spreads:
             cost = cost + spread.fees(spread.best_bands(tour.choices_in(word)), tour.menu.choice_day)[table.choice]
         moves = CostsToGo(tour, table, cost, axes).moves(tour)
         for number in priced:
-            resource = tour.resources[number]
-            _move_prices(self._prices[number], resource, move_amounts(tour, table, resource)[moves], pull)
+            _move_prices(self._prices[number], tour.resources[number], self._amounts[number][moves], pull)
         words = spelt(self.units, weights, np.zeros(1, int), [group.picks(tour, moves)])
-        return words[0] if not priced or word_costs(self.units, words)[0] < inf else word
+        if priced and word_costs(self.units, words)[0] == inf:
+            return word
+        self._moves = moves
+        return words[0]
+
+
+def _band_widths(tour: Tour, table: Table) -> dict[int, int]:
+    """In shifts, by resource. Where the work does not allow a band for each, a few get one."""
+    narrowest, nowhere = STATES.band_shifts, np.zeros(tour.days)
+
+    @cache
+    def with_margin(number: int, shifts: int) -> Axis:
+        axis = band(tour, number, nowhere, shifts)
+        return axis._replace(size=axis.size + tour.resources[number].largest)
+
+    def fits(widths: dict[int, int]) -> bool:
+        return work_of(table, [with_margin(*own) for own in widths.items()]) <= HOST_TURNS.day_work * tour.days
+
+    order = sorted(range(len(tour.resources)), key=lambda own: own != widest(tour))
+    if not fits(widths := dict.fromkeys(order, narrowest)):
+        widths, order = {}, order[:FEW_AXES]
+    for times, number in product((1, 2, 4), order):
+        if fits(wider := widths | {number: times * narrowest}):
+            widths = wider
+    return widths
 
 
 def _move_prices(
@@ -93,7 +127,9 @@ def rounded_on_host(
     """
     units, cover, began = block.units, block.cover, time.monotonic()
     is_free = units.is_tour & ~(units.slots_of(roster) & units.is_task[:, None]).any((1, 2))
-    person_of = cache(lambda unit: _Person(units[np.array([unit])].with_tasks(roster[[unit]]), block.has_period_prices))
+    person_of = cache(
+        lambda unit: _Person(units[np.array([unit])].with_tasks(roster[[unit]]), roster[unit], block.has_period_prices)
+    )
     roster, usage, multipliers = roster.copy(), block.usage(roster), np.zeros_like(cover.demand)
     first_pull = HOST_TURNS.first_pull * block.price_scale * block.column_scale
     last_pull = 2 * np.maximum(cover.under + cover.over, first_pull)

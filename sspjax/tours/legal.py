@@ -16,7 +16,7 @@ from sspjax.tours.tour import Tour
 from sspjax.tuning.tours import STATES
 
 _REPAIRS = 16  # passes, before the MIP takes over
-_FEW_AXES = 3
+FEW_AXES = 3
 _MOST_BANDS = 3  # beyond which the MIP is quicker, as under a minimum in rolling windows
 
 
@@ -37,7 +37,7 @@ def whole_axes(tours: list[Tour], table: Table, work: float, prices: Floats | No
     for axis in sorted((Axis.whole(tours, own) for own in range(len(resources))), key=rank):
         if work_of(table, [*axes, axis]) <= work:
             axes.append(axis)
-    return axes if len(axes) == len(resources) else axes[:_FEW_AXES]
+    return axes if len(axes) == len(resources) else axes[:FEW_AXES]
 
 
 def legal_moves(tour: Tour, table: Table, cost: Annotated[Floats, "move"]) -> Annotated[Ints, "day"] | None:
@@ -75,7 +75,7 @@ def _within_limits(tour: Tour, table: Table, cost: Annotated[Floats, "move"]) ->
     spread = (float(np.ptp(cost[cost < inf])) if (cost < inf).any() else 0.0) or 1.0
     centres, shifts = dict[int, Floats](), 2 * STATES.band_shifts
     for _ in range(_REPAIRS):
-        axes = [*whole, *(_band(tour, own, centre, shifts) for own, centre in centres.items())]
+        axes = [*whole, *(band(tour, own, centre, shifts) for own, centre in centres.items())]
         if work_of(table, axes) > STATES.pass_work or len(centres) > _MOST_BANDS:
             break
         priced = [own for own in prices if own not in {axis.resource for axis in axes}]
@@ -116,7 +116,8 @@ def _centre(
     return still_to_come(resource, by_day - miss * room / np.maximum(room_in_window, 1))
 
 
-def _band(tour: Tour, number: int, centre: Annotated[Floats, "day"], shifts: int) -> Axis:
+def band(tour: Tour, number: int, centre: Annotated[np.ndarray, "day"], shifts: int) -> Axis:
+    """So many shifts wide, around these sums that are still to come."""
     whole = Axis.whole([tour], number)
     size = np.minimum(whole.size, 1 + shifts * tour.resources[number].largest.max(initial=1))
     return Axis(number, np.clip(np.rint(centre).astype(int) - size // 2, 0, whole.size - size), size)

@@ -45,11 +45,11 @@ class TurnParams:
 class HostTurnParams:
     """The rounding on the host."""
 
-    #: Twice as many gain a few per cent.
-    sweeps: Whole = 10
+    #: A band moves a sum by a shift or two in each, so half as many leave some sums short of their targets.
+    sweeps: Whole = 20
     seconds: Positive = 1.5
-    #: The candidates that a pass may compare for each day. Resources beyond that are priced.
-    day_work: Positive = 2e4
+    #: The candidates that a pass may compare for each day. That sets the width of its bands.
+    day_work: Positive = 4e4
     #: In price scales for each person too many; and a multiplier's step, as a share of the pull.
     first_pull: Positive = 2
     rate: Positive = 0.5

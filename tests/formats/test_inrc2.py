@@ -4,6 +4,7 @@ import shutil
 import zipfile
 
 import pytest
+from driving import ascended
 from helpers import cli, reference
 
 import sspjax
@@ -22,6 +23,12 @@ def test_the_published_roster_costs_what_the_validator_says(folder):
     names = ("shifts in all", "days off in a row", "wishes", "weekends", "whole weekends")
     assert (verdict.ok, verdict.cost) == (True, 1695)
     assert [verdict.costs_by_rule[name] for name in names] == [320, 330, 70, 210, 60]
+
+
+def test_one_ascent_comes_near_the_root_of_branch_and_price():
+    """That is 1809.2. Bands that are too narrow for the count of shifts trap the ascent below 1700."""
+    _, state = ascended(sspjax.read(reference("inrc2/n030w4") / "n030w4_1_6-7-5-3"))
+    assert 1800 <= state.bound <= 1810
 
 
 def test_solution_files_are_written_as_they_are_read(folder, in_tmp):

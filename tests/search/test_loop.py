@@ -1,6 +1,6 @@
 """The loop's sharing of time, and the neighbourhoods that run on the host."""
 
-from itertools import product
+from itertools import islice, product
 from math import inf
 
 import numpy as np
@@ -15,6 +15,7 @@ from sspjax.mip.request import Effort
 from sspjax.mip.solvers import improve
 from sspjax.model.options import Options
 from sspjax.model.stop import Stop
+from sspjax.pricing.exact import word_costs
 from sspjax.runtime.instance_run import InstanceRun
 from sspjax.search.host_turns import rounded_on_host
 from sspjax.search.ledger import Ledger
@@ -31,16 +32,19 @@ def test_turns_follow_gains_for_the_time_taken():
     assert [ledger.wasted(own) for own in ("slow", "idle")] == [0, 10]
 
 
-def wards(seeds):
-    for seed in seeds:
-        plan = random_plan(seed, most_days=10)
-        plan["rules"] = [own for own in plan["rules"] if own["rule"] not in ("steady starts", "wage budget")]
+def searches(plans):
+    for plan in plans:
         try:
-            search = search_of(sspjax.read(sspjax.Plan(**plan), on_warning=len))
+            yield search_of(sspjax.read(sspjax.Plan(**plan), on_warning=len))
         except (sspjax.InputError, ValueError):  # a conflict, or nobody who can work
             continue
-        if has_graphs(search.block):
-            yield search
+
+
+def wards(seeds):
+    plans = [random_plan(seed, most_days=10) for seed in seeds]
+    for plan in plans:
+        plan["rules"] = [own for own in plan["rules"] if own["rule"] not in ("steady starts", "wage budget")]
+    return (search for search in searches(plans) if has_graphs(search.block))
 
 
 def every_word(block, unit, graph, is_open):
@@ -72,9 +76,9 @@ def test_open_choices_are_solved_as_enumeration_solves_them():
     assert sum(gains) > 4
 
 
-@pytest.mark.parametrize(("kind", "most"), [("shop", 7500), ("ward", 15000), ("on-call", 20000)])
+@pytest.mark.parametrize(("kind", "most"), [("shop", 4900), ("ward", 3450), ("on-call", 12700)])
 def test_the_host_alone_gives_a_useful_roster(kind, most, tmp_path):
-    """The first roster costs some hundred thousands, and the best one about a third of `most` or less."""
+    """The first roster costs some hundred thousands, and the best one about half of `most`."""
     sspjax.write_template(path := tmp_path / "plan.xlsx", kind)
     state = search_of(sspjax.read(path)).state
     costs = [
@@ -82,6 +86,16 @@ def test_the_host_alone_gives_a_useful_roster(kind, most, tmp_path):
         for own in rounded_on_host(state.block, state.roster, np.random.default_rng(0), inf, Stop())
     ]
     assert (max(costs) < inf, min(costs) < most < state.cost / 10) == (True, True)
+
+
+def test_the_host_rounds_to_legal_tours_only():
+    gains = []
+    for search in searches(random_plan(seed, most_days=21) for seed in range(10 * EXAMPLES)):
+        block, roster = search.block, search.state.roster
+        found = list(islice(rounded_on_host(block, roster, np.random.default_rng(0), inf, Stop()), 3))
+        assert all((word_costs(block.units, own) < inf).all() for own in found)
+        gains += [block.cost(own) < block.cost(roster) for own in found]
+    assert sum(gains) > 4
 
 
 def test_solving_again_goes_on_from_the_roster_with_new_seeds():
