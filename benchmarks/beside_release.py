@@ -32,9 +32,10 @@ def _cases() -> dict[str, Path]:
     } | {kind: reference(pattern)[0] for kind, pattern in patterns.items()}
 
 
-def _from_cold(path: Path, source: Path) -> Result:
+def from_cold(path: Path, source: Path, seconds: float = _SECONDS) -> Result:
+    """With the version of sspjax in `source`."""
     with tempfile.TemporaryDirectory() as cache:
-        command = "-m", "sspjax_cli", "solve", path, "--json", "--time-limit", _SECONDS
+        command = "-m", "sspjax_cli", "solve", path, "--json", "--time-limit", seconds
         return with_figures(process(*command, cache=Path(cache), source=source))
 
 
@@ -42,7 +43,7 @@ def beside_release() -> str:
     ratios = []
 
     def row(kind: str, path: Path) -> list[str]:
-        old, new = (_from_cold(path, source) for source in (release(LAST_RELEASE), ROOT))
+        old, new = (from_cold(path, source) for source in (release(LAST_RELEASE), ROOT))
         if max(old.bound, new.bound) > min(old.cost, new.cost) + 1e-6:
             raise RuntimeError(f"{path.name}: a bound is above a roster")
         ratios.append(new.cost / old.cost)

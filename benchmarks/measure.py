@@ -36,6 +36,7 @@ class Result:
     status: str = "none"
     costs: dict[str, float] = field(default_factory=dict)  # by kind
     trace: list[tuple[float, float]] = field(default_factory=list)  # seconds and gap
+    costs_in_time: list[tuple[float, float]] = field(default_factory=list)  # seconds and cost
 
     @property
     def gap(self) -> float:
@@ -72,8 +73,10 @@ def process(
         seconds = time.monotonic() - began
         output.seek(0)
         log.seek(0)
-        trace = [(float(s), float(gap) / 100) for s, gap in re.findall(r"([\d.]+) s .* gap ([\d.]+)%", log.read())]
-        return Result(seconds, peak / 1e6, child.returncode, output.read(), trace=trace)
+        lines = re.findall(r"([\d.]+) s  cost (\S+) .* gap ([\d.]+)%", log.read())
+        trace = [(float(when), float(gap) / 100) for when, _, gap in lines]
+        costs = [(float(when), float(cost)) for when, cost, _ in lines]
+        return Result(seconds, peak / 1e6, child.returncode, output.read(), trace=trace, costs_in_time=costs)
 
 
 def with_figures(result: Result) -> Result:

@@ -5,8 +5,10 @@ from pathlib import Path
 from random import Random
 
 import sspjax
-from benchmarks.measure import OUT, ours, table
+from benchmarks.beside_release import LAST_RELEASE, from_cold
+from benchmarks.measure import OUT, Result, ours, table
 from benchmarks.plan_edits import EDITS
+from benchmarks.speed import release
 from benchmarks.workplaces import workbooks
 
 TEMPLATES = ("shop", "call-centre", "ward", "restaurant", "on-call")
@@ -25,10 +27,20 @@ def cold_start() -> str:
             with tempfile.TemporaryDirectory() as cache:
                 results.append(ours(path, seconds, cache=Path(cache), may_break_musts=True))
         short, long = results
-        return [path.stem, f"{short.cost:.6g}", f"{long.cost:.6g}", f"{long.gap:.1%}", f"{short.cost / long.cost:.2f}"]
+        costs = f"{short.cost:.6g}", f"{long.cost:.6g}", f"{long.gap:.1%}", f"{short.cost / long.cost:.2f}"
+        return [path.stem, *costs, _wait(long), _wait(from_cold(path, release(LAST_RELEASE), 30))]
 
     paths = [*map(_template, TEMPLATES), *workbooks()]
-    return table(["Workbook", "4 s", "30 s", "Its gap", "Ratio of costs"], map(row, paths))
+    header = ["Workbook", "4 s", "30 s", "Its gap", "Ratio of costs", "Within 10 %, s", f"{LAST_RELEASE}, s"]
+    return table(header, map(row, paths))
+
+
+def _wait(result: Result) -> str:
+    """The seconds until a run was within 10 % of its own last cost."""
+    if not result.output.strip():
+        return "cannot read it"
+    near = (seconds for seconds, cost in result.costs_in_time if cost <= 1.1 * result.cost)
+    return f"{next(near, result.seconds):.1f}"
 
 
 def templates() -> str:
