@@ -44,6 +44,9 @@ def racing(search: Search, cells: int) -> Steps[None] | None:
 
 
 def rounding_meanwhile(search: Search) -> Steps[None]:
-    """For a block that `gains_on_host`, so that it has a useful roster while its program is still being compiled."""
+    """For a block that `gains_on_host`, so that it has a useful roster while its program is still being compiled.
+
+    It gets twice its time, since it shares the interpreter with JAX's tracing.
+    """
     yield from ()
-    round_on_host(search.state, search.random(0), HOST_TURNS.seconds, search.stop)
+    round_on_host(search.state, search.random(0), 2 * HOST_TURNS.seconds, search.stop)

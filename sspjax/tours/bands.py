@@ -46,19 +46,19 @@ def has_several_targets(tour: Tour) -> bool:
 
 
 def bands_for(tours: Collection[Tour]) -> tuple[int, int, int]:
-    """A band that is too narrow traps a tour near its present sums, so the wide one takes all lanes that are cheap.
-
-    Where it counts days, a few shifts are only a few sums. It still gets as many as the narrow one.
-    """
+    """A band that is too narrow traps a tour near its present sums, so both are twice as wide where that is cheap."""
     wide = [tour.resources[own] for tour in tours if (own := widest(tour)) is not None]
     if not wide:
         return 1, 1, 1
-    narrow = STATES.narrow_band if any(any(may_be_narrow(tour)) for tour in tours) else 1
-    per_sum = narrow + (narrow > 1)
 
-    def lanes(shifts: int) -> int:
+    def lanes(shifts: int, per_sum: int) -> int:
+        """Where it counts days, a few shifts are only a few sums. It still gets as many as the narrow band."""
         sums = max(min(1 + max(own.ceilings), max(per_sum, shifts * own.largest.max())) for own in wide)
         return rounded_up(int(sums) * per_sum, LANES)
 
-    least = max(lanes(STATES.band_shifts), 2 * LANES)  # fewer are no quicker
-    return max(least, min(lanes(2 * STATES.band_shifts), _CHEAP_LANES)) // per_sum, narrow, 1
+    per_sum = 1  # the narrow band, and its lane of margin
+    if any(any(may_be_narrow(tour)) for tour in tours):
+        per_sum = STATES.narrow_band + 1
+        per_sum *= 2 if lanes(STATES.band_shifts, 2 * per_sum) <= _CHEAP_LANES else 1
+    least = max(lanes(STATES.band_shifts, per_sum), 2 * LANES)  # fewer are no quicker
+    return max(least, min(lanes(2 * STATES.band_shifts, per_sum), _CHEAP_LANES)) // per_sum, max(1, per_sum - 1), 1

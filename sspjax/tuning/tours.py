@@ -10,10 +10,10 @@ class StateParams:
 
     #: Sums with few values go into the automaton, while together they multiply its states by at most this.
     fold_budget: Whole = 4
-    #: The widest resource is tracked in a band of so many shifts, or twice that where it is cheap; and one other in a
-    #: band of so many days.
+    #: The widest resource is tracked in a band of so many shifts, and one other in a band of so many days; or in
+    #: twice those, where that is cheap.
     band_shifts: Whole = 2
-    narrow_band: Whole = 7
+    narrow_band: Whole = 3
     #: The candidates that the host compares for one bound, for one pass, and for one legal word.
     bound_work: Positive = 1e9
     pass_work: Positive = 2e8
