@@ -39,12 +39,15 @@ class WeekRounds:
         """Take stretches until none is left, up to the sweep of this number. The first is 0."""
         while self._state.roster is not None and (turn := self._weeks.next_turn(last)):
             yield None
+            while not self._weeks.may_begin(turn):
+                yield None
             ascends = log(1 + turn.sweep, 4) % 1 == 0
             if part := some_days(self._search.block, self._state.roster, turn.days):
                 packed = packed_weeks(self._search, part.block)
                 if ascends:
                     yield from self._ascend(part, packed, turn)
                 yield from self._round(part, packed, turn)
+            self._weeks.finish(turn)
             if ascends and self._weeks.note_ascent():
                 self._state.certify(Multipliers.neutral(self._search.block)._replace(cover=self._weeks.prices.copy()))
                 self._state.mark_ascended()

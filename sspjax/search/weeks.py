@@ -14,6 +14,7 @@ from sspjax.tuning.device import MEMORY
 from sspjax.tuning.tours import TURNS
 
 MONTH = 5 * WEEK  # at its longest
+_MOMENT = 0.01  # in seconds. A worker that waited longer might keep the seed that it waits for from its turn
 
 
 def fits_the_device(block: Block) -> bool:
@@ -25,7 +26,7 @@ def stretches_of(block: Block) -> list[range]:
     """None where the plan is better taken whole.
 
     That is where it is short or small, or its shifts need no filling; or where tasks or long sums tie it together.
-    Neighbours come far apart in the list, so that seeds seldom work on them at once.
+    Neighbours come far apart in the list, so that seeds seldom wait for one another.
     """
     days, people = int(block.units.days.max()), len(block.units)
     if days <= MONTH or days * people <= 2 * WEEK * TURNS.stretch_size:
@@ -56,19 +57,39 @@ class Weeks:
         self.prices: Annotated[Floats, "period activity"] = np.zeros_like(block.cover.demand)  # of the latest ascents
         self.latest_prices: Annotated[Floats, "_period activity"] | None = None  # of one stretch
         self._begun = self._climbed = 0
-        self._lock = threading.Lock()
+        self._unfinished: list[Turn] = []  # in the order in which they were handed out
+        self._changed = threading.Condition()
 
     def next_turn(self, last_sweep: float) -> Turn | None:
-        """None once that sweep is handed out."""
-        with self._lock:
+        """None once that sweep is handed out. Its seed must `finish` it."""
+        with self._changed:
             sweep, place = divmod(self._begun, len(self.stretches))
             if sweep > last_sweep:
                 return None
             self._begun += 1
-        return Turn(sweep, self.stretches[place], len(self.stretches) - place)
+            self._unfinished.append(turn := Turn(sweep, self.stretches[place], len(self.stretches) - place))
+        return turn
+
+    def may_begin(self, turn: Turn) -> bool:
+        """Whether all earlier turns on or beside its days are finished. It waits a moment for that.
+
+        New shifts fit the days beside them as those were at the cut. Whoever's have changed since would lose theirs.
+        """
+
+        def is_clear() -> bool:
+            earlier = self._unfinished[: self._unfinished.index(turn)]
+            return all(own.days.stop < turn.days.start or turn.days.stop < own.days.start for own in earlier)
+
+        with self._changed:
+            return self._changed.wait_for(is_clear, _MOMENT)
+
+    def finish(self, turn: Turn) -> None:
+        with self._changed:
+            self._unfinished.remove(turn)
+            self._changed.notify_all()
 
     def note_ascent(self) -> bool:
         """Returns whether every stretch now has new prices."""
-        with self._lock:
+        with self._changed:
             self._climbed += 1
             return self._climbed % len(self.stretches) == 0

@@ -12,7 +12,7 @@ from sspjax.lagrange.level import scarcity_multipliers
 from sspjax.lagrange.shape import shape_for
 from sspjax.model.stop import STOP, Stop, Stopped
 from sspjax.problem.split import split
-from sspjax.search.weeks import stretches_of
+from sspjax.search.weeks import Weeks, stretches_of
 
 
 def block_of(instance):
@@ -31,6 +31,17 @@ def test_stretches_hold_each_day_once(days):
 def test_no_piece_of_a_shape_begins_past_its_layers(days):
     (family,) = shape_for([block_of(sspjax.generate(days, 6, 2, 1, contracts=True))]).families
     assert family.layers - 2 * family.shift_layers < family.starts <= family.layers
+
+
+def test_a_stretch_waits_until_its_neighbours_are_finished():
+    (block,) = split(sspjax.generate(91, 20, 2, 1, contracts=True)).blocks
+    weeks = Weeks(block)
+    first, third, second = (weeks.next_turn(0) for _ in range(3))
+    assert [weeks.may_begin(own) for own in (first, third, second)] == [True, True, False]
+    weeks.finish(first)
+    assert not weeks.may_begin(second)
+    weeks.finish(third)
+    assert weeks.may_begin(second)
 
 
 def test_a_month_or_a_few_people_are_taken_whole():
