@@ -15,7 +15,7 @@ PUBLISHED |= {147: 13141, 160: 696, 182: 12791, 222: 26127, 225: 10866}
 KNOWN_OPTIMAL = {5, 25, 50, 75, 115, 160, 225}
 #: By the nurse file's number: the best roster in the repository wssuite/NurseScheduler. All but the last are optimal.
 BEST_NURSES = {1: 607, 2: 828, 4: 1716, 6: 1950, 8: 1300, 10: 4631, 12: 4040, 13: 1348, 15: 3829, 16: 3225, 19: 3149}
-BEST_NURSES |= {21: 21133, 24: 42463}
+BEST_NURSES |= {21: 21133, 24: 40439}  # the last has been reported since, over a bound of 40438
 NURSE_SECONDS = {21: 300, 24: 600}  # the others get a minute
 #: By INRC-II's case: the best roster in wssuite/NurseScheduler and sugawara-system/Schedule_Nurse3_Gallery.
 BEST_INRC2 = {
