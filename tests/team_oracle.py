@@ -66,7 +66,7 @@ def shop(seed, kinds=KINDS):
     return times | {"activities": [work], "shift_types": [short, long], "employees": people, "rules": rules}
 
 
-def _tours(data, person):
+def all_tours(data, person):
     days = data["periods"] // DAY
     if "contract" not in person:
         (shift,) = person["shifts"]
@@ -90,7 +90,7 @@ def _spans(rule, days, per=None):
     return [range(start, min(start + per, end)) for start in starts]
 
 
-def _own_cost(data, person, tour):
+def own_cost(data, person, tour):
     cost = sum(kind == "long" for kind, *_ in tour)
     for rule in (
         own
@@ -107,13 +107,13 @@ def _own_cost(data, person, tour):
 
 
 def optimum(data):
-    columns = [(person, tour) for person in data["employees"] for tour in _tours(data, person)]
-    columns = [(person, tour) for person, tour in columns if _own_cost(data, person, tour) < inf]
+    columns = [(person, tour) for person in data["employees"] for tour in all_tours(data, person)]
+    columns = [(person, tour) for person, tour in columns if own_cost(data, person, tour) < inf]
     names = np.array([person["name"] for person, _ in columns])
     at_work = (
         np.array([np.isin(range(data["periods"]), [at for *_, own in tour for at in own]) for _, tour in columns]) * 1.0
     )
-    costs, rows = [_own_cost(data, *column) for column in columns], []
+    costs, rows = [own_cost(data, *column) for column in columns], []
 
     def pay_above(cost, *limits):
         """For the most by which some sum over the columns is above its limit."""

@@ -144,7 +144,7 @@ def _setting(
         edge_attraction=jnp.asarray(params.edge_attraction),
         forgetting=jnp.asarray(params.forgetting),
         own_step=params.own_rate * _rate(given, progress) * (family.shift_layers if family.spelt_layers else 1),
-        is_choosy=jnp.greater(params.attraction, 0),
+        is_choosy=jnp.greater(params.attraction, 0) | cast(Turns, given.turns).heeds_spreads,
         heaviest=tensors.heaviest,
     )
 

@@ -70,6 +70,17 @@ def relax(block: Block, multipliers: Multipliers, fines: Annotated[Floats, "peri
     L(λ) = Σ_units least word under the prices + Σ_cells min_n (miss_cost(n) - λ·n) + the side rules' terms.
     `fines` are added to the prices. The result then holds only for the rosters that pay none.
     """
+    return _evaluated(block, multipliers, fines, heeds_spreads=False)
+
+
+def bound_with_spreads(block: Block, multipliers: Multipliers) -> Fraction:
+    """`relax` leaves the tours' spreads out. With them it takes longer, and gives no reduced costs."""
+    return _evaluated(block, multipliers, 0, heeds_spreads=True).bound
+
+
+def _evaluated(
+    block: Block, multipliers: Multipliers, fines: Annotated[Floats, "period letter"] | float, heeds_spreads: bool
+) -> Relaxation:
     unusable = ~block.usable[:, : block.activities]
     cover = np.where(unusable, block.box[0], np.clip(_finite(multipliers.cover), *block.box))
     of_rules = tuple(RuleMultipliers(*(np.maximum(_finite(part), 0) for part in own)) for own in multipliers.rules)
@@ -78,7 +89,10 @@ def relax(block: Block, multipliers: Multipliers, fines: Annotated[Floats, "peri
     own = _finite(multipliers.own)
     least, along_words = np.empty(len(block.units)), 0.0
     for members in in_portions(block.units, np.arange(len(least))):
-        units, of_tours = block.units[members], TourPrices(prices, own[members], len(members) / len(least))
+        units, of_tours = (
+            block.units[members],
+            TourPrices(prices, own[members], len(members) / len(least), heeds_spreads),
+        )
         least[members] = least_values(units, units.weights(prices), of_tours)
         along_words += _size_of_words(units, prices)
     best_cover = block.cover.best_cover(cover)

@@ -19,7 +19,7 @@ from sspjax.tours.tensors import Person
 _ORDERS = 8  # of the people, before they repeat
 
 
-def turns_of(packed: Packed, random: np.random.Generator) -> Turns:
+def turns_of(packed: Packed, random: np.random.Generator, heeds_spreads: bool) -> Turns:
     """Each round is filled up to whole batches with its own first people, so that no batch has anyone twice."""
     family, people = packed.tour_family, len(packed.tours)
     at_once = family.at_once
@@ -29,7 +29,8 @@ def turns_of(packed: Packed, random: np.random.Generator) -> Turns:
         random.random((max(family.slots, family.tallies), max(family.spelt_layers, family.days) + NOISE_SHIFTS)) - 0.5
     )
     longest = _ORDERS * (family.units + at_once)
-    return Turns(fitted(order, (longest,), 0, np.int32), np.int32(len(order)), noise.astype(packed.real))
+    padded = fitted(order, (longest,), 0, np.int32)
+    return Turns(padded, np.int32(len(order)), noise.astype(packed.real), np.bool_(heeds_spreads))
 
 
 def crew_of(

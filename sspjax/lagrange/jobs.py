@@ -131,6 +131,7 @@ class Outset(NamedTuple):
     random: np.random.Generator
     free_days: Sequence[int] | None = None  # on all others, each person keeps the shift or day off that they have
     tracking: Tracking = "all"
+    heeds_spreads: bool = False  # in an ascent; a rounding always does
 
 
 def ascent_job(
@@ -160,7 +161,7 @@ def ascent_job(
         assert outset
         tours, chunk = packed.tour_family, packed.shape.chunk_length
         turns, (crew, crew_usage) = (
-            turns_of(packed, outset.random),
+            turns_of(packed, outset.random, outset.heeds_spreads),
             crew_of(packed, outset.roster, start.own, outset.memory),
         )
         tensors = with_tracking(outset.tracking, tensors)

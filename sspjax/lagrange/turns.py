@@ -46,6 +46,7 @@ class Turns(NamedTuple):
     order: Annotated[Any, "_turn"]  # of the people; it repeats
     length: Annotated[Any, ""]  # of the order, without padding
     noise: Annotated[Any, "_row _"]
+    heeds_spreads: Annotated[Any, ""]  # even in an ascent
     first_batch: Annotated[Any, ""] = np.int32(0)  # the turns are counted from there
 
 
@@ -212,7 +213,7 @@ def _turn(
         weights = weighed(0, periods, family.cost[unit] + of_teams + of_edges)
     tally_weights = weighed(1, setting.tally_scale, 0, family.counts_people)
     terms = Terms(weights, tally_weights, old.own_prices, old.missed_at, old.amounts)
-    if person.spreads:  # an ascent leaves them out, as the bound does
+    if person.spreads:  # a drawn band may be a poor one, so only those who are choosy can heed them
         moves = old.word[layers.family.spelt_layers :]
         terms = terms._replace(fees=setting.is_choosy * drawn_fees(person.spreads, moves, turn))
     found: PricedTour

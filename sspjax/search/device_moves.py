@@ -27,7 +27,7 @@ from sspjax.search.perturbation import Perturbation, barring, fines, guide, nois
 from sspjax.search.polish import polish
 from sspjax.search.state import BlockState
 from sspjax.search.steps import Search, Steps
-from sspjax.tours.bands import Tracking, has_several_targets, may_be_banded, may_be_narrow, widest
+from sspjax.tours.bands import Tracking, has_several_targets
 from sspjax.tours.paths import TourPaths
 from sspjax.tours.tour import tours_of
 from sspjax.tuning.device import BATCH
@@ -82,16 +82,9 @@ class DeviceMoves:
 
     @cached_property
     def _trackings(self) -> deque[Tracking]:
-        """The ways to climb with tours. The next is the first; they change places whenever one brings nothing.
-
-        The device learns no price for what it tracks, so the host must track that too. Where several resources share
-        the narrow band, pricing them all is the safer way.
-        """
+        """The ways to climb with tours. The next is the first; they change places whenever one brings nothing."""
         units = self.block.units[self._packed.tours]
-        paths = TourPaths(units, units.cost, None)
-        if all(sum(may_be_narrow(tour)) <= 1 for tour in paths.tours) and paths.tracks(may_be_banded):
-            return deque(["all"])
-        return deque(["wide", "all"] if paths.tracks(lambda tour: {widest(tour)}) else ["none"])
+        return deque(TourPaths(units, units.cost, None).trackings())
 
     def _climb(self, params: StepParams, allowance: Allowance, packed: Packed | None = None) -> Steps[None]:
         """`packed` stands in for the usual tensors, and all its bands are used."""

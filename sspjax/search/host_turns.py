@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from functools import cache
 from itertools import product
 from math import inf
-from typing import Annotated
+from typing import Annotated, cast
 
 import numpy as np
 
@@ -19,11 +19,9 @@ from sspjax.model.stop import Stop
 from sspjax.pricing.exact import word_costs
 from sspjax.problem.block import Block, Roster
 from sspjax.search.state import BlockState
-from sspjax.tours.amounts import move_amounts
 from sspjax.tours.bands import widest
 from sspjax.tours.counts import Resource
-from sspjax.tours.exact import Axis, CostsToGo, relaxed, still_to_come, work_of
-from sspjax.tours.legal import FEW_AXES, band
+from sspjax.tours.exact import FEW_AXES, Axis, CostsToGo, band, relaxed, still_to_come, work_of
 from sspjax.tours.paths import TourPaths, TourPrices, spelt
 from sspjax.tours.table import Table, table_of
 from sspjax.tours.tour import Tour, tours_of
@@ -35,15 +33,11 @@ _OVERRUN = 1.25  # of its seconds, at which even the first sweep is cut short
 class _Person:
     """One tour. Its resources are tracked in bands around its present sums; or priced, where they are too many."""
 
-    def __init__(self, units: Units, word: Annotated[Words, "layer"], has_period_prices: bool) -> None:
+    def __init__(self, units: Units, has_period_prices: bool) -> None:
         self.units, (self._tour,) = units, tours_of(units)
         self._unpriced = None if has_period_prices else next(TourPaths(units, units.cost, None).groups())
         self._prices = [np.zeros(len(own.windows)) for own in self._tour.resources]
-        table = table_of(self._tour, units.must_work[0])
-        self._amounts = [move_amounts(self._tour, table, own) for own in self._tour.resources]
-        self._widths = _band_widths(self._tour, table)
-        is_present = table.choice == self._tour.choices_in(word)[table.day]
-        self._moves = CostsToGo(self._tour, table, np.where(is_present, 0, inf), []).moves(self._tour)
+        self._widths = _band_widths(self._tour, table_of(self._tour, units.must_work[0]))
 
     def response(
         self, prices: Annotated[Floats, "period letter"], word: Annotated[Words, "layer"], pull: float
@@ -53,21 +47,21 @@ class _Person:
         group = self._unpriced or next(TourPaths(self.units, weights, TourPrices(prices)).groups())
         table = group.table
         cost = group.cost + (tour.tally_prices(prices)[table.choice] if self._unpriced else 0)
-        axes = [
-            band(tour, own, still_to_come(tour.resources[own], self._amounts[own][self._moves]), shifts)
-            for own, shifts in self._widths.items()
-        ]
+        choices = tour.choices_in(word)
+        outcomes = cast(Ints, tour.outcomes_of(choices))
+        to_come = [still_to_come(own, tour.amounts(own, choices, outcomes)) for own in tour.resources]
+        axes = [band(tour, own, to_come[own], shifts) for own, shifts in self._widths.items()]
         priced = sorted(set(range(len(tour.resources))) - {axis.resource for axis in axes})
         cost = cost + sum(relaxed(tour, table, own, self._prices[own])[0] for own in priced)
         for spread in tour.counts.spreads:
-            cost = cost + spread.fees(spread.best_bands(tour.choices_in(word)), tour.menu.choice_day)[table.choice]
+            cost = cost + spread.fees(spread.best_bands(choices), tour.menu.choice_day)[table.choice]
         moves = CostsToGo(tour, table, cost, axes).moves(tour)
         for number in priced:
-            _move_prices(self._prices[number], tour.resources[number], self._amounts[number][moves], pull)
+            by_day = tour.amounts(tour.resources[number], table.choice[moves], table.outcome[moves])
+            _move_prices(self._prices[number], tour.resources[number], by_day, pull)
         words = spelt(self.units, weights, np.zeros(1, int), [group.picks(tour, moves)])
         if priced and word_costs(self.units, words)[0] == inf:
             return word
-        self._moves = moves
         return words[0]
 
 
@@ -127,9 +121,7 @@ def rounded_on_host(
     """
     units, cover, began = block.units, block.cover, time.monotonic()
     is_free = units.is_tour & ~(units.slots_of(roster) & units.is_task[:, None]).any((1, 2))
-    person_of = cache(
-        lambda unit: _Person(units[np.array([unit])].with_tasks(roster[[unit]]), roster[unit], block.has_period_prices)
-    )
+    person_of = cache(lambda unit: _Person(units[np.array([unit])].with_tasks(roster[[unit]]), block.has_period_prices))
     roster, usage, multipliers = roster.copy(), block.usage(roster), np.zeros_like(cover.demand)
     first_pull = HOST_TURNS.first_pull * block.price_scale * block.column_scale
     last_pull = 2 * np.maximum(cover.under + cover.over, first_pull)

@@ -10,6 +10,7 @@ from sspjax.search import mip_moves
 from sspjax.search.exact_moves import ExactMoves
 from sspjax.search.kicks import has_kicks, kick
 from sspjax.search.seed import Seed
+from sspjax.search.spread_bound import SpreadBound, has_spreads
 from sspjax.search.step_rules import crowding
 from sspjax.search.steps import Steps
 from sspjax.tuning.params import Allowance
@@ -39,8 +40,7 @@ def neighbourhoods_of(seed: Seed) -> list[Neighbourhood]:
     if seed.exact:
         found += _exact(seed, seed.exact)
     if seed.is_first:
-        refine = partial(_refine_bound, seed)
-        found.append(Neighbourhood("bound", refine, lambda: 1 / (2 + seed.round), _AT_ONCE, SHARING.idle_bound))
+        found += _of_bounds(seed)
         found += _of_mips(seed)
     if seed.block.modes and not seed.device.has_tours:
         found.append(Neighbourhood("tree", partial(_branch, seed), partial(_branchings, seed)))
@@ -157,9 +157,21 @@ def _exact(seed: Seed, moves: ExactMoves) -> Iterator[Neighbourhood]:
         yield Neighbourhood(name, partial(_on_host, seed, move), idle_share=MIP.share)
 
 
-def _refine_bound(seed: Seed) -> Steps[None]:
-    yield from seed.device.refine(LENGTHS.resumed.times(sqrt(seed.round)))
-    yield from seed.device.tilt(LENGTHS.resumed)
+def _of_bounds(seed: Seed) -> Iterator[Neighbourhood]:
+    """Their ascents grow ever longer and rarer."""
+
+    def length() -> Allowance:
+        return LENGTHS.resumed.times(sqrt(seed.round))
+
+    def refine() -> Steps[None]:
+        yield from seed.device.refine(length())
+        yield from seed.device.tilt(LENGTHS.resumed)
+
+    usual = Neighbourhood("bound", refine, lambda: 1 / (2 + seed.round), _AT_ONCE, SHARING.idle_bound)
+    yield usual
+    if has_spreads(seed.block):
+        with_spreads = SpreadBound(seed.search, seed.random)
+        yield replace(usual, name="bound, with spreads", turn=lambda: with_spreads.climb(length()))
 
 
 def _of_mips(seed: Seed) -> Iterator[Neighbourhood]:

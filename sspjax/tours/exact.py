@@ -17,6 +17,7 @@ from sspjax.tours.counts import Resource
 from sspjax.tours.table import Day, Slices, Table
 from sspjax.tours.tour import Tour
 
+FEW_AXES = 3  # short of all resources, so many do nearly as well as more, and are far quicker
 _CACHED_VALUES = 1 << 15  # as many as stay in a core's own cache
 
 Values = Annotated[Floats, "state *lane"]
@@ -37,6 +38,13 @@ class Axis(NamedTuple):
         ceilings = np.max([[*tour.resources[number].ceilings, 0] for tour in tours], 0)
         most = np.minimum(still_to_come(resource, resource.largest), ceilings[resource.window_of_day])
         return cls(number, 0 * most, most + 1)
+
+
+def band(tour: Tour, number: int, centre: Annotated[np.ndarray, "day"], shifts: int) -> Axis:
+    """So many shifts wide, around these sums that are still to come."""
+    whole = Axis.whole([tour], number)
+    size = np.minimum(whole.size, 1 + shifts * tour.resources[number].largest.max(initial=1))
+    return Axis(number, np.clip(np.rint(centre).astype(int) - size // 2, 0, whole.size - size), size)
 
 
 def still_to_come(resource: Resource, by_day: Annotated[np.ndarray, "day"]) -> Annotated[np.ndarray, "day"]:
@@ -63,8 +71,10 @@ def relaxed(tour: Tour, table: Table, number: int, prices: Annotated[Floats, "_w
     return by_day[table.day] * move_amounts(tour, table, resource), constant
 
 
-class CostsToGo:
-    """The cheapest way on from every state. Tours that differ only in windows that open on day 0 can share it."""
+class BackwardPass:
+    """From one day's values to those of the day before. Tours that differ only in windows from day 0 can share it."""
+
+    values: list[Values]  # a subclass finds them, from day 0 on
 
     def __init__(self, tour: Tour, table: Table, cost: Annotated[Floats, "move"], axes: Sequence[Axis]) -> None:
         self.tour, self.table, self.cost, self.axes = tour, table, cost, axes
@@ -77,15 +87,10 @@ class CostsToGo:
                 self._opening[window.first].append((number, place))
                 following[window.first - 1] = 0
             self._shift.append((axis.low - following)[table.day] - move_amounts(tour, table, resource))
-        # `entered[day]` is `values[day]`, but where a window opens, its sum is still to be chosen.
-        self.values: list[Values] = []
-        self.entered: list[Values] = [np.zeros((1,) * (1 + len(axes)))]
-        for number in reversed(range(tour.days)):
-            values, entered = self._day(number, self.entered[-1])
-            self.values.append(values)
-            self.entered.append(entered)
-        self.values.reverse()
-        self.entered.reverse()
+
+    @property
+    def _at_the_end(self) -> Values:
+        return np.zeros((1,) * (1 + len(self.axes)))
 
     def _day(self, number: int, following: Values) -> tuple[Values, Values]:
         """The day's values, and those with which it is entered."""
@@ -147,6 +152,21 @@ class CostsToGo:
     def value(self, tour: Tour) -> float:
         """Without the constants of the priced resources."""
         return float((self.values[0][0] + self._opening_costs(tour, 0)).min())
+
+
+class CostsToGo(BackwardPass):
+    """The cheapest way on from every state."""
+
+    def __init__(self, tour: Tour, table: Table, cost: Annotated[Floats, "move"], axes: Sequence[Axis]) -> None:
+        super().__init__(tour, table, cost, axes)
+        # `entered[day]` is `values[day]`, but where a window opens, its sum is still to be chosen.
+        self.values, self.entered = [], [self._at_the_end]
+        for number in reversed(range(tour.days)):
+            values, entered = self._day(number, self.entered[-1])
+            self.values.append(values)
+            self.entered.append(entered)
+        self.values.reverse()
+        self.entered.reverse()
 
     def moves(self, tour: Tour) -> Annotated[Ints, "day"]:
         """Of a cheapest path, which must exist."""

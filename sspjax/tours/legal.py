@@ -9,14 +9,13 @@ from sspjax._typing import Floats, Ints
 from sspjax.tours.amounts import move_amounts
 from sspjax.tours.bands import may_be_banded, widest
 from sspjax.tours.counts import Resource
-from sspjax.tours.exact import Axis, CostsToGo, relaxed, still_to_come, work_of
+from sspjax.tours.exact import FEW_AXES, Axis, CostsToGo, band, relaxed, still_to_come, work_of
 from sspjax.tours.fallback import legal_moves_by_mip
 from sspjax.tours.table import Table
 from sspjax.tours.tour import Tour
 from sspjax.tuning.tours import STATES
 
 _REPAIRS = 16  # passes, before the MIP takes over
-FEW_AXES = 3
 _MOST_BANDS = 3  # beyond which the MIP is quicker, as under a minimum in rolling windows
 
 
@@ -24,7 +23,7 @@ def whole_axes(tours: list[Tour], table: Table, work: float, prices: Floats | No
     """As many resources as can be tracked in full within so much work. `prices` are by resource and window.
 
     First come those that the device can track, from the widest on. Among equals, the dearer goes first, as pricing it
-    would lose more. Short of all, a few do nearly as well as many, and are far quicker.
+    would lose more.
     """
     resources, banded, axes = tours[0].resources, may_be_banded(tours[0]), list[Axis]()
     wide = widest(tours[0])
@@ -114,10 +113,3 @@ def _centre(
     room = np.where(miss > 0, by_day, resource.largest - by_day)
     room_in_window = np.array([*resource.totals(room), 0])[resource.window_of_day]
     return still_to_come(resource, by_day - miss * room / np.maximum(room_in_window, 1))
-
-
-def band(tour: Tour, number: int, centre: Annotated[np.ndarray, "day"], shifts: int) -> Axis:
-    """So many shifts wide, around these sums that are still to come."""
-    whole = Axis.whole([tour], number)
-    size = np.minimum(whole.size, 1 + shifts * tour.resources[number].largest.max(initial=1))
-    return Axis(number, np.clip(np.rint(centre).astype(int) - size // 2, 0, whole.size - size), size)

@@ -15,11 +15,13 @@ from sspjax.dag.network import Arcs
 from sspjax.dag.padding import fitted
 from sspjax.dag.units import Units
 from sspjax.model.stop import give_way
-from sspjax.tours.exact import Axis, CostsToGo, relaxed
+from sspjax.tours.bands import Tracking, may_be_banded, may_be_narrow, widest
+from sspjax.tours.exact import Axis, BackwardPass, CostsToGo, relaxed
 from sspjax.tours.legal import legal_moves, whole_axes
 from sspjax.tours.menu import Menu
 from sspjax.tours.network import TourNetwork
 from sspjax.tours.pieces import Pieces, piece_table
+from sspjax.tours.spread_pass import SpreadPass, heeded_spread, possible_bands
 from sspjax.tours.table import Table, table_of
 from sspjax.tours.tour import Pick, Tour, tours_of
 from sspjax.tuning.device import MEMORY
@@ -32,6 +34,7 @@ class TourPrices(NamedTuple):
     cells: Annotated[Floats, "period letter"]  # of which they read the team's counts
     own: Annotated[Floats, "unit resource window"] | None = None  # per step, for the resources that are not tracked
     share: float = 1  # of all units of the block, and so of the work that its bound may take
+    heeds_spreads: bool = False  # in `values`. Arcs never do, so their reduced costs are not measured from such values
 
     def of(self, units: Ints) -> "TourPrices":
         return self._replace(own=None if self.own is None else self.own[units])
@@ -57,7 +60,7 @@ class TourPaths:
 
     def __init__(self, units: Units, weights: Annotated[Floats, "unit layer slot"], prices: TourPrices | None) -> None:
         self.units, self.weights, self.prices = units, weights, prices
-        self.tours = tours_of(units)
+        self.tours, self._heeds_spreads = tours_of(units), bool(prices and prices.heeds_spreads)
         if prices and any(any(tour.teams) for tour in self.tours):
             self.weights = weights + self._team_weights(prices.cells)
 
@@ -82,7 +85,9 @@ class TourPaths:
             arrays = (own for resource in tour.resources for own in (resource.amounts, resource.largest))
             windows = tuple(tuple(own[:2] if own.first == 0 else own for own in r.windows) for r in tour.resources)
             steps = tuple((resource.step, resource.machine) for resource in tour.resources)
+            spread = heeded_spread(tour) if self._heeds_spreads else None
             key = (
+                spread and (_digest(spread.values), spread.within, spread.windows),
                 table_of(tour, units.must_work[unit]),
                 _digest(tour.counts.float_fees, tour.tallies, *arrays),
                 windows,
@@ -105,9 +110,10 @@ class TourPaths:
                 yield Group(members, table, placements, cost[table.choice] + tour.counts.outcome_fees[table.outcome])
 
     def _work_for(self, members: list[int]) -> float:
-        """Their part of a bound's budget."""
-        share = len(members) / len(self.units) * (self.prices.share if self.prices else 1)
-        return min(max(share * STATES.bound_work, self.tours[members[0]].days * STATES.day_work), STATES.pass_work)
+        """Their part of a bound's budget, for one pass."""
+        tour, share = self.tours[members[0]], len(members) / len(self.units) * (self.prices.share if self.prices else 1)
+        passes = len(possible_bands(tour)) if self._heeds_spreads else 1
+        return min(max(share * STATES.bound_work / passes, tour.days * STATES.day_work), STATES.pass_work)
 
     def _shared_axes(self, members: list[int]) -> list[Axis] | None:
         """For a pass that tracks all resources of these units, if their part of a bound's budget allows that."""
@@ -123,7 +129,17 @@ class TourPaths:
         prices = None if self.prices is None or self.prices.own is None else self.prices.own[unit]
         return whole_axes([self.tours[unit]], table, self._work_for([unit]), prices)
 
-    def tracks(self, resources: Callable[[Tour], Set[int | None]]) -> bool:
+    def trackings(self) -> list[Tracking]:
+        """The ways in which the device may climb, so that `values` gain by it. The likeliest is first.
+
+        The device learns no price for what it tracks, so the host must track that too. Where several resources share
+        the narrow band, pricing them all is the safer way.
+        """
+        if all(sum(may_be_narrow(tour)) <= 1 for tour in self.tours) and self._tracks(may_be_banded):
+            return ["all"]
+        return ["wide", "all"] if self._tracks(lambda tour: {widest(tour)}) else ["none"]
+
+    def _tracks(self, resources: Callable[[Tour], Set[int | None]]) -> bool:
         """Whether `values` need no price for any of these resources of each tour."""
         unshared = (own for groups in self._alike for own in groups if self._shared_axes(own) is None)
         for unit in (members[0] for members in unshared):
@@ -132,19 +148,20 @@ class TourPaths:
                 return False
         return True
 
-    def _passes(self) -> Iterator[tuple[int, Group, CostsToGo, float]]:
+    def _passes(self) -> Iterator[tuple[int, Group, BackwardPass, float]]:
         """For each unit, with the constant of its priced resources. All passes together stay within a budget."""
         for group in self.groups():
             tours = [self.tours[unit] for unit in group.members]
+            kind = SpreadPass if self._heeds_spreads and tours[0].counts.spreads else CostsToGo
             if (axes := self._shared_axes(group.members)) is not None:
-                costs = CostsToGo(tours[0], group.table, group.cost, axes)
+                costs = kind(tours[0], group.table, group.cost, axes)
                 yield from ((unit, group, costs, 0.0) for unit in group.members)
                 continue
             for unit, tour in zip(group.members, tours):
                 axes = self._own_axes(unit, group.table)
                 priced = set(range(len(tour.resources))) - {axis.resource for axis in axes}
                 terms = [relaxed(tour, group.table, own, self._own_prices(unit, own)) for own in sorted(priced)]
-                costs = CostsToGo(tour, group.table, group.cost + sum(paid for paid, _ in terms), axes)
+                costs = kind(tour, group.table, group.cost + sum(paid for paid, _ in terms), axes)
                 yield unit, group, costs, sum(constant for _, constant in terms)
 
     def _own_prices(self, unit: int, resource: int) -> Annotated[Floats, "_window"]:
@@ -154,7 +171,7 @@ class TourPaths:
 
     @cached_property
     def values(self) -> Annotated[Floats, "unit"]:
-        """No legal word is cheaper. One is that cheap where all resources can be tracked, and there is no spread."""
+        """No legal word is cheaper. One is that cheap where all resources can be tracked, and all spreads heeded."""
         values = np.empty(len(self.units))
         for unit, _, costs, constant in self._passes():
             values[unit] = costs.value(self.tours[unit]) + constant
@@ -182,7 +199,8 @@ class TourPaths:
         """The arcs of all words within a slack: the one given, or a lower one where that allows too many."""
         arcs = Arcs.joined([])
         for unit, group, costs, _ in self._passes():
-            if costs.tour is not (tour := self.tours[unit]):
+            tour = self.tours[unit]
+            if costs.tour is not tour or not isinstance(costs, CostsToGo):
                 costs = CostsToGo(tour, group.table, costs.cost, costs.axes)
             if costs.value(tour) == inf:
                 continue

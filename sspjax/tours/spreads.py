@@ -1,6 +1,6 @@
 """Counts that keep some values, such as starts, within one band in each window.
 
-Once its bands are chosen, such a count is just a fee on each choice. The bound leaves it out, which only lowers a cost.
+Once its bands are chosen, such a count is just a fee on each choice.
 """
 
 from dataclasses import dataclass
@@ -50,6 +50,10 @@ class Spread:
             inside = slice(*day.searchsorted([window.first, window.last + 1]))
             misses[inside] = self.outside(self.values[inside], band)
         return self._paid(misses)
+
+    def fees_in(self, band: int) -> Annotated[Floats, "choice"]:
+        """What each choice pays if its day has this band."""
+        return self._paid(self.outside(self.values, band))
 
     def costs_of_changing(self, choices: Annotated[Ints, "day"], day: int, others: Ints) -> Floats:
         """For each of some other choices on this day: what its window would then pay."""
