@@ -2,6 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 CUDA_VENV := .venv/cuda
 DENO := DENO_NO_UPDATE_CHECK=1 $(BIN)/deno
+# An editable install has none, and where Python may not write it, each process would compile the source again.
+BYTECODE := $(BIN)/python -m compileall -q sspjax cli
 GPU_RUN = -m benchmarks.gpu $(FOLDER) $(FLAGS)
 
 .PHONY: serve demo test test-slow lint bench launches gpu
@@ -51,8 +53,10 @@ $(BIN)/python:
 
 .venv/.base: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
+	@$(BYTECODE)
 	@touch $@
 
 .venv/.dev .venv/.bench .venv/.web: .venv/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[$*]'
+	@$(BYTECODE)
 	@touch $@

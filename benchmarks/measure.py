@@ -1,5 +1,6 @@
 """Run a command as a whole process, and measure its time and the peak memory of it and its children."""
 
+import compileall
 import json
 import os
 import re
@@ -10,6 +11,7 @@ import time
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import lru_cache
 from math import inf
 from pathlib import Path
 
@@ -50,17 +52,26 @@ def reference(pattern: str) -> list[Path]:
     return paths
 
 
+@lru_cache
+def _as_installed(source: Path) -> Path:
+    """With its bytecode, so that no run's time includes compiling Python."""
+    for package in ("sspjax", "cli"):
+        compileall.compile_dir(source / package, quiet=1)
+    return source
+
+
 def environment(cache: Path = CACHE, source: Path = ROOT) -> dict[str, str]:
     """`source` holds the version of sspjax to run."""
-    return {**os.environ, "SSPJAX_CACHE_DIR": str(cache), "PYTHONPATH": str(source)}
+    return {**os.environ, "SSPJAX_CACHE_DIR": str(cache), "PYTHONPATH": str(_as_installed(source))}
 
 
 def process(
     *command: object, cache: Path = CACHE, kill_after: float = inf, cores: int | None = None, source: Path = ROOT
 ) -> Result:
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as log:
-        arguments, began, peak = [sys.executable, *map(str, command)], time.monotonic(), 0
-        child = psutil.Popen(arguments, stdout=output, stderr=log, env=environment(cache, source), cwd=source)
+        arguments, variables = [sys.executable, *map(str, command)], environment(cache, source)
+        began, peak = time.monotonic(), 0
+        child = psutil.Popen(arguments, stdout=output, stderr=log, env=variables, cwd=source)
         child.cpu_affinity(child.cpu_affinity()[:cores])
         while child.returncode is None:
             with suppress(psutil.Error):

@@ -6,7 +6,7 @@ cover. This is the method of multipliers, with a penalty that grows until it rea
 
 import time
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, partial
 from itertools import product
 from math import inf
 from typing import Annotated, cast
@@ -33,55 +33,57 @@ _OVERRUN = 1.25  # of its seconds, at which even the first sweep is cut short
 class _Person:
     """One tour. Its resources are tracked in bands around its present sums; or priced, where they are too many."""
 
-    def __init__(self, units: Units, has_period_prices: bool) -> None:
-        self.units, (self._tour,) = units, tours_of(units)
+    def __init__(self, units: Units, has_period_prices: bool, random: np.random.Generator) -> None:
+        self.units, (self._tour,), self._random = units, tours_of(units), random
         self._unpriced = None if has_period_prices else next(TourPaths(units, units.cost, None).groups())
         self._prices = [np.zeros(len(own.windows)) for own in self._tour.resources]
-        self._widths = _band_widths(self._tour, table_of(self._tour, units.must_work[0]))
+        self._widths = cache(partial(_band_widths, self._tour, table_of(self._tour, units.must_work[0])))
 
     def response(
         self, prices: Annotated[Floats, "period letter"], word: Annotated[Words, "layer"], pull: float
     ) -> Annotated[Words, "layer"]:
-        """The cheapest word under these prices; or their present one, where that breaks a hard limit."""
+        """The cheapest word under these prices. It may be far from the limits and targets of a priced resource."""
         tour, weights = self._tour, self.units.weights(prices)
         group = self._unpriced or next(TourPaths(self.units, weights, TourPrices(prices)).groups())
-        table = group.table
-        cost = group.cost + (tour.tally_prices(prices)[table.choice] if self._unpriced else 0)
-        choices = tour.choices_in(word)
-        outcomes = cast(Ints, tour.outcomes_of(choices))
-        to_come = [still_to_come(own, tour.amounts(own, choices, outcomes)) for own in tour.resources]
-        axes = [band(tour, own, to_come[own], shifts) for own, shifts in self._widths.items()]
+        table, choices = group.table, tour.choices_in(word)
+        axes = self._bands_around(choices)
         priced = sorted(set(range(len(tour.resources))) - {axis.resource for axis in axes})
+        cost = group.cost + (tour.tally_prices(prices)[table.choice] if self._unpriced else 0)
         cost = cost + sum(relaxed(tour, table, own, self._prices[own])[0] for own in priced)
         for spread in tour.counts.spreads:
             cost = cost + spread.fees(spread.best_bands(choices), tour.menu.choice_day)[table.choice]
         moves = CostsToGo(tour, table, cost, axes).moves(tour)
         for number in priced:
-            by_day = tour.amounts(tour.resources[number], table.choice[moves], table.outcome[moves])
-            _move_prices(self._prices[number], tour.resources[number], by_day, pull)
-        words = spelt(self.units, weights, np.zeros(1, int), [group.picks(tour, moves)])
-        if priced and word_costs(self.units, words)[0] == inf:
-            return word
-        return words[0]
+            resource = tour.resources[number]
+            by_day = tour.amounts(resource, table.choice[moves], table.outcome[moves])
+            _move_prices(self._prices[number], resource, by_day, pull)
+        return spelt(self.units, weights, np.zeros(1, int), [group.picks(tour, moves)])[0]
+
+    def _bands_around(self, choices: Annotated[Ints, "day"]) -> list[Axis]:
+        """Where the work does not allow a band for each resource, a few get one: mostly those that cost the most."""
+        tour, resources = self._tour, self._tour.resources
+        outcomes = cast(Ints, tour.outcomes_of(choices))
+        by_day = [tour.amounts(resource, choices, outcomes) for resource in resources]
+        widths = self._widths(tuple(sorted(range(len(resources)), key=lambda own: own != widest(tour))))
+        if len(widths) < len(resources):
+            costs = np.array(list(map(Resource.cost_of, resources, by_day)))
+            order = np.lexsort((self._random.random(len(costs)), -costs * self._random.random(len(costs))))
+            widths = self._widths(tuple(order[:FEW_AXES].tolist()))
+        return [band(tour, own, still_to_come(resources[own], by_day[own]), shifts) for own, shifts in widths.items()]
 
 
-def _band_widths(tour: Tour, table: Table) -> dict[int, int]:
-    """In shifts, by resource. Where the work does not allow a band for each, a few get one."""
-    narrowest, nowhere = STATES.band_shifts, np.zeros(tour.days)
+def _band_widths(tour: Tour, table: Table, order: tuple[int, ...]) -> dict[int, int]:
+    """In shifts, for as many of these resources as the work allows. The first ones are served first."""
+    nowhere, widths = np.zeros(tour.days), dict[int, int]()
 
     @cache
     def with_margin(number: int, shifts: int) -> Axis:
         axis = band(tour, number, nowhere, shifts)
         return axis._replace(size=axis.size + tour.resources[number].largest)
 
-    def fits(widths: dict[int, int]) -> bool:
-        return work_of(table, [with_margin(*own) for own in widths.items()]) <= HOST_TURNS.day_work * tour.days
-
-    order = sorted(range(len(tour.resources)), key=lambda own: own != widest(tour))
-    if not fits(widths := dict.fromkeys(order, narrowest)):
-        widths, order = {}, order[:FEW_AXES]
     for times, number in product((1, 2, 4), order):
-        if fits(wider := widths | {number: times * narrowest}):
+        wider = widths | {number: times * STATES.band_shifts}
+        if work_of(table, [with_margin(*own) for own in wider.items()]) <= HOST_TURNS.day_work * tour.days:
             widths = wider
     return widths
 
@@ -121,8 +123,11 @@ def rounded_on_host(
     """
     units, cover, began = block.units, block.cover, time.monotonic()
     is_free = units.is_tour & ~(units.slots_of(roster) & units.is_task[:, None]).any((1, 2))
-    person_of = cache(lambda unit: _Person(units[np.array([unit])].with_tasks(roster[[unit]]), block.has_period_prices))
+    person_of = cache(
+        lambda unit: _Person(units[np.array([unit])].with_tasks(roster[[unit]]), block.has_period_prices, random)
+    )
     roster, usage, multipliers = roster.copy(), block.usage(roster), np.zeros_like(cover.demand)
+    own_costs = word_costs(units, roster)
     first_pull = HOST_TURNS.first_pull * block.price_scale * block.column_scale
     last_pull = 2 * np.maximum(cover.under + cover.over, first_pull)
     progress, sweeps = 0.0, 0
@@ -136,13 +141,17 @@ def rounded_on_host(
                 progress = 1.0
                 break
             person = person_of(unit)
-            usage -= person.units.usage(roster[[unit]], block.cells)
+            present = person.units.usage(roster[[unit]], block.cells)
+            usage -= present
             slopes = _slopes(block, usage[:, : block.activities], multipliers, pull if progress < 1 else None)
             prices = np.pad(slopes, ((0, 0), (0, block.modes + 1)))
-            roster[unit] = person.response(prices, roster[unit], float(np.median(pull)))
-            usage += person.units.usage(roster[[unit]], block.cells)
-        present = usage[:, : block.activities]
-        excess = np.where(multipliers < 0, present - cover.demand, present - np.clip(present, cover.demand, cover.most))
+            word = person.response(prices, roster[unit], float(np.median(pull)))
+            offered, own_cost = person.units.usage(word[None], block.cells), word_costs(person.units, word[None])[0]
+            if own_cost - own_costs[unit] + ((offered - present) * prices[:, : usage.shape[1]]).sum() <= 0:
+                roster[unit], own_costs[unit], present = word, own_cost, offered
+            usage += present
+        crew = usage[:, : block.activities]
+        excess = np.where(multipliers < 0, crew - cover.demand, crew - np.clip(crew, cover.demand, cover.most))
         multipliers = np.clip(multipliers + HOST_TURNS.rate * pull * excess, *block.box)
         yield roster.copy()
 

@@ -70,6 +70,10 @@ class Resource:
         missed = np.where(outside > 0, inf, 0) if window.is_hard else outside * float(window.miss_cost)
         return missed + float(window.target_cost) * (total - float(window.target)) ** 2
 
+    def cost_of(self, by_day: Annotated[Ints, "day"]) -> float:
+        """Of these amounts, over all windows."""
+        return sum(float(self.costs(place, np.array(total))) for place, total in enumerate(self.totals(by_day)))
+
     def totals(self, by_day: Annotated[Ints, "day"]) -> list[int]:
         """In steps, for each window."""
         return np.bincount(self.window_of_day, by_day, len(self.windows) + 1)[:-1].astype(int).tolist()

@@ -225,8 +225,7 @@ def _digest(*arrays: np.ndarray) -> bytes:
 def _cost_of_sums(tour: Tour, table: Table, moves: Annotated[Ints, "day"]) -> float:
     total = float(sum(spread.cost(table.choice[moves]) for spread in tour.counts.spreads))
     for resource in tour.resources:
-        sums = resource.totals(tour.amounts(resource, table.choice[moves], table.outcome[moves]))
-        total += sum(float(resource.costs(place, np.array(own))) for place, own in enumerate(sums))
+        total += resource.cost_of(tour.amounts(resource, table.choice[moves], table.outcome[moves]))
     return total
 
 

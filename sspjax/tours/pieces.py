@@ -34,6 +34,10 @@ def _tile_of_table(units: Units, unit: int, paid: Annotated[Floats, "slot layer"
         np.copyto(run[:, -length, length:], total[:, :-length], where=(shortest <= length) & (length <= most))
         total = total + running[:, length : length + starts + longest]
     table, before = np.zeros((longest + 1, starts)), np.zeros((slots, longest + 1, starts))
+    if slots == 1:  # no run can follow another, so a piece is one run. That spares a ward's long shifts much time
+        table[1 : reach + 1] = [run[0, -length, length : length + starts] for length in range(1, reach + 1)]
+        table[reach + 1 :] = inf
+        return table
     for length in range(1, longest + 1):
         fitting = min(reach, length)
         closed = (before[:, length - fitting : length] + run[:, -fitting:, length : length + starts]).min(1)

@@ -45,8 +45,8 @@ class TurnParams:
 class HostTurnParams:
     """The rounding on the host."""
 
-    #: A band moves a sum by a shift or two in each, so half as many leave some sums short of their targets.
-    sweeps: Whole = 20
+    #: A band moves a sum by a shift or two in each, so fewer leave some sums short of their targets.
+    sweeps: Whole = 30
     seconds: Positive = 1.5
     #: The candidates that a pass may compare for each day. That sets the width of its bands.
     day_work: Positive = 4e4

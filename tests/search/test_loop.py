@@ -76,9 +76,9 @@ def test_open_choices_are_solved_as_enumeration_solves_them():
     assert sum(gains) > 4
 
 
-@pytest.mark.parametrize(("kind", "most"), [("shop", 4900), ("ward", 3450), ("on-call", 12700)])
+@pytest.mark.parametrize(("kind", "most"), [("shop", 4900), ("ward", 3450), ("on-call", 9000)])
 def test_the_host_alone_gives_a_useful_roster(kind, most, tmp_path):
-    """The first roster costs some hundred thousands, and the best one about half of `most`."""
+    """The first roster costs some hundred thousands, and the best one at least half of `most`."""
     sspjax.write_template(path := tmp_path / "plan.xlsx", kind)
     state = search_of(sspjax.read(path)).state
     costs = [
