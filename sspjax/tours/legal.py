@@ -23,7 +23,7 @@ def whole_axes(tours: list[Tour], table: Table, work: float, prices: Floats | No
     """As many resources as can be tracked in full within so much work. `prices` are by resource and window.
 
     First come those that the device can track, from the widest on. Among equals, the dearer goes first, as pricing it
-    would lose more.
+    would lose more. Short of all, one that has no price is left out: its limits have not bound.
     """
     resources, banded, axes = tours[0].resources, may_be_banded(tours[0]), list[Axis]()
     wide = widest(tours[0])
@@ -36,7 +36,11 @@ def whole_axes(tours: list[Tour], table: Table, work: float, prices: Floats | No
     for axis in sorted((Axis.whole(tours, own) for own in range(len(resources))), key=rank):
         if work_of(table, [*axes, axis]) <= work:
             axes.append(axis)
-    return axes if len(axes) == len(resources) else axes[:FEW_AXES]
+    if len(axes) == len(resources):
+        return axes
+    return [axis for axis in axes if axis.resource in banded or prices is None or prices[axis.resource].any()][
+        :FEW_AXES
+    ]
 
 
 def legal_moves(tour: Tour, table: Table, cost: Annotated[Floats, "move"]) -> Annotated[Ints, "day"] | None:
