@@ -8,7 +8,6 @@ import time
 from collections.abc import Iterator
 from functools import cache, partial
 from itertools import product
-from math import inf
 from typing import Annotated, cast
 
 import numpy as np
