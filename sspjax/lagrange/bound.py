@@ -89,10 +89,8 @@ def _evaluated(
     own = _finite(multipliers.own)
     least, along_words = np.empty(len(block.units)), 0.0
     for members in in_portions(block.units, np.arange(len(least))):
-        units, of_tours = (
-            block.units[members],
-            TourPrices(prices, own[members], len(members) / len(least), heeds_spreads),
-        )
+        units = block.units[members]
+        of_tours = TourPrices(prices, own[members], len(members) / len(least), heeds_spreads)
         least[members] = least_values(units, units.weights(prices), of_tours)
         along_words += _size_of_words(units, prices)
     best_cover = block.cover.best_cover(cover)

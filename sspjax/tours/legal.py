@@ -38,9 +38,9 @@ def whole_axes(tours: list[Tour], table: Table, work: float, prices: Floats | No
             axes.append(axis)
     if len(axes) == len(resources):
         return axes
-    return [axis for axis in axes if axis.resource in banded or prices is None or prices[axis.resource].any()][
-        :FEW_AXES
-    ]
+    if prices is not None:
+        axes = [axis for axis in axes if axis.resource in banded or prices[axis.resource].any()]
+    return axes[:FEW_AXES]
 
 
 def legal_moves(tour: Tour, table: Table, cost: Annotated[Floats, "move"]) -> Annotated[Ints, "day"] | None:

@@ -199,8 +199,8 @@ class TourPaths:
         """The arcs of all words within a slack: the one given, or a lower one where that allows too many."""
         arcs = Arcs.joined([])
         for unit, group, costs, _ in self._passes():
-            tour = self.tours[unit]
-            if costs.tour is not tour or not isinstance(costs, CostsToGo):
+            assert isinstance(costs, CostsToGo)  # arcs heed no spreads
+            if costs.tour is not (tour := self.tours[unit]):
                 costs = CostsToGo(tour, group.table, costs.cost, costs.axes)
             if costs.value(tour) == inf:
                 continue
